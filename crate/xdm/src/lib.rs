@@ -1,15 +1,19 @@
 //! The vocabulary of the XQuery data model: names, errors, atomic values and node events.
 
+mod axis;
 pub mod chars;
 mod error;
 mod events;
+mod flow;
 pub mod hash;
 mod name;
 pub mod ns;
 mod platform;
 
+pub use axis::Axis;
 pub use error::{CallSite, Error, Location, Result, Severity};
 pub use events::{IdRole, NodeKind, Sink};
+pub use flow::{Flow, FlowExt, Halt};
 pub use name::{NameId, QName, Symbol};
 pub use platform::{CollatorOptions, NormalForm, Platform, Strength, TextDecoder};
 

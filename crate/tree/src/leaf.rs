@@ -1,0 +1,276 @@
+//! A decoded run of rows.
+
+use std::ops::Range;
+
+use arcstr::ArcStr;
+use xdm::{IdRole, NodeKind, QName, Str, Symbol};
+
+/// A node's kind and expanded name in one integer, so that a node test is a mask and a comparison.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[repr(transparent)]
+pub struct Tag(pub(crate) u32);
+
+impl Tag {
+    pub(crate) const KIND_MASK: u32 = 7;
+
+    #[inline]
+    pub fn new(kind: NodeKind, name: Option<QName>) -> Tag {
+        Tag(name.map_or(0, |name| name.id().get() << 3) | kind as u32)
+    }
+
+    #[inline]
+    pub fn kind(self) -> NodeKind {
+        match self.0 & Tag::KIND_MASK {
+            0 => NodeKind::Document,
+            1 => NodeKind::Element,
+            2 => NodeKind::Text,
+            3 => NodeKind::Comment,
+            4 => NodeKind::ProcessingInstruction,
+            5 => NodeKind::Attribute,
+            _ => NodeKind::Namespace,
+        }
+    }
+
+    #[inline]
+    pub fn is(self, kind: NodeKind) -> bool {
+        self.0 & Tag::KIND_MASK == kind as u32
+    }
+
+    #[inline]
+    pub(crate) fn is_container(self) -> bool {
+        self.0 & Tag::KIND_MASK <= NodeKind::Element as u32
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Row {
+    pub(crate) name: Option<QName>,
+    /// The depth, with the ID role and the long-value flag above it.
+    packed: u32,
+    /// Rows back to the parent; 0 if it is not in this leaf.
+    pub(crate) parent: u32,
+    /// Rows in the subtree, this one included; 0 if the subtree may go on in the next leaf.
+    pub(crate) size: u32,
+    /// The value's place in its heap. For an element, the place of all the text that it has in this leaf.
+    start: u32,
+    len: u32,
+}
+
+impl Row {
+    pub const MAX_DEPTH: u32 = (1 << Row::ROLE_SHIFT) - 1;
+    const ROLE_SHIFT: u32 = 28;
+    const LONG: u32 = 1 << 31;
+
+    /// A root has depth 0. An attribute is one deeper than its element. An element has no value.
+    #[inline]
+    pub fn new(name: Option<QName>, depth: u32, role: IdRole, value_len: u32) -> Row {
+        Row { name, packed: depth | (role as u32) << Row::ROLE_SHIFT, parent: 0, size: 0, start: 0, len: value_len }
+    }
+
+    /// A row whose value is kept outside the leaf, and read with [`crate::PagedRows::long_value`].
+    pub fn long(name: Option<QName>, depth: u32, role: IdRole) -> Row {
+        let row = Row::new(name, depth, role, 0);
+        Row { packed: row.packed | Row::LONG, ..row }
+    }
+
+    #[inline]
+    pub fn name(&self) -> Option<QName> {
+        self.name
+    }
+
+    #[inline]
+    pub fn depth(&self) -> u32 {
+        self.packed & Row::MAX_DEPTH
+    }
+
+    #[inline]
+    pub fn is_long(&self) -> bool {
+        self.packed & Row::LONG != 0
+    }
+
+    pub fn role(&self) -> IdRole {
+        match self.packed >> Row::ROLE_SHIFT & 3 {
+            1 => IdRole::Id,
+            2 => IdRole::IdRefs,
+            _ => IdRole::None,
+        }
+    }
+
+    pub(crate) fn lengthen(&mut self, bytes: u32) {
+        self.len += bytes;
+    }
+
+    #[inline]
+    fn span(&self) -> Range<usize> {
+        self.start as usize..(self.start + self.len) as usize
+    }
+}
+
+/// A namespace declaration on the element in `row`. An empty URI undeclares the prefix.
+#[derive(Clone, Copy, Debug)]
+pub struct Declaration {
+    pub row: u32,
+    pub prefix: Symbol,
+    pub uri: Symbol,
+}
+
+/// What a leaf is made from. Values lie back to back in row order: text nodes in `text`, all others in `other`.
+#[derive(Default)]
+pub struct Columns {
+    pub tags: Vec<Tag>,
+    pub rows: Vec<Row>,
+    pub text: ArcStr,
+    pub other: ArcStr,
+    /// Sorted by row.
+    pub declarations: Vec<Declaration>,
+}
+
+/// Text nodes have a heap to themselves, so the string value of an element is one slice of it.
+pub struct Leaf {
+    pub(crate) tags: Vec<Tag>,
+    pub(crate) rows: Vec<Row>,
+    text: ArcStr,
+    other: ArcStr,
+    declarations: Vec<Declaration>,
+    has_long_text: bool,
+}
+
+impl Leaf {
+    /// Derives parents, subtree sizes and value offsets. `is_last` says that no rows follow.
+    ///
+    /// Gives `None` if the lengths of the values do not cut the heaps into whole strings.
+    pub fn new(columns: Columns, is_last: bool) -> Option<Leaf> {
+        let Columns { tags, mut rows, text, other, declarations } = columns;
+        if tags.len() != rows.len() {
+            return None;
+        }
+        let (mut text_at, mut other_at, mut has_long_text) = (0_u32, 0_u32, false);
+        // The open containers form a chain through their parent distances, so they need no stack.
+        let mut open: Option<usize> = None;
+        let close = |rows: &mut [Row], container: usize, size: usize, text_at: u32| {
+            let row = &mut rows[container];
+            row.size = size as u32;
+            if tags[container].is(NodeKind::Element) {
+                row.len = text_at - row.start;
+            }
+            (row.parent != 0).then(|| container - row.parent as usize)
+        };
+        for (index, tag) in tags.iter().enumerate() {
+            let depth = rows[index].depth();
+            while let Some(container) = open.filter(|&container| rows[container].depth() >= depth) {
+                open = close(&mut rows, container, index - container, text_at);
+            }
+            let row = &mut rows[index];
+            row.parent = open.map_or(0, |container| (index - container) as u32);
+            row.size = 1;
+            if tag.is(NodeKind::Element) {
+                row.start = text_at;
+            } else if tag.is(NodeKind::Text) {
+                row.start = text_at;
+                has_long_text |= row.is_long();
+                text_at = text_at.checked_add(row.len).filter(|&end| text.is_char_boundary(end as usize))?;
+            } else {
+                row.start = other_at;
+                other_at = other_at.checked_add(row.len).filter(|&end| other.is_char_boundary(end as usize))?;
+            }
+            if tag.is_container() {
+                open = Some(index);
+            }
+        }
+        while let Some(container) = open {
+            open = close(&mut rows, container, if is_last { tags.len() - container } else { 0 }, text_at);
+        }
+        Some(Leaf { tags, rows, text, other, declarations, has_long_text })
+    }
+
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.tags.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.tags.is_empty()
+    }
+
+    #[inline]
+    pub fn tags(&self) -> &[Tag] {
+        &self.tags
+    }
+
+    #[inline]
+    pub fn rows(&self) -> &[Row] {
+        &self.rows
+    }
+
+    /// The value of a row that is neither an element nor long. A stored document's value is its path.
+    #[inline]
+    pub fn value(&self, index: usize) -> &str {
+        &self.heap(index)[self.rows[index].span()]
+    }
+
+    #[inline]
+    pub(crate) fn shared_value(&self, index: usize) -> Str {
+        self.heap(index).substr(self.rows[index].span())
+    }
+
+    #[inline]
+    fn heap(&self, index: usize) -> &ArcStr {
+        let tag = self.tags[index];
+        if tag.is(NodeKind::Text) || tag.is(NodeKind::Element) { &self.text } else { &self.other }
+    }
+
+    /// Whether [`Leaf::value`] is the whole string value of this row.
+    #[inline]
+    pub(crate) fn holds_string_value(&self, index: usize) -> bool {
+        let (tag, row) = (self.tags[index], &self.rows[index]);
+        if tag.is_container() {
+            tag.is(NodeKind::Element) && row.size != 0 && !self.has_long_text
+        } else {
+            !row.is_long()
+        }
+    }
+
+    pub fn all_declarations(&self) -> &[Declaration] {
+        &self.declarations
+    }
+
+    #[inline]
+    pub fn declarations(&self, index: usize) -> &[Declaration] {
+        if self.declarations.is_empty() {
+            return &[];
+        }
+        let rest = &self.declarations[self.declarations.partition_point(|found| (found.row as usize) < index)..];
+        &rest[..rest.iter().take_while(|found| found.row as usize == index).count()]
+    }
+
+    /// The first row no deeper than `depth`.
+    pub(crate) fn first_at_depth(&self, depth: u32) -> Option<usize> {
+        let mut index = 0;
+        loop {
+            let row = self.rows.get(index)?;
+            if row.depth() <= depth {
+                return Some(index);
+            }
+            index += row.size.max(1) as usize;
+        }
+    }
+
+    /// The last row before `end` that is no deeper than `depth`.
+    pub(crate) fn last_at_depth(&self, depth: u32, end: usize) -> Option<usize> {
+        let mut index = end.checked_sub(1)?;
+        while self.rows[index].depth() > depth {
+            index = index.checked_sub(self.rows[index].parent.max(1) as usize)?;
+        }
+        Some(index)
+    }
+
+    /// The bytes that this leaf keeps alive, for the cache's budget.
+    pub fn heap_bytes(&self) -> usize {
+        size_of::<Leaf>()
+            + self.tags.capacity() * size_of::<Tag>()
+            + self.rows.capacity() * size_of::<Row>()
+            + self.declarations.capacity() * size_of::<Declaration>()
+            + self.text.len()
+            + self.other.len()
+    }
+}
