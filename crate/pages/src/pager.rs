@@ -1,0 +1,214 @@
+//! Reading pages through the cache.
+
+use std::any::Any;
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use xdm::Result;
+use xdm::hash::HashSet;
+
+use crate::cache::Cache;
+use crate::read_ahead::ReadAhead;
+use crate::transaction::{Hold, Overlay};
+use crate::{Decode, Link, MAX_PAGE_SIZE, Page, PageId, PageSource, Snapshot, corrupt};
+
+/// Larger batches read no faster.
+const MAX_BATCH: usize = 128;
+
+/// An evaluator's cache and its source. It outlives queries and serves every snapshot of one store.
+#[derive(Clone)]
+pub struct Pager(pub(crate) Rc<Shared>);
+
+pub(crate) struct Shared {
+    pub source: Rc<dyn PageSource>,
+    pub cache: RefCell<Cache>,
+    read_ahead: RefCell<ReadAhead>,
+    /// Pages that the host looked for during this request and did not find.
+    absent: RefCell<HashSet<PageId>>,
+}
+
+impl Pager {
+    pub fn new(source: Rc<dyn PageSource>, cache_bytes: usize) -> Pager {
+        let (cache, read_ahead, absent) = Default::default();
+        let pager = Pager(Rc::new(Shared { source, cache, read_ahead, absent }));
+        pager.0.cache.borrow_mut().budget = cache_bytes;
+        pager
+    }
+
+    /// Opens the state that a root record names; `None` is a new store. It reads no page.
+    pub fn snapshot(&self, root: Option<&[u8]>) -> Result<Snapshot> {
+        Snapshot::open(Pages { pager: self.clone(), overlay: None, _hold: None }, root)
+    }
+
+    /// Delivers a page after "not yet", or `None` if the backend lacks it.
+    pub fn supply(&self, id: PageId, bytes: Option<Rc<[u8]>>) {
+        match bytes {
+            Some(bytes) => self.0.cache.borrow_mut().put_stored(id, bytes),
+            None => drop(self.0.absent.borrow_mut().insert(id)),
+        }
+    }
+
+    /// To be called when a request, or a step of an import, ends in anything but "not yet". Unpins its pages.
+    pub fn end_request(&self) {
+        self.0.cache.borrow_mut().end_request();
+        self.0.read_ahead.borrow_mut().rounds = 0;
+        self.0.absent.borrow_mut().clear();
+    }
+
+    pub fn cache_bytes(&self) -> usize {
+        self.0.cache.borrow().weight
+    }
+
+    pub fn cache_budget(&self) -> usize {
+        self.0.cache.borrow().budget
+    }
+
+    /// Forgets every page. Needed when the store was destroyed and made anew, which starts its numbers again.
+    pub fn clear(&self) {
+        self.0.cache.borrow_mut().clear();
+    }
+
+    /// A request that may run again must find its pages then, so its cache shrinks only when it ends.
+    pub(crate) fn trim(&self) {
+        if self.0.source.can_wait() {
+            self.0.cache.borrow_mut().trim();
+        }
+    }
+}
+
+/// Which form of a page the reader is after.
+#[derive(Clone, Copy)]
+enum Form {
+    Decoded,
+    Stored,
+}
+
+/// Reads the pages of a snapshot, or of a transaction with its own writes. Cheap to clone.
+#[derive(Clone)]
+pub struct Pages {
+    pub(crate) pager: Pager,
+    pub(crate) overlay: Option<Rc<Overlay>>,
+    pub(crate) _hold: Option<Rc<Hold>>,
+}
+
+impl Pages {
+    pub fn pager(&self) -> &Pager {
+        &self.pager
+    }
+
+    #[inline]
+    pub fn get<T: Decode>(&self, link: Link) -> Result<Rc<T>> {
+        self.get_ahead(link, &mut std::iter::empty())
+    }
+
+    /// `following` are the pages that a scan would want next. They are looked at only on a miss.
+    #[inline]
+    pub fn get_ahead<T: Decode>(&self, link: Link, following: &mut dyn Iterator<Item = Link>) -> Result<Rc<T>> {
+        let cached = self.pager.0.cache.borrow_mut().decoded(link.id());
+        let decoded = match cached {
+            Some(decoded) => decoded,
+            None => self.load(link, following, T::KIND as u8, |page| {
+                let decoded = T::decode(page)?;
+                let weight = decoded.weight();
+                Ok((Rc::new(decoded), weight))
+            })?,
+        };
+        decoded.downcast().map_err(|_| wrong_kind(link))
+    }
+
+    #[allow(clippy::type_complexity)]
+    fn load(
+        &self,
+        link: Link,
+        following: &mut dyn Iterator<Item = Link>,
+        kind: u8,
+        decode: fn(&Page) -> Result<(Rc<dyn Any>, usize)>,
+    ) -> Result<Rc<dyn Any>> {
+        let page = self.open(link, following, Form::Decoded)?;
+        if page.kind() != kind {
+            return Err(wrong_kind(link));
+        }
+        let (decoded, weight) = decode(&page)?;
+        self.pager.0.cache.borrow_mut().put_decoded(link, decoded.clone(), weight);
+        self.pager.trim();
+        Ok(decoded)
+    }
+
+    /// The page as it is stored, whatever its kind.
+    pub fn page(&self, link: Link, following: &mut dyn Iterator<Item = Link>) -> Result<Page> {
+        self.open(link, following, Form::Stored)
+    }
+
+    fn open(&self, link: Link, following: &mut dyn Iterator<Item = Link>, form: Form) -> Result<Page> {
+        let id = link.id();
+        let at_hand = self.unwritten(id).or_else(|| self.pager.0.cache.borrow_mut().stored(id));
+        let bytes = match at_hand {
+            Some(bytes) => bytes,
+            None => self.fetch(id, following, form)?,
+        };
+        // Damage may have happened on the way here, so the next request fetches the page again.
+        let page = Page::open(id, bytes).inspect_err(|_| self.pager.0.cache.borrow_mut().remove(id))?;
+        if page.links().is_empty() == link.has_links() {
+            return Err(wrong_kind(link));
+        }
+        Ok(page)
+    }
+
+    fn unwritten(&self, id: PageId) -> Option<Rc<[u8]>> {
+        self.overlay.as_ref()?.page(id)
+    }
+
+    fn fetch(&self, id: PageId, following: &mut dyn Iterator<Item = Link>, form: Form) -> Result<Rc<[u8]>> {
+        let shared = &self.pager.0;
+        let missing = || corrupt(format_args!("page {} is missing", id.0));
+        if shared.absent.borrow().contains(&id) {
+            return Err(missing());
+        }
+        let batch = self.batch(id, following, form);
+        let answers = shared.source.read(&batch).inspect_err(|error| {
+            shared.read_ahead.borrow_mut().rounds += u32::from(error.is_not_yet());
+        })?;
+        let wanted = answers.first().cloned().flatten();
+        for (id, bytes) in batch.into_iter().zip(answers) {
+            if let Some(bytes) = bytes {
+                shared.cache.borrow_mut().put_stored(id, bytes);
+            }
+        }
+        self.pager.trim();
+        wanted.ok_or_else(missing)
+    }
+
+    /// `id` first, then the pages worth fetching with it.
+    fn batch(&self, id: PageId, following: &mut dyn Iterator<Item = Link>, form: Form) -> Vec<PageId> {
+        let shared = &self.pager.0;
+        let (cache, absent) = (shared.cache.borrow(), shared.absent.borrow());
+        let mut read_ahead = shared.read_ahead.borrow_mut();
+        let lacks = |id: &PageId| {
+            let cached = match form {
+                Form::Decoded => cache.has(*id),
+                Form::Stored => cache.has_stored(*id),
+            };
+            !cached && !absent.contains(id) && self.unwritten(*id).is_none()
+        };
+        let limit = match shared.source.can_wait() {
+            true => (cache.budget / (8 * MAX_PAGE_SIZE)).clamp(1, MAX_BATCH),
+            false => usize::MAX,
+        };
+        let mut batch = read_ahead.batch(id, &mut following.map(Link::id).filter(lacks), limit);
+        let least = read_ahead.least_batch();
+        if batch.len() < least {
+            let chosen: HashSet<PageId> = batch.iter().copied().collect();
+            let others = cache.frontier().into_iter().filter(|other| lacks(other) && !chosen.contains(other));
+            let mut by_distance: Vec<(u64, u64)> = others.map(|other| (other.0.abs_diff(id.0), other.0)).collect();
+            by_distance.sort_unstable();
+            by_distance.dedup();
+            batch.extend(by_distance.into_iter().take(least - batch.len()).map(|(_, other)| PageId(other)));
+        }
+        batch
+    }
+}
+
+#[cold]
+fn wrong_kind(link: Link) -> xdm::Error {
+    corrupt(format_args!("page {} is not of the kind that its parent expects", link.id().0))
+}
