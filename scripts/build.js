@@ -1,0 +1,95 @@
+// Builds dist/.
+//   --quick    a lightly optimized wasm that is fast to rebuild, for development
+//   --names    keeps function names in the wasm, for profiling
+//   --scripts  leaves the wasm as it is
+
+import { createHash } from 'node:crypto';
+import { copyFileSync, cpSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
+import { parseArgs } from 'node:util';
+import { gzipSync } from 'node:zlib';
+import { root, run, runPackage } from './run.js';
+import { WASM_TARGET, needNodeModules, needWasmBindgen, needWasmToolchain } from './setup.js';
+
+const { values: options } = parseArgs({
+  options: { quick: { type: 'boolean' }, names: { type: 'boolean' }, scripts: { type: 'boolean' } },
+});
+
+/** What rustc emits, named so that wasm-opt adds nothing that a browser might lack. */
+const FEATURES = ['simd', 'bulk-memory', 'nontrapping-float-to-int', 'sign-ext', 'reference-types', 'multivalue'];
+
+function buildWasm() {
+  const toolchain = needWasmToolchain();
+  needWasmBindgen();
+  const profile = options.quick ? 'quick' : 'release';
+  run('cargo', [...toolchain, 'build', '-p', 'xylarium-wasm', '--target', WASM_TARGET, '--profile', profile]);
+
+  const compiled = path.join(process.env.CARGO_TARGET_DIR ?? 'target', WASM_TARGET, profile, 'xylarium.wasm');
+  const stamp = createHash('sha256')
+    .update(readFileSync(compiled))
+    .update(readFileSync(new URL(import.meta.url)))
+    .update(String(options.names))
+    .digest('hex');
+  const stampFile = 'build/wasm/stamp';
+  if (existsSync('dist/xylarium.wasm') && existsSync(stampFile) && readFileSync(stampFile, 'utf8') === stamp) return;
+
+  rmSync(stampFile, { force: true });
+  run('wasm-bindgen', [compiled, '--target', 'web', '--omit-default-module-path', '--out-dir', 'build/wasm']);
+  const bound = 'build/wasm/xylarium_bg.wasm';
+  if (options.quick) {
+    copyFileSync(bound, 'dist/xylarium.wasm');
+  } else {
+    const features = FEATURES.map((feature) => `--enable-${feature}`);
+    const names = options.names ? '--debuginfo' : '--strip-debug';
+    runPackage('binaryen/bin/wasm-opt', [bound, '-O3', ...features, names, '-o', 'dist/xylarium.wasm']);
+  }
+  writeFileSync(stampFile, stamp);
+}
+
+async function buildScripts() {
+  const { build } = await import('esbuild');
+  /** @type {import('esbuild').BuildOptions} */
+  const common = {
+    absWorkingDir: root,
+    bundle: true,
+    format: 'esm',
+    target: 'es2022',
+    outdir: 'dist',
+    minify: !options.quick,
+    logLevel: 'warning',
+    plugins: [
+      {
+        name: 'wasm-imports',
+        setup(bundler) {
+          const file = (/** @type {string} */ name) => () => ({ path: path.join(root, name) });
+          bundler.onResolve({ filter: /^xylarium-wasm$/ }, file('build/wasm/xylarium.js'));
+          bundler.onResolve({ filter: /^xylarium-host$/ }, file('www/lib/evaluator/imports.ts'));
+          bundler.onResolve({ filter: /^xylarium$/ }, () => ({ path: '../index.js', external: true }));
+        },
+      },
+    ],
+  };
+  // Each entry stands alone: a bundler copies a worker's file without following its imports.
+  await Promise.all([
+    build({ ...common, entryPoints: { index: 'www/lib/index.ts', worker: 'www/lib/browser/worker.ts' } }),
+    build({
+      ...common,
+      platform: 'node',
+      minify: false,
+      entryPoints: { node: 'www/lib/node/index.ts', 'node-worker': 'www/lib/node/worker.ts' },
+    }),
+    build({ ...common, entryPoints: { 'demo/main': 'www/demo/main.ts' } }),
+  ]);
+  cpSync('www/demo', 'dist/demo', { recursive: true, filter: (file) => !file.endsWith('.ts') });
+  if (!options.quick) runPackage('typescript/bin/tsc', ['-p', 'www/lib/tsconfig.types.json']);
+}
+
+process.chdir(root);
+needNodeModules();
+mkdirSync('dist', { recursive: true });
+if (!options.scripts) buildWasm();
+await buildScripts();
+for (const file of options.quick ? [] : ['dist/xylarium.wasm', 'dist/index.js', 'dist/worker.js']) {
+  const bytes = readFileSync(file);
+  console.error(`${file}: ${bytes.length} bytes, ${gzipSync(bytes, { level: 9 }).length} gzipped`);
+}

@@ -1,0 +1,102 @@
+// Installs what is missing. Each function does nothing when its tool is there, and needs no npm package itself.
+
+import { existsSync, readFileSync } from 'node:fs';
+import path from 'node:path';
+import { fail, output, root, run, which } from './run.js';
+
+export const WASM_TARGET = 'wasm32-unknown-unknown';
+
+const isRoot = process.getuid?.() === 0;
+
+/**
+ * @param {string} what
+ * @param {string[]} packages
+ */
+function installDebianPackages(what, packages) {
+  const command = `sudo apt-get install ${packages.join(' ')}`;
+  if (!which('apt-get')) fail(`Please install ${what}. On Debian that is:\n  ${command}`);
+  if (!isRoot) fail(`Installing ${what} needs root. Run this, then try again:\n  ${command}`);
+  run('apt-get', ['update', '-qq']);
+  run('apt-get', ['install', '-y', '-qq', '--no-install-recommends', ...packages], {
+    DEBIAN_FRONTEND: 'noninteractive',
+  });
+}
+
+/**
+ * @param {string} file
+ * @returns {Record<string, { version?: string, optional?: boolean }>}
+ */
+function lockedPackages(file) {
+  const full = path.join(root, file);
+  return existsSync(full) ? JSON.parse(readFileSync(full, 'utf8')).packages : {};
+}
+
+export function needNodeModules() {
+  const installed = lockedPackages('node_modules/.package-lock.json');
+  const current = Object.entries(lockedPackages('package-lock.json')).every(
+    ([name, wanted]) => !name || wanted.optional || installed[name]?.version === wanted.version,
+  );
+  // Scripts are left out because the package's own `prepare` would start a second build.
+  if (!current) run('npm', ['ci', '--include=dev', '--ignore-scripts']);
+}
+
+/** @param {string[]} toolchain */
+function hasWasmTarget(toolchain) {
+  const libraries = output('rustc', [...toolchain, '--print', 'target-libdir', '--target', WASM_TARGET]);
+  return libraries !== undefined && existsSync(libraries);
+}
+
+/** Gives the arguments that make `cargo` choose a toolchain with the wasm target. */
+export function needWasmToolchain() {
+  if (!which('cargo')) fail('Rust is missing. Install it from https://rustup.rs, then try again.');
+  if (hasWasmTarget([])) return [];
+  if (hasWasmTarget(['+wasm'])) return ['+wasm'];
+  console.error(`> rustup target add ${WASM_TARGET}`);
+  if (output('rustup', ['target', 'add', WASM_TARGET]) !== undefined) return [];
+
+  const script = 'scripts/wasm-toolchain-debian.sh';
+  if (!which('apt-get')) fail(`This failed, and the build needs it:\n  rustup target add ${WASM_TARGET}`);
+  console.error("rustup could not download the target, so it is built from Debian's packages.");
+  run('bash', [script]);
+  return ['+wasm'];
+}
+
+/** The generator must have exactly the version of the crate. */
+export function needWasmBindgen() {
+  const lock = readFileSync(path.join(root, 'Cargo.lock'), 'utf8');
+  const version = /name = "wasm-bindgen"\s+version = "(.+)"/.exec(lock)?.[1];
+  if (!version) fail('Cargo.lock does not name wasm-bindgen.');
+  if (output('wasm-bindgen', ['--version'])?.split(' ')[1] === version) return;
+  // It runs for seconds, so optimizing it would cost more time than it saves.
+  run('cargo', ['install', 'wasm-bindgen-cli', '--force', '--version', version], {
+    CARGO_PROFILE_RELEASE_OPT_LEVEL: '1',
+  });
+}
+
+export function needRustLinters() {
+  if (!output('cargo', ['fmt', '--version'])) run('rustup', ['component', 'add', 'rustfmt']);
+  if (!output('cargo', ['clippy', '--version'])) run('rustup', ['component', 'add', 'clippy']);
+}
+
+/** Gives the path of Chromium: the `CHROMIUM` variable, or the one on the PATH. */
+export function needChromium() {
+  const find = () => process.env.CHROMIUM ?? which('chromium', 'chromium-browser', 'google-chrome');
+  if (!find()) installDebianPackages('Chromium', ['chromium', 'chromium-driver']);
+  return find() ?? fail('Chromium was not found. Set CHROMIUM to its path.');
+}
+
+export function needChromeDriver() {
+  const find = () => process.env.CHROMEDRIVER ?? which('chromedriver');
+  if (!find()) installDebianPackages('ChromeDriver', ['chromium-driver']);
+  return find() ?? fail('ChromeDriver was not found. Set CHROMEDRIVER to its path.');
+}
+
+/** Gives the Java class path of BaseX and Saxon-HE: the `PEERS_CLASSPATH` variable, or Debian's. */
+export function needPeers() {
+  if (process.env.PEERS_CLASSPATH) return process.env.PEERS_CLASSPATH;
+  const jars = ['/usr/share/java/basex.jar', '/usr/share/java/Saxon-HE.jar'];
+  if (!jars.every(existsSync) || !which('javac')) {
+    installDebianPackages('BaseX, Saxon-HE and a JDK', ['basex', 'libsaxonhe-java', 'default-jdk-headless']);
+  }
+  return jars.join(path.delimiter);
+}

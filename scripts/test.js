@@ -1,0 +1,54 @@
+// Installs what is missing, builds, and runs the tests: `npm test -- [--quick] [SUITE...]`.
+// --quick tests the development build instead of the release build.
+
+import { readdirSync } from 'node:fs';
+import path from 'node:path';
+import { parseArgs } from 'node:util';
+import { fail, root, run } from './run.js';
+import { WASM_TARGET, needChromeDriver, needChromium, needWasmBindgen, needWasmToolchain } from './setup.js';
+
+const { values: options, positionals } = parseArgs({ options: { quick: { type: 'boolean' } }, allowPositionals: true });
+
+let built = false;
+
+/** @param {string} folder */
+function testPackage(folder) {
+  if (!built) run(process.execPath, ['scripts/build.js', ...(options.quick ? ['--quick'] : [])]);
+  built = true;
+  const files = readdirSync(path.join(root, folder)).filter((file) => file.endsWith('.test.js'));
+  const paths = files.map((file) => path.join(folder, file));
+  run(process.execPath, ['--test', '--test-reporter=spec', '--test-concurrency=2', ...paths]);
+}
+
+/** @type {Record<string, () => void>} */
+const SUITES = {
+  rust() {
+    run('cargo', ['test', '--workspace', '--profile', 'quick'], {
+      CARGO_PROFILE_QUICK_DEBUG_ASSERTIONS: 'true',
+      CARGO_PROFILE_QUICK_OVERFLOW_CHECKS: 'true',
+    });
+  },
+  wasm() {
+    const toolchain = needWasmToolchain();
+    needWasmBindgen();
+    needChromium();
+    run('cargo', [...toolchain, 'test', '-p', 'xylarium-wasm', '--lib', '--target', WASM_TARGET], {
+      CHROMEDRIVER: needChromeDriver(),
+      WASM_BINDGEN_TEST_TIMEOUT: '120',
+    });
+  },
+  node() {
+    testPackage('tests/node');
+  },
+  browser() {
+    needChromium();
+    testPackage('tests/browser');
+  },
+};
+
+for (const name of positionals.length > 0 ? positionals : Object.keys(SUITES)) {
+  const suite = SUITES[name] ?? fail(`There is no suite "${name}". Choose from: ${Object.keys(SUITES).join(', ')}.`);
+  const start = Date.now();
+  suite();
+  console.error(`The ${name} suite took ${Math.round((Date.now() - start) / 1000)} s.\n`);
+}
