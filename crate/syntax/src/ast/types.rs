@@ -1,0 +1,84 @@
+//! Sequence types, kind tests and function signatures.
+
+use super::{Expr, Literal, Name};
+
+#[derive(Debug)]
+pub enum SequenceType<'a> {
+    Empty,
+    Of(Box<ItemType<'a>>, Occurrence),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Occurrence {
+    One,
+    ZeroOrOne,
+    ZeroOrMore,
+    OneOrMore,
+}
+
+#[derive(Debug)]
+pub enum ItemType<'a> {
+    Item,
+    /// An atomic or union type.
+    Named(Name<'a>),
+    Node(KindTest<'a>),
+    /// Without parameters and result, `function(*)`.
+    Function(Vec<Annotation<'a>>, Option<(Vec<SequenceType<'a>>, SequenceType<'a>)>),
+    Map(Option<(Name<'a>, SequenceType<'a>)>),
+    Array(Option<SequenceType<'a>>),
+}
+
+#[derive(Debug)]
+pub enum KindTest<'a> {
+    Any,
+    /// Holds an `Element` or a `SchemaElement` test.
+    Document(Option<Box<KindTest<'a>>>),
+    Element {
+        name: Option<Name<'a>>,
+        annotation: Option<Name<'a>>,
+    },
+    Attribute {
+        name: Option<Name<'a>>,
+        annotation: Option<Name<'a>>,
+    },
+    SchemaElement(Name<'a>),
+    SchemaAttribute(Name<'a>),
+    /// The target may come from a string literal, so it need not be a valid name.
+    ProcessingInstruction(Option<Literal<'a>>),
+    Comment,
+    Text,
+    Namespace,
+}
+
+/// The target of `cast as` and `castable as`.
+#[derive(Debug)]
+pub struct SingleType<'a> {
+    pub name: Name<'a>,
+    pub optional: bool,
+}
+
+/// `%name(values)`. The keyword `updating` is read as `%updating`.
+#[derive(Debug)]
+pub struct Annotation<'a> {
+    pub name: Name<'a>,
+    /// String and numeric literals.
+    pub values: Vec<Expr<'a>>,
+}
+
+/// `$name as type`
+#[derive(Debug)]
+pub struct Binding<'a> {
+    pub name: Name<'a>,
+    pub declared: Option<SequenceType<'a>>,
+}
+
+#[derive(Debug)]
+pub struct Signature<'a> {
+    pub annotations: Vec<Annotation<'a>>,
+    /// An inline function has none.
+    pub name: Option<Name<'a>>,
+    pub parameters: Vec<Binding<'a>>,
+    /// The list ends in `, ...`: the last parameter may repeat. Only a lone signature can say so.
+    pub variadic: bool,
+    pub result: Option<SequenceType<'a>>,
+}

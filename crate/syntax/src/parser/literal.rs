@@ -1,0 +1,147 @@
+//! String and numeric literals, string constructors and pragmas.
+
+use xdm::Result;
+
+use super::{Parser, expr};
+use crate::ast::{Expr, Kind, Literal, Part, Pragma, Text};
+use crate::text::{self, BadReference};
+
+impl<'a> Parser<'a> {
+    pub(super) fn raw_reference(&mut self) -> Result<char> {
+        match text::reference(self.rest()) {
+            Ok((character, length)) => {
+                self.position += length;
+                Ok(character)
+            }
+            Err(BadReference::Malformed) => Err(self.syntax_error(
+                self.at(),
+                format_args!("'&' must start a character reference or one of &lt; &gt; &amp; &quot; &apos;."),
+            )),
+            Err(BadReference::NotXmlChar) => {
+                Err(self.error("XQST0090", self.at(), format_args!("This reference is not to an XML character.")))
+            }
+        }
+    }
+
+    pub(super) fn sees_string(&self) -> bool {
+        matches!(self.peek(), Some(b'"' | b'\''))
+    }
+
+    pub(super) fn string(&mut self) -> Result<Literal<'a>> {
+        let at = self.at();
+        let Some(quote @ (b'"' | b'\'')) = self.peek() else {
+            return Err(self.expected("a string literal"));
+        };
+        self.position += 1;
+        let mut text = Text::default();
+        loop {
+            text::append(&mut text, self.take_raw_until(|byte| byte == quote || byte == b'&'));
+            match self.peek() {
+                None => return Err(self.syntax_error(at, format_args!("This string literal is not closed."))),
+                Some(b'&') => text.to_mut().push(self.raw_reference()?),
+                Some(_) if self.peek_at(1) == Some(quote) => text.to_mut().push_str(&self.take_raw(2)[1..]),
+                Some(_) => {
+                    self.advance(1);
+                    return Ok(Literal { at, text });
+                }
+            }
+        }
+    }
+
+    pub(super) fn sees_number(&self) -> bool {
+        self.peek_at(usize::from(self.sees("."))).is_some_and(|byte| byte.is_ascii_digit())
+    }
+
+    fn raw_digits(&mut self) -> &'a str {
+        self.take_raw_until(|byte| !byte.is_ascii_digit())
+    }
+
+    fn end_number(&mut self) -> Result<()> {
+        if self.sees_name() || self.sees(".") {
+            return Err(self.expected("whitespace or an operator after the number"));
+        }
+        self.skip_space();
+        Ok(())
+    }
+
+    pub(super) fn integer(&mut self) -> Result<&'a str> {
+        let digits = self.raw_digits();
+        if digits.is_empty() {
+            return Err(self.expected("an integer"));
+        }
+        self.end_number()?;
+        Ok(digits)
+    }
+
+    pub(super) fn integer_literal(&mut self) -> Result<Expr<'a>> {
+        Ok(expr(self.at(), Kind::Integer(self.integer()?)))
+    }
+
+    #[inline(never)]
+    pub(super) fn literal(&mut self) -> Result<Expr<'a>> {
+        let start = self.position;
+        if self.sees_string() {
+            return Ok(expr(start as u32, Kind::String(self.string()?.text)));
+        }
+        if !self.sees_number() {
+            return Err(self.expected("a string or numeric literal"));
+        }
+        let mut kind: fn(&'a str) -> Kind<'a> = Kind::Integer;
+        self.raw_digits();
+        if self.eat_raw(".") {
+            self.raw_digits();
+            kind = Kind::Decimal;
+        }
+        if matches!(self.peek(), Some(b'e' | b'E')) {
+            let sign = usize::from(matches!(self.peek_at(1), Some(b'+' | b'-')));
+            if self.peek_at(1 + sign).is_some_and(|byte| byte.is_ascii_digit()) {
+                self.position += 1 + sign;
+                self.raw_digits();
+                kind = Kind::Double;
+            }
+        }
+        let text = &self.source[start..self.position];
+        self.end_number()?;
+        Ok(expr(start as u32, kind(text)))
+    }
+
+    #[inline(never)]
+    pub(super) fn string_constructor(&mut self) -> Result<Expr<'a>> {
+        let at = self.at();
+        self.expect_raw("``[")?;
+        let mut parts = Vec::new();
+        loop {
+            let rest = self.rest().as_bytes();
+            let ends_text = |&i: &usize| rest[i..].starts_with(b"`{") || rest[i..].starts_with(b"]``");
+            let Some(length) = (0..rest.len()).find(ends_text) else {
+                return Err(self.syntax_error(at, format_args!("This string constructor is not closed with ']``'.")));
+            };
+            if length > 0 {
+                parts.push(Part::Text(text::normalize_line_ends(self.take_raw(length))));
+            }
+            if self.eat("]``") {
+                return Ok(expr(at, Kind::StringConstructor(parts)));
+            }
+            self.position += 1;
+            parts.push(Part::Enclosed(self.raw_enclosed()?));
+            self.expect_raw("`")?;
+        }
+    }
+
+    pub(super) fn pragmas(&mut self) -> Result<Vec<Pragma<'a>>> {
+        let mut pragmas = Vec::new();
+        while self.sees("(#") {
+            let at = self.at();
+            self.position += 2;
+            self.skip_raw_space();
+            let name = self.raw_name()?;
+            if !self.skip_raw_space() && !self.sees("#)") {
+                return Err(self.expected("whitespace or '#)'"));
+            }
+            let content = text::normalize_line_ends(self.take_raw_through("#)", at, "pragma")?);
+            self.skip_space();
+            pragmas.push(Pragma { name, content });
+        }
+        Ok(pragmas)
+    }
+}

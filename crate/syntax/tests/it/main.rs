@@ -1,0 +1,4 @@
+mod errors;
+mod grammar;
+mod limits;
+mod mutation;
