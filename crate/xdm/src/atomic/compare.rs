@@ -1,0 +1,198 @@
+//! Value comparisons, the pair rule of general comparisons, and sort order.
+
+use std::cmp::Ordering;
+
+use super::{Atomic, AtomicType as Type, Namespaces, Timezone, untyped_to_double};
+use crate::{Error, Result, error};
+
+/// Orders two strings. `None` is codepoint order.
+pub type Collate<'a> = Option<&'a dyn Fn(&str, &str) -> Ordering>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum CompareOp {
+    Eq,
+    Ne,
+    Lt,
+    Le,
+    Gt,
+    Ge,
+}
+
+impl CompareOp {
+    /// `None` is "unequal and in no order", as with NaN.
+    #[inline]
+    pub fn holds(self, order: Option<Ordering>) -> bool {
+        let Some(order) = order else { return self == CompareOp::Ne };
+        match self {
+            CompareOp::Eq => order.is_eq(),
+            CompareOp::Ne => order.is_ne(),
+            CompareOp::Lt => order.is_lt(),
+            CompareOp::Le => order.is_le(),
+            CompareOp::Gt => order.is_gt(),
+            CompareOp::Ge => order.is_ge(),
+        }
+    }
+
+    /// The operator that gives the same result with the operands exchanged.
+    #[must_use]
+    pub fn swapped(self) -> CompareOp {
+        match self {
+            CompareOp::Lt => CompareOp::Gt,
+            CompareOp::Le => CompareOp::Ge,
+            CompareOp::Gt => CompareOp::Lt,
+            CompareOp::Ge => CompareOp::Le,
+            symmetric => symmetric,
+        }
+    }
+
+    #[inline]
+    pub fn is_equality(self) -> bool {
+        matches!(self, CompareOp::Eq | CompareOp::Ne)
+    }
+
+    /// As a general comparison.
+    pub fn symbol(self) -> &'static str {
+        ["=", "!=", "<", "<=", ">", ">="][self as usize]
+    }
+
+    /// As a value comparison.
+    pub fn keyword(self) -> &'static str {
+        ["eq", "ne", "lt", "le", "gt", "ge"][self as usize]
+    }
+}
+
+/// The parts of the context that comparisons depend on.
+#[derive(Clone, Copy, Default)]
+pub struct Comparer<'a> {
+    pub collation: Collate<'a>,
+    /// The implicit timezone.
+    pub timezone: Timezone,
+}
+
+impl Comparer<'_> {
+    /// `a eq b` and its kin. An untyped value is a string here.
+    #[inline]
+    pub fn value(&self, op: CompareOp, a: &Atomic, b: &Atomic) -> Result<bool> {
+        match (a, b) {
+            (Atomic::Integer(a), Atomic::Integer(b)) => Ok(op.holds(Some(a.cmp(b)))),
+            (Atomic::Double(a), Atomic::Double(b)) => Ok(op.holds(a.partial_cmp(b))),
+            (Atomic::String(a) | Atomic::Untyped(a), Atomic::String(b) | Atomic::Untyped(b))
+                if op.is_equality() && self.collation.is_none() =>
+            {
+                Ok((**a == **b) == (op == CompareOp::Eq))
+            }
+            _ => Ok(op.holds(self.relate(a, b, !op.is_equality()).ok_or_else(|| incomparable(a, b))?)),
+        }
+    }
+
+    /// One pair of `a = b` and its kin. An untyped value takes the type of the other.
+    #[inline]
+    pub fn general(&self, op: CompareOp, a: &Atomic, b: &Atomic, namespaces: Namespaces<'_>) -> Result<bool> {
+        match (a, b) {
+            (Atomic::Untyped(_), _) if b.as_str().is_none() => self.untyped_with(op, a, b, namespaces),
+            (_, Atomic::Untyped(_)) if a.as_str().is_none() => self.untyped_with(op.swapped(), b, a, namespaces),
+            _ => self.value(op, a, b),
+        }
+    }
+
+    fn untyped_with(&self, op: CompareOp, untyped: &Atomic, b: &Atomic, namespaces: Namespaces<'_>) -> Result<bool> {
+        if let (Atomic::Untyped(text), Some(number)) = (untyped, b.as_f64()) {
+            return Ok(op.holds(untyped_to_double(text)?.partial_cmp(&number)));
+        }
+        let kind = b.type_of();
+        let target = if kind.derives_from(Type::Duration) { kind } else { kind.primitive() };
+        self.value(op, &untyped.cast(target, namespaces)?, b)
+    }
+
+    /// The order of `order by` and `fn:sort`: that of `lt`, with NaN before every other number.
+    #[inline]
+    pub fn order(&self, a: &Atomic, b: &Atomic) -> Result<Ordering> {
+        let order = self.relate(a, b, true).ok_or_else(|| incomparable(a, b))?;
+        Ok(order.unwrap_or_else(|| b.is_nan().cmp(&a.is_nan())))
+    }
+
+    /// `a eq b`, but false where that is a type error: the rule of `fn:index-of`.
+    pub fn equal(&self, a: &Atomic, b: &Atomic) -> bool {
+        self.relate(a, b, false) == Some(Some(Ordering::Equal))
+    }
+
+    /// As [`Self::equal`], but NaN equals itself: the rule of `fn:deep-equal`, `switch` and grouping.
+    pub fn deep_equal(&self, a: &Atomic, b: &Atomic) -> bool {
+        self.equal(a, b) || a.is_nan() && b.is_nan()
+    }
+
+    #[inline]
+    pub fn strings(&self, a: &str, b: &str) -> Ordering {
+        self.collation.map_or_else(|| a.cmp(b), |collate| collate(a, b))
+    }
+
+    /// `None` if the types cannot be compared, or have no order and one is needed.
+    fn relate(&self, a: &Atomic, b: &Atomic, needs_order: bool) -> Option<Option<Ordering>> {
+        if let Some(a) = a.as_str() {
+            return Some(Some(self.strings(a, b.as_str()?)));
+        }
+        Some(Some(match (a.base(), b.base()) {
+            (Atomic::Integer(a), Atomic::Integer(b)) => a.cmp(b),
+            (Atomic::Double(_), _) | (_, Atomic::Double(_)) => return Some(a.as_f64()?.partial_cmp(&b.as_f64()?)),
+            (Atomic::Float(_), _) | (_, Atomic::Float(_)) => {
+                return Some((a.as_f64()? as f32).partial_cmp(&(b.as_f64()? as f32)));
+            }
+            (Atomic::Boolean(a), Atomic::Boolean(b)) => a.cmp(b),
+            (Atomic::QName(a), Atomic::QName(b)) if !needs_order => return Some((a == b).then_some(Ordering::Equal)),
+            (Atomic::HexBinary(a), Atomic::HexBinary(b)) | (Atomic::Base64Binary(a), Atomic::Base64Binary(b)) => {
+                a.cmp(b)
+            }
+            (Atomic::Duration(a), Atomic::Duration(b))
+                if !needs_order || a.kind == b.kind && a.kind != Type::Duration =>
+            {
+                (a.months, a.nanos).cmp(&(b.months, b.nanos))
+            }
+            (Atomic::DateTime(a), Atomic::DateTime(b))
+                if a.kind.primitive() == b.kind.primitive()
+                    && (!needs_order || matches!(a.kind.primitive(), Type::DateTime | Type::Date | Type::Time)) =>
+            {
+                a.instant(self.timezone).cmp(&b.instant(self.timezone))
+            }
+            _ => a.as_decimal()?.cmp(&b.as_decimal()?),
+        }))
+    }
+}
+
+#[cold]
+fn incomparable(a: &Atomic, b: &Atomic) -> Error {
+    if a.type_of() == b.type_of() {
+        return error!("XPTY0004", "Values of {} have no order: {a}, {b}.", a.type_of());
+    }
+    error!("XPTY0004", "{a:?} ({}) cannot be compared with {b:?} ({}).", a.type_of(), b.type_of())
+}
+
+/// The indexes `0..len` in stable sorted order.
+///
+/// `slice::sort_by` cannot stop at an error, and may panic if the order is not transitive. Promotion makes the order
+/// of mixed numbers so, and a user's comparison function can be anything.
+pub fn sorted_order(len: usize, mut compare: impl FnMut(usize, usize) -> Result<Ordering>) -> Result<Vec<usize>> {
+    let (mut order, mut left) = ((0..len).collect::<Vec<_>>(), Vec::new());
+    let mut width = 1;
+    while width < len {
+        for run in order.chunks_mut(2 * width).filter(|run| run.len() > width) {
+            if width > 2 && compare(run[width - 1], run[width])?.is_le() {
+                continue;
+            }
+            left.clear();
+            left.extend_from_slice(&run[..width]);
+            let (mut taken, mut right) = (0, width);
+            while taken < width {
+                let target = taken + right - width;
+                if right < run.len() && compare(left[taken], run[right])?.is_gt() {
+                    run[target] = run[right];
+                    right += 1;
+                } else {
+                    run[target] = left[taken];
+                    taken += 1;
+                }
+            }
+        }
+        width *= 2;
+    }
+    Ok(order)
+}

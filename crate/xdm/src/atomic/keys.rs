@@ -1,0 +1,112 @@
+//! Atomic values as keys: of maps, and of groups and distinct values.
+
+use std::hash::{BuildHasher, Hash, Hasher};
+
+use hashbrown::HashTable;
+
+use super::{Atomic, Comparer, Decimal, Timezone};
+use crate::hash::State;
+
+impl Atomic {
+    /// `op:same-key`, the equality of map keys. It is exact, and independent of the context.
+    #[inline]
+    pub fn same_key(&self, other: &Atomic) -> bool {
+        match (self, other) {
+            (Atomic::Integer(a), Atomic::Integer(b)) => a == b,
+            (Atomic::String(a) | Atomic::Untyped(a), Atomic::String(b) | Atomic::Untyped(b)) => **a == **b,
+            _ => self.same_rare_key(other),
+        }
+    }
+
+    fn same_rare_key(&self, other: &Atomic) -> bool {
+        if let (Atomic::DateTime(a), Atomic::DateTime(b)) = (self, other)
+            && a.timezone.is_some() != b.timezone.is_some()
+        {
+            return false;
+        }
+        match (self.as_decimal(), other.as_decimal()) {
+            (Some(exact), None) => other.as_f64().and_then(Decimal::from_f64) == Some(exact),
+            (None, Some(exact)) => self.as_f64().and_then(Decimal::from_f64) == Some(exact),
+            _ => Comparer::default().deep_equal(self, other),
+        }
+    }
+
+    /// Equal for values that are the [`Atomic::same_key`], and the same in every run.
+    #[inline]
+    pub fn key_hash(&self) -> u64 {
+        match self {
+            Atomic::String(text) | Atomic::Untyped(text) => State::default().hash_one(&**text),
+            _ => self.hash_with(0, false),
+        }
+    }
+
+    fn hash_with(&self, implicit: Timezone, as_float: bool) -> u64 {
+        let mut hasher = State::default().build_hasher();
+        match self.base() {
+            Atomic::String(text) | Atomic::Untyped(text) | Atomic::AnyUri(text) => (**text).hash(&mut hasher),
+            Atomic::Boolean(value) => value.hash(&mut hasher),
+            Atomic::QName(name) => name.stable_hash().hash(&mut hasher),
+            Atomic::DateTime(value) => value.instant(implicit).hash(&mut hasher),
+            Atomic::Duration(value) => (value.months, value.nanos).hash(&mut hasher),
+            Atomic::HexBinary(bytes) | Atomic::Base64Binary(bytes) => bytes.hash(&mut hasher),
+            number => {
+                let value = number.as_f64().unwrap_or_default();
+                let value = if as_float { f64::from(value as f32) } else { value };
+                // Zeros and NaNs have several bit patterns. The rotation brings the varying bits to the low end.
+                hasher.write_u64(if value.abs() > 0.0 { value.to_bits().rotate_left(32) } else { 0 });
+            }
+        }
+        hasher.finish()
+    }
+}
+
+/// Numbers the distinct values that it is given, from 0, by [`Comparer::deep_equal`].
+///
+/// Every call must pass the same comparer. To group by several keys, keep a set for each and hash their numbers.
+#[derive(Default)]
+pub struct AtomicSet {
+    values: Vec<Atomic>,
+    table: HashTable<(u64, usize)>,
+    /// A collation offers no hash, so the strings that it compares are kept in its order.
+    collated: Vec<usize>,
+    /// A decimal can equal a float without being the same double. Once there is a float, numbers hash as floats.
+    has_float: bool,
+}
+
+impl AtomicSet {
+    /// The number of `value`, and whether it is new.
+    pub fn insert(&mut self, value: &Atomic, comparer: &Comparer<'_>) -> (usize, bool) {
+        let next = self.values.len();
+        if let (Some(collate), Some(text)) = (comparer.collation, value.as_str()) {
+            match self.collated.binary_search_by(|index| collate(&self.values[*index].text(), text)) {
+                Ok(position) => return (self.collated[position], false),
+                Err(position) => self.collated.insert(position, next),
+            }
+        } else {
+            if matches!(value, Atomic::Float(_)) && !self.has_float {
+                self.has_float = true;
+                for (_, index) in std::mem::take(&mut self.table) {
+                    let hash = self.values[index].hash_with(comparer.timezone, true);
+                    self.table.insert_unique(hash, (hash, index), |entry| entry.0);
+                }
+            }
+            let hash = value.hash_with(comparer.timezone, self.has_float);
+            let is_match = |entry: &(u64, usize)| entry.0 == hash && comparer.deep_equal(&self.values[entry.1], value);
+            if let Some((_, index)) = self.table.find(hash, is_match) {
+                return (*index, false);
+            }
+            self.table.insert_unique(hash, (hash, next), |entry| entry.0);
+        }
+        self.values.push(value.clone());
+        (next, true)
+    }
+
+    /// The first value with each number.
+    pub fn values(&self) -> &[Atomic] {
+        &self.values
+    }
+
+    pub fn into_values(self) -> Vec<Atomic> {
+        self.values
+    }
+}
