@@ -1,5 +1,6 @@
 //! The vocabulary of the XQuery data model: names, errors, atomic values and node events.
 
+pub mod atomic;
 mod axis;
 pub mod chars;
 mod error;
@@ -10,6 +11,10 @@ mod name;
 pub mod ns;
 mod platform;
 
+pub use atomic::{
+    ArithOp, Atomic, AtomicSet, AtomicType, Collate, CompareOp, Comparer, DateTime, Decimal, Duration, Namespaces,
+    Rounding, Timezone, arithmetic, sorted_order, untyped_to_double,
+};
 pub use axis::Axis;
 pub use error::{CallSite, Error, Location, Result, Severity};
 pub use events::{IdRole, NodeKind, Sink};

@@ -117,7 +117,13 @@ fn convert(value: &Atomic, to: Type) -> Option<Result<Atomic>> {
             (Type::DateTime, Type::Time)
             | (
                 Type::DateTime | Type::Date,
-                Type::DateTime | Type::Date | Type::GYearMonth | Type::GYear | Type::GMonthDay | Type::GMonth | Type::GDay,
+                Type::DateTime
+                | Type::Date
+                | Type::GYearMonth
+                | Type::GYear
+                | Type::GMonthDay
+                | Type::GMonth
+                | Type::GDay,
             ) => value.with_kind(to).into(),
             _ => return None,
         },

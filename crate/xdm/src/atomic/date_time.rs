@@ -232,7 +232,9 @@ impl fmt::Display for DateTime {
         match self.timezone {
             None => Ok(()),
             Some(0) => f.write_str("Z"),
-            Some(zone) => write!(f, "{}{:02}:{:02}", if zone < 0 { '-' } else { '+' }, zone.abs() / 60, zone.abs() % 60),
+            Some(zone) => {
+                write!(f, "{}{:02}:{:02}", if zone < 0 { '-' } else { '+' }, zone.abs() / 60, zone.abs() % 60)
+            }
         }
     }
 }
