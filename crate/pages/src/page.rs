@@ -2,6 +2,7 @@
 
 use std::any::Any;
 use std::fmt::Display;
+use std::num::NonZeroU64;
 use std::rc::Rc;
 
 use xdm::{Error, Result, error};
@@ -24,23 +25,28 @@ pub struct PageId(pub u64);
 
 /// Points to a page and says whether that page has links, so that a tree can be freed without reading its leaves.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Link(u64);
+pub struct Link(NonZeroU64);
 
 impl Link {
     /// The most that a link adds to a page.
     pub const MAX_SIZE: usize = 8;
 
     pub(crate) fn new(id: PageId, has_links: bool) -> Link {
-        Link(id.0 << 1 | u64::from(has_links))
+        Link::from_bits(id.0 << 1 | u64::from(has_links))
+    }
+
+    /// There is no page 0, so a damaged link to it fails when it is followed.
+    fn from_bits(bits: u64) -> Link {
+        Link(NonZeroU64::new(bits).unwrap_or(NonZeroU64::MIN))
     }
 
     #[inline]
     pub fn id(self) -> PageId {
-        PageId(self.0 >> 1)
+        PageId(self.0.get() >> 1)
     }
 
     pub fn has_links(self) -> bool {
-        self.0 & 1 == 1
+        self.0.get() & 1 == 1
     }
 }
 
@@ -84,8 +90,8 @@ impl Page {
         bytes.varint(links.len() as u64);
         let mut previous = id.0 << 1;
         for link in links {
-            bytes.varint(zigzag(previous, link.0));
-            previous = link.0;
+            bytes.varint(zigzag(previous, link.0.get()));
+            previous = link.0.get();
         }
         bytes.extend_from_slice(body);
         let checksum = xxh64(&bytes[CHECKSUM_SIZE..], id.0);
@@ -111,7 +117,7 @@ impl Page {
         let mut previous = id.0 << 1;
         for _ in 0..count {
             previous = unzigzag(previous, reader.varint()?);
-            links.push(Link(previous));
+            links.push(Link::from_bits(previous));
         }
         Ok((links, bytes.len() - reader.rest().len()))
     }

@@ -1,0 +1,101 @@
+//! An ordered map from bytes to bytes: a copy-on-write B+tree that is changed in batches.
+
+mod apply;
+mod cursor;
+mod node;
+
+use std::rc::Rc;
+
+use xdm::Result;
+
+pub use apply::Batch;
+pub use cursor::Cursor;
+pub use node::Entry;
+use node::Node;
+
+use crate::{Link, Pages, corrupt};
+
+/// One version of a map. `None` is the empty map.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Map(pub Option<Link>);
+
+/// An entry that keeps its page alive.
+#[derive(Clone)]
+pub struct Found {
+    node: Rc<Node>,
+    index: usize,
+}
+
+impl Found {
+    #[inline]
+    pub fn entry(&self) -> Entry<'_> {
+        self.node.entries.get(self.index)
+    }
+}
+
+impl Map {
+    pub const MAX_KEY: usize = 2200;
+    pub const MAX_VALUE: usize = 4096;
+
+    pub fn get(self, pages: &Pages, key: &[u8]) -> Result<Option<Found>> {
+        Ok(self.floor(pages, key)?.filter(|found| found.entry().key == key))
+    }
+
+    /// The last entry whose key is not greater than `key`.
+    pub fn floor(self, pages: &Pages, key: &[u8]) -> Result<Option<Found>> {
+        let Some(root) = self.0 else { return Ok(None) };
+        let mut node = pages.get::<Node>(root)?;
+        loop {
+            let Some(index) = node.entries.count_up_to(key).checked_sub(1) else { return Ok(None) };
+            if node.height == 0 {
+                return Ok(Some(Found { node, index }));
+            }
+            node = node.child(pages, index)?;
+        }
+    }
+
+    /// A cursor before the first entry whose key is not less than `key`.
+    pub fn seek<'a>(self, pages: &'a Pages, key: &[u8]) -> Result<Cursor<'a>> {
+        Cursor::new(self, pages, key)
+    }
+
+    /// Visits the entries whose keys start with `prefix`.
+    pub fn each(self, pages: &Pages, prefix: &[u8], visit: &mut dyn FnMut(Entry<'_>) -> Result<()>) -> Result<()> {
+        let mut cursor = self.seek(pages, prefix)?;
+        while let Some(entry) = cursor.forward()?.filter(|entry| entry.key.starts_with(prefix)) {
+            visit(entry)?;
+        }
+        Ok(())
+    }
+
+    /// The sum of the weights of the entries whose keys are less than `key`. It takes one descent.
+    pub fn weight_before(self, pages: &Pages, key: &[u8]) -> Result<u64> {
+        Ok(self.seek(pages, key)?.weight_before())
+    }
+
+    pub fn total_weight(self, pages: &Pages) -> Result<u64> {
+        self.0.map_or(Ok(0), |root| Ok(pages.get::<Node>(root)?.entries.total_weight()))
+    }
+
+    /// Checks that keys ascend, and that each branch has the first keys and the weights of its children.
+    pub fn verify(self, pages: &Pages) -> Result<()> {
+        self.0.map_or(Ok(()), |root| verify(pages, &*pages.get::<Node>(root)?, &mut None))
+    }
+}
+
+fn verify(pages: &Pages, node: &Node, last_key: &mut Option<Vec<u8>>) -> Result<()> {
+    for (index, entry) in node.entries.iter().enumerate() {
+        if node.height == 0 {
+            if last_key.replace(entry.key.to_vec()).is_some_and(|last| *last >= *entry.key) {
+                return Err(corrupt("the keys of a map are out of order"));
+            }
+            continue;
+        }
+        let child = node.child(pages, index)?;
+        if child.entries.get(0).key != entry.key || child.entries.total_weight() != entry.weight {
+            return Err(corrupt("a branch of a map disagrees with its child"));
+        }
+        verify(pages, &child, last_key)?;
+    }
+    Ok(())
+}
