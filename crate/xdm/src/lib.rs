@@ -20,7 +20,7 @@ pub use error::{CallSite, Error, Location, Result, Severity};
 pub use events::{IdRole, NodeKind, Sink};
 pub use flow::{Flow, FlowExt, Halt};
 pub use name::{NameId, QName, Symbol};
-pub use platform::{CollatorOptions, NormalForm, Platform, Strength, TextDecoder};
+pub use platform::{CollatorOptions, NormalForm, Platform, Strength, TextDecoder, Zone};
 
 /// An immutable string that is cheap to clone and to slice, so a value can share its page's text.
 pub type Str = arcstr::Substr;

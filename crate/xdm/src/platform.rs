@@ -32,6 +32,15 @@ pub struct CollatorOptions {
     pub upper_first: Option<bool>,
 }
 
+/// What a time zone such as `Europe/Paris` means at one instant.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Zone {
+    /// Minutes east of UTC.
+    pub offset: i16,
+    /// Such as `CEST`.
+    pub abbreviation: String,
+}
+
 /// Decodes one byte stream, chunk by chunk.
 pub trait TextDecoder {
     /// Appends to `output`. Gives `false` if the bytes are not valid in this encoding.
@@ -49,4 +58,9 @@ pub trait Platform {
 
     /// A decoder for a label of the WHATWG Encoding Standard, or `None` if the label is unknown.
     fn decoder(&self, label: &str) -> Option<Box<dyn TextDecoder>>;
+
+    /// Looks up a zone of the IANA time zone database. `None` if it is unknown.
+    fn zone(&self, _name: &str, _unix_seconds: i64) -> Option<Zone> {
+        None
+    }
 }

@@ -1,0 +1,103 @@
+//! The regular expressions of XPath.
+//!
+//! This is a backtracking matcher of its own. The `regex` crate has no back-references, and with its Unicode tables
+//! would take a quarter of the wasm's size budget. The backtracking crates speak other dialects and cannot be
+//! interrupted. Here the choices to return to are kept on the heap, and a match that tries too many is an error.
+
+mod class;
+mod compile;
+mod matcher;
+mod parse;
+mod replace;
+
+use std::ops::Range;
+
+use memchr::memmem::Finder;
+use xdm::{Result, bail};
+
+use class::Class;
+use compile::{Instruction, Start};
+pub use matcher::Matcher;
+
+/// Called now and then during a long search, so that the caller can end it with an error.
+pub type Poll<'a> = &'a dyn Fn() -> Result<()>;
+
+#[derive(Clone, Copy, Default)]
+struct Flags {
+    dot_all: bool,
+    multiline: bool,
+    ignore_case: bool,
+    ignore_space: bool,
+    literal: bool,
+}
+
+pub struct Regex {
+    pattern: String,
+    flags: Flags,
+    program: Vec<Instruction>,
+    start: Start,
+    /// For each group from 1, the group that encloses it. Group 0 is the whole match.
+    parents: Vec<usize>,
+    loops: usize,
+    has_back_reference: bool,
+    matches_empty: bool,
+    /// The text that every match starts with.
+    prefix: Option<Finder<'static>>,
+}
+
+impl Regex {
+    /// Fails with `FORX0001` for bad flags and `FORX0002` for a bad pattern.
+    pub fn new(pattern: &str, flag_letters: &str) -> Result<Regex> {
+        let mut flags = Flags::default();
+        for letter in flag_letters.chars() {
+            *match letter {
+                's' => &mut flags.dot_all,
+                'm' => &mut flags.multiline,
+                'i' => &mut flags.ignore_case,
+                'x' => &mut flags.ignore_space,
+                'q' => &mut flags.literal,
+                _ => {
+                    bail!("FORX0001", "\"{letter}\" is not a flag of regular expressions; those are s, m, i, x and q.")
+                }
+            } = true;
+        }
+        let mut regex = compile::compile(pattern, flags, parse::parse(pattern, flags)?);
+        regex.matches_empty = regex.is_match("", &|| Ok(()))?;
+        Ok(regex)
+    }
+
+    /// The number of capturing groups.
+    pub fn groups(&self) -> usize {
+        self.parents.len()
+    }
+
+    /// The innermost group around `group`, or 0.
+    pub fn parent(&self, group: usize) -> usize {
+        self.parents[group - 1]
+    }
+
+    pub fn is_match(&self, text: &str, poll: Poll<'_>) -> Result<bool> {
+        Ok(Matcher::new(self, text, poll).next_match()?.is_some())
+    }
+
+    /// The successive matches in `text`. Fails with `FORX0003` if the pattern matches the empty string.
+    pub fn matches<'a>(&'a self, text: &'a str, poll: Poll<'a>) -> Result<Matcher<'a>> {
+        if self.matches_empty {
+            bail!("FORX0003", "The pattern \"{}\" matches the empty string.", self.pattern);
+        }
+        Ok(Matcher::new(self, text, poll))
+    }
+
+    /// The parts of `text` between matches, as `fn:tokenize` gives them.
+    pub fn split(&self, text: &str, poll: Poll<'_>) -> Result<Vec<Range<usize>>> {
+        let (mut matcher, mut parts, mut start) = (self.matches(text, poll)?, Vec::new(), 0);
+        while let Some(found) = matcher.next_match()? {
+            parts.push(start..found.start);
+            start = found.end;
+        }
+        if !text.is_empty() {
+            parts.push(start..text.len());
+        }
+        Ok(parts)
+    }
+}
