@@ -1,0 +1,177 @@
+//! The entry to every parser.
+
+use xdm::{Result, Sink, bail};
+
+use crate::filter::{Filter, Filtered};
+use crate::input::Input;
+use crate::{ImportOptions, MALFORMED, NoFiles, ParserKind, Resolver, xml};
+
+/// A part of a file, cut anywhere. One file comes as bytes or as text, not as both.
+#[derive(Clone, Copy)]
+pub enum Chunk<'a> {
+    Bytes(&'a [u8]),
+    /// Decoded already, whatever its declaration says.
+    Text(&'a str),
+}
+
+impl<'a> Chunk<'a> {
+    /// Small enough to stay in the processor's cache between decoding and parsing.
+    const PIECE: usize = 1 << 16;
+
+    /// Splits off the first piece.
+    fn split(self) -> (Chunk<'a>, Option<Chunk<'a>>) {
+        match self {
+            Chunk::Bytes(bytes) if bytes.len() > Chunk::PIECE => {
+                let (piece, rest) = bytes.split_at(Chunk::PIECE);
+                (Chunk::Bytes(piece), Some(Chunk::Bytes(rest)))
+            }
+            Chunk::Text(text) if text.len() > Chunk::PIECE => {
+                let end = (0..=Chunk::PIECE).rfind(|end| text.is_char_boundary(*end)).unwrap_or_default();
+                (Chunk::Text(&text[..end]), Some(Chunk::Text(&text[end..])))
+            }
+            _ => (self, None),
+        }
+    }
+}
+
+/// Something that the user should know about a document that was imported.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Warning {
+    pub path: String,
+    pub message: String,
+}
+
+/// What a parser may use besides its input and its sink.
+pub(crate) struct Context<'a> {
+    pub options: &'a ImportOptions,
+    pub resolver: &'a dyn Resolver,
+    pub shared: &'a mut xml::Shared,
+    pub warnings: &'a mut Vec<String>,
+}
+
+pub(crate) trait Parser {
+    /// Consumes what it can of the input, and all of it once that has ended. After "not yet" it can run again.
+    fn run(&mut self, input: &mut Input, context: &mut Context<'_>, sink: &mut dyn Sink) -> Result<()>;
+}
+
+struct Document {
+    path: String,
+    input: Input,
+    parser: Box<dyn Parser>,
+    filter: Option<Filter>,
+    started: bool,
+    warnings: Vec<String>,
+}
+
+/// Parses the documents of one import, one after another. They share names, DTDs and catalogs.
+///
+/// For each document call [`begin`](Importer::begin), [`feed`](Importer::feed) any number of times, and
+/// [`finish`](Importer::finish). The sink gets everything from `start_document` to `end_document`. After an error the
+/// sink holds part of a document, and `begin` starts the next one.
+pub struct Importer {
+    options: ImportOptions,
+    shared: xml::Shared,
+    document: Option<Document>,
+    warnings: Vec<Warning>,
+}
+
+impl Importer {
+    pub fn new(options: ImportOptions) -> Importer {
+        Importer { options, shared: xml::Shared::default(), document: None, warnings: Vec::new() }
+    }
+
+    pub fn options(&self) -> &ImportOptions {
+        &self.options
+    }
+
+    /// `path` names the document in errors and warnings, and its relative references start from there.
+    pub fn begin(&mut self, path: &str) {
+        self.begin_at(path, path);
+    }
+
+    /// As [`begin`](Importer::begin), for a document whose relative references start from `base`.
+    pub fn begin_at(&mut self, path: &str, base: &str) {
+        let options = &self.options;
+        let input = Input::new(xml::SYNTAX, options.encoding.clone());
+        let parser = Box::new(xml::XmlParser::new(base, options));
+        let filter = Filter::new(options).filter(|_| matches!(options.parser, ParserKind::Xml | ParserKind::Html));
+        self.document =
+            Some(Document { path: path.to_owned(), input, parser, filter, started: false, warnings: Vec::new() });
+    }
+
+    /// The chunk is taken whole even if this fails with "not yet": go on with the next chunk (an empty one will do)
+    /// or with `finish`, and never feed it again.
+    pub fn feed(&mut self, chunk: Chunk<'_>, resolver: &dyn Resolver, sink: &mut dyn Sink) -> Result<()> {
+        let mut rest = Some(chunk);
+        while let Some((piece, after)) = rest.map(Chunk::split) {
+            rest = after;
+            self.with_input(|input| input.push(piece, resolver))?;
+            if let Err(error) = self.run(resolver, sink) {
+                if let (true, Some(rest)) = (error.is_not_yet(), rest) {
+                    self.with_input(|input| input.push(rest, resolver))?;
+                }
+                return Err(error);
+            }
+        }
+        Ok(())
+    }
+
+    /// Ends the document. After "not yet", call it again.
+    pub fn finish(&mut self, resolver: &dyn Resolver, sink: &mut dyn Sink) -> Result<()> {
+        self.with_input(|input| input.end(resolver))?;
+        self.run(resolver, sink)?;
+        if let Some(Document { path, warnings, .. }) = self.document.take() {
+            self.warnings.extend(warnings.into_iter().map(|message| Warning { path: path.clone(), message }));
+        }
+        sink.end_document()
+    }
+
+    /// Parses a whole document. After "not yet" it must start again, with a fresh sink.
+    pub fn parse(&mut self, path: &str, whole: Chunk<'_>, resolver: &dyn Resolver, sink: &mut dyn Sink) -> Result<()> {
+        self.begin(path);
+        self.feed(whole, resolver, sink)?;
+        self.finish(resolver, sink)
+    }
+
+    /// The warnings about the documents finished since the last call.
+    pub fn take_warnings(&mut self) -> Vec<Warning> {
+        std::mem::take(&mut self.warnings)
+    }
+
+    fn with_input(&mut self, action: impl FnOnce(&mut Input) -> Result<()>) -> Result<()> {
+        let Some(document) = &mut self.document else { bail!(MALFORMED, "No document has been begun.") };
+        let result = action(&mut document.input);
+        self.settle(result)
+    }
+
+    fn run(&mut self, resolver: &dyn Resolver, sink: &mut dyn Sink) -> Result<()> {
+        let Some(Document { input, parser, filter, started, warnings, .. }) = &mut self.document else { return Ok(()) };
+        if !std::mem::replace(started, true) {
+            sink.start_document()?;
+        }
+        let context = &mut Context { options: &self.options, resolver, shared: &mut self.shared, warnings };
+        let result = match filter {
+            Some(filter) => parser.run(input, context, &mut Filtered(filter, sink)),
+            None => parser.run(input, context, sink),
+        };
+        self.settle(result)
+    }
+
+    /// Any failure but "not yet" ends the document.
+    fn settle(&mut self, result: Result<()>) -> Result<()> {
+        result.map_err(|error| match self.document.take_if(|_| !error.is_not_yet()) {
+            Some(document) if !document.path.is_empty() => error.in_path(&document.path),
+            _ => error,
+        })
+    }
+}
+
+/// Parses an XML document with the default options and no other files.
+pub fn parse_str(xml: &str, sink: &mut dyn Sink) -> Result<()> {
+    Importer::new(ImportOptions::default()).parse("", Chunk::Text(xml), &NoFiles, sink)
+}
+
+/// As [`parse_str`], for a file in one of the built-in encodings.
+pub fn parse_bytes(xml: &[u8], sink: &mut dyn Sink) -> Result<()> {
+    Importer::new(ImportOptions::default()).parse("", Chunk::Bytes(xml), &NoFiles, sink)
+}

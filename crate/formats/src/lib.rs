@@ -1,0 +1,22 @@
+//! Files in, node events out, and back again. Nothing here does I/O: other files come through a [`Resolver`].
+
+pub mod encoding;
+mod filter;
+mod import;
+mod input;
+mod limits;
+pub mod options;
+mod recording;
+mod resolver;
+pub mod serialize;
+mod xml;
+
+pub use import::{Chunk, Importer, Warning, parse_bytes, parse_str};
+pub use limits::Limits;
+pub use options::{ImportOptions, ParserKind};
+pub use recording::Recording;
+pub use resolver::{NoFiles, Resolver};
+pub use serialize::{Method, SerializationParams, Serializer};
+
+/// The code of input that cannot be read, as in BaseX.
+pub const MALFORMED: &str = "FODC0002";

@@ -1,0 +1,115 @@
+//! The options of an import, set by the names that BaseX gives them.
+
+use xdm::{Error, Result, chars, error};
+
+use crate::Limits;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum ParserKind {
+    #[default]
+    Xml,
+    Json,
+    Csv,
+    Html,
+    Text,
+    /// The bytes are stored as they are, so no [`Importer`](crate::Importer) is needed.
+    Raw,
+}
+
+#[derive(Clone, Debug)]
+pub struct ImportOptions {
+    pub parser: ParserKind,
+    /// The encoding of bytes without a byte-order mark. It overrules a declaration.
+    pub encoding: Option<String>,
+    /// Trim texts and drop the empty ones, except under `xml:space="preserve"`.
+    pub chop: bool,
+    pub strip_namespaces: bool,
+    /// Read external DTDs and entities. An internal subset always applies.
+    pub dtd: bool,
+    /// Paths of OASIS catalogs.
+    pub catalogs: Vec<String>,
+    pub xinclude: bool,
+    /// Accept an external parsed entity: text and any number of elements at the top.
+    pub fragment: bool,
+    pub limits: Limits,
+}
+
+impl Default for ImportOptions {
+    fn default() -> ImportOptions {
+        ImportOptions {
+            parser: ParserKind::Xml,
+            encoding: None,
+            chop: false,
+            strip_namespaces: false,
+            dtd: false,
+            catalogs: Vec::new(),
+            xinclude: true,
+            fragment: false,
+            limits: Limits::default(),
+        }
+    }
+}
+
+impl ImportOptions {
+    /// Sets an option by its name in any case. Gives `false` if the name is not that of an import option.
+    pub fn set(&mut self, name: &str, value: &str) -> Result<bool> {
+        self.assign(&name.to_ascii_lowercase(), value).map_err(|error| error.recode("basex:options"))
+    }
+
+    fn assign(&mut self, name: &str, value: &str) -> Result<bool> {
+        use ParserKind::{Csv, Html, Json, Raw, Text, Xml};
+        match name {
+            "parser" => {
+                let kinds = [("xml", Xml), ("json", Json), ("csv", Csv), ("html", Html), ("text", Text), ("raw", Raw)];
+                self.parser = choice(name, &value.to_ascii_lowercase(), &kinds)?;
+            }
+            "encoding" => self.encoding = non_empty(value),
+            "chop" | "stripws" => self.chop = flag(name, value)?,
+            "stripns" => self.strip_namespaces = flag(name, value)?,
+            "dtd" => self.dtd = flag(name, value)?,
+            "catfile" | "catalog" => self.catalogs = value.split(';').filter_map(non_empty).collect(),
+            "xinclude" => self.xinclude = flag(name, value)?,
+            _ => return Ok(false),
+        }
+        Ok(true)
+    }
+}
+
+pub(crate) fn non_empty(value: &str) -> Option<String> {
+    Some(chars::trim(value)).filter(|value| !value.is_empty()).map(str::to_owned)
+}
+
+/// A boolean as BaseX spells it.
+pub fn flag(name: &str, value: &str) -> Result<bool> {
+    match chars::trim(value).to_ascii_lowercase().as_str() {
+        "true" | "yes" | "on" | "1" => Ok(true),
+        "false" | "no" | "off" | "0" => Ok(false),
+        _ => Err(invalid(name, value, "true, false")),
+    }
+}
+
+pub fn choice<T: Copy>(name: &str, value: &str, choices: &[(&str, T)]) -> Result<T> {
+    match choices.iter().find(|(known, _)| *known == chars::trim(value)) {
+        Some((_, chosen)) => Ok(*chosen),
+        None => Err(invalid(name, value, &choices.iter().map(|(known, _)| *known).collect::<Vec<_>>().join(", "))),
+    }
+}
+
+pub(crate) fn invalid(name: &str, value: &str, allowed: &str) -> Error {
+    error!("XPTY0004", "The option '{name}' cannot be '{value}'. Allowed: {allowed}.")
+}
+
+/// The pairs of `name=value,name=value`, where a doubled comma stands for a comma.
+pub fn pairs(list: &str) -> Vec<(String, String)> {
+    let mut items = vec![String::new()];
+    let mut rest = list.chars().peekable();
+    while let Some(c) = rest.next() {
+        if c == ',' && rest.next_if_eq(&',').is_none() {
+            items.push(String::new());
+        } else if let Some(item) = items.last_mut() {
+            item.push(c);
+        }
+    }
+    let pairs = items.iter().map(|item| item.split_once('=').unwrap_or((item, "")));
+    pairs.filter_map(|(name, value)| Some((non_empty(name)?, value.to_owned()))).collect()
+}

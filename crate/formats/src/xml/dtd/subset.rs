@@ -1,0 +1,228 @@
+//! The structure of a subset: parameter entities, conditional sections and the extent of each declaration.
+
+use std::rc::Rc;
+
+use xdm::{Error, Result, bail};
+
+use super::{Dtd, Replacement};
+use crate::MALFORMED;
+use crate::import::Context;
+use crate::limits::Expansion;
+use crate::xml::cursor::{Cursor, Halt, Scan};
+use crate::xml::files::{self, Source};
+use crate::xml::markup;
+use crate::xml::references::check_nesting;
+
+struct Frame {
+    name: Rc<str>,
+    source: Source,
+    /// Referenced between declarations, so it must hold whole ones.
+    whole: bool,
+    /// The included sections that were open at its start.
+    sections: usize,
+}
+
+pub(super) struct Subset<'a, 'c> {
+    pub dtd: &'a mut Dtd,
+    pub context: &'a mut Context<'c>,
+    pub expansion: Expansion,
+    pub standalone: bool,
+    base: Rc<str>,
+    /// The subset itself, then the parameter entities that are open.
+    frames: Vec<Frame>,
+    sections: usize,
+}
+
+impl<'a, 'c> Subset<'a, 'c> {
+    pub fn new(dtd: &'a mut Dtd, base: Rc<str>, standalone: bool, context: &'a mut Context<'c>) -> Subset<'a, 'c> {
+        let expansion = Expansion::new(&context.options.limits);
+        Subset { dtd, context, expansion, standalone, base, frames: Vec::new(), sections: 0 }
+    }
+
+    /// Reads up to the closing `]`.
+    pub fn read_internal(&mut self, cursor: &mut Cursor<'_>) -> Result<()> {
+        let outcome = self.read(Source::internal(&cursor.text[cursor.at..].into()));
+        cursor.at += self.frames[0].source.at;
+        outcome.map_err(|error| self.place(error, 1))
+    }
+
+    pub fn read_external(&mut self, source: Source) -> Result<()> {
+        self.read(source).map_err(|error| self.place(error, 0))
+    }
+
+    fn place(&self, error: Error, outermost: usize) -> Error {
+        self.frames[outermost..].iter().rfold(error, |error, frame| frame.source.place(error, &frame.name))
+    }
+
+    /// The location of the file being read.
+    pub fn base(&self) -> &Rc<str> {
+        self.frames.iter().rev().find_map(|frame| frame.source.path.as_ref()).unwrap_or(&self.base)
+    }
+
+    pub fn is_external(&self) -> bool {
+        self.frames.iter().any(|frame| frame.source.path.is_some())
+    }
+
+    pub fn is_outside_document(&self) -> bool {
+        self.frames.len() > 1 || self.is_external()
+    }
+
+    fn top(&mut self) -> &mut Frame {
+        let last = self.frames.len() - 1;
+        &mut self.frames[last]
+    }
+
+    /// Runs `step` on the innermost text, and moves on as far as it went.
+    fn scan<T>(&mut self, step: impl FnOnce(&mut Cursor<'_>) -> Scan<T>) -> Result<T> {
+        let source = &mut self.top().source;
+        let mut cursor = Cursor { text: &source.text, at: source.at };
+        let outcome = step(&mut cursor);
+        source.at = cursor.at;
+        outcome.map_err(|halt| halt.at_end_of("DTD"))
+    }
+
+    fn read(&mut self, source: Source) -> Result<()> {
+        self.expansion.read(source.text.len());
+        self.frames.push(Frame { name: "".into(), source, whole: true, sections: 0 });
+        loop {
+            self.scan(|cursor| Ok(cursor.skip_space()))?;
+            let Source { text, at, .. } = self.top().source.clone();
+            match &text.as_bytes()[at..] {
+                [] if self.top().whole && self.top().sections != self.sections => {
+                    bail!(MALFORMED, "A conditional section is not closed in the entity that opens it.")
+                }
+                [] | [b']', ..] if !self.is_outside_document() => return Ok(()),
+                [] if self.frames.len() == 1 => return Ok(()),
+                [] => drop(self.frames.pop()),
+                [b'%', ..] => self.enter_parameter(true)?,
+                [b'<', b'?', ..] => self.scan(|cursor| markup::instruction(cursor).map(drop))?,
+                [b'<', b'!', b'-', b'-', ..] => self.scan(|cursor| markup::comment(cursor).map(drop))?,
+                [b'<', b'!', b'[', ..] => self.conditional_section()?,
+                [b']', b']', b'>', ..] if self.sections > 0 => {
+                    self.sections -= 1;
+                    self.top().source.at += 3;
+                }
+                [b'<', b'!', ..] => {
+                    let (depth, base) = (self.frames.len(), self.base().clone());
+                    let declaration = self.gather(b'>')?;
+                    let mut cursor = Cursor::new(&declaration);
+                    if let Err(halt) = self.declare(&mut cursor, &base) {
+                        if self.frames.len() == depth && text[at..].starts_with(&declaration) {
+                            self.top().source.at = at + cursor.at;
+                        }
+                        return Err(halt.at_end_of("declaration"));
+                    }
+                }
+                _ => self.scan(|cursor| Err(cursor.expected("a declaration")))?,
+            }
+        }
+    }
+
+    fn conditional_section(&mut self) -> Result<()> {
+        if !self.is_external() {
+            bail!(MALFORMED, "Only an external subset may have conditional sections.");
+        }
+        self.top().source.at += 3;
+        match xdm::chars::trim(self.gather(b'[')?.trim_end_matches('[')) {
+            "INCLUDE" => self.sections += 1,
+            "IGNORE" => {
+                while self.frames.pop_if(|top| !top.whole && top.source.at == top.source.text.len()).is_some() {}
+                self.scan(skip_ignored)?;
+            }
+            other => bail!(MALFORMED, "A conditional section starts with INCLUDE or IGNORE, not '{other:.40}'."),
+        }
+        Ok(())
+    }
+
+    /// The text up to and with `last`, with parameter entities expanded outside literals.
+    fn gather(&mut self, last: u8) -> Result<String> {
+        let mut gathered = String::new();
+        loop {
+            let stop = self.scan(|cursor| {
+                let rest = cursor.bytes();
+                let plain = rest.iter().position(|byte| matches!(byte, b'%' | b'"' | b'\'') || *byte == last);
+                gathered.push_str(cursor.take(plain.unwrap_or(rest.len())));
+                let (start, stop) = (cursor.at, cursor.peek());
+                match cursor.bytes() {
+                    [b'"' | b'\'', ..] => drop(cursor.literal("")?),
+                    [b'%', b' ' | b'\t' | b'\n', ..] => cursor.at += 1,
+                    [] | [b'%', ..] => return Ok(stop),
+                    _ => cursor.at += 1,
+                }
+                gathered.push_str(&cursor.text[start..cursor.at]);
+                Ok(stop.filter(|stop| *stop == last).or(Some(b' ')))
+            })?;
+            match stop {
+                Some(b' ') => continue,
+                Some(b'%') => {
+                    self.check_reference_in_declaration()?;
+                    self.enter_parameter(false)?;
+                }
+                Some(_) => return Ok(gathered),
+                None if self.top().whole => bail!(MALFORMED, "A declaration is not closed."),
+                None => drop(self.frames.pop()),
+            }
+            gathered.push(' ');
+        }
+    }
+
+    pub fn check_reference_in_declaration(&self) -> Result<()> {
+        if !self.is_external() {
+            bail!(MALFORMED, "In the internal subset, a parameter entity may be used only between declarations.");
+        }
+        Ok(())
+    }
+
+    fn enter_parameter(&mut self, whole: bool) -> Result<()> {
+        let name: Rc<str> = self.scan(|cursor| parameter_reference(cursor).map(Rc::from))?;
+        check_nesting(&name, self.frames.iter().map(|frame| &*frame.name))?;
+        if let Some(source) = self.parameter(&name)? {
+            self.frames.push(Frame { name, source, whole, sections: self.sections });
+        }
+        Ok(())
+    }
+
+    /// The text of a parameter entity, or `None` if it cannot be had.
+    pub fn parameter(&mut self, name: &str) -> Result<Option<Source>> {
+        let source = match self.dtd.parameters.get(name).map(|entity| &entity.replacement) {
+            Some(Replacement::Text(text)) => Some(Source::internal(text)),
+            Some(Replacement::External(id)) => {
+                let source = if self.context.options.dtd { files::open(id, self.context)? } else { None };
+                if source.is_none() && !self.dtd.unread.contains(&id.system) {
+                    self.dtd.unread.push(id.system.clone());
+                }
+                source
+            }
+            _ if self.standalone => bail!(MALFORMED, "The parameter entity '%{name};' is not declared."),
+            _ => {
+                self.dtd.undeclared.insert(name.to_owned());
+                None
+            }
+        };
+        self.expansion.add(source.as_ref().map_or(0, |source| source.text.len()))?;
+        Ok(source)
+    }
+}
+
+/// Reads from `%` on.
+pub(super) fn parameter_reference<'a>(cursor: &mut Cursor<'a>) -> Scan<&'a str> {
+    cursor.at += 1;
+    let name = cursor.name("the name of a parameter entity after '%'")?;
+    cursor.expect(b';', "';' after the name of a parameter entity")?;
+    Ok(name)
+}
+
+fn skip_ignored(cursor: &mut Cursor<'_>) -> Scan<()> {
+    let mut depth = 1;
+    while depth > 0 {
+        cursor.at += memchr::memchr2(b'<', b']', cursor.bytes()).ok_or(Halt::More)?;
+        if cursor.eat("<![") {
+            depth += 1;
+        } else if cursor.eat("]]>") {
+            depth -= 1;
+        } else {
+            cursor.at += 1;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,29 @@
+//! A non-validating processor for XML 1.0 (fifth edition) and Namespaces in XML 1.0.
+
+mod catalog;
+mod content;
+mod cursor;
+mod declaration;
+mod dtd;
+mod files;
+mod markup;
+mod names;
+mod parser;
+mod references;
+mod tag;
+mod xinclude;
+
+pub(crate) use parser::XmlParser;
+
+use crate::input::Syntax;
+
+pub(crate) const SYNTAX: Syntax = Syntax { declared: declaration::encoding_label, checks_characters: true };
+
+/// What the documents of one import have in common.
+#[derive(Default)]
+pub(crate) struct Shared {
+    names: names::Names,
+    files: files::Files,
+    catalogs: catalog::Catalogs,
+    dtds: dtd::Cache,
+}

@@ -1,0 +1,3 @@
+mod support;
+mod xml;
+mod xmlconf;
