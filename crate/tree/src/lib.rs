@@ -6,14 +6,17 @@
 mod axes;
 mod builder;
 mod copy;
+mod edit;
 mod leaf;
 mod node;
 mod scan;
 mod selector;
+pub mod stored;
 mod table;
 
 pub use builder::Builder;
 pub use copy::Namespaces;
+pub use edit::{Edits, Place};
 pub use leaf::{Columns, Declaration, Leaf, Row, Tag};
 pub use node::Node;
 pub use selector::Selector;

@@ -135,8 +135,9 @@ impl Table {
         Node { table: self.clone(), pre, tag: crate::Tag::new(xdm::NodeKind::Document, None) }
     }
 
+    /// The node in row `index` of one of this table's leaves.
     #[inline]
-    pub(crate) fn node_in(self: &Rc<Table>, placed: &Placed, index: usize) -> Node {
+    pub fn node_in(self: &Rc<Table>, placed: &Placed, index: usize) -> Node {
         Node { table: self.clone(), pre: placed.start + index as Pre, tag: placed.leaf.tags[index] }
     }
 
