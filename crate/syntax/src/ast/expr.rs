@@ -1,4 +1,6 @@
-//! Expressions. Parentheses leave no trace, except around a step, which they turn into a filter's base.
+//! Expressions. Parentheses leave no trace.
+
+use xdm::{ArithOp, Axis, CompareOp};
 
 use super::*;
 
@@ -132,51 +134,15 @@ pub enum ChainOp {
 pub enum BinaryOp {
     /// `?:`
     Elvis,
-    General(Comparison),
-    Value(Comparison),
+    General(CompareOp),
+    Value(CompareOp),
     Is,
     Precedes,
     Follows,
     Range,
-    Arithmetic(Arithmetic),
+    Arithmetic(ArithOp),
     Intersect,
     Except,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Comparison {
-    Eq,
-    Ne,
-    Lt,
-    Le,
-    Gt,
-    Ge,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Arithmetic {
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    IntegerDivide,
-    Modulo,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Axis {
-    Child,
-    Descendant,
-    Attribute,
-    Itself,
-    DescendantOrSelf,
-    FollowingSibling,
-    Following,
-    Parent,
-    Ancestor,
-    PrecedingSibling,
-    Preceding,
-    AncestorOrSelf,
 }
 
 #[derive(Debug)]

@@ -3,7 +3,7 @@
 use xdm::Result;
 
 use super::{Parser, empty, expr};
-use crate::ast::{Arithmetic, BinaryOp, ChainOp, Comparison, Expr, Kind};
+use crate::ast::{BinaryOp, ChainOp, Expr, Kind};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Level {
@@ -224,7 +224,7 @@ impl<'a> Parser<'a> {
     /// The next operator, its level and the length of its first token.
     #[inline(never)]
     fn peek_operator(&self) -> Option<(Operator, Level, usize)> {
-        use {Arithmetic::*, Comparison::*};
+        use xdm::{ArithOp::*, CompareOp::*};
         let compare = |op| (Operator::Binary(op), Level::Comparison);
         let additive = |op| (Operator::Binary(BinaryOp::Arithmetic(op)), Level::Additive);
         let multiplicative = |op| (Operator::Binary(BinaryOp::Arithmetic(op)), Level::Multiplicative);

@@ -1,11 +1,11 @@
 //! Paths, steps, node tests and postfix operators.
 
-use xdm::Result;
+use xdm::{Axis, Result};
 
 use super::cursor::ncname_length;
 use super::types::is_kind_test;
 use super::{Parser, expr};
-use crate::ast::{Axis, Expr, Kind, KindTest, Name, NameTest, NodeTest, Step};
+use crate::ast::{Expr, Kind, KindTest, Name, NameTest, NodeTest, Step};
 use crate::text::braced_uri;
 
 impl<'a> Parser<'a> {
