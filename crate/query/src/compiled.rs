@@ -1,0 +1,55 @@
+//! A query that is ready to run.
+
+use std::rc::Rc;
+
+use xdm::{Location, QName, Str};
+
+use crate::ir::{Module, Place};
+use crate::runtime::Code;
+use crate::types::SequenceType;
+
+/// It holds nothing of any run, so it can be kept and run again.
+pub struct Query {
+    pub(crate) modules: Vec<Module>,
+    pub(crate) functions: Vec<Rc<Code>>,
+    pub(crate) globals: Vec<CompiledGlobal>,
+    pub(crate) context: CompiledContext,
+    pub(crate) body: Code,
+    pub(crate) memo_count: u32,
+    pub(crate) options: Vec<(QName, Str)>,
+    pub(crate) is_updating: bool,
+}
+
+pub(crate) struct CompiledGlobal {
+    pub name: QName,
+    pub at: Place,
+    pub declared: Option<SequenceType>,
+    pub is_external: bool,
+    pub value: Option<Code>,
+}
+
+pub(crate) struct CompiledContext {
+    pub types: Vec<SequenceType>,
+    pub is_fixed: bool,
+    pub value: Option<Code>,
+}
+
+impl Query {
+    /// The main module's option declarations, output parameters among them.
+    pub fn options(&self) -> &[(QName, Str)] {
+        &self.options
+    }
+
+    pub fn is_updating(&self) -> bool {
+        self.is_updating
+    }
+
+    /// The main module, and then the library modules. A query that is kept goes stale when one of those changes.
+    pub fn modules(&self) -> &[Module] {
+        &self.modules
+    }
+
+    pub(crate) fn location(&self, at: Place) -> Location {
+        self.modules[at.module as usize].location(at.offset)
+    }
+}

@@ -1,0 +1,85 @@
+//! All that a query can reach outside itself.
+
+use std::any::Any;
+use std::rc::Rc;
+
+use tree::Node;
+use xdm::{Platform, Result, Str, Timezone};
+
+use crate::value::Sequence;
+
+/// A URI as the query wrote it, and the static base URI to resolve it against. The environment resolves it, since
+/// `doc('notes/a.xml')` may name a database path instead.
+#[derive(Clone, Copy, Debug)]
+pub struct Reference<'a> {
+    pub uri: &'a str,
+    pub base: Option<&'a str>,
+}
+
+/// Bytes, with what is known of them.
+#[derive(Clone)]
+pub struct Resource {
+    pub bytes: Rc<[u8]>,
+    pub encoding: Option<String>,
+    pub media_type: Option<String>,
+}
+
+/// The text of a library module.
+pub struct ModuleSource {
+    /// Its location, which is also its base URI. One location is loaded once.
+    pub uri: Str,
+    pub text: Str,
+}
+
+/// One environment serves one run, and gives the same nodes each time it is asked for them.
+///
+/// Any method that returns a `Result` may answer "not yet". Function modules outside this crate reach their own
+/// services by downcasting it.
+pub trait Environment: Any {
+    fn platform(&self) -> &dyn Platform;
+
+    /// `fn:doc`. A document that is missing or malformed is FODC0002.
+    fn document(&self, reference: Reference<'_>) -> Result<Node>;
+
+    /// `fn:collection`; no reference asks for the default collection.
+    fn collection(&self, reference: Option<Reference<'_>>) -> Result<Sequence>;
+
+    fn uri_collection(&self, reference: Option<Reference<'_>>) -> Result<Vec<Str>>;
+
+    /// The content behind `fn:unparsed-text` and its kin, or `None` if there is none.
+    fn resource(&self, reference: Reference<'_>) -> Result<Option<Resource>>;
+
+    /// The modules for an `import module`: those at one location hint, or without one those known for the namespace.
+    /// None at all is XQST0059 to the caller.
+    fn modules(&self, namespace: &str, location: Option<Reference<'_>>) -> Result<Vec<ModuleSource>>;
+
+    /// Nanoseconds since 1970. A run that is repeated after "not yet" gets the same answers in the same order.
+    fn now(&self) -> Result<i128>;
+
+    fn timezone(&self) -> Timezone;
+
+    /// Repeatable like [`Environment::now`].
+    fn random_seed(&self) -> Result<u64>;
+
+    fn trace(&self, message: &str) -> Result<()>;
+
+    fn variables(&self) -> Vec<(Str, Str)> {
+        Vec::new()
+    }
+
+    /// Called every few thousand steps. A fatal error cancels the query.
+    fn heartbeat(&self) -> Result<()> {
+        Ok(())
+    }
+
+    /// How deeply function calls may nest.
+    fn max_call_depth(&self) -> u32 {
+        10_000
+    }
+
+    /// Called at every [`crate::runtime::Run::CALLS_PER_STACK`]th nested call. A host that can should run `work` on
+    /// a new stack.
+    fn on_fresh_stack(&self, work: &mut dyn FnMut()) {
+        work();
+    }
+}

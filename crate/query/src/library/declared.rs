@@ -1,0 +1,168 @@
+//! A built-in function with its signature parsed.
+
+use std::rc::Rc;
+
+use syntax::ast;
+use xdm::{AtomicType, NodeKind, QName};
+
+use super::Builtin;
+use crate::types::{ItemType, NameTest, NodeTest, Occurrence, SequenceType, Signature};
+
+/// What stands in for an argument that is left out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fallback {
+    Nothing,
+    Context,
+    ContextString,
+}
+
+pub struct Param {
+    pub name: &'static str,
+    pub ty: SequenceType,
+    /// `None` if the argument is required.
+    pub fallback: Option<Fallback>,
+}
+
+pub struct Declared {
+    pub builtin: &'static Builtin,
+    pub name: QName,
+    pub params: Vec<Param>,
+    pub is_variadic: bool,
+    pub result: SequenceType,
+}
+
+impl Declared {
+    /// # Panics
+    /// If the signature is malformed. A test parses them all.
+    pub fn parse(builtin: &'static Builtin) -> Declared {
+        Declared::try_parse(builtin).unwrap_or_else(|| panic!("malformed signature: {}", builtin.signature))
+    }
+
+    fn try_parse(builtin: &'static Builtin) -> Option<Declared> {
+        let (name, rest) = builtin.signature.split_once('(')?;
+        let (mut params, mut is_variadic) = (Vec::new(), false);
+        let (mut depth, mut start) = (0, 0);
+        for (at, c) in rest.char_indices() {
+            match c {
+                '(' => depth += 1,
+                ')' if depth > 0 => depth -= 1,
+                ',' | ')' if depth == 0 => {
+                    match rest[start..at].trim() {
+                        "" => {}
+                        "..." => is_variadic = true,
+                        param => params.push(parse_param(param)?),
+                    }
+                    start = at + 1;
+                    if c == ')' {
+                        break;
+                    }
+                }
+                _ => {}
+            }
+        }
+        let result = parse_type(rest[start..].trim().strip_prefix("as")?)?;
+        Some(Declared { builtin, name: QName::predeclared(name), params, is_variadic, result })
+    }
+
+    pub fn min_arity(&self) -> usize {
+        self.params.iter().take_while(|param| param.fallback.is_none()).count()
+    }
+
+    pub fn accepts(&self, arity: usize) -> bool {
+        arity >= self.min_arity() && (self.is_variadic || arity <= self.params.len())
+    }
+
+    /// Whether this is `fn:count`, say.
+    #[inline]
+    pub fn is(&self, lexical: &str) -> bool {
+        self.name.lexical() == lexical
+    }
+
+    /// The type of an argument. `index` is below an accepted arity.
+    pub fn param_type(&self, index: usize) -> &SequenceType {
+        &self.params[index.min(self.params.len() - 1)].ty
+    }
+
+    /// What the context item supplies after `arity` arguments, if anything.
+    pub fn context_fallback(&self, arity: usize) -> Option<Fallback> {
+        self.params.get(arity)?.fallback.filter(|fallback| *fallback != Fallback::Nothing)
+    }
+
+    pub fn signature(&self, arity: usize) -> Signature {
+        Signature {
+            params: (0..arity).map(|index| self.param_type(index).clone()).collect(),
+            result: self.result.clone(),
+        }
+    }
+}
+
+fn parse_param(text: &'static str) -> Option<Param> {
+    let (binding, fallback) = match text.split_once(" := ") {
+        None => (text, None),
+        Some((binding, "?")) => (binding, Some(Fallback::Nothing)),
+        Some((binding, ".")) => (binding, Some(Fallback::Context)),
+        Some((binding, "string(.)")) => (binding, Some(Fallback::ContextString)),
+        Some(_) => return None,
+    };
+    let (name, ty) = binding.strip_prefix('$')?.split_once(" as ")?;
+    Some(Param { name, ty: parse_type(ty)?, fallback })
+}
+
+fn parse_type(text: &str) -> Option<SequenceType> {
+    sequence_type(&syntax::parse_sequence_type(text).ok()?)
+}
+
+impl SequenceType {
+    /// Reads a type that is written in the program, with predeclared prefixes alone.
+    ///
+    /// # Panics
+    /// If it is malformed.
+    pub fn of(text: &'static str) -> SequenceType {
+        parse_type(text).unwrap_or_else(|| panic!("malformed type: {text}"))
+    }
+}
+
+fn sequence_type(ty: &ast::SequenceType<'_>) -> Option<SequenceType> {
+    let ast::SequenceType::Of(item, occurrence) = ty else { return Some(SequenceType::EMPTY) };
+    let atomic = |name: &ast::Name<'_>| AtomicType::from_local(name.text.strip_prefix("xs:")?);
+    let named = |kind, name: &Option<ast::Name<'_>>| {
+        NodeTest::named(kind, name.map_or(NameTest::Any, |name| NameTest::Exact(QName::predeclared(name.text))))
+    };
+    let item = match &**item {
+        ast::ItemType::Item => ItemType::Any,
+        ast::ItemType::Named(name) => ItemType::Atomic(atomic(name)?),
+        ast::ItemType::Node(test) => ItemType::Node(match test {
+            ast::KindTest::Any => NodeTest::ANY,
+            ast::KindTest::Document(None) => NodeTest::kind(NodeKind::Document),
+            ast::KindTest::Document(Some(element)) => {
+                let ast::KindTest::Element { name, .. } = &**element else { return None };
+                NodeTest {
+                    element: Some(Rc::new(named(NodeKind::Element, name))),
+                    ..NodeTest::kind(NodeKind::Document)
+                }
+            }
+            ast::KindTest::Element { name, .. } => named(NodeKind::Element, name),
+            ast::KindTest::Attribute { name, .. } => named(NodeKind::Attribute, name),
+            ast::KindTest::Text => NodeTest::kind(NodeKind::Text),
+            _ => return None,
+        }),
+        ast::ItemType::Function(_, None) => ItemType::Function(None),
+        ast::ItemType::Function(_, Some((params, result))) => {
+            let params = params.iter().map(sequence_type).collect::<Option<_>>()?;
+            ItemType::Function(Some(Rc::new(Signature { params, result: sequence_type(result)? })))
+        }
+        ast::ItemType::Map(None) => ItemType::Map(None),
+        ast::ItemType::Map(Some((key, value))) => ItemType::Map(Some(Rc::new((atomic(key)?, sequence_type(value)?)))),
+        ast::ItemType::Array(None) => ItemType::Array(None),
+        ast::ItemType::Array(Some(member)) => ItemType::Array(Some(Rc::new(sequence_type(member)?))),
+    };
+    Some(SequenceType::new(
+        item,
+        match occurrence {
+            ast::Occurrence::One => Occurrence::ONE,
+            ast::Occurrence::ZeroOrOne => Occurrence::OPTIONAL,
+            ast::Occurrence::ZeroOrMore => Occurrence::ANY,
+            ast::Occurrence::OneOrMore => Occurrence::ONE_OR_MORE,
+        },
+    ))
+}

@@ -1,0 +1,63 @@
+//! Node constructors.
+
+use xdm::{Atomic, NodeKind};
+
+use super::{Lowering, op};
+use crate::construct::{Attribute, Comment, Document, Element, Namespace, NodeName, Part, ProcessingInstruction, Text};
+use crate::ir::{Expr, Kind, Name, Place};
+use crate::ops::Operand;
+use crate::ops::primary::Literal;
+use crate::value::{Item, Sequence};
+
+impl Lowering<'_> {
+    #[inline(never)]
+    pub(super) fn constructor(&mut self, expr: &Expr) -> Operand {
+        let (at, scope) = (expr.at, self.scope(expr.at).clone());
+        match &expr.kind {
+            Kind::Document(content) => op(Document { content: self.expr(content), scope, at }),
+            Kind::Element(element) => op(Element {
+                name: self.name(&element.name, NodeKind::Element, at),
+                namespaces: element.namespaces.clone(),
+                content: element.content.iter().map(|part| self.part(part)).collect(),
+                scope,
+                at,
+            }),
+            Kind::Attribute(name, parts) => op(self.attribute(name, parts, at)),
+            Kind::Text(value) => op(Text { value: self.expr(value), at }),
+            Kind::Comment(value) => op(Comment { value: self.expr(value), at }),
+            Kind::ProcessingInstruction(target, data) => {
+                let target = self.name(target, NodeKind::ProcessingInstruction, at);
+                op(ProcessingInstruction { target, data: self.expr(data), at })
+            }
+            Kind::Namespace(operands) => {
+                let [prefix, uri] = self.pair(operands);
+                op(Namespace { prefix, uri, at })
+            }
+            _ => self.expr(expr),
+        }
+    }
+
+    fn part(&mut self, part: &Expr) -> Part {
+        match &part.kind {
+            Kind::Literal(Sequence::One(Item::Atomic(Atomic::String(text)))) => Part::Text(text.clone()),
+            Kind::Attribute(name, parts) => Part::Attribute(self.attribute(name, parts, part.at)),
+            _ => Part::Other(self.expr(part)),
+        }
+    }
+
+    fn attribute(&mut self, name: &Name, parts: &[Expr], at: Place) -> Attribute {
+        Attribute { name: self.name(name, NodeKind::Attribute, at), parts: self.all(parts), at }
+    }
+
+    fn name(&mut self, name: &Name, kind: NodeKind, at: Place) -> NodeName {
+        match name {
+            Name::Computed(name, scope) => NodeName::Computed(self.expr(name), scope.clone()),
+            // A reserved name is a dynamic error, raised only if the constructor is reached.
+            Name::Fixed(name) => NodeName::check(*name, kind).map(NodeName::Fixed).unwrap_or_else(|_| {
+                let value =
+                    if kind == NodeKind::ProcessingInstruction { name.lexical().into() } else { Sequence::from(*name) };
+                NodeName::Computed(op(Literal(value)), self.scope(at).clone())
+            }),
+        }
+    }
+}

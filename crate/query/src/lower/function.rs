@@ -1,0 +1,129 @@
+//! Bodies and calls.
+
+use std::rc::Rc;
+
+use super::{Lowering, op};
+use crate::compiled::{CompiledContext, CompiledGlobal, Query};
+use crate::ir::{Clause, Expr, FunctionDef, FunctionId, Kind, Place, Program, Scope, Var};
+use crate::library::Declared;
+use crate::ops::{Operand, call, sequence};
+use crate::optimize::analysis::Effects;
+use crate::runtime::Code;
+use crate::types::{ItemType, SequenceType, Signature};
+
+pub(crate) fn lower(program: Program, effects: &Effects) -> Query {
+    let writes_through = |function: &FunctionDef| result_check(function).is_none() && !has_tail_call(&function.body);
+    let mut lowering = Lowering {
+        program: &program,
+        effects,
+        slots: Default::default(),
+        orders: Default::default(),
+        writes_through: program.functions.iter().map(writes_through).collect(),
+        memo_count: 0,
+    };
+    let functions = program.functions.iter().map(|function| Rc::new(lowering.function(function, &[]))).collect();
+    let globals = program.globals.iter().map(|global| CompiledGlobal {
+        name: global.name,
+        at: global.at,
+        declared: global.declared.clone(),
+        is_external: global.is_external,
+        value: global.value.as_ref().map(|value| lowering.body(value, &[])),
+    });
+    let globals = globals.collect();
+    let context = CompiledContext {
+        types: program.context.types.clone(),
+        is_fixed: program.context.is_fixed,
+        value: program.context.value.as_ref().map(|value| lowering.body(value, &[])),
+    };
+    let (body, memo_count) = (lowering.body(&program.body, &[]), lowering.memo_count);
+    let Program { modules, options, is_updating, .. } = program;
+    Query { modules, functions, globals, context, body, memo_count, options, is_updating }
+}
+
+fn result_check(function: &FunctionDef) -> Option<SequenceType> {
+    let declared = &function.signature.result;
+    let coerces = matches!(declared.item, ItemType::Function(Some(_)));
+    (coerces || !function.body.ty.is_subtype_of(declared)).then(|| declared.clone())
+}
+
+fn has_tail_call(expr: &Expr) -> bool {
+    match &expr.kind {
+        Kind::Call(..) | Kind::DynamicCall(..) => true,
+        Kind::If(operands) => operands[1..].iter().any(has_tail_call),
+        Kind::Flwor(clauses, result) => {
+            clauses.iter().all(|clause| matches!(clause, Clause::Let(..))) && has_tail_call(result)
+        }
+        Kind::Switch(switch) => switch.cases.iter().map(|case| &case.1).chain([&switch.default]).any(has_tail_call),
+        Kind::Typeswitch(switch) => switch.cases.iter().map(|case| &case.1).chain([&switch.default]).any(has_tail_call),
+        _ => false,
+    }
+}
+
+impl Lowering<'_> {
+    /// Lays out a new frame that begins with `given`.
+    fn body(&mut self, body: &Expr, given: &[Var]) -> Code {
+        let outer = std::mem::take(&mut self.slots);
+        for var in given {
+            self.slot(*var);
+        }
+        Code {
+            op: self.expr(body),
+            slots: std::mem::replace(&mut self.slots, outer).len() as u32,
+            name: None,
+            at: body.at,
+            signature: Rc::new(Signature { params: Vec::new(), result: SequenceType::ANY }),
+            result_check: None,
+            annotations: Vec::new(),
+            is_private: false,
+            is_updating: false,
+        }
+    }
+
+    fn function(&mut self, function: &FunctionDef, captured: &[Var]) -> Code {
+        Code {
+            name: function.name,
+            at: function.at,
+            signature: function.signature.clone(),
+            result_check: result_check(function),
+            annotations: function.annotations.clone(),
+            is_private: function.is_private,
+            is_updating: function.is_updating,
+            ..self.body(&function.body, &[&function.params, captured].concat())
+        }
+    }
+
+    #[inline(never)]
+    pub(super) fn closure(&mut self, function: &FunctionDef, captured: &[Var]) -> Operand {
+        let code = Rc::new(self.function(function, captured));
+        op(call::MakeClosure { code, captures: captured.iter().map(|var| self.slot(*var)).collect() })
+    }
+
+    pub(super) fn call(&mut self, function: FunctionId, arguments: &[Expr], at: Place) -> Operand {
+        let index = function.0 as usize;
+        let (name, writes_through) = (self.program.functions[index].name, self.writes_through[index]);
+        op(call::StaticCall { function, name, arguments: self.all(arguments), writes_through, at })
+    }
+
+    #[inline(never)]
+    pub(super) fn builtin(
+        &mut self,
+        declared: &Rc<Declared>,
+        arguments: &[Expr],
+        scope: &Rc<Scope>,
+        at: Place,
+    ) -> Operand {
+        match (declared.name.lexical(), arguments) {
+            ("fn:count", [input]) => op(sequence::Count(self.expr(input))),
+            (name @ ("fn:exists" | "fn:empty"), [input]) => {
+                op(sequence::Exists { operand: self.expr(input), negated: name == "fn:empty" })
+            }
+            _ => op(call::BuiltinCall {
+                declared: declared.clone(),
+                arguments: self.all(arguments),
+                scope: scope.clone(),
+                site: Default::default(),
+                at,
+            }),
+        }
+    }
+}

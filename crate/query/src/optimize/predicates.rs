@@ -1,0 +1,51 @@
+//! What a predicate depends on.
+
+use xdm::{AtomicType, CompareOp};
+
+use super::analysis::{Effects, Focus};
+use crate::ir::{Expr, Kind};
+use crate::types::{ItemType, Occurrence};
+use crate::value::Sequence;
+
+pub fn may_be_number(expr: &Expr) -> bool {
+    match expr.ty.item {
+        _ if expr.ty.occurrence == Occurrence::ZERO => false,
+        ItemType::Any => true,
+        ItemType::Atomic(ty) => ty == AtomicType::AnyAtomic || ty.derives_from(AtomicType::Numeric),
+        _ => false,
+    }
+}
+
+/// Whether the predicate judges each item by itself, whatever its position.
+pub fn is_condition(predicate: &Expr) -> bool {
+    let focus = Focus::of(predicate);
+    !focus.position && !focus.size && !may_be_number(predicate)
+}
+
+/// Whether the value is the same for every item of one input.
+pub fn is_fixed(expr: &Expr, effects: &Effects) -> bool {
+    Focus { size: false, ..Focus::of(expr) }.is_none() && effects.is_pure(expr)
+}
+
+/// The operator and the bound of `position() op bound`, where that selects one run of positions.
+pub fn position_bound<'a>(predicate: &'a Expr, effects: &Effects) -> Option<(CompareOp, &'a Expr)> {
+    let (Kind::General(op, operands, _) | Kind::Value(op, operands)) = &predicate.kind else { return None };
+    let [position, bound] = &**operands;
+    position.as_call("fn:position")?;
+    let is_range = matches!(bound.kind, Kind::Range(_) | Kind::Literal(Sequence::Range { .. }));
+    let is_run =
+        !bound.ty.occurrence.allows_many() || is_range && matches!(predicate.kind, Kind::General(CompareOp::Eq, ..));
+    (*op != CompareOp::Ne && is_run && bound.ty.item.is_atomic(AtomicType::Integer) && is_fixed(bound, effects))
+        .then_some((*op, bound))
+}
+
+/// The last position that the predicate can select, if it says so in literals.
+pub fn last_position(predicate: &Expr, effects: &Effects) -> Option<i64> {
+    match position_bound(predicate, effects) {
+        Some((CompareOp::Eq, Expr { kind: Kind::Literal(Sequence::Range { first, len }), .. })) => {
+            first.checked_add_unsigned(len - 1)
+        }
+        Some((CompareOp::Eq | CompareOp::Le | CompareOp::Lt, bound)) => bound.as_integer(),
+        _ => predicate.as_integer(),
+    }
+}

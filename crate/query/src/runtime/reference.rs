@@ -1,0 +1,103 @@
+//! Named functions as items.
+
+use std::rc::Rc;
+
+use xdm::{AtomicType, QName, ns};
+
+use super::{Closure, Context, Frame, Instance};
+use crate::ir::{Callee, CastTarget, FunctionId, Role, Scope};
+use crate::library::{Call, Declared, Fallback, SiteCache};
+use crate::ops::cast;
+use crate::types::{Occurrence, SequenceType, Signature, convert};
+use crate::value::{Function, Sequence};
+
+pub(crate) fn function_item(callee: &Callee, scope: &Rc<Scope>, cx: &Context<'_>) -> Function {
+    match callee {
+        Callee::Declared(id) => cx.instance().function(*id),
+        Callee::Builtin(declared, arity) => builtin(declared.clone(), *arity, scope.clone(), cx),
+        Callee::Constructor(name, target) => constructor(*name, *target, scope.clone()),
+    }
+}
+
+/// The item keeps the focus of the place where it was made.
+fn builtin(declared: Rc<Declared>, arity: usize, scope: Rc<Scope>, cx: &Context<'_>) -> Function {
+    let (instance, item, position, size) = (cx.instance().clone(), cx.item.cloned(), cx.position, cx.size);
+    let site = SiteCache::default();
+    Function::native(Some(declared.name), Rc::new(declared.signature(arity)), move |run, mut arguments| {
+        let frame = Frame::new(run, &instance, Vec::new(), 0);
+        let context = Context { frame: &frame, item: item.as_ref(), position, size };
+        if let Some(fallback) = declared.context_fallback(arity) {
+            let item = context.item()?;
+            let value = if fallback == Fallback::Context { item.clone() } else { item.string_value()?.into() };
+            let role = Role::Argument(Some(declared.name), arity as u32);
+            arguments.push(convert(value.into(), declared.param_type(arity), &role)?);
+        }
+        let _nested = run.enter()?;
+        Call { context: &context, scope: &scope, arguments: &arguments, site: &site }.apply(&declared)
+    })
+}
+
+fn constructor(name: QName, target: CastTarget, scope: Rc<Scope>) -> Function {
+    let params = vec![SequenceType::atomic(AtomicType::AnyAtomic, Occurrence::OPTIONAL)];
+    Function::native(
+        Some(name),
+        Rc::new(Signature { params, result: target.result_type(true) }),
+        move |_, arguments| match &arguments[0].atomics()?[..] {
+            [value] => cast(value, target, &scope),
+            _ => Ok(Sequence::Empty),
+        },
+    )
+}
+
+impl CastTarget {
+    /// The type with this name that values can be cast to.
+    pub fn named(name: QName) -> Option<CastTarget> {
+        match name.local().as_str() {
+            _ if &*name.uri() != ns::XS => None,
+            "NMTOKENS" => Some(CastTarget::List(AtomicType::NmToken)),
+            "IDREFS" => Some(CastTarget::List(AtomicType::IdRef)),
+            "ENTITIES" => Some(CastTarget::List(AtomicType::Entity)),
+            local => AtomicType::from_local(local).filter(|ty| !ty.is_abstract()).map(CastTarget::Atomic),
+        }
+    }
+
+    pub(crate) fn result_type(self, allows_empty: bool) -> SequenceType {
+        match self {
+            CastTarget::Atomic(ty) => {
+                SequenceType::atomic(ty, if allows_empty { Occurrence::OPTIONAL } else { Occurrence::ONE })
+            }
+            CastTarget::List(ty) => SequenceType::atomic(ty, Occurrence::ANY),
+        }
+    }
+}
+
+impl Instance {
+    fn function(self: &Rc<Instance>, id: FunctionId) -> Function {
+        Closure::function(&self.query().functions[id.0 as usize], self, Vec::new())
+    }
+
+    /// The functions declared in the query and its modules, without the private ones of library modules.
+    pub fn functions(self: &Rc<Instance>) -> Vec<Function> {
+        let public = self.query().functions.iter().filter(|code| !code.is_private || code.at.module == 0);
+        public.map(|code| Closure::function(code, self, Vec::new())).collect()
+    }
+}
+
+impl Call<'_> {
+    /// `fn:function-lookup`
+    pub fn lookup_function(&self, name: QName, arity: usize) -> Option<Function> {
+        let query = self.context.instance().query();
+        let is_visible = |code: &super::Code| {
+            !code.is_private || query.modules[code.at.module as usize].scope.base_uri == self.scope.base_uri
+        };
+        let declared = query
+            .functions
+            .iter()
+            .position(|code| code.name == Some(name) && code.signature.params.len() == arity && is_visible(code));
+        let callee = declared
+            .map(|index| Callee::Declared(FunctionId(index as u32)))
+            .or_else(|| Some(Callee::Builtin(self.run().library().find(name, arity)?, arity)))
+            .or_else(|| Some(Callee::Constructor(name, CastTarget::named(name).filter(|_| arity == 1)?)))?;
+        Some(function_item(&callee, self.scope, self.context))
+    }
+}
