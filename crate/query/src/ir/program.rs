@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use syntax::LineIndex;
 use xdm::{Atomic, Location, QName, Str};
 
 use super::{Expr, Scope};
@@ -47,7 +48,7 @@ impl Program {
     }
 }
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Module {
     /// Where a library module was loaded from.
     pub uri: Option<Str>,
@@ -59,13 +60,7 @@ pub struct Module {
 
 impl Module {
     pub fn location(&self, offset: u32) -> Location {
-        let before = self.source.get(..offset as usize).unwrap_or(&self.source);
-        let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
-        Location {
-            module: self.uri.clone(),
-            line: before.bytes().filter(|&byte| byte == b'\n').count() as u32 + 1,
-            column: before[line_start..].chars().count() as u32 + 1,
-        }
+        LineIndex::new(self.source.clone(), self.uri.clone()).locate(offset)
     }
 }
 

@@ -1,12 +1,10 @@
 //! A built-in function with its signature parsed.
 
-use std::rc::Rc;
-
-use syntax::ast;
-use xdm::{AtomicType, NodeKind, QName};
+use xdm::QName;
 
 use super::Builtin;
-use crate::types::{ItemType, NameTest, NodeTest, Occurrence, SequenceType, Signature};
+use crate::resolve::Statics;
+use crate::types::{SequenceType, Signature};
 
 /// What stands in for an argument that is left out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -109,7 +107,7 @@ fn parse_param(text: &'static str) -> Option<Param> {
 }
 
 fn parse_type(text: &str) -> Option<SequenceType> {
-    sequence_type(&syntax::parse_sequence_type(text).ok()?)
+    Statics::default().sequence_type(&syntax::parse_sequence_type(text).ok()?).ok()
 }
 
 impl SequenceType {
@@ -120,49 +118,4 @@ impl SequenceType {
     pub fn of(text: &'static str) -> SequenceType {
         parse_type(text).unwrap_or_else(|| panic!("malformed type: {text}"))
     }
-}
-
-fn sequence_type(ty: &ast::SequenceType<'_>) -> Option<SequenceType> {
-    let ast::SequenceType::Of(item, occurrence) = ty else { return Some(SequenceType::EMPTY) };
-    let atomic = |name: &ast::Name<'_>| AtomicType::from_local(name.text.strip_prefix("xs:")?);
-    let named = |kind, name: &Option<ast::Name<'_>>| {
-        NodeTest::named(kind, name.map_or(NameTest::Any, |name| NameTest::Exact(QName::predeclared(name.text))))
-    };
-    let item = match &**item {
-        ast::ItemType::Item => ItemType::Any,
-        ast::ItemType::Named(name) => ItemType::Atomic(atomic(name)?),
-        ast::ItemType::Node(test) => ItemType::Node(match test {
-            ast::KindTest::Any => NodeTest::ANY,
-            ast::KindTest::Document(None) => NodeTest::kind(NodeKind::Document),
-            ast::KindTest::Document(Some(element)) => {
-                let ast::KindTest::Element { name, .. } = &**element else { return None };
-                NodeTest {
-                    element: Some(Rc::new(named(NodeKind::Element, name))),
-                    ..NodeTest::kind(NodeKind::Document)
-                }
-            }
-            ast::KindTest::Element { name, .. } => named(NodeKind::Element, name),
-            ast::KindTest::Attribute { name, .. } => named(NodeKind::Attribute, name),
-            ast::KindTest::Text => NodeTest::kind(NodeKind::Text),
-            _ => return None,
-        }),
-        ast::ItemType::Function(_, None) => ItemType::Function(None),
-        ast::ItemType::Function(_, Some((params, result))) => {
-            let params = params.iter().map(sequence_type).collect::<Option<_>>()?;
-            ItemType::Function(Some(Rc::new(Signature { params, result: sequence_type(result)? })))
-        }
-        ast::ItemType::Map(None) => ItemType::Map(None),
-        ast::ItemType::Map(Some((key, value))) => ItemType::Map(Some(Rc::new((atomic(key)?, sequence_type(value)?)))),
-        ast::ItemType::Array(None) => ItemType::Array(None),
-        ast::ItemType::Array(Some(member)) => ItemType::Array(Some(Rc::new(sequence_type(member)?))),
-    };
-    Some(SequenceType::new(
-        item,
-        match occurrence {
-            ast::Occurrence::One => Occurrence::ONE,
-            ast::Occurrence::ZeroOrOne => Occurrence::OPTIONAL,
-            ast::Occurrence::ZeroOrMore => Occurrence::ANY,
-            ast::Occurrence::OneOrMore => Occurrence::ONE_OR_MORE,
-        },
-    ))
 }

@@ -1,11 +1,97 @@
-//! From the syntax tree to the program.
+//! Turns the syntax trees of a query and its library modules into one [`Program`], and finds every static error.
+//!
+//! Modules may import each other in cycles, so there are three passes: load all modules and read their settings,
+//! declare all functions and variables, and only then resolve the expressions.
 
-use xdm::{Result, bail};
+mod annotation;
+mod call;
+mod constructor;
+mod declare;
+mod expr;
+mod flwor;
+mod load;
+mod prolog;
+mod statics;
+mod suggest;
+mod types;
+mod updating;
 
-use crate::ir::Program;
-use crate::{CompileOptions, Environment, Library};
+use xdm::hash::HashMap;
+use xdm::{QName, Result, Symbol};
 
-pub(crate) fn resolve(source: &str, _: &CompileOptions, _: &Library, _: &dyn Environment) -> Result<Program> {
-    syntax::parse_module(source, None)?;
-    bail!("XPST0003", "Names cannot be resolved yet.")
+pub(crate) use self::statics::Statics;
+use crate::CompileOptions;
+use crate::environment::Environment;
+use crate::ir::{ContextDecl, Expr, FunctionId, GlobalId, Place, Program, Var};
+use crate::library::Library;
+use crate::value::Sequence;
+
+pub(crate) fn resolve(
+    source: &str,
+    options: &CompileOptions,
+    library: &Library,
+    environment: &dyn Environment,
+) -> Result<Program> {
+    let texts = load::Texts::default();
+    let units = load::load(source, options, environment, &texts)?;
+    let mut program = Program {
+        modules: units.iter().map(|unit| unit.statics.module.clone()).collect(),
+        vars: Vec::new(),
+        globals: Vec::new(),
+        functions: Vec::new(),
+        context: ContextDecl::default(),
+        body: Expr::literal(Sequence::Empty, Place::default()),
+        options: Vec::new(),
+        is_updating: false,
+    };
+    let declared =
+        units.iter().map(|unit| declare::declare(unit, library, &mut program)).collect::<Result<Vec<_>>>()?;
+    let mut may_update = program.functions.iter().any(|function| function.is_updating);
+    for (unit, own) in units.iter().zip(&declared) {
+        let mut resolver = Resolver {
+            visible: declare::visible(unit, &declared, &program)?,
+            program: &mut program,
+            library,
+            environment,
+            bound: &options.variables,
+            statics: unit.statics.clone(),
+            locals: Vec::new(),
+            constructor_namespaces: Vec::new(),
+            initializing: None,
+            stages: 0,
+            may_update: &mut may_update,
+        };
+        resolver.define(&unit.tree, own)?;
+    }
+    if may_update {
+        program.is_updating = updating::check(&program)?;
+    }
+    Ok(program)
+}
+
+/// The functions and global variables that one module can name.
+#[derive(Default)]
+struct Visible {
+    functions: HashMap<(QName, usize), FunctionId>,
+    globals: HashMap<QName, GlobalId>,
+}
+
+/// Resolves the expressions of one module.
+struct Resolver<'r> {
+    program: &'r mut Program,
+    library: &'r Library,
+    environment: &'r dyn Environment,
+    /// The variables that the caller binds, which need no declaration.
+    bound: &'r [QName],
+    statics: Statics,
+    visible: Visible,
+    /// The innermost last.
+    locals: Vec<(QName, Var)>,
+    /// What the enclosing direct constructors declare.
+    constructor_namespaces: Vec<(Symbol, Symbol)>,
+    /// A global variable is not in scope in its own initializer.
+    initializing: Option<GlobalId>,
+    /// The steps, predicates and clauses around the current expression. Each takes stack when it is evaluated.
+    stages: usize,
+    may_update: &'r mut bool,
 }

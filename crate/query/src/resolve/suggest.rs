@@ -1,0 +1,39 @@
+//! Finds the name that a misspelt one most likely stands for.
+
+use xdm::{QName, ns};
+
+/// A sentence to append to a message, or nothing. `sigil` stands before the name.
+#[cold]
+pub(super) fn did_you_mean(wanted: QName, sigil: &str, known: impl Iterator<Item = QName>) -> String {
+    let spelling: Vec<char> = wanted.local().to_lowercase().chars().collect();
+    let allowed = ((spelling.len() + 1) / 3).min(3);
+    let cost = |name: QName| {
+        let other: Vec<char> = name.local().to_lowercase().chars().collect();
+        let edits = (other.len().abs_diff(spelling.len()) <= allowed).then(|| distance(&spelling, &other))?;
+        let is_elsewhere = name.uri() != wanted.uri();
+        (edits == 0 || edits + usize::from(is_elsewhere) <= allowed).then_some((edits, is_elsewhere))
+    };
+    // Comparing takes time in the square of the length, and nobody types a name this long.
+    let candidates = known.filter(|name| *name != wanted && spelling.len() <= 100);
+    let best =
+        candidates.filter_map(|name| Some((cost(name)?, name))).min_by_key(|(cost, name)| (*cost, name.lexical()));
+    best.map_or_else(String::new, |(_, name)| match name.uri() == wanted.uri() && &*name.uri() == ns::FN {
+        true => format!(" Did you mean {sigil}{}?", name.with_prefix(wanted.prefix()).lexical()),
+        false => format!(" Did you mean {sigil}{name}?"),
+    })
+}
+
+/// How many characters must be inserted, deleted, replaced or swapped with their neighbour.
+fn distance(a: &[char], b: &[char]) -> usize {
+    let mut rows = vec![Vec::from_iter(0..=b.len()); a.len() + 1];
+    for i in 1..=a.len() {
+        rows[i][0] = i;
+        for j in 1..=b.len() {
+            let replace = rows[i - 1][j - 1] + usize::from(a[i - 1] != b[j - 1]);
+            let is_swap = i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1];
+            let swap = if is_swap { rows[i - 2][j - 2] + 1 } else { replace };
+            rows[i][j] = replace.min(swap).min(rows[i - 1][j] + 1).min(rows[i][j - 1] + 1);
+        }
+    }
+    rows[a.len()][b.len()]
+}
