@@ -1,0 +1,123 @@
+//! Runs a test suite in QT3 format. The cases are read and judged here; a driver process runs the queries.
+
+mod assertion;
+mod canonical;
+mod catalog;
+mod dependency;
+mod driver;
+mod environment;
+mod known;
+mod native;
+mod report;
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use catalog::Case;
+use driver::{Driver, Engine};
+use known::KnownFailures;
+use report::Outcome;
+
+type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
+
+const USAGE: &str = "Usage: conformance [OPTION...] [FILTER...]
+
+A filter names a test set or a case, and may end in *.
+
+  --package     Run the built npm package in Node, not the native engine
+  --suite NAME  A folder of ../shared/data (qt3 by default), or the path of a suite
+  --verbose     Show the query of each failure, and the known failures too
+  --summary     Show only the counts
+  --prune       Take the cases that now pass off the list of known failures";
+
+#[derive(Default)]
+struct Options {
+    engine: Engine,
+    suite: Option<String>,
+    verbose: bool,
+    summary: bool,
+    prune: bool,
+    filters: Vec<String>,
+}
+
+fn main() -> ExitCode {
+    match run() {
+        Ok(true) => ExitCode::SUCCESS,
+        Ok(false) => ExitCode::FAILURE,
+        Err(error) => {
+            eprintln!("{error}");
+            ExitCode::from(2)
+        }
+    }
+}
+
+fn run() -> Result<bool> {
+    let mut options = Options::default();
+    let mut arguments = std::env::args().skip(1);
+    while let Some(argument) = arguments.next() {
+        match argument.as_str() {
+            "--serve" => return native::serve(arguments.next().ok_or(USAGE)?.into()).map(|()| true),
+            "--package" => options.engine = Engine::Package,
+            "--suite" => options.suite = Some(arguments.next().ok_or(USAGE)?),
+            "--verbose" | "-v" => options.verbose = true,
+            "--summary" => options.summary = true,
+            "--prune" => options.prune = true,
+            _ if argument.starts_with('-') => return Err(USAGE.into()),
+            _ => options.filters.push(argument),
+        }
+    }
+    let suite = options.suite.as_deref().unwrap_or("qt3");
+    let Some(root) = find_suite(suite) else {
+        println!("Skipped: the suite {suite} is not in ../shared/data.");
+        return Ok(true);
+    };
+    let mut cases = catalog::read(&root)?;
+    cases.retain(|case| options.filters.is_empty() || options.filters.iter().any(|filter| case.matches(filter)));
+    if cases.is_empty() {
+        return Err("No test set or case matches.".into());
+    }
+    let outcomes = run_all(&cases, options.engine, &root)?;
+    let known = KnownFailures::read(&root, options.engine)?;
+    report::print(&cases, &outcomes, &known, &options)
+}
+
+fn home() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+}
+
+fn find_suite(name: &str) -> Option<PathBuf> {
+    let shared = home().ancestors().map(|folder| folder.join("shared/data").join(name));
+    std::iter::once(name.into()).chain(shared).find(|root| root.join("catalog.xml").exists())?.canonicalize().ok()
+}
+
+/// Gives the outcomes in the order of the cases.
+fn run_all(cases: &[Case], engine: Engine, root: &Path) -> Result<Vec<Outcome>> {
+    let next = AtomicUsize::new(0);
+    let work = || -> Result<Vec<(usize, Outcome)>> {
+        let (mut driver, mut outcomes) = (Driver::new(engine, root), Vec::new());
+        loop {
+            let index = next.fetch_add(1, Ordering::Relaxed);
+            let Some(case) = cases.get(index) else { return Ok(outcomes) };
+            outcomes.push((index, run_case(case, &mut driver)?));
+        }
+    };
+    let threads = std::thread::available_parallelism().map_or(1, |count| count.get().min(4));
+    let mut outcomes = Vec::new();
+    std::thread::scope(|scope| -> Result<()> {
+        for worker in (0..threads).map(|_| scope.spawn(work)).collect::<Vec<_>>() {
+            outcomes.extend(worker.join().map_err(|_| "A worker of the runner panicked.")??);
+        }
+        Ok(())
+    })?;
+    outcomes.sort_by_key(|(index, _)| *index);
+    Ok(outcomes.into_iter().map(|(_, outcome)| outcome).collect())
+}
+
+fn run_case(case: &Case, driver: &mut Driver) -> Result<Outcome> {
+    if let Some(reason) = &case.not_applicable {
+        return Ok(Outcome::NotApplicable(reason.clone()));
+    }
+    let verdict = driver.run(&case.request())?.and_then(|reply| case.expected.judge(&reply));
+    Ok(verdict.map_or_else(Outcome::Failed, |()| Outcome::Passed))
+}

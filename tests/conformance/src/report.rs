@@ -1,0 +1,79 @@
+//! Prints the failures and the counts.
+
+use std::collections::BTreeMap;
+
+use crate::catalog::Case;
+use crate::known::KnownFailures;
+use crate::{Options, Result};
+
+pub enum Outcome {
+    Passed,
+    Failed(String),
+    NotApplicable(String),
+}
+
+/// Passed, failed, not applicable.
+type Counts = [usize; 3];
+
+/// Tells whether the failures are exactly the known ones.
+pub fn print(cases: &[Case], outcomes: &[Outcome], known: &KnownFailures, options: &Options) -> Result<bool> {
+    let (mut sets, mut reasons, mut total) = (BTreeMap::<&str, Counts>::new(), BTreeMap::new(), Counts::default());
+    let (mut new_failures, mut mended) = (0, Vec::new());
+    for (case, outcome) in cases.iter().zip(outcomes) {
+        let is_known = known.contains(&case.name);
+        let column = match outcome {
+            Outcome::Passed => 0,
+            Outcome::Failed(fault) => {
+                new_failures += usize::from(!is_known);
+                if options.verbose || (!is_known && !options.summary) {
+                    print_failure(case, fault, is_known, options.verbose);
+                }
+                1
+            }
+            Outcome::NotApplicable(reason) => {
+                *reasons.entry(reason).or_insert(0) += 1;
+                2
+            }
+        };
+        if is_known && !matches!(outcome, Outcome::Failed(_)) {
+            mended.push(case.name.as_str());
+        }
+        sets.entry(&case.set).or_default()[column] += 1;
+        total[column] += 1;
+    }
+
+    println!("\n{:<44}{:>8}{:>8}{:>16}", "Test set", "Passed", "Failed", "Not applicable");
+    for (name, [passed, failed, not_applicable]) in sets.into_iter().chain([("Total", total)]) {
+        println!("{name:<44}{passed:>8}{failed:>8}{not_applicable:>16}");
+    }
+    println!();
+    for (reason, count) in reasons {
+        println!("{count:>6} not applicable: {reason}");
+    }
+    let (passed, applicable) = (total[0], total[0] + total[1]);
+    let (engine, share) = (options.engine.name(), (passed * 10_000 / applicable.max(1)) as f64 / 100.0);
+    println!(
+        "\n{passed} of {applicable} applicable cases pass ({share:.2}%, {engine}); {new_failures} failures are new."
+    );
+
+    if options.prune && !mended.is_empty() {
+        known.remove(&mended)?;
+    } else if !mended.is_empty() {
+        println!("These no longer fail; take them off the known failures with --prune: {}", mended.join(" "));
+        return Ok(false);
+    }
+    Ok(new_failures == 0)
+}
+
+fn print_failure(case: &Case, fault: &str, is_known: bool, verbose: bool) {
+    let label = if is_known { "KNOWN" } else { "FAIL" };
+    println!("{label} {} {}: {}", case.set, case.name, one_line(fault, if verbose { 600 } else { 200 }));
+    for step in case.steps.iter().filter(|_| verbose) {
+        println!("    {}", one_line(step, 800));
+    }
+}
+
+fn one_line(text: &str, limit: usize) -> String {
+    let line = xdm::chars::collapse(text);
+    line.char_indices().nth(limit).map_or(line.clone(), |(end, _)| format!("{}…", &line[..end]))
+}
