@@ -116,7 +116,7 @@ pub const FUNCTIONS: &[Builtin] = &[
 ];
 
 fn subsequence(call: &Call<'_>) -> Result<Sequence> {
-    let round = |number: f64| (number + 0.5).floor();
+    let round = super::round_half_up;
     let start = round(call.double(1).unwrap_or(1.0));
     let end = call.double(2).map_or(f64::INFINITY, |length| start + round(length));
     if start.is_nan() || end.is_nan() {
