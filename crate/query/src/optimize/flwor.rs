@@ -3,7 +3,8 @@
 use xdm::AtomicType;
 
 use super::Optimizer;
-use super::analysis::{Effect, Uses, each_following};
+use super::analysis::{Effect, Focus, Uses, each_following};
+use super::predicates::may_be_number;
 use crate::ir::{Clause, Expr, Kind, Usage, Var, WindowCondition};
 use crate::types::{Occurrence, SequenceType};
 
@@ -19,6 +20,14 @@ fn substitute(expr: &mut Expr, var: Var, value: &Expr) {
         Kind::Var(found) if found == var => *expr = value.clone(),
         _ => expr.operands_mut(&mut |operand, _| substitute(operand, var, value)),
     }
+}
+
+fn is_read_under_focus(expr: &Expr, var: Var) -> bool {
+    let mut is_read = false;
+    expr.operands(&mut |operand, usage| {
+        is_read |= if usage.keeps_focus() { is_read_under_focus(operand, var) } else { operand.reads(var) };
+    });
+    is_read
 }
 
 impl Optimizer<'_> {
@@ -43,6 +52,7 @@ impl Optimizer<'_> {
         if self.is_enabled {
             drop_unused_groups(clauses, result.as_deref());
             self.advance_conditions(clauses);
+            self.conditions_to_predicates(clauses);
         }
     }
 
@@ -128,6 +138,30 @@ impl Optimizer<'_> {
                 let is_passed = |clause: &&Clause| matches!(clause, Clause::Let(var, value) if !condition.reads(*var) && is_movable(value) && is_movable(&condition));
                 let passed = clauses.iter().rev().take_while(is_passed).count();
                 clauses.insert(clauses.len() - passed, Clause::Where(condition));
+            }
+        }
+    }
+
+    /// `for $a in A where $a/b` becomes `for $a in A[b]`, where an index can serve the condition.
+    fn conditions_to_predicates(&mut self, clauses: &mut Vec<Clause>) {
+        for mut clause in std::mem::take(clauses) {
+            if let (Some(Clause::For(last)), Clause::Where(condition)) = (clauses.last_mut(), &mut clause)
+                && last.position.is_none()
+                && last.declared.is_none()
+                && !last.allowing_empty
+                && !may_be_number(condition)
+                && Focus::of(condition).is_none()
+                && !is_read_under_focus(condition, last.var)
+                && self.effects.is_pure(condition)
+                && !matches!(&last.source.kind, Kind::Filter(_, predicates) if predicates.len() >= MAX_MERGED)
+            {
+                let mut item = Expr::new(Kind::ContextItem, condition.at);
+                item.ty = last.source.ty.with(Occurrence::ONE);
+                substitute(condition, last.var, &item);
+                self.visit(condition);
+                last.source = self.make(Kind::Filter(Box::new(last.source.take()), vec![condition.take()]), item.at);
+            } else {
+                clauses.push(clause);
             }
         }
     }

@@ -107,7 +107,8 @@ impl Optimizer<'_> {
             Kind::Literal(value) => SequenceType::of_value(value),
             Kind::Var(var) => self.var_types[var.0 as usize].clone(),
             Kind::Global(id) => self.global_types[id.0 as usize].clone(),
-            Kind::ContextItem => one(ItemType::Any),
+            // The type was given from above, by whatever sets the focus.
+            Kind::ContextItem => expr.ty.with(Occurrence::ONE),
             Kind::Root | Kind::Document(_) => node(NodeKind::Document),
             Kind::Sequence(parts) => {
                 union(parts.iter()).with(parts.iter().fold(Occurrence::ZERO, |all, part| all.plus(part.ty.occurrence)))

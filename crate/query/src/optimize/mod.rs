@@ -19,7 +19,7 @@ use analysis::Effects;
 
 use crate::ir::{Expr, Kind, Place, Program, Scope, Var};
 use crate::library::Library;
-use crate::types::SequenceType;
+use crate::types::{ItemType, SequenceType};
 
 pub(crate) struct Optimizer<'a> {
     library: &'a Library,
@@ -99,9 +99,29 @@ impl Optimizer<'_> {
             Kind::Flwor(clauses, result) => self.clauses(clauses, Some(result)),
             Kind::Some(clauses) => self.clauses(clauses, None),
             Kind::Closure(function) => self.function(function),
+            Kind::Step(step) => {
+                let item = ItemType::Node(step.test.clone());
+                step.predicates.iter_mut().for_each(|predicate| self.visit_focused(predicate, &item));
+            }
+            Kind::Filter(base, predicates) => {
+                self.visit(base);
+                predicates.iter_mut().for_each(|predicate| self.visit_focused(predicate, &base.ty.item));
+            }
+            Kind::Path(operands) | Kind::SimpleMap(operands) => {
+                self.visit(&mut operands[0]);
+                for index in 1..operands.len() {
+                    let item = operands[index - 1].ty.item.clone();
+                    self.visit_focused(&mut operands[index], &item);
+                }
+            }
             _ => expr.operands_mut(&mut |operand, _| self.visit(operand)),
         }
         self.finish(expr);
+    }
+
+    fn visit_focused(&mut self, expr: &mut Expr, item: &ItemType) {
+        type_focus(expr, item);
+        self.visit(expr);
     }
 
     /// Types and simplifies an expression whose operands are done.
@@ -123,4 +143,15 @@ impl Optimizer<'_> {
             self.rewrites.push((rewrite, at));
         }
     }
+}
+
+fn type_focus(expr: &mut Expr, item: &ItemType) {
+    if matches!(expr.kind, Kind::ContextItem) {
+        expr.ty.item = item.clone();
+    }
+    expr.operands_mut(&mut |operand, usage| {
+        if usage.keeps_focus() {
+            type_focus(operand, item);
+        }
+    });
 }

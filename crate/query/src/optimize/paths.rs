@@ -74,6 +74,9 @@ impl Optimizer<'_> {
             _ => &mut *base,
         };
         let Kind::Step(step) = &mut last.kind else { return None };
+        if !step.predicates.iter().all(is_condition) {
+            return None;
+        }
         let count = predicates
             .iter()
             .take_while(|predicate| is_condition(predicate) && self.effects.is_pure(predicate))

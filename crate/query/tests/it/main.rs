@@ -1,0 +1,5 @@
+//! Queries against documents in memory. The W3C suites test the language; these test what is our own.
+
+mod evaluation;
+mod harness;
+mod optimizer;
