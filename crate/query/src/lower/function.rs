@@ -4,10 +4,10 @@ use std::rc::Rc;
 
 use super::{Lowering, op};
 use crate::compiled::{CompiledContext, CompiledGlobal, Query};
-use crate::ir::{Clause, Expr, FunctionDef, FunctionId, Kind, Place, Program, Scope, Var};
+use crate::ir::{Expr, FunctionDef, FunctionId, Place, Program, Scope, Var};
 use crate::library::Declared;
 use crate::ops::{Operand, call, sequence};
-use crate::optimize::analysis::Effects;
+use crate::optimize::analysis::{Effects, has_tail_call};
 use crate::runtime::Code;
 use crate::types::{ItemType, SequenceType, Signature};
 
@@ -44,19 +44,6 @@ fn result_check(function: &FunctionDef) -> Option<SequenceType> {
     let declared = &function.signature.result;
     let coerces = matches!(declared.item, ItemType::Function(Some(_)));
     (coerces || !function.body.ty.is_subtype_of(declared)).then(|| declared.clone())
-}
-
-fn has_tail_call(expr: &Expr) -> bool {
-    match &expr.kind {
-        Kind::Call(..) | Kind::DynamicCall(..) => true,
-        Kind::If(operands) => operands[1..].iter().any(has_tail_call),
-        Kind::Flwor(clauses, result) => {
-            clauses.iter().all(|clause| matches!(clause, Clause::Let(..))) && has_tail_call(result)
-        }
-        Kind::Switch(switch) => switch.cases.iter().map(|case| &case.1).chain([&switch.default]).any(has_tail_call),
-        Kind::Typeswitch(switch) => switch.cases.iter().map(|case| &case.1).chain([&switch.default]).any(has_tail_call),
-        _ => false,
-    }
 }
 
 impl Lowering<'_> {

@@ -223,3 +223,17 @@ pub fn each_following<'a>(clauses: &'a [Clause], result: Option<&'a Expr>, visit
     }
     result.into_iter().for_each(|result| visit(result, usage));
 }
+
+/// Whether a function with this body may end in a call.
+pub fn has_tail_call(expr: &Expr) -> bool {
+    match &expr.kind {
+        Kind::Call(..) | Kind::DynamicCall(..) => true,
+        Kind::If(operands) => operands[1..].iter().any(has_tail_call),
+        Kind::Flwor(clauses, result) => {
+            clauses.iter().all(|clause| matches!(clause, Clause::Let(..))) && has_tail_call(result)
+        }
+        Kind::Switch(switch) => switch.cases.iter().map(|case| &case.1).chain([&switch.default]).any(has_tail_call),
+        Kind::Typeswitch(switch) => switch.cases.iter().map(|case| &case.1).chain([&switch.default]).any(has_tail_call),
+        _ => false,
+    }
+}

@@ -6,7 +6,7 @@
 use xdm::hash::HashMap;
 
 use super::Optimizer;
-use super::analysis::Focus;
+use super::analysis::{Focus, has_tail_call};
 use super::predicates::is_condition;
 use crate::ir::{Clause, Expr, Kind, Usage, Var};
 
@@ -18,6 +18,8 @@ pub(super) struct Depth {
     pub focus: u32,
     /// The level of the parameters of the enclosing function.
     pub params: Option<u32>,
+    /// A call here may be a tail call, which a memo around it would spoil.
+    is_tail: bool,
 }
 
 impl Depth {
@@ -41,8 +43,10 @@ impl Optimizer<'_> {
         if !self.is_enabled {
             return;
         }
-        let (mut loops, top) =
-            (Loops { optimizer: self, levels: HashMap::default() }, Depth { level: 0, focus: 0, params: None });
+        let (mut loops, top) = (
+            Loops { optimizer: self, levels: HashMap::default() },
+            Depth { level: 0, focus: 0, params: None, is_tail: false },
+        );
         match params {
             Some(params) => loops.function(params, body, top),
             None => loops.visit(body, top),
@@ -56,7 +60,7 @@ impl Loops<'_, '_> {
     }
 
     fn function(&mut self, params: &[Var], body: &mut Expr, outer: Depth) {
-        let depth = Depth { params: Some(outer.level + 1), ..outer.focused() };
+        let depth = Depth { params: Some(outer.level + 1), is_tail: true, ..outer.focused() };
         self.bind(params.iter().copied(), depth);
         self.visit(body, depth);
     }
@@ -91,8 +95,9 @@ impl Loops<'_, '_> {
         }
     }
 
-    pub fn visit(&mut self, expr: &mut Expr, depth: Depth) {
-        if let Some(level) = self.invariant_level(expr, depth) {
+    pub fn visit(&mut self, expr: &mut Expr, mut depth: Depth) {
+        depth.is_tail = depth.is_tail && has_tail_call(expr);
+        if let Some(level) = self.invariant_level(expr, depth).filter(|_| !depth.is_tail) {
             return self.memoize(expr, Depth { level, ..depth });
         }
         if self.join_on_predicate(expr, depth) {

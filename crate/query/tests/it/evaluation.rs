@@ -34,7 +34,10 @@ fn tail_calls_take_no_stack() {
     let sum = "declare function local:sum($n as xs:integer, $sum) as xs:integer {
         if ($n = 0) then $sum else let $next := $n - 1 return local:sum($next, $sum + $n) };";
     check(&format!("{sum} local:sum(100000, 0)"), "5000050000");
-    check("let $f := function($f, $n) { if ($n) then $f($f, $n - 1) else 'done' } return <a>{ $f($f, 50000) }</a>", "<a>done</a>");
+    check(
+        "let $f := function($f, $n) { if ($n) then $f($f, $n - 1) else 'done' } return <a>{ $f($f, 50000) }</a>",
+        "<a>done</a>",
+    );
     check("declare function local:deep($n) { 1 + local:deep($n) }; local:deep(1)", "XPDY0130");
 }
 

@@ -83,12 +83,17 @@ thread_local! {
 
 pub fn run_in(sandbox: &Rc<Sandbox>, source: &str, optimize: bool) -> Result<String> {
     let library = LIBRARY.with(Rc::clone);
-    let query = query::compile(source, &CompileOptions { optimize, ..CompileOptions::default() }, &library, &**sandbox)?;
+    let query =
+        query::compile(source, &CompileOptions { optimize, ..CompileOptions::default() }, &library, &**sandbox)?;
     let mut builder = Builder::new();
     formats::parse_str(SHOP, &mut builder)?;
     let context = Some(builder.finish(Origin::default())?.into());
     let run = Run::new(sandbox.clone(), library);
-    query::serialize::to_string(&run.instantiate(&query, Inputs { context, bindings: Vec::new() }), &run, &Default::default())
+    query::serialize::to_string(
+        &run.instantiate(&query, Inputs { context, bindings: Vec::new() }),
+        &run,
+        &Default::default(),
+    )
 }
 
 /// The items separated by spaces, or the error code.

@@ -32,7 +32,11 @@ fn counting_stops_early() {
 
 #[test]
 fn equality_in_a_loop_is_a_hash_join() {
-    rewrites("hash join", "for $o in //order for $i in //item where $i/@id = $o/@item return string($i/name)", "pear fig pear");
+    rewrites(
+        "hash join",
+        "for $o in //order for $i in //item where $i/@id = $o/@item return string($i/name)",
+        "pear fig pear",
+    );
     rewrites("hash join", "for $i in //item return count(//order[@item = $i/@id])", "1 2 0");
     rewrites("hash join", "for $t in ('x', 'y', 'z') return //item[tag = ($t, 'y')]/name/string()", "fig fig fig");
     rewrites(
@@ -52,7 +56,11 @@ fn inequality_in_a_loop_is_a_sorted_join() {
 #[test]
 fn a_join_compares_as_the_comparison_would() {
     let keys = "let $keys := (9007199254740992, 9007199254740993, 1)";
-    rewrites("hash join", &format!("{keys} for $n in (1, 9007199254740993, 1.0) return $keys[. = $n]"), "1 9007199254740993 1");
+    rewrites(
+        "hash join",
+        &format!("{keys} for $n in (1, 9007199254740993, 1.0) return $keys[. = $n]"),
+        "1 9007199254740993 1",
+    );
     rewrites("sorted join", "for $p in //@price return count(//item[@price < $p])", "1 0 2");
     rewrites("hash join", "for $n in ('a', 'b', 1) return count(//item[@id = $n])", "FORG0001");
     check("for $n in (3, 7, 3) return count(//@*[name() = 'price'][. = $n])", "1 1 1");
@@ -61,7 +69,11 @@ fn a_join_compares_as_the_comparison_would() {
 #[test]
 fn invariants_are_evaluated_once_and_only_if_needed() {
     rewrites("evaluate a loop invariant", "for $i in 1 to 3 return $i * count(//item)", "3 6 9");
-    rewrites("evaluate a loop invariant", "for $i in 1 to 3 return if ($i > 5) then 1 div count(//none) else $i", "1 2 3");
+    rewrites(
+        "evaluate a loop invariant",
+        "for $i in 1 to 3 return if ($i > 5) then 1 div count(//none) else $i",
+        "1 2 3",
+    );
     check("for $d in (document { <a/> }, document { <a><a/></a> }) return $d/* ! count(//a)", "1 2");
     check("count((for $i in 1 to 3 return <a/>)/.)", "3");
 }
