@@ -3,7 +3,11 @@
 use xdm::{Result, Sink, bail};
 
 use crate::filter::{Filter, Filtered};
-use crate::input::Input;
+use crate::csv::CsvParser;
+use crate::html::HtmlParser;
+use crate::input::{Input, Syntax};
+use crate::json::JsonParser;
+use crate::text::TextParser;
 use crate::{ImportOptions, MALFORMED, NoFiles, ParserKind, Resolver, xml};
 
 /// A part of a file, cut anywhere. One file comes as bytes or as text, not as both.
@@ -92,8 +96,20 @@ impl Importer {
     /// As [`begin`](Importer::begin), for a document whose relative references start from `base`.
     pub fn begin_at(&mut self, path: &str, base: &str) {
         let options = &self.options;
-        let input = Input::new(xml::SYNTAX, options.encoding.clone());
-        let parser = Box::new(xml::XmlParser::new(base, options));
+        let ImportOptions { json, csv, html, text, limits, .. } = options;
+        let (parser, syntax, encoding): (Box<dyn Parser>, _, _) = match options.parser {
+            ParserKind::Xml | ParserKind::Raw => (Box::new(xml::XmlParser::new(base, options)), xml::SYNTAX, &None),
+            ParserKind::Json => {
+                (Box::new(JsonParser::new(json, limits)), Syntax { checks_characters: false, ..Syntax::TEXT }, &json.encoding)
+            }
+            // A quoted field keeps its line ends.
+            ParserKind::Csv => {
+                (Box::new(CsvParser::new(csv)), Syntax { normalizes_line_ends: false, ..Syntax::TEXT }, &csv.encoding)
+            }
+            ParserKind::Html => (Box::new(HtmlParser::new(limits)), crate::html::SYNTAX, &html.encoding),
+            ParserKind::Text => (Box::<TextParser>::default(), Syntax::TEXT, &text.encoding),
+        };
+        let input = Input::new(syntax, encoding.as_ref().or(options.encoding.as_ref()).cloned());
         let filter = Filter::new(options).filter(|_| matches!(options.parser, ParserKind::Xml | ParserKind::Html));
         self.document =
             Some(Document { path: path.to_owned(), input, parser, filter, started: false, warnings: Vec::new() });

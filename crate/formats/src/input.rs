@@ -12,6 +12,11 @@ pub(crate) struct Syntax {
     pub declared: fn(&str) -> Option<&str>,
     /// Whether a character that XML forbids is refused here, and not left to the parser.
     pub checks_characters: bool,
+    pub normalizes_line_ends: bool,
+}
+
+impl Syntax {
+    pub const TEXT: Syntax = Syntax { declared: |_| None, checks_characters: true, normalizes_line_ends: true };
 }
 
 /// The text that a parser has not consumed yet.
@@ -169,6 +174,16 @@ impl Input {
         if !std::mem::replace(&mut self.started, true) && self.text.starts_with('\u{FEFF}') {
             self.text.remove(0);
         }
+        if self.syntax.normalizes_line_ends {
+            self.normalize_line_ends(start);
+        }
+        match self.syntax.checks_characters.then(|| find_forbidden(&self.text[start..])).flatten() {
+            Some((at, c)) => Err(forbidden(c).at(self.location(start + at))),
+            None => Ok(()),
+        }
+    }
+
+    fn normalize_line_ends(&mut self, start: usize) {
         let after_carriage_return = std::mem::replace(&mut self.after_carriage_return, self.text.ends_with('\r'));
         if after_carriage_return && self.text[start..].starts_with('\n') {
             self.text.remove(start);
@@ -182,10 +197,6 @@ impl Input {
                 }
                 self.text.push_str(line);
             }
-        }
-        match self.syntax.checks_characters.then(|| find_forbidden(&self.text[start..])).flatten() {
-            Some((at, c)) => Err(forbidden(c).at(self.location(start + at))),
-            None => Ok(()),
         }
     }
 }
@@ -237,9 +248,11 @@ pub(crate) fn advance(from: &Location, passed: &[u8]) -> Location {
         let in_block = |block: &[u8]| block.iter().fold(0, |count, byte| count + u8::from(*byte as i8 >= -0x40));
         bytes.chunks(128).map(|block| u32::from(in_block(block))).sum::<u32>()
     };
-    let (line, column) = match memchr::memrchr(b'\n', passed) {
+    // CSV keeps its line ends, which may be carriage returns alone.
+    let line_end = if passed.contains(&b'\n') { b'\n' } else { b'\r' };
+    let (line, column) = match memchr::memrchr(line_end, passed) {
         Some(last) => {
-            let lines = memchr::memchr_iter(b'\n', passed).count() as u32;
+            let lines = memchr::memchr_iter(line_end, passed).count() as u32;
             (from.line.saturating_add(lines), 1 + characters(&passed[last + 1..]))
         }
         None => (from.line, from.column.saturating_add(characters(passed))),

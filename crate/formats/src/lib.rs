@@ -1,17 +1,24 @@
 //! Files in, node events out, and back again. Nothing here does I/O: other files come through a [`Resolver`].
 
+pub mod archive;
+pub mod csv;
 pub mod encoding;
 mod filter;
+pub mod html;
 mod import;
 mod input;
+pub mod json;
+mod keys;
 mod limits;
 pub mod options;
 mod recording;
 mod resolver;
 pub mod serialize;
+mod text;
 mod xml;
 
 pub use import::{Chunk, Importer, Warning, parse_bytes, parse_str};
+pub use input::find_forbidden;
 pub use limits::Limits;
 pub use options::{ImportOptions, ParserKind};
 pub use recording::Recording;

@@ -3,6 +3,22 @@
 use xdm::{Error, Result, chars, error};
 
 use crate::Limits;
+use crate::csv::CsvOptions;
+use crate::html::HtmlOptions;
+use crate::json::JsonOptions;
+pub use crate::text::TextOptions;
+
+/// The options of one format, set by name. A wrong name or value is `XPTY0004`, as in BaseX.
+pub trait Settings: Default {
+    fn set(&mut self, name: &str, value: &str) -> Result<()>;
+
+    /// The defaults, changed by a list that [`pairs`] can read.
+    fn from_list(list: &str) -> Result<Self> {
+        let mut settings = Self::default();
+        pairs(list).iter().try_for_each(|(name, value)| settings.set(name, value))?;
+        Ok(settings)
+    }
+}
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum ParserKind {
@@ -31,6 +47,10 @@ pub struct ImportOptions {
     pub xinclude: bool,
     /// Accept an external parsed entity: text and any number of elements at the top.
     pub fragment: bool,
+    pub json: JsonOptions,
+    pub csv: CsvOptions,
+    pub html: HtmlOptions,
+    pub text: TextOptions,
     pub limits: Limits,
 }
 
@@ -45,7 +65,7 @@ impl Default for ImportOptions {
             catalogs: Vec::new(),
             xinclude: true,
             fragment: false,
-            limits: Limits::default(),
+json: JsonOptions::default(), csv: CsvOptions::default(), html: HtmlOptions::default(), text: TextOptions::default(), limits: Limits::default(),
         }
     }
 }
@@ -69,6 +89,10 @@ impl ImportOptions {
             "dtd" => self.dtd = flag(name, value)?,
             "catfile" | "catalog" => self.catalogs = value.split(';').filter_map(non_empty).collect(),
             "xinclude" => self.xinclude = flag(name, value)?,
+            "jsonparser" => self.json = Settings::from_list(value)?,
+            "csvparser" => self.csv = Settings::from_list(value)?,
+            "htmlparser" => self.html = Settings::from_list(value)?,
+            "textparser" => self.text = Settings::from_list(value)?,
             _ => return Ok(false),
         }
         Ok(true)

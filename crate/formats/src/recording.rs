@@ -97,6 +97,22 @@ impl Recording {
         self.attributes(element).find(|(name, ..)| name.is(uri, local)).map(|(_, value, _)| value)
     }
 
+    pub(crate) fn string_value(&self, element: usize) -> String {
+        let text = |event: &Event| if let Event::Text(text) = event { self.str(*text) } else { "" };
+        self.events[element..self.after(element)].iter().map(text).collect()
+    }
+
+    /// The string value, unless the element holds elements.
+    pub(crate) fn simple_content(&self, element: usize) -> Option<String> {
+        let is_simple = !self.children(element).any(|child| matches!(self.events[child], Event::Start(..)));
+        is_simple.then(|| self.string_value(element))
+    }
+
+    /// The name of the first element.
+    pub fn root(&self) -> Option<QName> {
+        self.events.iter().find_map(|event| if let Event::Start(name, _) = event { Some(*name) } else { None })
+    }
+
     pub fn replay(&self, sink: &mut dyn Sink) -> Result<()> {
         self.replay_range(0..self.events.len(), sink)
     }

@@ -28,7 +28,7 @@ impl<'a> Characters<'a> {
         Ok(Characters { encoding, map, form: params.normalization_form, normalize })
     }
 
-    pub(super) fn plain(encoding: Encoding) -> Characters<'a> {
+    pub(crate) fn plain(encoding: Encoding) -> Characters<'a> {
         Characters { encoding, map: Vec::new(), form: None, normalize: None }
     }
 

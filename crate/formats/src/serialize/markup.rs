@@ -127,8 +127,7 @@ impl Markup<'_> {
 
     fn new_line(&mut self, depth: usize) {
         self.output.push('\n');
-        let unit = if self.params.tabulator { '\t' } else { ' ' };
-        self.output.extend(std::iter::repeat_n(unit, depth * self.params.indents));
+        self.output.push_str(&self.params.indentation().repeat(depth));
     }
 
     fn open(&self, at: usize, name: QName, parent: Option<Open>) -> Open {

@@ -203,6 +203,11 @@ impl SerializationParams {
         })
     }
 
+    /// The text for one level.
+    pub fn indentation(&self) -> String {
+        (if self.tabulator { "\t" } else { " " }).repeat(self.indents)
+    }
+
     /// The version of HTML that the HTML and XHTML methods write.
     pub(super) fn requested_html_version(&self) -> Option<f64> {
         let fallback = self.version.as_ref().filter(|_| self.method == Method::Html);

@@ -17,7 +17,7 @@ pub(crate) use parser::XmlParser;
 
 use crate::input::Syntax;
 
-pub(crate) const SYNTAX: Syntax = Syntax { declared: declaration::encoding_label, checks_characters: true };
+pub(crate) const SYNTAX: Syntax = Syntax { declared: declaration::encoding_label, ..Syntax::TEXT };
 
 /// What the documents of one import have in common.
 #[derive(Default)]

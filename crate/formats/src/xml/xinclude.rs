@@ -127,8 +127,7 @@ impl Includer<'_, '_> {
     /// Gives the cause if the resource cannot be had, which calls for the fallback.
     fn include_text(&mut self, target: &str, encoding: Option<&str>) -> Result<Option<&'static str>> {
         let Some(bytes) = self.context.resolver.read(target)? else { return Ok(Some("it is not in the file area")) };
-        let syntax = Syntax { declared: |_| None, checks_characters: true };
-        let text = Input::whole(&bytes, syntax, encoding.map(str::to_owned), self.context.resolver);
+        let text = Input::whole(&bytes, Syntax::TEXT, encoding.map(str::to_owned), self.context.resolver);
         let text = text.map_err(|error| error.in_path(target))?;
         if self.documents.try_insert(format!("\0{target}"), None).is_ok() {
             self.expansion.read(text.len());
