@@ -2,8 +2,8 @@
 
 use xdm::{Result, Sink, bail};
 
-use crate::filter::{Filter, Filtered};
 use crate::csv::CsvParser;
+use crate::filter::{Filter, Filtered};
 use crate::html::HtmlParser;
 use crate::input::{Input, Syntax};
 use crate::json::JsonParser;
@@ -99,9 +99,11 @@ impl Importer {
         let ImportOptions { json, csv, html, text, limits, .. } = options;
         let (parser, syntax, encoding): (Box<dyn Parser>, _, _) = match options.parser {
             ParserKind::Xml | ParserKind::Raw => (Box::new(xml::XmlParser::new(base, options)), xml::SYNTAX, &None),
-            ParserKind::Json => {
-                (Box::new(JsonParser::new(json, limits)), Syntax { checks_characters: false, ..Syntax::TEXT }, &json.encoding)
-            }
+            ParserKind::Json => (
+                Box::new(JsonParser::new(json, limits)),
+                Syntax { checks_characters: false, ..Syntax::TEXT },
+                &json.encoding,
+            ),
             // A quoted field keeps its line ends.
             ParserKind::Csv => {
                 (Box::new(CsvParser::new(csv)), Syntax { normalizes_line_ends: false, ..Syntax::TEXT }, &csv.encoding)

@@ -1,7 +1,5 @@
 //! JSON keys and CSV headings as element names, and back.
 
-use std::fmt::Write;
-
 use xdm::chars;
 
 /// An underscore is doubled, and a character that a name cannot hold becomes `_` and four hexadecimal digits.
@@ -14,7 +12,7 @@ pub(crate) fn encode(key: &str, lax: bool) -> String {
             '_' if !lax => name.push_str("__"),
             _ if chars::is_ncname_start(c) || !name.is_empty() && chars::is_ncname_char(c) => name.push(c),
             _ if lax => name.extend(['_'].into_iter().chain(chars::is_ncname_char(c).then_some(c))),
-            _ => c.encode_utf16(&mut [0; 2]).iter().for_each(|unit| drop(write!(name, "_{unit:04x}"))),
+            _ => c.encode_utf16(&mut [0; 2]).iter().for_each(|unit| name.push_str(&format!("_{unit:04x}"))),
         }
     }
     if name.is_empty() { "_".to_owned() } else { name }

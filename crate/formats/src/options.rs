@@ -65,7 +65,11 @@ impl Default for ImportOptions {
             catalogs: Vec::new(),
             xinclude: true,
             fragment: false,
-json: JsonOptions::default(), csv: CsvOptions::default(), html: HtmlOptions::default(), text: TextOptions::default(), limits: Limits::default(),
+            json: JsonOptions::default(),
+            csv: CsvOptions::default(),
+            html: HtmlOptions::default(),
+            text: TextOptions::default(),
+            limits: Limits::default(),
         }
     }
 }

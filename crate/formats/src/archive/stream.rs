@@ -64,7 +64,8 @@ impl Stream {
     }
 
     pub fn gzip(bytes: Rc<[u8]>, allowance: u64, refusal: Error) -> Result<Stream> {
-        let mut stream = Stream { check: Check::GzipTrailers, bound: Some((allowance, refusal)), ..Stream::plain(bytes) };
+        let mut stream =
+            Stream { check: Check::GzipTrailers, bound: Some((allowance, refusal)), ..Stream::plain(bytes) };
         stream.start_gzip_member()?;
         Ok(stream)
     }

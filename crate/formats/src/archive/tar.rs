@@ -67,7 +67,8 @@ impl Position {
                     long_name = path.map(str::to_owned);
                 }
                 kind => {
-                    let prefix = if header[257..].starts_with(b"ustar\0") { string(&header[345..500]) } else { String::new() };
+                    let prefix =
+                        if header[257..].starts_with(b"ustar\0") { string(&header[345..500]) } else { String::new() };
                     let slash = if prefix.is_empty() { "" } else { "/" };
                     let name = long_name.take().unwrap_or_else(|| format!("{prefix}{slash}{}", string(&header[..100])));
                     if matches!(kind, 0 | b'0' | b'7') && !name.ends_with('/') {

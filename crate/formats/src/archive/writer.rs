@@ -29,7 +29,9 @@ impl ZipWriter {
         const UTF8_NAMES: (u64, usize) = (1 << 11, 2);
         let deflated = (level > 0).then(|| compress_to_vec(content, level));
         let packed = deflated.as_deref().unwrap_or(content);
-        if name.len() > u16::MAX.into() || self.written_bytes + packed.len().max(content.len()) as u64 >= u32::MAX.into() {
+        if name.len() > u16::MAX.into()
+            || self.written_bytes + packed.len().max(content.len()) as u64 >= u32::MAX.into()
+        {
             bail!("input:limit", "A ZIP archive is written with names of up to 64 KiB, and up to 4 GiB in all.");
         }
         let common = [
@@ -65,7 +67,11 @@ impl ZipWriter {
         let (size, short_count) = (directory.len() as u64, count.min(u16::MAX.into()));
         output.extend(directory);
         if short_count == u16::MAX.into() {
-            push_fields(&mut output, END_64, &[(44, 8), (45, 2), (45, 2), (0, 8), (count, 8), (count, 8), (size, 8), (start, 8)]);
+            push_fields(
+                &mut output,
+                END_64,
+                &[(44, 8), (45, 2), (45, 2), (0, 8), (count, 8), (count, 8), (size, 8), (start, 8)],
+            );
             push_fields(&mut output, END_64_LOCATOR, &[(0, 4), (start + size, 8), (1, 4)]);
         }
         push_fields(&mut output, END, &[(0, 4), (short_count, 2), (short_count, 2), (size, 4), (start, 4), (0, 2)]);

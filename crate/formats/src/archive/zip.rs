@@ -65,7 +65,8 @@ fn member(record: &[u8]) -> Option<(Member, usize)> {
     let length = |at| field(record, at, 2).map(|length| length as usize);
     let (name_end, extra_end) = (46 + length(28)?, 46 + length(28)? + length(30)?);
     let written = record.get(46..name_end)?;
-    let legacy = |byte: &u8| byte.checked_sub(0x80).and_then(|at| CP437.chars().nth(at.into())).unwrap_or((*byte).into());
+    let legacy =
+        |byte: &u8| byte.checked_sub(0x80).and_then(|at| CP437.chars().nth(at.into())).unwrap_or((*byte).into());
     let mut name = std::str::from_utf8(written).map_or_else(|_| written.iter().map(legacy).collect(), str::to_owned);
     let mut numbers = [field(record, 24, 4)?, field(record, 20, 4)?, field(record, 42, 4)?];
     let mut extra = record.get(name_end..extra_end)?;
@@ -83,7 +84,13 @@ fn member(record: &[u8]) -> Option<(Member, usize)> {
     }
     let ([size, compressed_size, offset], method) = (numbers, field(record, 10, 2)?);
     let modified = Some(from_dos_time(field(record, 12, 4)? as u32));
-    let entry = Entry { name, size: Some(size), compressed_size: Some(compressed_size), modified, is_deflated: method == DEFLATE };
+    let entry = Entry {
+        name,
+        size: Some(size),
+        compressed_size: Some(compressed_size),
+        modified,
+        is_deflated: method == DEFLATE,
+    };
     let (is_encrypted, crc) = (field(record, 8, 2)? & 1 != 0, field(record, 16, 4)? as u32);
     Some((Member { entry, method, is_encrypted, crc, offset }, extra_end + length(32)?))
 }
@@ -94,7 +101,11 @@ impl Member {
         if self.is_encrypted {
             bail!("archive:format", "The entry '{name}' is encrypted.");
         } else if self.method != 0 && !is_deflated {
-            bail!("archive:format", "The entry '{name}' is packed by method {}. Only deflate is supported.", self.method);
+            bail!(
+                "archive:format",
+                "The entry '{name}' is packed by method {}. Only deflate is supported.",
+                self.method
+            );
         }
         let packed = record_at(bytes, self.offset, LOCAL_HEADER).and_then(|header| {
             let start = usize::try_from(self.offset + 30 + field(header, 26, 2)? + field(header, 28, 2)?).ok()?;

@@ -56,7 +56,10 @@ pub(super) fn separator(text: &str, ended: bool, options: &CsvOptions) -> Result
     } else if best == second {
         bail!(MALFORMED, "The separator could be a {name} or a {other}. {FIX}")
     } else if separator != ',' && !best.splits_first_record {
-        bail!(MALFORMED, "The separator may be a {name}, but the first line has none. Remove it if it is a title. {FIX}")
+        bail!(
+            MALFORMED,
+            "The separator may be a {name}, but the first line has none. Remove it if it is a title. {FIX}"
+        )
     } else {
         Ok(separator)
     }

@@ -47,7 +47,8 @@ impl Default for CsvOptions {
     }
 }
 
-const SEPARATORS: [(&str, char); 5] = [("comma", ','), ("semicolon", ';'), ("tab", '\t'), ("colon", ':'), ("space", ' ')];
+const SEPARATORS: [(&str, char); 5] =
+    [("comma", ','), ("semicolon", ';'), ("tab", '\t'), ("colon", ':'), ("space", ' ')];
 
 impl Settings for CsvOptions {
     fn set(&mut self, name: &str, value: &str) -> Result<()> {
@@ -55,7 +56,8 @@ impl Settings for CsvOptions {
         match name {
             "separator" => self.separator = Some(value.parse().or_else(|_| choice(name, value, &SEPARATORS))?),
             "format" => {
-                self.format = choice(name, value, &[("direct", Direct), ("attributes", Attributes), ("xquery", XQuery)])?;
+                self.format =
+                    choice(name, value, &[("direct", Direct), ("attributes", Attributes), ("xquery", XQuery)])?;
             }
             "header" => self.header = flag(name, value)?,
             "backslashes" => self.backslashes = flag(name, value)?,

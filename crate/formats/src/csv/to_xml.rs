@@ -81,7 +81,13 @@ impl CsvParser {
         Ok(*self.separator.insert(separator))
     }
 
-    fn read(&mut self, input: &mut Input, at: &mut usize, context: &mut Context<'_>, sink: &mut dyn Sink) -> Result<()> {
+    fn read(
+        &mut self,
+        input: &mut Input,
+        at: &mut usize,
+        context: &mut Context<'_>,
+        sink: &mut dyn Sink,
+    ) -> Result<()> {
         let limits = &context.options.limits;
         let separator = self.separator.map_or_else(|| self.start(input, sink), Ok)?;
         while let Some(record) = record(&input.text[*at..], input.ended, separator, &self.table.options) {
@@ -89,8 +95,15 @@ impl CsvParser {
             // Both come from a stray quote, which would otherwise swallow the records after it.
             if let Some(fault) = text_after_quote.or(unclosed_quote) {
                 *at += fault;
-                let cause = if text_after_quote.is_some() { "Text follows a closing quote" } else { "This quote is not closed" };
-                return Err(error!(MALFORMED, "{cause}. Double the quotes in a quoted field, or turn the CSV option 'quotes' off."));
+                let cause = if text_after_quote.is_some() {
+                    "Text follows a closing quote"
+                } else {
+                    "This quote is not closed"
+                };
+                return Err(error!(
+                    MALFORMED,
+                    "{cause}. Double the quotes in a quoted field, or turn the CSV option 'quotes' off."
+                ));
             }
             limits.check_value(length)?;
             let (columns, count) = (self.table.columns.len(), fields.len());

@@ -7,12 +7,13 @@ use html5ever::tendril::TendrilSink;
 use html5ever::{ParseOpts, parse_document};
 use xdm::{Result, Sink, bail};
 
+use crate::Limits;
 use crate::import::{Context, Parser};
 use crate::input::{Input, Syntax};
 use crate::options::{Settings, flag, non_empty};
-use crate::Limits;
 
-pub(crate) const SYNTAX: Syntax = Syntax { declared: meta_charset, checks_characters: false, normalizes_line_ends: true };
+pub(crate) const SYNTAX: Syntax =
+    Syntax { declared: meta_charset, checks_characters: false, normalizes_line_ends: true };
 
 #[derive(Clone, Debug)]
 pub struct HtmlOptions {
@@ -79,7 +80,8 @@ impl Parser for HtmlParser {
         let Some(parser) = &mut self.0 else { return Ok(()) };
         let (text, mut at) = (&input.text, 0);
         while at < text.len() {
-            let end = (at + HtmlParser::PIECE..text.len()).find(|end| text.is_char_boundary(*end)).unwrap_or(text.len());
+            let end =
+                (at + HtmlParser::PIECE..text.len()).find(|end| text.is_char_boundary(*end)).unwrap_or(text.len());
             parser.process(text[at..end].into());
             parser.tokenizer.sink.sink.check(end - at).map_err(|error| error.at(input.location(at)))?;
             at = end;

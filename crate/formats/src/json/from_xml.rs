@@ -91,10 +91,15 @@ impl<'a> Typed<'a, '_> {
         let (nodes, local) = (self.nodes, name.local().as_str());
         let by_attribute = self.options.format == JsonFormat::Attributes;
         for (attribute, value, _) in nodes.attributes(at).filter(|(attribute, ..)| attribute.uri().is_empty()) {
-            match (&*attribute.local(), TYPES.into_iter().find(|kind| attribute.local().strip_suffix('s') == Some(kind))) {
+            match (
+                &*attribute.local(),
+                TYPES.into_iter().find(|kind| attribute.local().strip_suffix('s') == Some(kind)),
+            ) {
                 ("type", _) => {}
                 ("name", _) if by_attribute => {}
-                (_, Some(kind)) if self.open.is_empty() => self.merged.extend(chars::tokens(value).map(|name| (name, kind))),
+                (_, Some(kind)) if self.open.is_empty() => {
+                    self.merged.extend(chars::tokens(value).map(|name| (name, kind)))
+                }
                 _ => bail!(INVALID, "<{name}> cannot have the attribute '{attribute}'."),
             }
         }
@@ -122,7 +127,8 @@ impl<'a> Typed<'a, '_> {
 
     fn scalar(&mut self, at: usize, name: QName, kind: &str) -> Result<()> {
         let text = self.nodes.simple_content(at);
-        let text = text.ok_or_else(|| error!(INVALID, "<{name}> has the type '{kind}', so it cannot hold elements."))?;
+        let text =
+            text.ok_or_else(|| error!(INVALID, "<{name}> has the type '{kind}', so it cannot hold elements."))?;
         let (token, output) = (chars::trim(&text), &mut self.writer.output);
         match (kind, token, parse_double(token).filter(|number| number.is_finite())) {
             ("string", ..) => self.writer.string(&text)?,

@@ -52,7 +52,9 @@ pub fn parse(
 enum Expect {
     Value,
     /// A key or a value, as the container needs, or its end if that is allowed.
-    Member { or_end: bool },
+    Member {
+        or_end: bool,
+    },
     Colon,
     CommaOrEnd,
     Nothing,
@@ -226,7 +228,9 @@ impl Reader {
         };
         let hint = match token {
             "" => return error!(MALFORMED, "Expected {expected}, but the text ends."),
-            "}" | "]" if self.expect == (Expect::Member { or_end: false }) => " The option 'liberal' allows a last comma.",
+            "}" | "]" if self.expect == (Expect::Member { or_end: false }) => {
+                " The option 'liberal' allows a last comma."
+            }
             "/" | "#" => " JSON has no comments.",
             _ => "",
         };

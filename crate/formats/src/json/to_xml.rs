@@ -13,7 +13,13 @@ use crate::{Limits, keys};
 pub(super) const TYPES: [&str; 6] = ["object", "array", "string", "number", "boolean", "null"];
 
 /// Writes the element for a whole JSON text.
-pub fn to_xml(text: &str, options: &JsonOptions, limits: &Limits, fallback: Fallback<'_>, sink: &mut dyn Sink) -> Result<()> {
+pub fn to_xml(
+    text: &str,
+    options: &JsonOptions,
+    limits: &Limits,
+    fallback: Fallback<'_>,
+    sink: &mut dyn Sink,
+) -> Result<()> {
     let mut mapping = Mapping::new(options, limits);
     let options = &reading_options(options);
     if mapping.surveying {
@@ -38,15 +44,23 @@ pub(crate) struct JsonParser {
 
 impl JsonParser {
     pub fn new(options: &JsonOptions, limits: &Limits) -> JsonParser {
-        JsonParser { reader: Reader::new(&reading_options(options), limits), mapping: Mapping::new(options, limits), tried: 0 }
+        JsonParser {
+            reader: Reader::new(&reading_options(options), limits),
+            mapping: Mapping::new(options, limits),
+            tried: 0,
+        }
     }
 
     fn pass(&mut self, input: &Input, sink: &mut dyn Sink) -> Result<()> {
         let fallback = &mut |escape: &str| {
-            Err(error!(MALFORMED, "XML cannot hold the character {escape}. The JSON option 'escape' keeps it as written."))
+            Err(error!(
+                MALFORMED,
+                "XML cannot hold the character {escape}. The JSON option 'escape' keeps it as written."
+            ))
         };
         let outcome = self.reader.read(&input.text, input.ended, fallback, &mut Writing(&mut self.mapping, sink));
-        let recode = |error: Error| if error.code().starts_with("FOJS") { error.recode(crate::MALFORMED) } else { error };
+        let recode =
+            |error: Error| if error.code().starts_with("FOJS") { error.recode(crate::MALFORMED) } else { error };
         outcome.map_err(|error| recode(error).at(input.location(self.reader.at)))
     }
 }
@@ -136,7 +150,13 @@ impl Writing<'_> {
         let [type_attribute, name_attribute, key_attribute] = mapping.attribute_names;
         let name = mapping.element(match (mapping.options.format, key) {
             (JsonFormat::XQuery, _) => bail!(MALFORMED, "A database holds nodes, so the format cannot be 'xquery'."),
-            (JsonFormat::Basic, _) => if kind == "object" { "map" } else { kind },
+            (JsonFormat::Basic, _) => {
+                if kind == "object" {
+                    "map"
+                } else {
+                    kind
+                }
+            }
             _ if is_root => "json",
             (JsonFormat::Attributes, Some(_)) => "pair",
             (JsonFormat::Attributes, None) => "item",
@@ -192,7 +212,10 @@ impl Writing<'_> {
     /// Moves to `next` if the JsonML so far is at one of the `allowed` positions.
     fn step(&mut self, allowed: &[Position], next: Position) -> Result<()> {
         if !allowed.contains(&std::mem::replace(&mut self.0.position, next)) {
-            bail!(MALFORMED, "JsonML is an array of a name, an optional object of strings, and strings or such arrays.");
+            bail!(
+                MALFORMED,
+                "JsonML is an array of a name, an optional object of strings, and strings or such arrays."
+            );
         }
         Ok(())
     }

@@ -61,8 +61,17 @@ pub fn options(words: &str) -> ImportOptions {
 pub fn import_in_chunks(input: &[u8], size: usize, options: &ImportOptions, files: &dyn Resolver) -> Result<String> {
     let (mut importer, mut output) = (Importer::new(options.clone()), Serializer::default());
     importer.begin("in/doc");
-    for chunk in input.chunks(size) {
-        match importer.feed(Chunk::Bytes(chunk), files, &mut output) {
+    // The first kilobyte of bytes is held back to find the encoding, so only text shows the parser each cut.
+    let text = std::str::from_utf8(input).ok().filter(|text| size < 7 && !text.contains(['\0', '\u{1F}']));
+    let chunks: Vec<Chunk> = match text.filter(|text| !text.contains("encoding=") && !text.contains("charset")) {
+        Some(text) => {
+            let cuts: Vec<usize> = text.char_indices().map(|(at, _)| at).step_by(size).chain([text.len()]).collect();
+            cuts.windows(2).map(|cut| Chunk::Text(&text[cut[0]..cut[1]])).collect()
+        }
+        None => input.chunks(size).map(Chunk::Bytes).collect(),
+    };
+    for chunk in chunks {
+        match importer.feed(chunk, files, &mut output) {
             Err(error) if !error.is_not_yet() => return Err(error),
             _ => {}
         }

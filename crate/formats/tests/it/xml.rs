@@ -47,6 +47,9 @@ fn encodings_are_read_or_refused() {
     check(utf16("\u{FEFF}<a>é😀</a>", u16::to_le_bytes), "<a>é😀</a>");
     check(utf16("<?xml version='1.0' encoding='UTF-16'?><a>é</a>", u16::to_be_bytes), "<a>é</a>");
     check(b"<?xml version='1.0' encoding='ISO-8859-1'?><a>\xE9\x80</a>", "<a>é€</a>");
+    let long = format!("<a>{}</a>", "é😀x".repeat(400));
+    check(utf16(&long, u16::to_le_bytes), &long);
+    check(&long, &long);
     check(b"<a>\n\xE9</a>", "2:1 not valid UTF-8");
     check_with("encoding=CP1252", &[], b"<a>\xE9</a>", "<a>é</a>");
     check("<?xml version='1.0' encoding='US-ASCII'?>\n<a>é</a>", "2:4 not valid US-ASCII");
