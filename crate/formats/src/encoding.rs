@@ -124,6 +124,11 @@ pub(crate) fn decoder_for(label: &str, resolver: &dyn Resolver) -> Result<Box<dy
     found.ok_or_else(|| error!(MALFORMED, "The encoding '{label}' is not supported."))
 }
 
+/// The encoding that the XML declaration of a file in an 8-bit encoding names.
+pub fn declared_in_xml(bytes: &[u8]) -> Option<&str> {
+    (crate::xml::SYNTAX.declared)(bytes[..bytes.len().min(1024)].utf8_chunks().next()?.valid())
+}
+
 /// Decodes a whole file as its byte-order mark says, else as `label` says, else as UTF-8. Line ends stay as they are.
 pub fn decode(bytes: &[u8], label: Option<&str>, resolver: &dyn Resolver) -> Result<String> {
     let (mut decoder, name, mark) = match (Encoding::detect(bytes), label) {

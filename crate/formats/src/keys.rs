@@ -5,7 +5,7 @@ use xdm::chars;
 /// An underscore is doubled, and a character that a name cannot hold becomes `_` and four hexadecimal digits.
 ///
 /// With `lax` such a character becomes a bare underscore, which reads better but cannot be undone.
-pub(crate) fn encode(key: &str, lax: bool) -> String {
+pub fn encode(key: &str, lax: bool) -> String {
     let mut name = String::with_capacity(key.len());
     for c in if lax { chars::trim(key) } else { key }.chars() {
         match c {
@@ -19,7 +19,7 @@ pub(crate) fn encode(key: &str, lax: bool) -> String {
 }
 
 /// `None` if [`encode`] gives no such name.
-pub(crate) fn decode(name: &str, lax: bool) -> Option<String> {
+pub fn decode(name: &str, lax: bool) -> Option<String> {
     if lax {
         return Some(name.to_owned());
     }

@@ -8,7 +8,7 @@ pub mod html;
 mod import;
 mod input;
 pub mod json;
-mod keys;
+pub mod keys;
 mod limits;
 pub mod options;
 mod recording;

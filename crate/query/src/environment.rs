@@ -72,6 +72,11 @@ pub trait Environment: Any {
         Ok(())
     }
 
+    /// The bounds on what `fn:parse-xml` and its kin accept.
+    fn input_limits(&self) -> formats::Limits {
+        formats::Limits::default()
+    }
+
     /// How deeply function calls may nest.
     fn max_call_depth(&self) -> u32 {
         10_000

@@ -10,6 +10,8 @@ use super::tree::{Content, Node};
 use crate::input::find_forbidden;
 use crate::{ImportOptions, keys};
 
+const XLINK: &str = "http://www.w3.org/1999/xlink";
+
 pub(super) fn write(nodes: &[Node], options: &ImportOptions, sink: &mut dyn Sink) -> Result<()> {
     // The children still to write, and the default namespace, of the document and each open element.
     let mut open = vec![(nodes[0].children.iter(), Symbol::EMPTY)];
@@ -51,7 +53,10 @@ fn start_tag(
     if element.uri() != default {
         sink.namespace(Symbol::EMPTY, element.uri())?;
     }
-    let (mut seen, mut has_xlink) = (HashSet::default(), false);
+    if !no_namespaces && attributes.iter().any(|attribute| &*attribute.name.ns == XLINK) {
+        sink.namespace(Symbol::new("xlink"), Symbol::new(XLINK))?;
+    }
+    let mut seen = HashSet::default();
     for Attribute { name, value } in attributes {
         options.limits.check_name(name.local.len())?;
         let name = match (&*name.ns, &*name.local) {
@@ -59,12 +64,9 @@ fn start_tag(
             (_, local) if local.starts_with("xmlns:") => continue,
             (ns::XML, local) => QName::new(ns::XML, "xml", local),
             (_, local @ ("xml:lang" | "xml:space" | "xml:base")) => QName::predeclared(local),
-            (uri, local) if !uri.is_empty() && !no_namespaces => QName::new(uri, "xlink", local),
+            (XLINK, local) if !no_namespaces => QName::new(XLINK, "xlink", local),
             (_, local) => QName::plain(&keys::encode(local, true)),
         };
-        if &*name.prefix() == "xlink" && !std::mem::replace(&mut has_xlink, true) {
-            sink.namespace(name.prefix(), name.uri())?;
-        }
         if seen.insert(name) {
             sink.attribute(name, &legal(value), if name.is("", "id") { IdRole::Id } else { IdRole::None })?;
         }

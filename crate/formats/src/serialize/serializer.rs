@@ -52,7 +52,7 @@ impl<'a> Serializer<'a> {
                 params.standalone.map_or("", |yes| if yes { " standalone=\"yes\"" } else { " standalone=\"no\"" });
             let _ =
                 write!(serializer.output, "<?xml version=\"{version}\" encoding=\"{}\"{standalone}?>", params.encoding);
-            serializer.breaks_line = params.indent || params.doctype_system.is_some();
+            serializer.breaks_line = true;
         }
         Ok(serializer)
     }

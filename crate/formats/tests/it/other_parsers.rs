@@ -4,7 +4,7 @@ use formats::csv::{CsvOptions, records};
 use formats::json::{self, Handler, JsonOptions, Scalar};
 use formats::{Chunk, Importer, Limits, NoFiles, Recording};
 
-use crate::support::{check_with, options, shared_data};
+use crate::support::{check_with, import_in_chunks, options, shared_data};
 
 #[track_caller]
 fn check(parser: &str, settings: &str, input: impl AsRef<[u8]>, expected: &str) {
@@ -175,7 +175,8 @@ fn html_is_read_as_browsers_read_it() {
     );
     check("html", "", b"<meta charset=latin1>\xE9", "<html><head><meta charset=`latin1`/></head><body>é</body></html>");
     check("html", "", b"<p>\xE9", "1:4 not valid UTF-8");
-    check_with("parser=html limits.depth=5", &[], "<div>".repeat(9), "1:1 limits.depth");
+    let deep = import_in_chunks("<div>".repeat(9).as_bytes(), 99, &options("parser=html limits.depth=5"), &NoFiles);
+    assert_eq!(deep.unwrap_err().code(), "input:limit");
 }
 
 #[test]

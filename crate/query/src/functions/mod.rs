@@ -9,12 +9,14 @@ mod deep_equal;
 mod formatting;
 mod higher_order;
 mod ids;
+pub mod json;
 mod maps;
 mod matching;
 mod math;
 mod names;
 mod nodes;
 mod numeric;
+pub mod parsing;
 mod random;
 mod regex;
 mod sequences;
@@ -29,6 +31,8 @@ use crate::library::Builtin;
 
 pub(crate) const ALL: &[&[Builtin]] = &[
     core::FUNCTIONS,
+    json::FUNCTIONS,
+    parsing::FUNCTIONS,
     strings::FUNCTIONS,
     matching::FUNCTIONS,
     regex::FUNCTIONS,

@@ -1,51 +1,48 @@
-//! Results as text.
+//! Results as text: Serialization 3.1, and BaseX's own methods.
+
+mod adaptive;
+mod csv;
+mod json;
+mod parameters;
+mod writer;
 
 use std::rc::Rc;
 
-use formats::{SerializationParams, Serializer};
-use xdm::{Flow, FlowExt, Result, Sink};
+use formats::{Method, SerializationParams};
+pub use parameters::{apply, declared, option_text, settings};
+pub use writer::Writer;
+use xdm::{FlowExt, Result};
 
-use crate::output::{Destination, Output};
-use crate::{Instance, Item, Run};
+use crate::output::Output;
+use crate::{Instance, Item, Run, Sequence};
 
-struct Lines {
-    serializer: Serializer<'static>,
-    has_items: bool,
-}
-
-impl Lines {
-    fn next(&mut self) -> Result<&mut Serializer<'static>> {
-        if std::mem::replace(&mut self.has_items, true) {
-            self.serializer.text("\n")?;
-        }
-        Ok(&mut self.serializer)
-    }
-}
-
-impl Output for Lines {
-    fn item(&mut self, item: Item) -> Flow {
-        match &item {
-            Item::Node(node) => node.write(self.next()?, tree::Namespaces::Preserve)?,
-            Item::Atomic(value) => self.next()?.text(&value.text())?,
-            _ => self.next()?.text(&item.sketch())?,
-        }
-        Ok(())
-    }
-
-    fn element(&mut self) -> Result<Destination<'_>> {
-        Ok(Destination::Events(self.next()?))
-    }
-}
-
+/// The result of a query. Its output declarations overrule `params`.
 pub fn to_string(instance: &Rc<Instance>, run: &Run, params: &SerializationParams) -> Result<String> {
-    let mut lines = Lines { serializer: Serializer::new(params, None)?, has_items: false };
-    instance.write(run, &mut lines).stopped()?;
-    Ok(lines.serializer.finish())
+    let params = declared(instance.query(), run.environment(), params)?;
+    let mut writer = Writer::new(run, &params)?;
+    instance.write(run, &mut writer).stopped()?;
+    writer.finish()
+}
+
+pub fn sequence_to_string(items: &Sequence, run: &Run, params: &SerializationParams) -> Result<String> {
+    let mut writer = Writer::new(run, params)?;
+    items.each(&mut |item| writer.item(item)).stopped()?;
+    writer.finish()
+}
+
+/// The content of a file or a response: text in the encoding of `params`. BaseX's method writes binary items as they
+/// are, if there are no others.
+pub fn sequence_to_bytes(items: &Sequence, run: &Run, params: &SerializationParams) -> Result<Vec<u8>> {
+    let bytes = |item: Item| Some(item.as_atomic()?.as_bytes()?.to_vec());
+    match items.iter().map(bytes).collect::<Option<Vec<_>>>() {
+        Some(parts) if params.method == Method::Basex && params.binary => Ok(parts.concat()),
+        _ => params.encode(&sequence_to_string(items, run, params)?),
+    }
 }
 
 /// One item as `fn:trace` shows it.
 pub fn adaptive(item: &Item) -> Result<String> {
-    let mut lines = Lines { serializer: Serializer::default(), has_items: false };
-    lines.item(item.clone()).stopped()?;
-    Ok(lines.serializer.finish())
+    let mut serializer = formats::Serializer::default();
+    adaptive::write(item.clone(), None, &mut serializer, &|| Ok(()))?;
+    Ok(serializer.finish())
 }
