@@ -77,6 +77,11 @@ pub trait Environment: Any {
         formats::Limits::default()
     }
 
+    /// The bytes that are allocated now, if the host counts them.
+    fn memory_used(&self) -> usize {
+        0
+    }
+
     /// How deeply function calls may nest.
     fn max_call_depth(&self) -> u32 {
         10_000

@@ -23,7 +23,7 @@ use std::rc::Rc;
 pub use compiled::Query;
 pub use environment::{Environment, ModuleSource, Reference, Resource};
 pub use library::Library;
-pub use runtime::{Inputs, Instance, Run};
+pub use runtime::{Inputs, Instance, Permission, Run};
 pub use value::{Item, Sequence};
 use xdm::{QName, Result, Str, Symbol};
 

@@ -119,6 +119,14 @@ impl Error {
         self
     }
 
+    /// Forgets where the error arose, so that it takes the next place that it passes.
+    #[must_use]
+    pub fn without_location(mut self) -> Error {
+        self.0.location = None;
+        self.0.stack.clear();
+        self
+    }
+
     /// Names the document or file that the location lies in, unless one is named already.
     #[must_use]
     pub fn in_path(mut self, path: &str) -> Error {

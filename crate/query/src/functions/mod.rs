@@ -22,6 +22,7 @@ mod regex;
 mod sequences;
 mod strings;
 mod uris;
+mod xquery;
 
 pub use deep_equal::DeepEqual;
 pub use nodes::{base_uri, in_document_order};
@@ -51,4 +52,5 @@ pub(crate) const ALL: &[&[Builtin]] = &[
     math::FUNCTIONS,
     maps::FUNCTIONS,
     arrays::FUNCTIONS,
+    xquery::FUNCTIONS,
 ];

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use syntax::LineIndex;
-use xdm::{Atomic, Location, QName, Str};
+use xdm::{Atomic, Location, QName, Str, Symbol};
 
 use super::{Expr, Scope};
 use crate::types::{SequenceType, Signature};
@@ -52,6 +52,8 @@ impl Program {
 pub struct Module {
     /// Where a library module was loaded from.
     pub uri: Option<Str>,
+    /// The target namespace of a library module.
+    pub namespace: Option<Symbol>,
     /// The text that offsets refer to.
     pub source: Str,
     /// The static context after the prolog.

@@ -27,7 +27,7 @@ pub(super) enum Id {
 /// Adds a module's functions and variables to the program, as yet without their bodies.
 pub(super) fn declare(unit: &Unit<'_>, library: &Library, program: &mut Program) -> Result<Declarations> {
     let (statics, mut declarations) = (&unit.statics, Vec::new());
-    let check_namespace = |name: QName, at| match unit.namespace {
+    let check_namespace = |name: QName, at| match statics.module.namespace {
         Some(namespace) if namespace != name.uri() => {
             refuse!(statics, "XQST0048", at, "{name} is not in its module's namespace, {namespace}.")
         }
@@ -82,7 +82,7 @@ fn option(unit: &Unit<'_>, lexical: ast::Name<'_>, value: &ast::Literal<'_>, pro
     let (statics, at) = (&unit.statics, lexical.at);
     let name = statics.name(lexical, ns::XQUERY)?;
     if &*name.uri() == ns::OUTPUT {
-        if unit.namespace.is_some() {
+        if statics.module.namespace.is_some() {
             refuse!(statics, "XQST0108", at, "A library module cannot declare the output option {lexical}.");
         }
         let is_unknown = match &*name.local() {

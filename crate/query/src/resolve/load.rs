@@ -15,8 +15,6 @@ use crate::ir::{Module, Scope};
 pub(super) struct Unit<'a> {
     pub tree: ast::Module<'a>,
     pub statics: Statics,
-    /// The target namespace of a library module.
-    pub namespace: Option<Symbol>,
     /// The modules that it imports, each with the offset of the import.
     pub imports: Vec<(usize, u32)>,
 }
@@ -44,7 +42,7 @@ pub(super) fn load<'a>(
     let mut loader = Loader { environment, units: Vec::new(), last_text: texts };
     let scope =
         Scope { namespaces: options.namespaces.clone(), base_uri: options.base_uri.clone(), ..Scope::default() };
-    loader.add(Module { uri: None, source: source.into(), scope: scope.into() })?;
+    loader.add(Module { uri: None, namespace: None, source: source.into(), scope: scope.into() })?;
     let mut next = 0;
     while next < loader.units.len() {
         loader.import_into(next)?;
@@ -62,8 +60,8 @@ impl Loader<'_> {
         let mut statics =
             Statics { index: index as u32, module, preserves_boundary_space: false, empty_greatest: false };
         prolog::read_settings(&tree, &mut statics, self.environment.platform())?;
-        let namespace = tree.library.as_ref().map(|(_, uri)| prolog::uri(uri));
-        self.units.push(Unit { tree, statics, namespace, imports: Vec::new() });
+        statics.module.namespace = tree.library.as_ref().map(|(_, uri)| prolog::uri(uri));
+        self.units.push(Unit { tree, statics, imports: Vec::new() });
         Ok(index)
     }
 
@@ -80,7 +78,7 @@ impl Loader<'_> {
                 let uri = source.uri.clone();
                 let index = self.find_or_add(source)?;
                 let statics = &self.units[importer].statics;
-                match self.units[index].namespace {
+                match self.units[index].statics.module.namespace {
                     _ if index > MAX_MODULES => {
                         refuse!(statics, "XPDY0130", at, "A query may import at most {MAX_MODULES} modules.")
                     }
@@ -131,12 +129,12 @@ impl Loader<'_> {
         // A library module that is compiled on its own may be imported again by one of its imports.
         let is_same = |unit: &Unit<'_>| match &unit.statics.module {
             Module { uri: Some(known), .. } => *known == uri,
-            main => unit.namespace.is_some() && main.source == text,
+            main => main.namespace.is_some() && main.source == text,
         };
         if let Some(index) = self.units.iter().position(is_same) {
             return Ok(index);
         }
         let scope = Scope { base_uri: Some(uri.clone()), ..Scope::default() };
-        self.add(Module { uri: Some(uri), source: text, scope: scope.into() })
+        self.add(Module { uri: Some(uri), namespace: None, source: text, scope: scope.into() })
     }
 }

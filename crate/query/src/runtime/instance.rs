@@ -82,6 +82,9 @@ impl Instance {
         run: &Run,
         work: impl FnOnce(&Context<'_>) -> Result<T, E>,
     ) -> Result<T, E> {
+        if self.query.modules[0].namespace.is_some() {
+            bail!("XPST0003", "This is a library module, which has no body to run. Import it into a query.");
+        }
         self.in_focus(run, &self.query.body, self.initial_context(run)?, work)
     }
 

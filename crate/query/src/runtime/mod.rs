@@ -4,6 +4,7 @@ mod closure;
 mod context;
 mod instance;
 mod reference;
+mod restrictions;
 mod run;
 
 pub use closure::Closure;
@@ -12,4 +13,6 @@ pub use context::Context;
 pub(crate) use context::{Frame, Locate, Slot};
 pub use instance::{Inputs, Instance};
 pub(crate) use reference::function_item;
+pub use restrictions::Permission;
+pub(crate) use restrictions::Restrictions;
 pub use run::Run;

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use text::Collation;
 use xdm::{Comparer, DateTime, Result, Str, Timezone, error};
 
-use super::{Inputs, Instance};
+use super::{Inputs, Instance, Restrictions};
 use crate::Query;
 use crate::environment::Environment;
 use crate::library::Library;
@@ -22,6 +22,9 @@ pub struct Run {
     collations: RefCell<Vec<(Str, Option<Rc<Collation>>)>>,
     instances: RefCell<Vec<std::rc::Weak<Instance>>>,
     states: RefCell<Vec<Rc<dyn Any>>>,
+    pub(super) restrictions: Cell<Restrictions>,
+    /// The limit that is ending an evaluated query, as an error that its caller can catch.
+    pub(super) exceeded: Cell<Option<xdm::Error>>,
 }
 
 /// Counts as one level of nesting while it lives.
@@ -51,6 +54,8 @@ impl Run {
             collations: RefCell::default(),
             instances: RefCell::default(),
             states: RefCell::default(),
+            restrictions: Cell::default(),
+            exceeded: Cell::default(),
         }
     }
 
@@ -113,7 +118,8 @@ impl Run {
     #[inline(never)]
     fn heartbeat(&self) -> Result<()> {
         self.steps_left.set(Run::STEPS_PER_HEARTBEAT);
-        self.environment.heartbeat()
+        self.environment.heartbeat()?;
+        self.check_restrictions()
     }
 
     /// Guards any recursion whose depth the query or its data decides.

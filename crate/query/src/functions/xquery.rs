@@ -1,0 +1,178 @@
+//! BaseX's `xquery:` module: queries that compile and run queries.
+
+use tree::{Builder, Origin};
+use xdm::{Atomic, AtomicType, Error, IdRole, QName, Result, Sink, Str, bail, error};
+
+use crate::ir::Role;
+use crate::library::{Builtin, Call, builtin};
+use crate::runtime::{Permission, Restrictions};
+use crate::types::{Occurrence, SequenceType, convert};
+use crate::value::{Item, Map, Sequence};
+use crate::{CompileOptions, Inputs, Reference};
+
+pub const FUNCTIONS: &[Builtin] = &[
+    builtin(
+        "xquery:eval($query as xs:anyAtomicType, $bindings as map(*)? := ?, $options as map(*)? := ?) as item()*",
+        "Runs a query given as a string, or as the `xs:anyURI` of a file. The key `''` binds the context. \
+         The options are `base-uri`, `permission`, `timeout` (seconds), `memory` (megabytes) and `pass` \
+         (errors keep their place in the evaluated query).",
+        |call| evaluate(call, false),
+    )
+    .impure(),
+    builtin(
+        "xquery:eval-update($query as xs:anyAtomicType, $bindings as map(*)? := ?, $options as map(*)? := ?) as item()*",
+        "As `xquery:eval`, for an updating query. Its updates join those of the caller.",
+        |call| evaluate(call, true),
+    )
+    .updating(),
+    builtin(
+        "xquery:parse($query as xs:anyAtomicType, $options as map(*)? := ?) as element()",
+        "Checks a query and describes it. The options are `base-uri`, `pass`, `plan` (include the plan, as text) \
+         and `compile` (optimize it first).",
+        parse,
+    )
+    .impure(),
+    builtin(
+        "xquery:fork-join($functions as function(*)*) as item()*",
+        "Calls functions that take no arguments, one after the other, and joins their results.",
+        |call| {
+            call.sequence(0).iter().filter_map(|item| item.to_function()).try_fold(Sequence::Empty, |all, function| {
+                all.concat(function.call(call.run(), Vec::new())?)
+            })
+        },
+    )
+    .impure(),
+];
+
+struct Options<'a>(Option<&'a Map>);
+
+impl<'a> Options<'a> {
+    fn new(map: Option<&'a Map>, known: &[&str]) -> Result<Options<'a>> {
+        match map.into_iter().flat_map(Map::iter).find(|(key, _)| !known.contains(&&*key.text())) {
+            Some((key, _)) => bail!("XPTY0004", "Unknown option '{key}'. The options are {}.", known.join(", ")),
+            None => Ok(Options(map)),
+        }
+    }
+
+    fn get(&self, name: &str, ty: AtomicType) -> Result<Option<Atomic>> {
+        let Some(value) = self.0.and_then(|map| map.option(name)) else { return Ok(None) };
+        let value = value.clone().atomize()?.into_optional()?;
+        let cast = value.as_ref().and_then(Item::as_atomic).map(|value| value.cast(ty, None)).transpose();
+        cast.map_err(|_| error!("XPTY0004", "The option '{name}' must be {ty}."))
+    }
+
+    fn flag(&self, name: &str) -> Result<Option<bool>> {
+        Ok(self.get(name, AtomicType::Boolean)?.map(|value| matches!(value, Atomic::Boolean(true))))
+    }
+
+    /// Zero sets no limit.
+    fn limit(&self, name: &str) -> Result<Option<f64>> {
+        Ok(self.get(name, AtomicType::Double)?.and_then(|value| value.as_f64()).filter(|limit| *limit > 0.0))
+    }
+
+    fn restrictions(&self, call: &Call<'_>) -> Result<Restrictions> {
+        let mut restrictions = Restrictions::default();
+        if let Some(name) = self.get("permission", AtomicType::String)? {
+            let known = Permission::ALL.into_iter().find(|permission| *permission.name() == *name.text());
+            restrictions.permission = known.ok_or_else(|| {
+                error!("XPTY0004", "The permission must be none, read, write, create or admin, not '{name}'.")
+            })?;
+        }
+        if let Some(seconds) = self.limit("timeout")? {
+            restrictions.deadline = Some(call.environment().now()? + i128::from((seconds * 1e9) as i64));
+        }
+        let used = call.environment().memory_used();
+        restrictions.memory =
+            self.limit("memory")?.map(|megabytes| used.saturating_add((megabytes * 1048576.0) as usize));
+        Ok(restrictions)
+    }
+
+    /// Unless `pass` is set, an error is reported at the call.
+    fn place<T>(&self, result: Result<T>) -> Result<T> {
+        if self.flag("pass")? == Some(true) { result } else { result.map_err(Error::without_location) }
+    }
+}
+
+/// The text of the query, and its static context.
+fn source(call: &Call<'_>, options: &Options<'_>) -> Result<(Str, CompileOptions)> {
+    let mut base_uri = call.scope.base_uri.clone();
+    let string = SequenceType::atomic(AtomicType::String, Occurrence::ONE);
+    let mut text = convert(call.sequence(0), &string, &Role::Argument(None, 0))?.atomics()?.remove(0).to_str();
+    if call.atomic(0).is_some_and(|query| query.type_of() == AtomicType::AnyUri) {
+        call.run().require(Permission::Create)?;
+        let resource = call.environment().resource(Reference { uri: &text, base: base_uri.as_deref() })?;
+        let bytes = resource.ok_or_else(|| error!("FODC0002", "There is no query file {text}."))?.bytes;
+        let content =
+            std::str::from_utf8(&bytes).map_err(|_| error!("FODC0002", "The query file {text} is not UTF-8."))?;
+        base_uri = Some(base_uri.map_or_else(|| text.clone(), |base| text::uri::resolve(&text, &base).into()));
+        text = content.into();
+    }
+    if let Some(uri) = options.get("base-uri", AtomicType::String)? {
+        base_uri = Some(uri.to_str()).filter(|uri| !uri.is_empty());
+    }
+    Ok((text, CompileOptions { base_uri, ..CompileOptions::default() }))
+}
+
+fn inputs(call: &Call<'_>) -> Result<Inputs> {
+    let mut inputs = Inputs::default();
+    for (key, value) in call.optional_map(1).into_iter().flat_map(Map::iter) {
+        let name = match (key, key.as_str()) {
+            (Atomic::QName(name), _) => *name,
+            (_, Some(text)) if text.is_empty() => {
+                inputs.context = Some(value.clone());
+                continue;
+            }
+            (_, Some(text)) => {
+                let text = text.strip_prefix('$').unwrap_or(text);
+                let lexical = if text.starts_with('{') { format!("Q{text}") } else { text.to_owned() };
+                let name = call.scope.resolve_name(&lexical, xdm::Symbol::EMPTY);
+                name.map_err(|_| error!("XPTY0004", "'{text}' is not the name of a variable."))?
+            }
+            _ => bail!("XPTY0004", "A binding needs a string or a QName as its key, not {key:?}."),
+        };
+        inputs.bindings.push((name, value.clone()));
+    }
+    Ok(inputs)
+}
+
+fn evaluate(call: &Call<'_>, updates: bool) -> Result<Sequence> {
+    let options = Options::new(call.optional_map(2), &["base-uri", "memory", "pass", "permission", "timeout"])?;
+    let ((text, mut context), inputs, run) = (source(call, &options)?, inputs(call)?, call.run());
+    context.variables = inputs.bindings.iter().map(|(name, _)| *name).collect();
+    let work = || {
+        let query = crate::compile(&text, &context, run.library(), run.environment())?;
+        if query.is_updating() && !updates {
+            bail!("xquery:update", "An updating query needs xquery:eval-update.");
+        }
+        let result = run.instantiate(&query, inputs).evaluate(run)?;
+        if updates && !query.is_updating() && !result.is_empty() {
+            bail!("xquery:update", "A query that gives a value and does not update needs xquery:eval.");
+        }
+        Ok(result)
+    };
+    options.place(run.restricted(options.restrictions(call)?, || run.nested(work)))
+}
+
+fn parse(call: &Call<'_>) -> Result<Sequence> {
+    let options = Options::new(call.optional_map(1), &["base-uri", "compile", "pass", "plan"])?;
+    let (text, mut context) = source(call, &options)?;
+    context.optimize = options.flag("compile")?.unwrap_or(false);
+    let (library, environment) = (call.run().library(), call.environment());
+    let updating = options.place(crate::compile(&text, &context, library, environment))?.is_updating().to_string();
+    let mut builder = Builder::new();
+    let open = |builder: &mut Builder, name, attributes: &[(&str, &str)]| {
+        builder.start_element(QName::plain(name))?;
+        attributes.iter().try_for_each(|(name, value)| builder.attribute(QName::plain(name), value, IdRole::None))
+    };
+    match syntax::parse_module(&text, None)?.library {
+        Some((prefix, uri)) => open(&mut builder, "LibraryModule", &[("prefix", prefix.text), ("uri", &uri.text)])?,
+        None => open(&mut builder, "MainModule", &[("updating", &updating)])?,
+    }
+    if options.flag("plan")? != Some(false) {
+        open(&mut builder, "QueryPlan", &[("compiled", &context.optimize.to_string()), ("updating", &updating)])?;
+        builder.text(&crate::explain(&text, &context, library, environment)?.plan)?;
+        builder.end_element()?;
+    }
+    builder.end_element()?;
+    builder.finish(Origin::default()).map(Sequence::from)
+}
