@@ -11,11 +11,12 @@ use crate::optimize::analysis::{Effects, has_tail_call};
 use crate::runtime::Code;
 use crate::types::{ItemType, SequenceType, Signature};
 
-pub(crate) fn lower(program: Program, effects: &Effects) -> Query {
+pub(crate) fn lower(program: Program, effects: &Effects, optimize: bool) -> Query {
     let writes_through = |function: &FunctionDef| result_check(function).is_none() && !has_tail_call(&function.body);
     let mut lowering = Lowering {
         program: &program,
         effects,
+        optimize,
         slots: Default::default(),
         orders: Default::default(),
         writes_through: program.functions.iter().map(writes_through).collect(),

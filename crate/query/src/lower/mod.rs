@@ -22,6 +22,8 @@ pub(crate) use function::lower;
 struct Lowering<'a> {
     program: &'a Program,
     effects: &'a Effects,
+    /// Off, every step is sorted and no index is used.
+    optimize: bool,
     /// The slots of the frame being laid out. No two variables share one, since a producer's variables stay live while
     /// its consumer runs.
     slots: HashMap<Var, Slot>,

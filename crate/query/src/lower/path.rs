@@ -88,7 +88,7 @@ impl Lowering<'_> {
                 (None, _) => (self.slash(input, order, next, fault), &rest[1..]),
                 (Some(_), None) => self.walk(Start::Unknown(input), Order::Flat, rest, fault),
                 (Some((Move::Along(Axis::Descendant) | Move::AttributesBelow, step, _)), Some(Order::Sorted))
-                    if step.as_step().is_some_and(|step| step.predicates.iter().all(is_condition)) =>
+                    if self.optimize && step.as_step().is_some_and(|step| step.predicates.iter().all(is_condition)) =>
                 {
                     self.walk(Start::Outermost(input), Order::Flat, rest, fault)
                 }
@@ -109,7 +109,7 @@ impl Lowering<'_> {
     ) -> (Planned, &'e [Expr]) {
         let (at, mut steps) = (rest[0].at, Vec::new());
         while let Some((to, expr, taken)) = next_move(rest) {
-            let next = order_after(order, to, expr);
+            let next = if self.optimize { order_after(order, to, expr) } else { Order::Any };
             // Steps from duplicates would multiply the work, and nested nodes are better pruned than walked twice.
             let is_downward = matches!(to, Move::Along(Axis::Descendant) | Move::AttributesBelow);
             if !steps.is_empty() && (order == Order::Any || next == Order::Any && is_downward) {
