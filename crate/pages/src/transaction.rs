@@ -80,6 +80,13 @@ fn is_held(holds: &[Weak<Hold>], id: PageId, freed_at: u64) -> bool {
 /// A state that a transaction can return to.
 pub struct Savepoint(Rc<Hold>);
 
+impl Savepoint {
+    /// Whether a page was written or freed between this one and `other`.
+    pub fn is_before(&self, other: &Savepoint) -> bool {
+        self.0.next_page < other.0.next_page || self.0.frees < other.0.frees
+    }
+}
+
 /// The writes on top of one snapshot. Clones share them. Dropping every clone and view abandons them.
 #[derive(Clone)]
 pub struct Transaction {

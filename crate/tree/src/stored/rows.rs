@@ -204,12 +204,15 @@ impl StoredRows {
     /// `None` if no node has this id.
     pub fn position(&self, id: NodeId) -> Result<Option<Pre>> {
         let mut position = None;
-        self.locate(&[id], &mut |placed, index| position = Some(placed.start + index as Pre))?;
+        self.locate(&[id], &mut |placed, index| {
+            position = Some(placed.start + index as Pre);
+            Ok(())
+        })?;
         Ok(position)
     }
 
     /// Gives the leaf and the row of each id that exists. Ascending ids are quickest, as they share descents.
-    pub fn locate(&self, mut ids: &[NodeId], found: &mut dyn FnMut(&Placed, usize)) -> Result<()> {
+    pub fn locate(&self, mut ids: &[NodeId], found: &mut dyn FnMut(&Placed, usize) -> Result<()>) -> Result<()> {
         while let Some((&first, rest)) = ids.split_first() {
             let leaf = self.leaf_of(first)?;
             let before = ids.len();
@@ -218,7 +221,7 @@ impl StoredRows {
                 let run_of = |id: &NodeId| leaf.stored.runs.iter().find(|run| run.ids().contains(id));
                 while let Some(run) = ids.first().and_then(run_of) {
                     while let Some(id) = ids.first().filter(|id| run.ids().contains(id)) {
-                        found(&placed, run.row as usize + (id - run.first) as usize);
+                        found(&placed, run.row as usize + (id - run.first) as usize)?;
                         ids = &ids[1..];
                     }
                 }

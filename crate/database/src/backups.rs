@@ -1,0 +1,197 @@
+//! Backups, which are copies of a database's pages, and databases as portable files.
+
+use pages::codec::utf8;
+use pages::{ArchiveReader, ArchiveWriter, Link};
+use xdm::{Result, bail};
+
+use crate::record::{CachedRecord, Record};
+use crate::store::Space;
+use crate::writer::Stream;
+use crate::{Info, Store, Timestamp, Writer, path};
+
+/// What follows the name of the database in the name of a backup; a zero stands for any digit.
+const STAMP: &str = "-0000-00-00-00-00-00";
+
+/// A backup is named for its database and the second, in UTC, in which it was made: `shop-2030-12-31-23-59-59`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Backup {
+    name: String,
+}
+
+impl Backup {
+    fn new(database: &str, time: Timestamp) -> Backup {
+        let (days, second) = (time / 86_400_000, time / 1000 % 86_400);
+        // In years that begin with March, the leap day comes last and the months follow a pattern of 153 days.
+        let (era, day) = ((days + 719_468) / 146_097, (days + 719_468) % 146_097);
+        let year = (day - day / 1460 + day / 36_524 - day / 146_096) / 365;
+        let day = day - (365 * year + year / 4 - year / 100);
+        let month = (5 * day + 2) / 153;
+        let (year, day, month) = (era * 400 + year + month / 10, day - (153 * month + 2) / 5 + 1, (month + 2) % 12 + 1);
+        let (hour, minute, second) = (second / 3600, second / 60 % 60, second % 60);
+        Backup { name: format!("{database}-{year:04}-{month:02}-{day:02}-{hour:02}-{minute:02}-{second:02}") }
+    }
+
+    fn parse(name: &str) -> Option<Backup> {
+        let (database, stamp) = name.split_at_checked(name.len().checked_sub(STAMP.len())?)?;
+        let fits = |(found, wanted): (u8, u8)| if wanted == b'0' { found.is_ascii_digit() } else { found == wanted };
+        let is_valid = path::is_database_name(database) && stamp.bytes().zip(STAMP.bytes()).all(fits);
+        is_valid.then(|| Backup { name: name.to_owned() })
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub fn database(&self) -> &str {
+        &self.name[..self.name.len() - STAMP.len()]
+    }
+
+    /// As an `xs:dateTime`.
+    pub fn date(&self) -> String {
+        let stamp = &self.name[self.database().len() + 1..];
+        format!("{}T{}Z", &stamp[..10], stamp[11..].replace('-', ":"))
+    }
+}
+
+impl Store {
+    /// By name, so the newest of a database comes last.
+    pub fn all_backups(&self) -> Result<Vec<Backup>> {
+        Ok(self.names(Space::Backup)?.iter().filter_map(|name| Backup::parse(name)).collect())
+    }
+
+    /// The backup of this name, or else the backups of the database of this name, the newest last.
+    pub fn backups(&self, name: &str) -> Result<Vec<Backup>> {
+        let mut backups = self.all_backups()?;
+        let is_exact = backups.iter().any(|backup| backup.name == name);
+        backups.retain(|backup| name == if is_exact { backup.name() } else { backup.database() });
+        Ok(backups)
+    }
+
+    pub fn backup_info(&self, backup: &Backup) -> Result<Info> {
+        Ok(self.pages.get::<CachedRecord>(self.newest_backup(&backup.name)?.1)?.record.info())
+    }
+
+    /// A backup, or the newest of a database, as one file. Pass [`Store::pages`] to its `next_chunk`.
+    pub fn export_backup(&self, name: &str) -> Result<ArchiveWriter> {
+        let (backup, link) = self.newest_backup(name)?;
+        Ok(ArchiveWriter::new(backup.name.as_bytes(), link))
+    }
+
+    /// The file that a backup of the database would give if it were made at `now`.
+    pub fn export_database(&self, name: &str, now: Timestamp) -> Result<ArchiveWriter> {
+        Ok(ArchiveWriter::new(Backup::new(name, now).name.as_bytes(), self.database_link(name)?))
+    }
+
+    fn existing_backups(&self, name: &str) -> Result<Vec<(Backup, Link)>> {
+        let mut found = Vec::new();
+        for backup in self.backups(name)? {
+            found.extend(self.link(Space::Backup, &backup.name)?.map(|link| (backup, link)));
+        }
+        if found.is_empty() {
+            bail!("db:no-backup", "There is no backup of '{name}'.");
+        }
+        Ok(found)
+    }
+
+    fn newest_backup(&self, name: &str) -> Result<(Backup, Link)> {
+        self.existing_backups(name).map(|mut backups| backups.swap_remove(backups.len() - 1))
+    }
+}
+
+/// In these methods, `name` is that of one backup or of a database, and `db:no-backup` says that it matches none.
+impl Writer {
+    /// Replaces a backup of the same second.
+    pub fn create_backup(&self, database: &str) -> Result<Backup> {
+        self.step(|store| {
+            let (backup, copy) =
+                (Backup::new(database, self.now()), self.transaction().copy_tree(store.database_link(database)?)?);
+            self.replace_tree(Space::Backup, &backup.name, Some(copy)).map(|()| backup)
+        })
+    }
+
+    /// Gives the number dropped.
+    pub fn drop_backups(&self, name: &str) -> Result<usize> {
+        self.step(|store| {
+            let backups = store.existing_backups(name)?;
+            backups.iter().try_for_each(|(backup, _)| self.replace_tree(Space::Backup, &backup.name, None))?;
+            Ok(backups.len())
+        })
+    }
+
+    /// Makes them backups of the database `to`. They keep their dates.
+    pub fn rename_backups(&self, name: &str, to: &str) -> Result<()> {
+        path::check_database_name(to)?;
+        self.step(|store| {
+            for (backup, link) in store.existing_backups(name)? {
+                self.set_link(Space::Backup, &backup.name, None)?;
+                self.replace_tree(
+                    Space::Backup,
+                    &format!("{to}{}", &backup.name[backup.database().len()..]),
+                    Some(link),
+                )?;
+            }
+            Ok(())
+        })
+    }
+
+    /// Puts the newest in the place of its database.
+    pub fn restore_backup(&self, name: &str) -> Result<Backup> {
+        self.step(|store| {
+            let (backup, link) = store.newest_backup(name)?;
+            self.install(store, backup.database(), self.transaction().copy_tree(link)?).map(|()| backup)
+        })
+    }
+
+    /// Reads no page.
+    pub fn import_archive(&self) -> Result<ArchiveImport> {
+        Ok(ArchiveImport { stream: self.open_stream()?, reader: ArchiveReader::default() })
+    }
+
+    /// Makes the pages at `link` the database `name`. No id that the replaced database gave out is given out again.
+    fn install(&self, store: &Store, name: &str, link: Link) -> Result<()> {
+        let mut record: Record = self.transaction().pages().get::<CachedRecord>(link)?.record.clone();
+        match store.find_database(name) {
+            Ok(replaced) => record.table.next_id = record.table.next_id.max(replaced.map_or(0, |it| it.info().next_id)),
+            // Damage is a reason to restore.
+            Err(error) if error.code() == "store:corrupt" => {}
+            Err(error) => return Err(error),
+        }
+        self.transaction().free(link);
+        self.replace_tree(Space::Database, name, Some(record.write(self.transaction())?))
+    }
+}
+
+/// A database file, as its bytes arrive. Only the finishing methods may say "not yet"; call them again then. A damaged
+/// or truncated file fails with `input:archive`. Dropping it takes back all that it wrote.
+pub struct ArchiveImport {
+    stream: Stream,
+    reader: ArchiveReader,
+}
+
+impl ArchiveImport {
+    pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        self.reader.feed(self.stream.writer()?.transaction(), bytes)
+    }
+
+    fn content(&self) -> Result<(Backup, Link)> {
+        let (label, link) = self.reader.finish()?;
+        match Backup::parse(utf8(label)?) {
+            Some(backup) => Ok((backup, link)),
+            None => bail!("input:archive", "The file holds no database."),
+        }
+    }
+
+    /// Lists it among the backups, under the name that it had.
+    pub fn finish_as_backup(&self) -> Result<Backup> {
+        let (backup, link) = self.content()?;
+        self.stream.finish(|writer, _| writer.replace_tree(Space::Backup, &backup.name, Some(link)).map(|()| backup))
+    }
+
+    /// Restores it, under `name` or else the name that its database had. Gives the name.
+    pub fn finish_as_database(&self, name: Option<&str>) -> Result<String> {
+        let (backup, link) = self.content()?;
+        let name = name.unwrap_or(backup.database());
+        path::check_database_name(name)?;
+        self.stream.finish(|writer, store| writer.install(store, name, link).map(|()| name.to_owned()))
+    }
+}

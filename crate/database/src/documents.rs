@@ -1,0 +1,166 @@
+//! Changing what a database holds: nodes, and the paths of resources.
+
+use std::rc::Rc;
+
+use index::Indexer;
+use pages::Batch;
+use tree::stored::StoredRows;
+use tree::{Edits, Node, Table};
+use xdm::{Error, Result, bail, error};
+
+use crate::record::Record;
+use crate::{Collision, Content, Database, Resource, Writer, path, resource};
+
+pub(crate) fn taken(path: &str) -> Error {
+    error!("db:conflict", "The path '{path}' is taken. Use db:put to replace its resource.")
+}
+
+/// The next version of a database while it is being made.
+pub(crate) struct Draft<'a> {
+    writer: &'a Writer,
+    pub record: Record,
+    paths: Batch,
+    /// Documents to remove, or to give a new path.
+    documents: Vec<(u64, Option<String>)>,
+}
+
+impl<'a> Draft<'a> {
+    pub fn new(writer: &'a Writer, database: &Database) -> Draft<'a> {
+        Draft { writer, record: database.record().clone(), paths: Batch::default(), documents: Vec::new() }
+    }
+
+    fn count(&mut self, resource: &Resource, sign: i64) {
+        let add = |total: &mut u64, amount: u64| *total = total.wrapping_add_signed(sign * amount as i64);
+        match resource.content {
+            Content::Document(_) => add(&mut self.record.documents, 1),
+            Content::Binary(blob) => {
+                add(&mut self.record.binaries, 1);
+                add(&mut self.record.binary_bytes, blob.len);
+            }
+        }
+    }
+
+    /// Lists a resource whose content has been written.
+    pub fn add(&mut self, resource: &Resource) {
+        resource.put(&mut self.paths);
+        self.count(resource, 1);
+    }
+
+    pub fn remove(&mut self, resource: &Resource) -> Result<()> {
+        self.paths.remove(&resource.key());
+        self.count(resource, -1);
+        self.discard(resource)
+    }
+
+    /// Removes the content of a resource that is not listed.
+    pub fn discard(&mut self, resource: &Resource) -> Result<()> {
+        if let Content::Document(id) = resource.content {
+            self.documents.push((id, None));
+        }
+        resource.blob().free(self.writer.transaction())
+    }
+
+    fn rows(&self) -> Rc<StoredRows> {
+        Rc::new(StoredRows::new(self.writer.transaction().view(), self.record.table, ""))
+    }
+
+    /// `old` is the table as the record has it.
+    fn edit(&mut self, old: &Rc<StoredRows>, edits: &Edits) -> Result<()> {
+        let transaction = self.writer.transaction();
+        let (table, replaced) = old.apply(transaction, edits)?;
+        self.record.table = table;
+        let indexer = Indexer::new(transaction.clone(), self.record.options.index_settings()?);
+        self.record.indexes = indexer.update(self.record.indexes, [old, &self.rows()], &replaced)?;
+        Ok(())
+    }
+
+    pub fn save(mut self, database: &Database) -> Result<()> {
+        if !self.documents.is_empty() {
+            let rows = self.rows();
+            let table = Table::paged(rows.clone());
+            let mut edits = Edits::new(table.clone());
+            for (id, path) in &self.documents {
+                let pre = rows.position(*id)?.ok_or_else(|| pages::corrupt("a path names no document"))?;
+                match path {
+                    Some(path) => edits.set_path(&table.document(pre), path),
+                    None => edits.remove_document(&table.document(pre))?,
+                }
+            }
+            self.edit(&rows, &edits)?;
+        }
+        self.record.resources = self.record.resources.apply(self.writer.transaction(), &self.paths)?;
+        self.writer.save(database, self.record)
+    }
+}
+
+impl Writer {
+    /// Applies `edits` in place. Their targets are nodes of `database`, which must not have been written since it was
+    /// opened: of the updates of one query, those of nodes go first.
+    pub fn edit(&self, database: &Database, edits: &Edits) -> Result<()> {
+        self.step(|store| {
+            if store.database_link(database.name())? != database.link || !Rc::ptr_eq(edits.table(), database.table()) {
+                bail!("db:conflict", "The nodes to update are not those that '{}' has now.", database.name());
+            }
+            let mut draft = Draft::new(self, database);
+            draft.edit(database.rows(), edits)?;
+            if draft.record.table == database.record().table { Ok(()) } else { draft.save(database) }
+        })
+    }
+
+    /// Stores a copy of `node` as a document. For many, one [`crate::Import`] is much quicker.
+    pub fn put_node(&self, database: &str, path: &str, node: &Node, collision: Collision) -> Result<()> {
+        let mut import = self.import(database)?;
+        import.add_node(path, node, collision)?;
+        import.finish()
+    }
+
+    pub fn put_binary(&self, database: &str, path: &str, bytes: &[u8], collision: Collision) -> Result<()> {
+        let mut import = self.import(database)?;
+        import.add_binary(path, bytes, collision)?;
+        import.finish()
+    }
+
+    /// Deletes the resources at each path and in the folder of each path. Gives their number.
+    pub fn delete(&self, database: &str, paths: &[&str]) -> Result<usize> {
+        self.step(|store| {
+            let database = store.database(database)?;
+            let (mut draft, mut deleted) = (Draft::new(self, &database), xdm::hash::HashSet::default());
+            for path in paths {
+                for resource in database.resources(path)? {
+                    if deleted.insert(resource.key()) {
+                        draft.remove(&resource)?;
+                    }
+                }
+            }
+            if deleted.is_empty() { Ok(0) } else { draft.save(&database).map(|()| deleted.len()) }
+        })
+    }
+
+    /// Renames the resources at `from` and in the folder `from`. They keep their order and ids. Gives their number.
+    pub fn rename(&self, database: &str, from: &str, to: &str, collision: Collision) -> Result<usize> {
+        let (from, to) = (path::normalize(from), path::normalize(to));
+        self.step(|store| {
+            let database = store.database(database)?;
+            let (mut draft, moving) = (Draft::new(self, &database), database.resources(&from)?);
+            if moving.is_empty() || from == to {
+                return Ok(moving.len());
+            }
+            let mut leaving: xdm::hash::HashSet<Vec<u8>> = moving.iter().map(Resource::key).collect();
+            moving.iter().for_each(|resource| draft.paths.remove(&resource.key()));
+            for resource in &moving {
+                let path = path::for_resource(&path::moved(&resource.path, &from, &to))?;
+                for other in resource::at(database.record().resources, database.pages(), &path)? {
+                    if !leaving.contains(&other.key()) && collision.displaces(resource, &other)? {
+                        leaving.insert(other.key());
+                        draft.remove(&other)?;
+                    }
+                }
+                if let Content::Document(id) = resource.content {
+                    draft.documents.push((id, Some(path.clone())));
+                }
+                Resource { path, ..resource.clone() }.put(&mut draft.paths);
+            }
+            draft.save(&database).map(|()| moving.len())
+        })
+    }
+}

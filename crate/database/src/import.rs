@@ -1,0 +1,225 @@
+//! Adding resources to a database as their content arrives.
+
+use std::rc::Rc;
+
+use index::Indexer;
+use pages::{Blob, BlobWriter};
+use tree::stored::Appender;
+use tree::{Namespaces, Node};
+use xdm::hash::HashMap;
+use xdm::{IdRole, NodeKind, QName, Result, Sink, Symbol, bail};
+
+use crate::documents::{Draft, taken};
+use crate::resource::Doctype;
+use crate::writer::Stream;
+use crate::{Content, Database, Resource, Writer, path, resource};
+
+/// What happens when a resource is given a path that another has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Collision {
+    Replace,
+    /// Fail with `db:conflict`.
+    Refuse,
+    /// Both stay, as with `UNIQUEPATHS false`. A binary still replaces a binary.
+    KeepBoth,
+}
+
+impl Collision {
+    pub(crate) fn displaces(self, new: &Resource, old: &Resource) -> Result<bool> {
+        match self {
+            Collision::Replace => Ok(true),
+            Collision::Refuse => Err(taken(&old.path)),
+            Collision::KeepBoth => Ok(!new.is_document() && !old.is_document()),
+        }
+    }
+}
+
+/// The resource whose content is arriving.
+struct Open {
+    resource: Resource,
+    collision: Collision,
+    bytes: BlobWriter,
+    /// The comments and processing instructions so far, which place the DOCTYPE.
+    prolog_nodes: u32,
+}
+
+/// Any number of resources for one database. It is the [`Sink`] of the open document.
+///
+/// Only [`Import::finish`] reads pages, so no other method says "not yet". Until it has finished, the database is as
+/// it was and its writer can write nothing else. Dropping it takes back all that it wrote. New documents come last in
+/// document order, also those that replace others.
+pub struct Import {
+    stream: Stream,
+    database: Rc<Database>,
+    appender: Appender<Indexer>,
+    open: Option<Open>,
+    /// A discarded resource has no collision.
+    ended: Vec<(Resource, Option<Collision>)>,
+}
+
+impl Writer {
+    /// May say "not yet".
+    pub fn import(&self, database: &str) -> Result<Import> {
+        let database = self.store().database(database)?;
+        let indexer = Indexer::new(self.transaction().clone(), database.indexes().settings.clone());
+        let appender = Appender::new(self.transaction().clone(), database.record().table, indexer);
+        Ok(Import { stream: self.open_stream()?, database, appender, open: None, ended: Vec::new() })
+    }
+}
+
+impl Import {
+    /// How much memory the indexes may take before they are written out in runs.
+    pub fn set_index_budget(&mut self, bytes: usize) {
+        self.appender.visitor().set_budget(bytes);
+    }
+
+    /// Then come the document's events, with or without `start_document` and `end_document`. A resource that is still
+    /// open is discarded.
+    pub fn begin_document(&mut self, path: &str, collision: Collision) -> Result<()> {
+        self.discard()?;
+        let path = path::for_resource(path)?;
+        let (id, _) = self.appender.open_document(&path)?;
+        self.begin(path, Content::Document(id), collision)
+    }
+
+    pub fn begin_binary(&mut self, path: &str, collision: Collision) -> Result<()> {
+        self.discard()?;
+        self.begin(path::for_resource(path)?, Content::Binary(Blob::default()), collision)
+    }
+
+    fn begin(&mut self, path: String, content: Content, collision: Collision) -> Result<()> {
+        let resource = Resource { path, content, stored: self.stream.writer()?.now(), doctype: Doctype::default() };
+        self.open = Some(Open { resource, collision, bytes: BlobWriter::default(), prolog_nodes: 0 });
+        Ok(())
+    }
+
+    pub fn write_binary(&mut self, bytes: &[u8]) -> Result<()> {
+        match self.open.as_mut().filter(|open| !open.resource.is_document()) {
+            Some(open) => open.bytes.write(self.stream.writer()?.transaction(), bytes),
+            None => bail!("store:conflict", "Bytes were sent while no binary resource was open."),
+        }
+    }
+
+    /// Keeps the open resource.
+    pub fn end(&mut self) -> Result<()> {
+        self.appender.close_document()?;
+        self.close(true)
+    }
+
+    /// Leaves out the open resource, however much of it has come. The others are not affected.
+    pub fn discard(&mut self) -> Result<()> {
+        self.stream.writer()?;
+        match self.appender.close_document() {
+            Err(error) if !error.is_catchable() => Err(error),
+            _ => self.close(false),
+        }
+    }
+
+    fn close(&mut self, keep: bool) -> Result<()> {
+        let Some(Open { mut resource, collision, bytes, .. }) = self.open.take() else { return Ok(()) };
+        if let Content::Binary(blob) = &mut resource.content {
+            *blob = bytes.finish(self.stream.writer()?.transaction())?;
+        }
+        self.ended.push((resource, keep.then_some(collision)));
+        Ok(())
+    }
+
+    /// A whole document, or one that has `node` as its child. Reading a stored node may say "not yet".
+    pub fn add_node(&mut self, path: &str, node: &Node, collision: Collision) -> Result<()> {
+        if matches!(node.kind(), NodeKind::Attribute | NodeKind::Namespace) {
+            bail!("FOUP0001", "An attribute or a namespace cannot be stored as a document.");
+        }
+        self.begin_document(path, collision)?;
+        node.write(self, Namespaces::Preserve)?;
+        self.end()
+    }
+
+    pub fn add_binary(&mut self, path: &str, bytes: &[u8], collision: Collision) -> Result<()> {
+        self.begin_binary(path, collision)?;
+        self.write_binary(bytes)?;
+        self.end()
+    }
+
+    /// Puts the resources in the database, and discards one that is still open. After "not yet", call it again.
+    pub fn finish(&mut self) -> Result<()> {
+        self.discard()?;
+        self.stream.finish(|writer, _| {
+            if self.ended.is_empty() {
+                return Ok(());
+            }
+            let mut draft = Draft::new(writer, &self.database);
+            draft.record.table = self.appender.finish(self.database.rows())?;
+            draft.record.indexes = self.appender.visitor().finish(draft.record.indexes)?;
+            let (old_paths, mut by_path) = (draft.record.resources, HashMap::<&str, Vec<Resource>>::default());
+            for (resource, collision) in &self.ended {
+                let Some(collision) = collision else {
+                    draft.discard(resource)?;
+                    continue;
+                };
+                let others = match by_path.remove(&*resource.path) {
+                    Some(others) => others,
+                    None => resource::at(old_paths, self.database.pages(), &resource.path)?,
+                };
+                let mut staying = vec![resource.clone()];
+                for other in others {
+                    if collision.displaces(resource, &other)? { draft.remove(&other)? } else { staying.push(other) }
+                }
+                draft.add(resource);
+                by_path.insert(&resource.path, staying);
+            }
+            draft.save(&self.database)
+        })
+    }
+
+    fn count_prolog_node(&mut self) {
+        self.open.iter_mut().for_each(|open| open.prolog_nodes = open.prolog_nodes.saturating_add(1));
+    }
+}
+
+impl Sink for Import {
+    fn start_document(&mut self) -> Result<()> {
+        Ok(())
+    }
+
+    fn end_document(&mut self) -> Result<()> {
+        Ok(())
+    }
+
+    fn doctype(&mut self, declaration: &str) -> Result<()> {
+        let is_first = |open: &&mut Open| open.resource.is_document() && open.resource.doctype.long.link.is_none();
+        if let Some(open) = self.open.as_mut().filter(is_first) {
+            open.resource.doctype = Doctype::new(self.stream.writer()?.transaction(), open.prolog_nodes, declaration)?;
+        }
+        Ok(())
+    }
+
+    fn start_element(&mut self, name: QName) -> Result<()> {
+        self.appender.start_element(name)
+    }
+
+    fn namespace(&mut self, prefix: Symbol, uri: Symbol) -> Result<()> {
+        self.appender.namespace(prefix, uri)
+    }
+
+    fn attribute(&mut self, name: QName, value: &str, role: IdRole) -> Result<()> {
+        self.appender.attribute(name, value, role)
+    }
+
+    fn end_element(&mut self) -> Result<()> {
+        self.appender.end_element()
+    }
+
+    fn text(&mut self, text: &str) -> Result<()> {
+        self.appender.text(text)
+    }
+
+    fn comment(&mut self, text: &str) -> Result<()> {
+        self.count_prolog_node();
+        self.appender.comment(text)
+    }
+
+    fn processing_instruction(&mut self, target: QName, data: &str) -> Result<()> {
+        self.count_prolog_node();
+        self.appender.processing_instruction(target, data)
+    }
+}

@@ -1,0 +1,32 @@
+//! What a store holds: databases with their resources and indexes, backups, and the file area.
+//!
+//! A [`Store`] reads one state. A [`Writer`] makes the next one, reads its own writes through [`Writer::store`], and
+//! ends in a commit. Each method of a writer happens wholly or not at all, so after "not yet" it is simply called
+//! again. Content that can be read only once goes through a stream ([`Import`], [`FileImport`], [`ArchiveImport`]),
+//! which reads pages only in its `finish`.
+
+mod backups;
+mod database;
+mod documents;
+mod files;
+mod import;
+mod options;
+pub mod path;
+mod record;
+mod resource;
+mod store;
+mod verify;
+mod writer;
+
+pub use backups::{ArchiveImport, Backup};
+pub use database::{Database, Info};
+pub use files::{File, FileImport};
+pub use import::{Collision, Import};
+pub use options::Options;
+pub use resource::{Content, Resource};
+pub use store::Store;
+pub use verify::Verified;
+pub use writer::{Savepoint, Writer};
+
+/// Milliseconds since 1970 in UTC.
+pub type Timestamp = u64;

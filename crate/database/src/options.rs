@@ -1,0 +1,121 @@
+//! The options that a database keeps.
+
+use index::{NameSet, Settings};
+use pages::codec::{Put, Reader};
+use xdm::{Result, bail};
+
+#[derive(Clone, Copy)]
+enum Type {
+    Flag,
+    Number,
+    Names,
+    Text,
+}
+
+/// Name, type and default, in the order in which they are shown.
+const OPTIONS: [(&str, Type, &str); 18] = [
+    ("textindex", Type::Flag, "true"),
+    ("attrindex", Type::Flag, "true"),
+    ("tokenindex", Type::Flag, "false"),
+    ("ftindex", Type::Flag, "false"),
+    ("textinclude", Type::Names, ""),
+    ("attrinclude", Type::Names, ""),
+    ("tokeninclude", Type::Names, ""),
+    ("ftinclude", Type::Names, ""),
+    ("language", Type::Text, "English"),
+    ("stemming", Type::Flag, "false"),
+    ("casesens", Type::Flag, "false"),
+    ("diacritics", Type::Flag, "false"),
+    ("stopwords", Type::Text, ""),
+    ("updindex", Type::Flag, "false"),
+    ("autooptimize", Type::Flag, "false"),
+    ("maxcats", Type::Number, "100"),
+    ("maxlen", Type::Number, "96"),
+    ("splitsize", Type::Number, "0"),
+];
+
+/// All the values must fit in the database's page.
+const MAX_SIZE: usize = 24 * 1024;
+
+/// Values in canonical form, by lower-case name.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Options(Vec<(String, String)>);
+
+impl Default for Options {
+    fn default() -> Options {
+        Options(OPTIONS.iter().map(|(name, _, default)| (name.to_string(), default.to_string())).collect())
+    }
+}
+
+impl Options {
+    /// Gives `false`, and changes nothing, if a database keeps no option of this name. Case does not matter.
+    pub fn set(&mut self, name: &str, value: &str) -> Result<bool> {
+        let Some((name, value_type, _)) = OPTIONS.iter().find(|(known, ..)| known.eq_ignore_ascii_case(name)) else {
+            return Ok(false);
+        };
+        let value = match (value_type, &*value.trim().to_ascii_lowercase()) {
+            (Type::Flag, "true" | "yes" | "on" | "1") => "true".to_owned(),
+            (Type::Flag, "false" | "no" | "off" | "0") => "false".to_owned(),
+            (Type::Flag, _) => bail!("basex:options", "The option {name} must be true or false, not '{value}'."),
+            (Type::Number, digits) => match digits.parse::<u32>() {
+                Ok(number) => number.to_string(),
+                Err(_) => bail!("basex:options", "The option {name} must be a whole number from 0 up, not '{value}'."),
+            },
+            (Type::Names, _) => NameSet::parse(value).map(|_| value.to_owned())?,
+            (Type::Text, _) => value.to_owned(),
+        };
+        if value.len() + self.iter().map(|(_, value)| value.len()).sum::<usize>() > MAX_SIZE {
+            bail!("input:limit", "The options of a database may take at most {MAX_SIZE} bytes together.");
+        }
+        self.put(name, value);
+        Ok(true)
+    }
+
+    fn put(&mut self, name: &str, value: String) {
+        match self.0.iter_mut().find(|(known, _)| known == name) {
+            Some((_, old)) => *old = value,
+            None => self.0.push((name.to_owned(), value)),
+        }
+    }
+
+    pub fn get(&self, name: &str) -> Option<&str> {
+        self.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|(_, value)| value)
+    }
+
+    pub fn flag(&self, name: &str) -> bool {
+        self.get(name) == Some("true")
+    }
+
+    pub fn number(&self, name: &str) -> usize {
+        self.get(name).and_then(|digits| digits.parse().ok()).unwrap_or_default()
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.0.iter().map(|(name, value)| (&**name, &**value))
+    }
+
+    pub(crate) fn index_settings(&self) -> Result<Settings> {
+        let names =
+            |index, list| self.flag(index).then(|| NameSet::parse(self.get(list).unwrap_or_default())).transpose();
+        let names = [
+            names("textindex", "textinclude")?,
+            names("attrindex", "attrinclude")?,
+            names("tokenindex", "tokeninclude")?,
+        ];
+        Ok(Settings { names, max_len: self.number("maxlen") })
+    }
+
+    /// Defaults are stored too, so that a release with other defaults does not change what a database indexes.
+    pub(crate) fn encode(&self, body: &mut Vec<u8>) {
+        body.varint(self.0.len() as u64);
+        self.iter().flat_map(|(name, value)| [name, value]).for_each(|text| body.sized(text.as_bytes()));
+    }
+
+    pub(crate) fn decode(reader: &mut Reader<'_>) -> Result<Options> {
+        let mut options = Options::default();
+        for _ in 0..reader.count()? {
+            options.put(reader.str()?, reader.str()?.to_owned());
+        }
+        Ok(options)
+    }
+}

@@ -1,0 +1,110 @@
+//! Reading one state of a store, starting from its catalog.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use pages::codec::utf8;
+use pages::{Blob, Found, Link, Map, PageId, Pages, Snapshot, corrupt};
+use xdm::hash::HashMap;
+use xdm::{Result, error};
+
+use crate::Database;
+
+/// The first byte of a key in the catalog.
+#[derive(Clone, Copy)]
+pub(crate) enum Space {
+    Backup = b'b' as isize,
+    Database = b'd' as isize,
+    File = b'f' as isize,
+    Setting = b's' as isize,
+}
+
+impl Space {
+    pub fn key(self, name: &str) -> Vec<u8> {
+        [&[self as u8], name.as_bytes()].concat()
+    }
+}
+
+/// One state of a store. Clones share the opened databases, so a query that keeps to one sees one node for each row.
+#[derive(Clone)]
+pub struct Store {
+    pub(crate) pages: Pages,
+    pub(crate) catalog: Map,
+    opened: Rc<RefCell<HashMap<String, Rc<Database>>>>,
+}
+
+impl Store {
+    /// Reads nothing yet.
+    pub fn open(snapshot: &Snapshot) -> Store {
+        Store::new(snapshot.pages().clone(), Map(snapshot.top()))
+    }
+
+    pub(crate) fn new(pages: Pages, catalog: Map) -> Store {
+        Store { pages, catalog, opened: Rc::default() }
+    }
+
+    pub fn pages(&self) -> &Pages {
+        &self.pages
+    }
+
+    /// In code point order.
+    pub fn database_names(&self) -> Result<Vec<String>> {
+        self.names(Space::Database)
+    }
+
+    /// Fails with `db:open` if there is none of this name.
+    pub fn database(&self, name: &str) -> Result<Rc<Database>> {
+        self.find_database(name)?.ok_or_else(|| not_found(name))
+    }
+
+    pub fn find_database(&self, name: &str) -> Result<Option<Rc<Database>>> {
+        if let Some(database) = self.opened.borrow().get(name) {
+            return Ok(Some(database.clone()));
+        }
+        let Some(link) = self.link(Space::Database, name)? else { return Ok(None) };
+        let database = Rc::new(Database::open(&self.pages, name, link)?);
+        self.opened.borrow_mut().insert(name.to_owned(), database.clone());
+        Ok(Some(database))
+    }
+
+    /// Differs between two states exactly if the database was written in between. `None` if there is none.
+    pub fn database_version(&self, name: &str) -> Result<Option<PageId>> {
+        Ok(self.link(Space::Database, name)?.map(Link::id))
+    }
+
+    /// What the engine keeps for itself under `name`, such as the users.
+    pub fn setting(&self, name: &str) -> Result<Option<Vec<u8>>> {
+        self.setting_blob(name)?.map(|blob| blob.read(&self.pages)).transpose()
+    }
+
+    pub(crate) fn setting_blob(&self, name: &str) -> Result<Option<Blob>> {
+        let Some(found) = self.entry(Space::Setting, name)? else { return Ok(None) };
+        Ok(Some(Blob { link: found.entry().link, len: pages::codec::Reader::new(found.entry().value).varint()? }))
+    }
+
+    pub(crate) fn entry(&self, space: Space, name: &str) -> Result<Option<Found>> {
+        self.catalog.get(&self.pages, &space.key(name))
+    }
+
+    /// The record of a database or a backup.
+    pub(crate) fn link(&self, space: Space, name: &str) -> Result<Option<Link>> {
+        let link = |found: Found| found.entry().link.ok_or_else(|| corrupt("the catalog is malformed"));
+        self.entry(space, name)?.map(link).transpose()
+    }
+
+    pub(crate) fn database_link(&self, name: &str) -> Result<Link> {
+        self.link(Space::Database, name)?.ok_or_else(|| not_found(name))
+    }
+
+    pub(crate) fn names(&self, space: Space) -> Result<Vec<String>> {
+        let mut names = Vec::new();
+        self.catalog.each(&self.pages, &space.key(""), &mut |entry| {
+            utf8(&entry.key[1..]).map(|name| names.push(name.to_owned()))
+        })?;
+        Ok(names)
+    }
+}
+
+fn not_found(name: &str) -> xdm::Error {
+    error!("db:open", "Database '{name}' was not found.")
+}
