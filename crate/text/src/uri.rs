@@ -1,6 +1,7 @@
 //! Resolving (RFC 3986) and escaping URIs. Characters outside ASCII pass through, as in an IRI.
 
 use xdm::atomic::binary;
+pub use xdm::chars::is_uri as is_valid;
 use xdm::{Result, bail};
 
 /// Each part keeps its delimiter, so that an absent part is empty and the parts add up to the URI.
@@ -33,14 +34,6 @@ pub fn scheme(uri: &str) -> Option<&str> {
 
 pub fn is_absolute(uri: &str) -> bool {
     scheme(uri).is_some()
-}
-
-/// Whether `uri` is a URI reference once characters such as spaces are escaped.
-pub fn is_valid(uri: &str) -> bool {
-    let parts = Parts::of(uri);
-    let starts_with_hex = |rest: &str| rest.get(..2).and_then(binary::parse_hex).is_some();
-    let has_bad_scheme = parts.scheme.is_empty() && parts.path.split('/').next().is_some_and(|head| head.contains(':'));
-    uri.split('%').skip(1).all(starts_with_hex) && parts.fragment.matches('#').count() <= 1 && !has_bad_scheme
 }
 
 /// Resolves `reference` against `base`, which may itself be a mere path. An absolute reference is left as it is.

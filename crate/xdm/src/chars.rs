@@ -61,3 +61,9 @@ pub fn collapse(text: &str) -> String {
     }
     collapsed
 }
+
+/// Whether `text` is a URI reference once characters such as spaces are escaped.
+pub fn is_uri(text: &str) -> bool {
+    let starts_with_hex = |rest: &str| rest.bytes().take(2).filter(u8::is_ascii_hexdigit).count() == 2;
+    !text.starts_with(':') && text.split('%').skip(1).all(starts_with_hex) && text.matches('#').count() <= 1
+}

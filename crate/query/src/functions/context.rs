@@ -22,11 +22,11 @@ pub const FUNCTIONS: &[Builtin] = &[
     builtin("fn:available-environment-variables() as xs:string*", "The names of the host's variables.", |call| {
         Ok(call.environment().variables().into_iter().map(|(name, _)| name).collect())
     }),
-    builtin("fn:transform($options as map(*)) as map(*)", "Not supported: it raises `FOXT0004`.", |_| {
+    builtin("fn:transform($options as item()*) as map(*)", "Not supported: it raises `FOXT0004`.", |_| {
         bail!("FOXT0004", "XSLT is not supported.")
     }),
     builtin(
-        "fn:load-xquery-module($namespace as xs:string, $options as map(*) := ?) as map(*)",
+        "fn:load-xquery-module($namespace as item()*, $options as item()* := ?) as map(*)",
         "Not supported: it raises `FOQM0006`.",
         |_| bail!("FOQM0006", "fn:load-xquery-module is not supported. Use inspect:functions or xquery:eval."),
     ),

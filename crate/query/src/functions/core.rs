@@ -77,7 +77,10 @@ pub const FUNCTIONS: &[Builtin] = &[
     builtin(
         "fn:doc($uri as xs:string?) as document-node()?",
         "The document with this URI, such as `database/path.xml`.",
-        |call| Ok(call.reference(0).map(|uri| call.environment().document(uri)).transpose()?.into()),
+        |call| match call.reference(0).map(|uri| call.environment().document(uri)).transpose() {
+            Err(error) if !text::uri::is_valid(call.text(0)) => Err(error.recode("FODC0005")),
+            found => Ok(found?.into()),
+        },
     ),
     builtin("fn:doc-available($uri as xs:string?) as xs:boolean", "Whether `fn:doc` would give a document.", |call| {
         match call.reference(0).map(|uri| call.environment().document(uri)) {

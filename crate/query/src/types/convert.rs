@@ -37,7 +37,11 @@ fn convert_any(value: Sequence, ty: &SequenceType, role: &Role) -> Result<Sequen
     if !role.converts() {
         return Err(mismatch(&value.describe(), ty, role));
     }
-    if matches!(value, Sequence::Range { .. }) && !ty.occurrence.allows_many() {
+    // Only arrays can atomize to fewer items.
+    if value.len() > 1
+        && !ty.occurrence.allows_many()
+        && value.iter().take(2).all(|item| !matches!(item, Item::Array(_)))
+    {
         return Err(mismatch(&value.describe(), ty, role));
     }
     let converted = Sequence::gather(|visit| value.each(&mut |item| convert_item(item, ty, role, visit)))?;

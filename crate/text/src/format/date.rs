@@ -9,6 +9,7 @@ use super::digits::{DigitPattern, Grouping};
 use super::integer::{Numbering, title_case};
 
 const CALENDARS: &str = "AD AH AME AM AP AS BE CB CE CL CS EE FE ISO JE KE KY ME MS NS OS RS SE SH SS TE VE VS";
+const US_ZONES: &str = "America/New_York America/Chicago America/Denver America/Los_Angeles America/Anchorage";
 const MAX_WIDTH: usize = 10_000;
 
 /// The optional arguments. An absent one is empty.
@@ -50,6 +51,9 @@ pub fn format_date(
     {
         formatter.value = value.in_timezone(Some(zone.offset))?;
         formatter.zone_name = Some(zone.abbreviation);
+    } else if options.place.eq_ignore_ascii_case("us") && value.kind != AtomicType::Time {
+        let mut zones = US_ZONES.split_whitespace().filter_map(|name| platform.zone(name, seconds));
+        formatter.zone_name = zones.find(|zone| Some(zone.offset) == value.timezone).map(|zone| zone.abbreviation);
     }
 
     let invalid = |problem: &str| error!("FOFD1340", "The picture \"{picture}\" is invalid: {problem}.");
@@ -150,12 +154,14 @@ impl Formatter {
             'C' => return Ok(if self.is_iso { "ISO" } else { "AD" }.to_owned()),
             'f' => return self.fraction(marker),
             'Z' | 'z' => return self.timezone(marker),
-            'Y' => if self.is_iso { value.year } else { value.lexical_year() }.abs().into(),
+            'Y' => if self.is_iso { value.year } else { value.lexical_year() }.abs(),
             'M' => value.month.into(),
             'D' => value.day.into(),
             'd' => day_of_year(value),
             'F' => weekday + 1,
             'W' => (day_of_year(&thursday()) + 6) / 7,
+            // The last days of a month stay in it, though, so that the week agrees with `[M]`.
+            'w' if weekday < 3 => (i64::from(value.day) + 3 - weekday + 6) / 7,
             'w' => (i64::from(thursday().day) + 6) / 7,
             'H' => value.hour.into(),
             'h' => (i64::from(value.hour) + 11) % 12 + 1,

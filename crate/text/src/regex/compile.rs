@@ -16,6 +16,8 @@ pub enum Instruction {
     Jump(usize),
     /// Records the position in a register.
     Save(usize),
+    /// Forgets what a group captured.
+    Forget(usize),
     /// Zeroes the counter in a register. The next register holds the position where the last turn began.
     EnterLoop(usize),
     /// Decides between another turn, which starts at the next instruction, and the exit.
@@ -143,6 +145,10 @@ impl Regex {
     }
 
     fn emit_repeat(&mut self, node: Node, bounds: Bounds) {
+        // A group that is skipped must not keep its capture from an earlier turn of an outer loop.
+        if let (Node::Group(group, _), 0) = (&node, bounds.min) {
+            self.push(Instruction::Forget(*group));
+        }
         match node {
             Node::Class(class) => _ = self.push(Instruction::Run(class, bounds)),
             Node::Char(c) => {

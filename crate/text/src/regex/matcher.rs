@@ -178,6 +178,7 @@ impl<'a> Matcher<'a> {
             Instruction::Fork(other) => self.choices.push(Choice::Resume { next: other, at }),
             Instruction::Jump(target) => return target,
             Instruction::Save(register) => self.set(register, at),
+            Instruction::Forget(group) => self.set(2 * group + 1, UNSET),
             Instruction::EnterLoop(register) => self.set(register, 0),
             Instruction::BeginTurn(register) => {
                 self.set(register, self.registers[register] + 1);

@@ -25,6 +25,7 @@ fn regular_expressions() {
         héllo wörld ¦ [\p{L}-[aeiou\p{IsLatin-1Supplement}]]+ ¦ . => .é.o .ö.
         Mum mUm ¦ ([md])[aeiou]\1 ¦ x ¦ i => x x
         ababab ¦ (?:ab){2} ¦ x => xab
+        xaxa ¦ ^(?:(x)?a\1)+$ ¦ y => y
         aab ¦ (a*)*b ¦ x => x
         a.b ¦ . ¦ $ ¦ q => a$b
         a b ¦ a [ ] b ¦ x ¦ x => x

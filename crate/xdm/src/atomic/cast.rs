@@ -66,7 +66,7 @@ fn parse(source: &Str, to: Type) -> Option<Result<Atomic>> {
             "false" | "0" => Atomic::Boolean(false),
             _ => return None,
         },
-        Type::AnyUri => Atomic::AnyUri(collapse(source)),
+        Type::AnyUri => Atomic::AnyUri(chars::is_uri(text).then(|| collapse(source))?),
         Type::HexBinary => Atomic::HexBinary(binary::parse_hex(text)?.into()),
         Type::Base64Binary => Atomic::Base64Binary(binary::parse_base64(text)?.into()),
         Type::Duration => return Some(Duration::parse(text, to)?.map(Atomic::from)),

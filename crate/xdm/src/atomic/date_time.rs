@@ -9,14 +9,14 @@ use crate::{Error, Result, error};
 /// Minutes east of UTC.
 pub type Timezone = i16;
 
-const MAX_YEAR: i64 = 999_999_999;
+const MAX_YEAR: i64 = 99_999_999_999;
 
 /// A value of any date or time type. The fields that its type lacks are those of 1972-01-01T00:00:00.
 #[derive(Clone, Copy, Debug)]
 pub struct DateTime {
     pub kind: AtomicType,
     /// Counts through zero, which is written `-0001`: XML Schema 1.0 has no year 0000.
-    pub year: i32,
+    pub year: i64,
     pub month: u8,
     pub day: u8,
     pub hour: u8,
@@ -26,7 +26,7 @@ pub struct DateTime {
     pub timezone: Option<Timezone>,
 }
 
-pub fn days_in_month(year: i32, month: u8) -> u8 {
+pub fn days_in_month(year: i64, month: u8) -> u8 {
     match month {
         2 => 28 + u8::from(year % 4 == 0 && (year % 100 != 0 || year % 400 == 0)),
         4 | 6 | 9 | 11 => 30,
@@ -35,8 +35,8 @@ pub fn days_in_month(year: i32, month: u8) -> u8 {
 }
 
 /// Days since 1970-01-01. Years start in March here, which puts the leap day last.
-pub fn day_number(year: i32, month: u8, day: u8) -> i64 {
-    let year = i64::from(year) - i64::from(month <= 2);
+pub fn day_number(year: i64, month: u8, day: u8) -> i64 {
+    let year = year - i64::from(month <= 2);
     let day_of_year = (153 * ((i64::from(month) + 9) % 12) + 2) / 5 + i64::from(day) - 1;
     year * 365 + year.div_euclid(4) - year.div_euclid(100) + year.div_euclid(400) + day_of_year - 719_468
 }
@@ -45,8 +45,8 @@ fn out_of_range() -> Error {
     error!("FODT0001", "A year must lie between -{MAX_YEAR} and {MAX_YEAR}.")
 }
 
-fn checked_year(year: i64) -> Result<i32> {
-    if (1 - MAX_YEAR..=MAX_YEAR).contains(&year) { Ok(year as i32) } else { Err(out_of_range()) }
+fn checked_year(year: i64) -> Result<i64> {
+    if (1 - MAX_YEAR..=MAX_YEAR).contains(&year) { Ok(year) } else { Err(out_of_range()) }
 }
 
 impl DateTime {
@@ -71,7 +71,7 @@ impl DateTime {
         let days = i64::try_from(nanos.div_euclid(DAY)).ok().filter(|days| days.abs() < 366 * MAX_YEAR);
         let (days, time) = (days.ok_or_else(out_of_range)?, nanos.rem_euclid(DAY));
         // The mean length of a year gives a guess that is off by at most one.
-        let mut year = (1971 + (days * 400).div_euclid(146_097)) as i32;
+        let mut year = 1971 + (days * 400).div_euclid(146_097);
         while day_number(year, 1, 1) > days {
             year -= 1;
         }
@@ -86,7 +86,7 @@ impl DateTime {
             nanos: (time % SECOND) as u32,
             ..self
         };
-        checked_year(year.into())?;
+        checked_year(year)?;
         Ok(moved.with_kind(self.kind))
     }
 
@@ -106,8 +106,8 @@ impl DateTime {
     }
 
     /// The year as it is written.
-    pub fn lexical_year(&self) -> i32 {
-        self.year - i32::from(self.year <= 0)
+    pub fn lexical_year(&self) -> i64 {
+        self.year - i64::from(self.year <= 0)
     }
 
     /// The seconds with their fraction.
@@ -142,7 +142,7 @@ impl DateTime {
 
     /// A day that the new month lacks becomes its last.
     pub fn plus_months(self, months: i64) -> Result<DateTime> {
-        let months = months.saturating_add(i64::from(self.year) * 12 + i64::from(self.month) - 1);
+        let months = months.saturating_add(self.year * 12 + i64::from(self.month) - 1);
         let (year, month) = (checked_year(months.div_euclid(12))?, months.rem_euclid(12) as u8 + 1);
         Ok(DateTime { year, month, day: self.day.min(days_in_month(year, month)), ..self })
     }
@@ -166,7 +166,7 @@ impl DateTime {
             }
             let magnitude = digits.parse().unwrap_or(i64::MAX);
             year = if negative { 1 - magnitude } else { magnitude };
-            value.year = year as i32;
+            value.year = year;
         }
         if has_month {
             value.month = take_field(&mut rest, if has_year { "-" } else { "--" }, 1, 12)?;

@@ -46,12 +46,13 @@ fn casts() {
         byte:128 => FORG0001
         unsignedLong:18446744073709551615 => 18446744073709551615
         boolean:1 as date => XPTY0004
+        anyURI:100% => FORG0001
         NCName:a:b => FORG0001
         duration:-P13M1DT61.50S => -P1Y1M1DT1M1.5S
         dayTimeDuration:P1M => FORG0001
         dateTime:1999-12-31T24:00:00-00:00 => 2000-01-01T00:00:00Z
         date:1900-02-29 => FORG0001
-        date:12345678901-01-01 => FODT0001
+        date:123456789012-01-01 => FODT0001
         date:2000-02-29+05:30 as gMonthDay => --02-29+05:30
         dateTimeStamp:2000-01-01T00:00:00 => FORG0001
         hexBinary:00ff as base64Binary => AP8=
