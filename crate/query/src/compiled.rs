@@ -18,6 +18,7 @@ pub struct Query {
     pub(crate) memo_count: u32,
     pub(crate) options: Vec<(QName, Str)>,
     pub(crate) is_updating: bool,
+    pub(crate) mixes_updates: bool,
 }
 
 pub(crate) struct CompiledGlobal {
@@ -40,6 +41,7 @@ impl Query {
         &self.options
     }
 
+    /// With `MIXUPDATES`, whether it may be.
     pub fn is_updating(&self) -> bool {
         self.is_updating
     }

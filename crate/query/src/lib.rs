@@ -16,6 +16,7 @@ mod resolve;
 pub mod runtime;
 pub mod serialize;
 pub mod types;
+pub mod update;
 pub mod value;
 
 use std::rc::Rc;
@@ -37,11 +38,19 @@ pub struct CompileOptions {
     pub variables: Vec<QName>,
     /// Off, the query runs as written. That is for testing the optimizer.
     pub optimize: bool,
+    /// BaseX's `MIXUPDATES`: updates may stand anywhere, and beside values.
+    pub mix_updates: bool,
 }
 
 impl Default for CompileOptions {
     fn default() -> CompileOptions {
-        CompileOptions { base_uri: None, namespaces: Vec::new(), variables: Vec::new(), optimize: true }
+        CompileOptions {
+            base_uri: None,
+            namespaces: Vec::new(),
+            variables: Vec::new(),
+            optimize: true,
+            mix_updates: false,
+        }
     }
 }
 

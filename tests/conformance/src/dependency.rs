@@ -6,6 +6,10 @@ use crate::catalog::children;
 
 /// Why the case does not apply, if it does not.
 pub fn unmet(of_set: &[Node], case: Node) -> Option<String> {
+    // Some cases say that they need schemas only by having one in their environment.
+    if children(case, "environment").any(|environment| children(environment, "schema").next().is_some()) {
+        return Some("schema awareness".to_owned());
+    }
     let is_spec = |dependency: &Node| dependency.attribute("type") == Some("spec");
     let own = Vec::from_iter(children(case, "dependency"));
     let inherited = of_set.iter().filter(|dependency| !is_spec(dependency) || !own.iter().any(is_spec));

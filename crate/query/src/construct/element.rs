@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use tree::{Builder, Origin};
+use tree::{Builder, Node, Origin};
 use xdm::{Flow, FlowExt, IdRole, NodeKind, Result, Sink, Str, Symbol};
 
 use super::content::Content;
@@ -89,4 +89,18 @@ impl Op for Document {
         builder.end_document()?;
         builder.finish(origin(&self.scope)).map(Sequence::from)
     }
+}
+
+/// A copy without a parent, with the namespaces that the copy-namespaces mode keeps.
+pub(crate) fn copy_node(node: &Node, scope: &Scope) -> Result<Node> {
+    let is_document = node.is(NodeKind::Document);
+    if scope.preserves_namespaces || !(is_document || node.is(NodeKind::Element)) {
+        return Builder::copy(node);
+    }
+    let mut builder = Builder::new();
+    if is_document {
+        builder.start_document()?;
+    }
+    Content { enclosing: &mut Enclosing::default(), sink: &mut builder, scope }.item(node.clone().into()).stopped()?;
+    builder.finish(Origin { base_uri: node.tree_base_uri()?, document_uri: None })
 }

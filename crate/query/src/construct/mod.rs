@@ -6,7 +6,7 @@ mod leaves;
 mod names;
 mod namespaces;
 
-pub(crate) use element::{Document, Element, Part};
+pub(crate) use element::{Document, Element, Part, copy_node};
 pub(crate) use leaves::{Attribute, Comment, Namespace, ProcessingInstruction, Text};
 pub(crate) use names::NodeName;
 pub use namespaces::Enclosing;

@@ -53,4 +53,5 @@ pub(crate) const ALL: &[&[Builtin]] = &[
     maps::FUNCTIONS,
     arrays::FUNCTIONS,
     xquery::FUNCTIONS,
+    crate::update::functions::FUNCTIONS,
 ];

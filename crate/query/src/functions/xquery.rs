@@ -139,9 +139,10 @@ fn evaluate(call: &Call<'_>, updates: bool) -> Result<Sequence> {
     let options = Options::new(call.optional_map(2), &["base-uri", "memory", "pass", "permission", "timeout"])?;
     let ((text, mut context), inputs, run) = (source(call, &options)?, inputs(call)?, call.run());
     context.variables = inputs.bindings.iter().map(|(name, _)| *name).collect();
+    context.mix_updates = run.updates().is_mixed();
     let work = || {
         let query = crate::compile(&text, &context, run.library(), run.environment())?;
-        if query.is_updating() && !updates {
+        if query.is_updating() && !updates && !context.mix_updates {
             bail!("xquery:update", "An updating query needs xquery:eval-update.");
         }
         let result = run.instantiate(&query, inputs).evaluate(run)?;

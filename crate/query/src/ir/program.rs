@@ -39,6 +39,7 @@ pub struct Program {
     pub options: Vec<(QName, Str)>,
     /// Whether the body is an updating expression.
     pub is_updating: bool,
+    pub mixes_updates: bool,
 }
 
 impl Program {

@@ -156,6 +156,10 @@ impl Op for Try {
     by_value!();
 
     fn value(&self, cx: &Context<'_>) -> Result<Sequence> {
-        self.0.value(cx).or_else(|error| self.recover(cx, error))
+        let mark = cx.run().updates().mark();
+        self.0.value(cx).or_else(|error| {
+            cx.run().updates().discard_since(mark);
+            self.recover(cx, error)
+        })
     }
 }

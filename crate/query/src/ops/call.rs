@@ -152,6 +152,7 @@ impl DynamicCall {
             return Ok(Tail::Value(map.get(&key).cloned().unwrap_or_default()));
         }
         let function = function_of(target)?;
+        function.check_simple(cx.run())?;
         function.check_arity(self.arguments.len())?;
         let arguments = evaluate_all(&self.arguments, cx, self.arguments.len())?;
         match function.as_closure() {
@@ -196,12 +197,13 @@ impl Partial {
             params.extend(argument.is_none().then(|| ty.clone()));
         }
         let signature = Rc::new(Signature { params, result: function.signature().result.clone() });
+        let is_updating = function.is_updating();
         let partial = Function::native(None, signature, move |run, given| {
             let mut given = given.into_iter();
             let arguments = fixed.iter().filter_map(|value| value.clone().or_else(|| given.next())).collect();
-            run.nested(|| function.call(run, arguments))
+            run.nested(|| function.call_updating(run, arguments))
         });
-        Ok(partial.into())
+        Ok(partial.updating_if(is_updating).into())
     }
 }
 

@@ -14,7 +14,6 @@ impl Resolver<'_> {
     pub(super) fn function_expr(&mut self, expr: &ast::Expr<'_>) -> Result<Kind> {
         match &*expr.kind {
             ast::Kind::Call(name, arguments) => self.static_call(*name, arguments),
-            ast::Kind::DynamicCall { updating: true, .. } => Err(self.statics.unsupported(expr.at, "XQuery Update")),
             ast::Kind::DynamicCall { function, arguments, .. } => {
                 let function = self.boxed(function)?;
                 Ok(if is_partial(arguments) {
@@ -39,6 +38,8 @@ impl Resolver<'_> {
         let mut function = Box::new(self.statics.function_head(None, signature, at, self.program)?);
         *self.may_update |= function.is_updating;
         function.body = self.function_body(&function.params, body)?;
+        // As in BaseX, an inline function may update without saying so.
+        function.is_updating |= *self.may_update && super::updating::passes_on_updates(&function.body, self.program);
         Ok(Kind::Closure(function))
     }
 
@@ -71,6 +72,9 @@ impl Resolver<'_> {
             return Ok(Kind::Partial(function, self.partial_arguments(arguments)?));
         }
         let mut arguments = self.arguments(arguments)?;
+        if matches!(&callee, Callee::Builtin(declared, _) if declared.is("fn:put")) {
+            arguments[0] = self.hidden_call(&crate::update::functions::PUTTABLE, vec![arguments[0].take()], name.at);
+        }
         Ok(match callee {
             Callee::Builtin(declared, _) => Kind::Builtin(declared, arguments, scope),
             Callee::Declared(id) => Kind::Call(id, arguments),

@@ -18,6 +18,13 @@ impl Resolver<'_> {
     pub(super) fn expr(&mut self, expr: &ast::Expr<'_>) -> Result<Expr> {
         use ast::Kind as K;
         let rule = match &*expr.kind {
+            K::Insert { .. }
+            | K::Delete(_)
+            | K::Replace { .. }
+            | K::Rename { .. }
+            | K::Copy { .. }
+            | K::TransformWith(..)
+            | K::DynamicCall { updating: true, .. } => Self::update_expr,
             K::Call(..) | K::DynamicCall { .. } | K::FunctionRef(..) | K::InlineFunction(..) => Self::function_expr,
             K::Constructor(_) | K::StringConstructor(_) => Self::constructor_expr,
             K::Flwor(..) | K::Quantified { .. } => Self::clause_expr,
@@ -143,14 +150,6 @@ impl Resolver<'_> {
                 self.expr(inner)?.kind
             }
             K::Validate(_) => refuse!(self.statics, "XQST0075", expr.at, "Schema validation is not supported."),
-            K::Insert { .. }
-            | K::Delete(_)
-            | K::Replace { .. }
-            | K::Rename { .. }
-            | K::Copy { .. }
-            | K::TransformWith(..) => {
-                return Err(self.statics.unsupported(expr.at, "XQuery Update"));
-            }
             K::ContainsText { .. } => return Err(self.statics.unsupported(expr.at, "XQuery Full Text")),
             _ => Kind::Literal(self.statics.literal(expr)?.into()),
         })

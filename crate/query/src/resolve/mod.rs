@@ -14,6 +14,7 @@ mod prolog;
 mod statics;
 mod suggest;
 mod types;
+mod update;
 mod updating;
 
 use xdm::hash::HashMap;
@@ -43,6 +44,7 @@ pub(crate) fn resolve(
         body: Expr::literal(Sequence::Empty, Place::default()),
         options: Vec::new(),
         is_updating: false,
+        mixes_updates: options.mix_updates,
     };
     let declared =
         units.iter().map(|unit| declare::declare(unit, library, &mut program)).collect::<Result<Vec<_>>>()?;
@@ -62,6 +64,9 @@ pub(crate) fn resolve(
             may_update: &mut may_update,
         };
         resolver.define(&unit.tree, own)?;
+    }
+    if let Some((_, value)) = program.options.iter().rfind(|(name, _)| name.is(xdm::ns::DB, "mixupdates")) {
+        program.mixes_updates = ["true", "yes", "on", "1"].contains(&value.to_ascii_lowercase().as_str());
     }
     if may_update {
         program.is_updating = updating::check(&program)?;

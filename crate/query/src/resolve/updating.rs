@@ -2,7 +2,7 @@
 
 use xdm::{Error, Result};
 
-use crate::ir::{Expr, FunctionDef, Kind, Place, Program};
+use crate::ir::{Callee, Expr, FunctionDef, Kind, Place, Program};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Category {
@@ -14,6 +14,11 @@ enum Category {
 
 /// Tells whether the query body is an updating expression.
 pub(super) fn check(program: &Program) -> Result<bool> {
+    if program.mixes_updates {
+        let values = program.globals.iter().flat_map(|global| &global.value).chain(&program.context.value);
+        let mut bodies = program.functions.iter().map(|function| &function.body).chain(values).chain([&program.body]);
+        return Ok(bodies.any(holds_update));
+    }
     let checker = Checker(program);
     for value in program.globals.iter().flat_map(|global| &global.value).chain(&program.context.value) {
         checker.simple(value)?;
@@ -28,6 +33,28 @@ pub(super) fn check(program: &Program) -> Result<bool> {
         }
     }
     Ok(checker.category(&program.body)? == Category::Updating)
+}
+
+/// Whether it is an updating expression, given that it passes the check.
+pub(super) fn passes_on_updates(expr: &Expr, program: &Program) -> bool {
+    match &expr.kind {
+        Kind::Builtin(declared, ..) if declared.builtin.is_updating => true,
+        Kind::Call(id, _) => program.functions[id.0 as usize].is_updating,
+        other => branches(other).into_iter().flatten().any(|branch| passes_on_updates(branch, program)),
+    }
+}
+
+/// Whether there is an update in it, other than one of a copy.
+fn holds_update(expr: &Expr) -> bool {
+    let mut holds = match &expr.kind {
+        Kind::Builtin(declared, ..) if declared.is("modify") => return false,
+        Kind::Builtin(declared, ..) | Kind::FunctionRef(Callee::Builtin(declared, _), _) => {
+            declared.builtin.is_updating
+        }
+        _ => false,
+    };
+    expr.operands(&mut |operand, _| holds = holds || holds_update(operand));
+    holds
 }
 
 struct Checker<'a>(&'a Program);
@@ -57,9 +84,14 @@ impl Checker<'_> {
     fn category(&self, expr: &Expr) -> Result<Category> {
         let updating_if = |updates| if updates { Category::Updating } else { Category::Simple };
         let (mut category, branches): (_, Vec<&Expr>) = match &expr.kind {
-            // As in BaseX, an inline function may update without saying so.
             Kind::Closure(function) => return self.function(function).map(|_| Category::Simple),
             Kind::Literal(value) if value.is_empty() => return Ok(Category::Vacuous),
+            Kind::Builtin(declared, arguments, _) if declared.is("modify") => {
+                if self.category(&arguments[0])? == Category::Simple {
+                    return Err(self.error("XUST0002", expr.at, "The expression that modifies a copy must update."));
+                }
+                return Ok(Category::Simple);
+            }
             Kind::Builtin(declared, ..) if declared.is("fn:error") => (Category::Vacuous, Vec::new()),
             Kind::Builtin(declared, ..) => (updating_if(declared.builtin.is_updating), Vec::new()),
             Kind::Call(id, _) => (updating_if(self.0.functions[id.0 as usize].is_updating), Vec::new()),
@@ -90,7 +122,7 @@ fn branches(kind: &Kind) -> Option<Vec<&Expr>> {
     Some(match kind {
         Kind::Sequence(items) => items.iter().collect(),
         Kind::Flwor(_, result) => vec![result],
-        Kind::SimpleMap(operands) => operands.last().into_iter().collect(),
+        Kind::SimpleMap(operands) | Kind::Path(operands) => operands.last().into_iter().collect(),
         Kind::If(operands) => operands[1..].iter().collect(),
         Kind::Switch(switch) => switch.cases.iter().map(|(_, result)| result).chain([&switch.default]).collect(),
         Kind::Typeswitch(switch) => switch.cases.iter().map(|(_, result)| result).chain([&switch.default]).collect(),

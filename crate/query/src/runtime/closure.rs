@@ -121,15 +121,11 @@ pub struct Closure {
 impl Closure {
     pub(crate) fn function(code: &Rc<Code>, instance: &Rc<Instance>, captured: Vec<Sequence>) -> Function {
         let closure = Closure { code: code.clone(), instance: instance.clone(), captured };
-        Function::new(code.name, code.signature.clone(), Box::new(closure))
+        Function::new(code.name, code.signature.clone(), Box::new(closure)).updating_if(code.is_updating)
     }
 
     pub fn annotations(&self) -> &[Annotation] {
         &self.code.annotations
-    }
-
-    pub fn is_updating(&self) -> bool {
-        self.code.is_updating
     }
 
     pub(crate) fn prepare(&self, mut values: Vec<Sequence>) -> TailCall {

@@ -22,7 +22,7 @@ pub(crate) fn function_item(callee: &Callee, scope: &Rc<Scope>, cx: &Context<'_>
 /// The item keeps the focus of the place where it was made.
 fn builtin(declared: Rc<Declared>, arity: usize, scope: Rc<Scope>, cx: &Context<'_>) -> Function {
     let (instance, item, position, size) = (cx.instance().clone(), cx.item.cloned(), cx.position, cx.size);
-    let site = SiteCache::default();
+    let (site, is_updating) = (SiteCache::default(), declared.builtin.is_updating);
     Function::native(Some(declared.name), Rc::new(declared.signature(arity)), move |run, mut arguments| {
         let frame = Frame::new(run, &instance, Vec::new(), 0);
         let context = Context { frame: &frame, item: item.as_ref(), position, size };
@@ -35,6 +35,7 @@ fn builtin(declared: Rc<Declared>, arity: usize, scope: Rc<Scope>, cx: &Context<
         let _nested = run.enter()?;
         Call { context: &context, scope: &scope, arguments: &arguments, site: &site }.apply(&declared)
     })
+    .updating_if(is_updating)
 }
 
 fn constructor(name: QName, target: CastTarget, scope: Rc<Scope>) -> Function {

@@ -9,6 +9,7 @@ use super::{Inputs, Instance, Restrictions};
 use crate::Query;
 use crate::environment::Environment;
 use crate::library::Library;
+use crate::update::Pending;
 
 /// One execution, shared by a query and those that it evaluates dynamically.
 pub struct Run {
@@ -25,6 +26,7 @@ pub struct Run {
     pub(super) restrictions: Cell<Restrictions>,
     /// The limit that is ending an evaluated query, as an error that its caller can catch.
     pub(super) exceeded: Cell<Option<xdm::Error>>,
+    updates: Pending,
 }
 
 /// Counts as one level of nesting while it lives.
@@ -56,11 +58,15 @@ impl Run {
             states: RefCell::default(),
             restrictions: Cell::default(),
             exceeded: Cell::default(),
+            updates: Pending::default(),
         }
     }
 
     /// Binds a query's external variables and context, ready to be evaluated.
     pub fn instantiate(&self, query: &Rc<Query>, inputs: Inputs) -> Rc<Instance> {
+        if query.mixes_updates {
+            self.updates.allow_mixing();
+        }
         let instance = Rc::new(Instance::new(query.clone(), inputs));
         let mut instances = self.instances.borrow_mut();
         if instances.len() == instances.capacity() {
@@ -76,6 +82,11 @@ impl Run {
 
     pub fn shared_environment(&self) -> &Rc<dyn Environment> {
         &self.environment
+    }
+
+    #[inline]
+    pub fn updates(&self) -> &Pending {
+        &self.updates
     }
 
     pub fn library(&self) -> &Rc<Library> {

@@ -28,6 +28,7 @@ struct Parts {
     name: Option<QName>,
     signature: Rc<Signature>,
     body: Box<dyn Callable>,
+    is_updating: bool,
 }
 
 struct Native<F>(F);
@@ -40,7 +41,7 @@ impl<F: Fn(&Run, Vec<Sequence>) -> Result<Sequence>> Callable for Native<F> {
 
 impl Function {
     pub fn new(name: Option<QName>, signature: Rc<Signature>, body: Box<dyn Callable>) -> Function {
-        Function(Rc::new(Parts { name, signature, body }))
+        Function(Rc::new(Parts { name, signature, body, is_updating: false }))
     }
 
     /// A function written in Rust. `body` gets its arguments converted to the signature's types.
@@ -55,6 +56,19 @@ impl Function {
             body(run, arguments)
         };
         Function::new(name, signature, Box::new(Native(checked)))
+    }
+
+    /// For a function that was just made.
+    #[must_use]
+    pub(crate) fn updating_if(mut self, is_updating: bool) -> Function {
+        if let Some(parts) = Rc::get_mut(&mut self.0) {
+            parts.is_updating = is_updating;
+        }
+        self
+    }
+
+    pub fn is_updating(&self) -> bool {
+        self.0.is_updating
     }
 
     pub fn name(&self) -> Option<QName> {
@@ -79,8 +93,23 @@ impl Function {
 
     #[inline]
     pub fn call(&self, run: &Run, arguments: Vec<Sequence>) -> Result<Sequence> {
+        self.check_simple(run)?;
+        self.call_updating(run, arguments)
+    }
+
+    /// A call from a place where updates are allowed.
+    #[inline]
+    pub fn call_updating(&self, run: &Run, arguments: Vec<Sequence>) -> Result<Sequence> {
         self.check_arity(arguments.len())?;
         self.0.body.call(run, arguments)
+    }
+
+    #[inline]
+    pub(crate) fn check_simple(&self, run: &Run) -> Result<()> {
+        if self.is_updating() && !run.updates().is_mixed() {
+            bail!("XPTY0004", "{self} is an updating function. Call it with `updating $f(…)` or update:for-each.");
+        }
+        Ok(())
     }
 
     #[inline]
@@ -96,11 +125,12 @@ impl Function {
         if self.signature() == signature {
             return self;
         }
-        let (name, result) = (self.name(), signature.result.clone());
+        let (name, result, is_updating) = (self.name(), signature.result.clone(), self.is_updating());
         Function::native(name, signature.clone(), move |run, arguments| {
             let _nested = run.enter()?;
-            convert(self.call(run, arguments)?, &result, &Role::Result(name))
+            convert(self.call_updating(run, arguments)?, &result, &Role::Result(name))
         })
+        .updating_if(is_updating)
     }
 
     pub(crate) fn is_same(&self, other: &Function) -> bool {

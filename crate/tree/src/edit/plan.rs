@@ -80,6 +80,7 @@ impl Edits {
         let deleted = Deleted::new(self.deletions.clone());
         let mut changes = self.changes.clone();
         let scopes = Scopes::bind(self, &mut changes)?;
+        self.check_attributes()?;
         changes.retain(|pre, _| !deleted.contains(*pre));
         let mut insertions: Vec<&Insertion> = self.insertions.iter().collect();
         insertions.retain(|Insertion { parent, rank, node, .. }| {
@@ -87,7 +88,6 @@ impl Edits {
             !deleted.contains(parent.pre) && (node.is(NodeKind::Attribute) || !is_overwritten)
         });
         insertions.sort_by_key(|insertion| (insertion.position, Reverse(insertion.depth), insertion.rank));
-        self.check_attributes(&insertions, &changes, &deleted)?;
 
         let (mut splices, mut renamed) = (Vec::new(), Vec::new());
         for insertion in insertions {
@@ -113,12 +113,11 @@ impl Edits {
         Ok(Plan { splices: self.merge_text(splices)?, renamed })
     }
 
-    fn check_attributes(
-        &self,
-        insertions: &[&Insertion],
-        changes: &BTreeMap<Pre, Change>,
-        deleted: &Deleted,
-    ) -> Result<()> {
+    /// An element that is deleted must be left valid too.
+    fn check_attributes(&self) -> Result<()> {
+        let Edits { insertions, changes, .. } = self;
+        let deleted: HashSet<Pre> =
+            self.deletions.iter().filter(|rows| rows.len() == 1).map(|rows| rows.start).collect();
         let mut added: BTreeMap<Pre, Vec<Option<QName>>> = BTreeMap::new();
         for insertion in insertions.iter().filter(|insertion| insertion.node.is(NodeKind::Attribute)) {
             added.entry(insertion.parent.pre).or_default().push(insertion.node.name()?);
@@ -130,7 +129,8 @@ impl Edits {
             }
         }
         for (element, mut names) in added {
-            for attribute in self.table.node(element)?.attributes()?.iter().filter(|node| !deleted.contains(node.pre)) {
+            for attribute in self.table.node(element)?.attributes()?.iter().filter(|node| !deleted.contains(&node.pre))
+            {
                 names.push(changes.get(&attribute.pre).and_then(|change| change.name).or(attribute.name()?));
             }
             let mut seen = HashSet::default();

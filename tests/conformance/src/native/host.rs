@@ -21,15 +21,22 @@ pub struct Suite {
     root: PathBuf,
     /// By URI and file. Many cases share a few large documents.
     documents: RefCell<HashMap<(String, String), Node>>,
+    /// What `fn:put` has written, which never reaches the suite's folder.
+    written: RefCell<HashMap<String, Vec<u8>>>,
 }
 
 impl Suite {
     pub fn new(root: PathBuf) -> Suite {
-        Suite { root, documents: RefCell::default() }
+        Suite { root, documents: RefCell::default(), written: RefCell::default() }
+    }
+
+    pub fn write(&self, uri: &str, bytes: Vec<u8>) {
+        self.documents.borrow_mut().retain(|(known, _), _| known != uri);
+        self.written.borrow_mut().insert(uri.trim_start_matches(SUITE_URI).to_owned(), bytes);
     }
 
     fn bytes(&self, file: &str) -> Option<Vec<u8>> {
-        std::fs::read(self.root.join(file)).ok()
+        self.written.borrow().get(file).cloned().or_else(|| std::fs::read(self.root.join(file)).ok())
     }
 }
 

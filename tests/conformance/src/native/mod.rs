@@ -63,7 +63,8 @@ impl Session {
     fn reply(&self) -> Value {
         let (request, last_step) = (&self.host.request, self.prepare());
         let instance = || last_step.clone().and_then(|(query, inputs)| self.instantiate(query, inputs));
-        let result = match instance().and_then(|instance| instance.evaluate(&self.run)) {
+        let evaluated = instance().and_then(|instance| instance.evaluate(&self.run));
+        let result = match evaluated.and_then(|result| self.apply_updates(&mut Inputs::default()).map(|()| result)) {
             Ok(result) => result,
             Err(error) => return json!({ "result": answer(&Err(error.clone())), "serialized": answer(&Err(error)) }),
         };
@@ -107,11 +108,27 @@ impl Session {
         let Some((last, earlier)) = list(&request["steps"]).split_last() else { return Ok(("", inputs)) };
         for step in earlier {
             self.evaluate(text(step), inputs.clone())?;
+            self.apply_updates(&mut inputs)?;
             let first = QName::plain(text(&request["mutable"][0]["name"]));
             let source = inputs.bindings.iter().find(|(name, _)| *name == first);
             inputs.context = source.map(|(_, document)| document.clone()).or(inputs.context);
         }
         Ok((text(last), inputs))
+    }
+
+    /// Binds the updated trees in the place of the old ones.
+    fn apply_updates(&self, inputs: &mut Inputs) -> Result<()> {
+        let updates = self.run.updates().finish()?;
+        for edits in updates.edits {
+            let (old, new) = (Sequence::from(edits.table().node(0)?), edits.apply_to_copy()?);
+            let values = inputs.bindings.iter_mut().map(|(_, value)| value).chain(&mut inputs.context);
+            values.filter(|value| value.is_same(&old)).for_each(|value| *value = new.clone().into());
+        }
+        for put in updates.puts {
+            let bytes = query::serialize::sequence_to_bytes(&put.node.clone().into(), &self.run, &put.params)?;
+            self.host.suite.write(&put.absolute_uri(), bytes);
+        }
+        Ok(())
     }
 
     fn instantiate(&self, source: &str, inputs: Inputs) -> Result<Rc<Instance>> {
