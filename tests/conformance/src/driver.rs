@@ -12,7 +12,7 @@
 //! | `collections` | `{ uri, members, queries }`: the URIs of resources, and queries that give further items |
 //! | `modules` | `{ namespace, location, file }` |
 //! | `serialize` | Whether to serialize the result too, as the query's prolog says |
-//! | `probes` | `{ id, query }`: queries over `$result` and `$serialized` that give a string |
+//! | `probes` | `{ id, query }`: queries over `$result` and `$serialized` that give a string. A single item is their context too |
 //!
 //! The reply has the answers `result` (a short form of it, for messages), `serialized`, and `probes` by id.
 //! An answer is `{ value }` or `{ code, message }`.

@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use roxmltree::Node;
 use serde_json::{Value, json};
+use syntax::ast::DeclarationKind::{ModuleImport, Namespace, SchemaImport};
 
 use crate::Result;
 use crate::catalog::{Origin, attribute, children};
@@ -16,6 +17,8 @@ const OUR_CASE_BLIND: &str = "http://www.w3.org/2005/xpath-functions/collation/h
 pub struct Environment {
     /// Prolog declarations that set up the static context.
     declarations: String,
+    /// Prefixes and their declarations, which a query may make again.
+    namespaces: Vec<(String, String)>,
     pub base_uri: Option<String>,
     pub bindings: Vec<Value>,
     pub mutable: Vec<Value>,
@@ -68,7 +71,9 @@ impl Environment {
             }
             "namespace" => match attribute(part, "prefix")? {
                 "" => write!(self.declarations, "declare default element namespace {};", literal("uri")?)?,
-                prefix => write!(self.declarations, "declare namespace {prefix} = {};", literal("uri")?)?,
+                prefix => {
+                    self.namespaces.push((prefix.into(), format!("declare namespace {prefix} = {};", literal("uri")?)))
+                }
             },
             "collation" if part.attribute("default") == Some("true") => {
                 write!(self.declarations, "declare default collation {};", literal("uri")?)?;
@@ -104,14 +109,21 @@ impl Environment {
 
     /// Puts the declarations at the start of the prolog, without moving any line.
     pub fn customize(&self, query: &str) -> String {
-        let has_version = |query| syntax::parse_module(query, None).is_ok_and(|m| m.version.or(m.encoding).is_some());
-        let start = if !self.declarations.is_empty() && has_version(query) {
+        let module = syntax::parse_module(query, None).ok();
+        let declares = |prefix: &str| {
+            module.iter().flat_map(|module| &module.prolog).any(|declaration| {
+matches!(&declaration.kind, Namespace(name, _) | ModuleImport { prefix: Some(name), .. } | SchemaImport { prefix: Some(name), .. } if name.text == prefix)
+})
+        };
+        let namespaces =
+            String::from_iter(self.namespaces.iter().filter(|(prefix, _)| !declares(prefix)).map(|(_, text)| &**text));
+        let start = if module.as_ref().is_some_and(|module| module.version.is_some() || module.encoding.is_some()) {
             // Of the semicolons, the one that ends the version declaration is the first that a body could follow.
             let ends = |end: &usize| syntax::parse_module(&format!("{}0", &query[..*end]), None).is_ok();
             query.match_indices(';').map(|(index, _)| index + 1).find(ends).unwrap_or(0)
         } else {
             0
         };
-        [&query[..start], &self.declarations, &query[start..]].concat().replace(CASE_BLIND, OUR_CASE_BLIND)
+        [&query[..start], &namespaces, &self.declarations, &query[start..]].concat().replace(CASE_BLIND, OUR_CASE_BLIND)
     }
 }

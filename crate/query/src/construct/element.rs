@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use tree::{Builder, Node, Origin};
-use xdm::{Flow, FlowExt, IdRole, NodeKind, Result, Sink, Str, Symbol};
+use xdm::{Flow, FlowExt, IdRole, NodeKind, QName, Result, Sink, Str, Symbol};
 
 use super::content::Content;
 use super::{Attribute, Enclosing, NodeName};
@@ -16,6 +16,7 @@ use crate::value::Sequence;
 pub(crate) enum Part {
     Text(Str),
     Attribute(Attribute),
+    Element(Box<Element>),
     Other(Operand),
 }
 
@@ -23,6 +24,8 @@ pub(crate) struct Element {
     pub name: NodeName,
     pub namespaces: Vec<(Symbol, Symbol)>,
     pub content: Vec<Part>,
+    /// The content may hold namespace nodes, to which the prefixes of the element and its attributes must yield.
+    pub may_bind_late: bool,
     pub scope: Rc<Scope>,
     pub at: Place,
 }
@@ -33,8 +36,13 @@ fn origin(scope: &Scope) -> Origin {
 
 impl Element {
     fn emit(&self, cx: &Context<'_>, enclosing: &mut Enclosing, sink: &mut dyn Sink) -> Flow {
-        let outer = enclosing.open(self.name.evaluate(cx, NodeKind::Element)?, sink)?;
-        for &(prefix, uri) in &self.namespaces {
+        let mut name = self.name.evaluate(cx, NodeKind::Element)?;
+        let (mut values, mut bindings) = (Vec::new(), Vec::new());
+        if self.may_bind_late {
+            self.look_ahead(cx, &mut name, &mut values, &mut bindings)?;
+        }
+        let outer = enclosing.open(name, sink)?;
+        for &(prefix, uri) in self.namespaces.iter().chain(&bindings) {
             enclosing.offer(prefix, uri, sink)?;
         }
         let mut content = Content { enclosing, sink, scope: &self.scope };
@@ -46,10 +54,47 @@ impl Element {
                     let (name, value) = attribute.evaluate(cx)?;
                     content.enclosing.attribute(name, &value, IdRole::None, content.sink)?;
                 }
-                Part::Other(operand) => operand.write(cx, &mut content)?,
+                Part::Element(child) => child.emit(cx, content.enclosing, content.sink).at(cx, child.at)?,
+                Part::Other(operand) => match values.pop() {
+                    Some(value) => value.each(&mut |item| content.item(item))?,
+                    None => operand.write(cx, &mut content)?,
+                },
             }
         }
         Ok(enclosing.close(outer, sink)?)
+    }
+
+    /// Evaluates the enclosed expressions into `values`, the first on top, and notes the namespace nodes in them.
+    #[inline(never)]
+    fn look_ahead(
+        &self,
+        cx: &Context<'_>,
+        name: &mut QName,
+        values: &mut Vec<Sequence>,
+        bindings: &mut Vec<(Symbol, Symbol)>,
+    ) -> Result<()> {
+        for part in &self.content {
+            let Part::Other(operand) = part else { continue };
+            let value = operand.value(cx)?;
+            // Namespace nodes may stand only among the attributes, at the start.
+            for node in value.iter().map_while(|item| item.as_node().cloned()) {
+                if node.is(NodeKind::Namespace) {
+                    bindings
+                        .push((node.name()?.map_or(Symbol::EMPTY, QName::local), Symbol::new(&node.string_value()?)));
+                }
+            }
+            values.push(value);
+        }
+        values.reverse();
+        let (wanted, mut attempt) = (name.prefix(), 0);
+        let clashes = |name: QName| {
+            self.namespaces.iter().chain(&*bindings).any(|(prefix, uri)| *prefix == name.prefix() && *uri != name.uri())
+        };
+        while !name.uri().is_empty() && clashes(*name) {
+            attempt += 1;
+            *name = name.with_prefix(Symbol::new(&format!("{wanted}_{attempt}")));
+        }
+        Ok(())
     }
 }
 

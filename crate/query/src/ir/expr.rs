@@ -228,6 +228,8 @@ pub struct Element {
     /// Direct attributes, then one part per enclosed expression, nested constructor or run of text (a string literal).
     /// Spaces go between adjacent atomic values of one part, never between parts.
     pub content: Vec<Expr>,
+    /// It stands directly in another direct constructor. It is no copy then, so `copy-namespaces` does not apply.
+    pub is_nested: bool,
 }
 
 /// The items of `source` for which `key op probe` holds as a general comparison. Where `source` and `key` stay the

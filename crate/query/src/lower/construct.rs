@@ -4,9 +4,10 @@ use xdm::{Atomic, NodeKind};
 
 use super::{Lowering, op};
 use crate::construct::{Attribute, Comment, Document, Element, Namespace, NodeName, Part, ProcessingInstruction, Text};
-use crate::ir::{Expr, Kind, Name, Place};
+use crate::ir::{self, Expr, Kind, Name, Place};
 use crate::ops::Operand;
 use crate::ops::primary::Literal;
+use crate::types::{ItemType, NodeTest};
 use crate::value::{Item, Sequence};
 
 impl Lowering<'_> {
@@ -15,13 +16,7 @@ impl Lowering<'_> {
         let (at, scope) = (expr.at, self.scope(expr.at).clone());
         match &expr.kind {
             Kind::Document(content) => op(Document { content: self.expr(content), scope, at }),
-            Kind::Element(element) => op(Element {
-                name: self.name(&element.name, NodeKind::Element, at),
-                namespaces: element.namespaces.clone(),
-                content: element.content.iter().map(|part| self.part(part)).collect(),
-                scope,
-                at,
-            }),
+            Kind::Element(element) => op(self.element(element, at)),
             Kind::Attribute(name, parts) => op(self.attribute(name, parts, at)),
             Kind::Text(value) => op(Text { value: self.expr(value), at }),
             Kind::Comment(value) => op(Comment { value: self.expr(value), at }),
@@ -37,10 +32,22 @@ impl Lowering<'_> {
         }
     }
 
+    fn element(&mut self, element: &ir::Element, at: Place) -> Element {
+        Element {
+            name: self.name(&element.name, NodeKind::Element, at),
+            namespaces: element.namespaces.clone(),
+            content: element.content.iter().map(|part| self.part(part)).collect(),
+            may_bind_late: element.content.iter().any(may_give_namespace),
+            scope: self.scope(at).clone(),
+            at,
+        }
+    }
+
     fn part(&mut self, part: &Expr) -> Part {
         match &part.kind {
             Kind::Literal(Sequence::One(Item::Atomic(Atomic::String(text)))) => Part::Text(text.clone()),
             Kind::Attribute(name, parts) => Part::Attribute(self.attribute(name, parts, part.at)),
+            Kind::Element(element) if element.is_nested => Part::Element(Box::new(self.element(element, part.at))),
             _ => Part::Other(self.expr(part)),
         }
     }
@@ -58,6 +65,20 @@ impl Lowering<'_> {
                     if kind == NodeKind::ProcessingInstruction { name.lexical().into() } else { Sequence::from(*name) };
                 NodeName::Computed(op(Literal(value)), self.scope(at).clone())
             }),
+        }
+    }
+}
+
+/// Whether a namespace constructor, or a value known to hold such nodes, may supply this part of an element.
+fn may_give_namespace(part: &Expr) -> bool {
+    match (&part.kind, &part.ty.item) {
+        (Kind::Namespace(_), _) => true,
+        (_, ItemType::Node(NodeTest { kind: Some(kind), .. })) => *kind == NodeKind::Namespace,
+        (Kind::Element(_), _) => false,
+        _ => {
+            let mut found = false;
+            part.operands(&mut |operand, _| found = found || may_give_namespace(operand));
+            found
         }
     }
 }

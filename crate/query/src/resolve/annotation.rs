@@ -31,6 +31,7 @@ impl Statics {
             let (name, at) = (self.name(*lexical, ns::XQUERY)?, lexical.at);
             let is_second_of = |pair: [&str; 2]| pair.iter().any(|local| has(&annotations, local));
             match (name.uri().as_str(), name.local().as_str(), target) {
+                (ns::XQUERY, "public" | "private", Target::FunctionTest) => {}
                 (ns::XQUERY, "public" | "private", Target::InlineFunction) => {
                     refuse!(self, "XQST0125", at, "An inline function cannot be %{lexical}.")
                 }
@@ -44,8 +45,7 @@ impl Statics {
                     let code = if target == Target::Variable { "XQST0116" } else { "XQST0106" };
                     refuse!(self, code, at, "A declaration may have only one of %public and %private.")
                 }
-                (ns::XQUERY, "updating" | "simple", _)
-                | (ns::XQUERY, "public" | "private", Target::Function | Target::Variable) => {}
+                (ns::XQUERY, "updating" | "simple" | "public" | "private", _) => {}
                 (uri, ..) if is_reserved(uri) => {
                     refuse!(
                         self,

@@ -42,7 +42,12 @@ impl Resolver<'_> {
     fn computed_element(&mut self, name: &NodeName<'_>, content: &ast::Expr<'_>) -> Result<Kind> {
         let name = self.node_name(name, &self.statics.element_namespace())?;
         let content = self.exprs(std::slice::from_ref(content))?;
-        Ok(Kind::Element(Box::new(Element { name, namespaces: self.constructor_namespaces.clone(), content })))
+        Ok(Kind::Element(Box::new(Element {
+            name,
+            namespaces: self.constructor_namespaces.clone(),
+            content,
+            is_nested: false,
+        })))
     }
 
     #[inline(never)]
@@ -71,10 +76,13 @@ impl Resolver<'_> {
                 Content::Text(text) | Content::BoundarySpace(text) => self.string(text, at),
                 Content::Enclosed(expr) | Content::Node(expr) => self.expr(expr)?,
             });
+            if let (Content::Node(_), Some(Expr { kind: Kind::Element(child), .. })) = (part, content.last_mut()) {
+                child.is_nested = true;
+            }
         }
         self.statics.module.scope = outer_scope;
         let namespaces = std::mem::replace(&mut self.constructor_namespaces, outer_namespaces);
-        Ok(Kind::Element(Box::new(Element { name, namespaces, content })))
+        Ok(Kind::Element(Box::new(Element { name, namespaces, content, is_nested: false })))
     }
 
     /// Namespace declarations hold for the whole element, even for the attributes before them.

@@ -105,10 +105,14 @@ fn option(unit: &Unit<'_>, lexical: ast::Name<'_>, value: &ast::Literal<'_>, pro
     Ok(())
 }
 
-/// A module sees its own declarations and the public ones of the modules that it imports itself.
+/// A module sees its own declarations, and the public ones of every module whose namespace it imports.
 pub(super) fn visible(unit: &Unit<'_>, declared: &[Declarations], program: &Program) -> Result<Visible> {
     let (own, mut visible) = (unit.statics.index as usize, Visible::default());
-    let imports = unit.imports.iter().filter(|(index, _)| *index != own).map(|(index, at)| (*index, Some(*at)));
+    let imports =
+        program.modules.iter().enumerate().filter(|(index, _)| *index != own).filter_map(|(index, module)| {
+            let (_, at) = unit.imports.iter().find(|(namespace, _)| module.namespace == Some(*namespace))?;
+            Some((index, Some(*at)))
+        });
     for (index, imported_at) in imports.chain([(own, None)]) {
         let twice = |code, what: String, at: Place| -> Error {
             unit.statics.error(code, imported_at.unwrap_or(at.offset), format_args!("{what} is declared twice."))
@@ -119,14 +123,14 @@ pub(super) fn visible(unit: &Unit<'_>, declared: &[Declarations], program: &Prog
                     let function = &program.functions[id.0 as usize];
                     let Some(name) = function.name.filter(|_| index == own || !function.is_private) else { continue };
                     let arity = function.params.len();
-                    if visible.functions.insert((name, arity), id).is_some_and(|other| other != id) {
+                    if visible.functions.insert((name, arity), id).is_some() {
                         return Err(twice("XQST0034", format!("The function {name}#{arity}"), function.at));
                     }
                 }
                 Id::Global(id) => {
                     let global = &program.globals[id.0 as usize];
                     let is_visible = index == own || !annotation::has(&global.annotations, "private");
-                    if is_visible && visible.globals.insert(global.name, id).is_some_and(|other| other != id) {
+                    if is_visible && visible.globals.insert(global.name, id).is_some() {
                         return Err(twice("XQST0049", format!("The variable ${}", global.name), global.at));
                     }
                 }

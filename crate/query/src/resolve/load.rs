@@ -15,8 +15,8 @@ use crate::ir::{Module, Scope};
 pub(super) struct Unit<'a> {
     pub tree: ast::Module<'a>,
     pub statics: Statics,
-    /// The modules that it imports, each with the offset of the import.
-    pub imports: Vec<(usize, u32)>,
+    /// The namespaces that it imports, each with the offset of the import.
+    pub imports: Vec<(Symbol, u32)>,
 }
 
 /// Keeps the texts that the trees borrow from. It is a list, so that it can grow while they do.
@@ -86,9 +86,10 @@ impl Loader<'_> {
                     Some(found) if found != namespace => {
                         refuse!(statics, "XQST0059", at, "The namespace of {uri} is {found}, not {namespace}.")
                     }
-                    Some(_) => self.units[importer].imports.push((index, at)),
+                    Some(_) => {}
                 }
             }
+            self.units[importer].imports.push((namespace, at));
         }
         Ok(())
     }

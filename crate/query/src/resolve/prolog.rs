@@ -96,11 +96,23 @@ fn read_namespaces(tree: &ast::Module<'_>, statics: &mut Statics) -> Result<()> 
                 if !imported.insert(uri(namespace)) {
                     refuse!(statics, "XQST0047", namespace.at, "The module {} is imported twice.", namespace.text);
                 }
-                if prefix.is_some() {
+                // A module may import the other modules of its own namespace under its own prefix.
+                let is_own = |prefix: &ast::Name<'_>| {
+                    tree.library.as_ref().is_some_and(|own| own.0.text == prefix.text && uri(&own.1) == uri(namespace))
+                };
+                if prefix.as_ref().is_some_and(|prefix| !is_own(prefix)) {
                     bind(statics, prefix.as_ref(), namespace)?;
                 }
             }
-            Kind::SchemaImport => refuse!(statics, "XQST0009", declaration.at, "Schemas are not supported."),
+            Kind::SchemaImport { prefix, namespace } => {
+                if prefix.is_some() {
+                    bind(statics, prefix.as_ref(), namespace)?;
+                    if uri(namespace).is_empty() {
+                        refuse!(statics, "XQST0057", namespace.at, "A prefix needs a namespace that is not empty.");
+                    }
+                }
+                refuse!(statics, "XQST0009", declaration.at, "Schemas are not supported.")
+            }
             _ => {}
         }
     }

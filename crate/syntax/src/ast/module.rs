@@ -47,7 +47,10 @@ pub enum DeclarationKind<'a> {
     /// `strict`, `lax` or `skip`.
     Revalidation(&'a str),
     FtOptions(Vec<FtOption<'a>>),
-    SchemaImport,
+    SchemaImport {
+        prefix: Option<Name<'a>>,
+        namespace: Literal<'a>,
+    },
     ModuleImport {
         prefix: Option<Name<'a>>,
         namespace: Literal<'a>,

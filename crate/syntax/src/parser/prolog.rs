@@ -96,7 +96,11 @@ impl<'a> Parser<'a> {
             }
         };
         let locations = self.after("at", |parser| parser.separated(",", Self::string))?.unwrap_or_default();
-        Ok(Some(if is_module { Kind::ModuleImport { prefix, namespace, locations } } else { Kind::SchemaImport }))
+        Ok(Some(if is_module {
+            Kind::ModuleImport { prefix, namespace, locations }
+        } else {
+            Kind::SchemaImport { prefix, namespace }
+        }))
     }
 
     /// Reads what follows `declare`. Gives `None` if that word is a name test that starts the query body.

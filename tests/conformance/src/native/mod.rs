@@ -76,8 +76,10 @@ impl Session {
             (QName::plain("result"), result.clone()),
             (QName::plain("serialized"), Atomic::from(serialized.as_deref().unwrap_or_default()).into()),
         ];
+        let context = (result.len() == 1).then(|| result.clone());
         let probe = |probe: &Value| {
-            let value = self.evaluate(text(&probe["query"]), Inputs { context: None, bindings: bindings.clone() });
+            let value =
+                self.evaluate(text(&probe["query"]), Inputs { context: context.clone(), bindings: bindings.clone() });
             let string =
                 value.and_then(|value| value.iter().map(|item| Ok(item.string_value()?.to_string())).collect());
             (text(&probe["id"]).to_owned(), answer(&string))
