@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use xdm::{Location, QName, Str};
 
-use crate::ir::{Module, Place};
+use crate::ir::{Annotation, Module, Place};
 use crate::runtime::Code;
 use crate::types::SequenceType;
 
@@ -21,12 +21,13 @@ pub struct Query {
     pub(crate) mixes_updates: bool,
 }
 
-pub(crate) struct CompiledGlobal {
+pub struct CompiledGlobal {
     pub name: QName,
     pub at: Place,
     pub declared: Option<SequenceType>,
     pub is_external: bool,
-    pub value: Option<Code>,
+    pub annotations: Vec<Annotation>,
+    pub(crate) value: Option<Code>,
 }
 
 pub(crate) struct CompiledContext {
@@ -49,6 +50,11 @@ impl Query {
     /// The main module, and then the library modules. A query that is kept goes stale when one of those changes.
     pub fn modules(&self) -> &[Module] {
         &self.modules
+    }
+
+    /// The variables that the modules declare.
+    pub fn globals(&self) -> &[CompiledGlobal] {
+        &self.globals
     }
 
     pub(crate) fn location(&self, at: Place) -> Location {

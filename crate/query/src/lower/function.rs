@@ -28,6 +28,7 @@ pub(crate) fn lower(program: Program, effects: &Effects, optimize: bool) -> Quer
         at: global.at,
         declared: global.declared.clone(),
         is_external: global.is_external,
+        annotations: global.annotations.clone(),
         value: global.value.as_ref().map(|value| lowering.body(value, &[])),
     });
     let globals = globals.collect();
