@@ -88,6 +88,10 @@ impl Importer {
         &self.options
     }
 
+    pub(crate) fn set_parser(&mut self, parser: ParserKind) {
+        self.options.parser = parser;
+    }
+
     /// `path` names the document in errors and warnings, and its relative references start from there.
     pub fn begin(&mut self, path: &str) {
         self.begin_at(path, path);
@@ -178,8 +182,13 @@ impl Importer {
     /// Any failure but "not yet" ends the document.
     fn settle(&mut self, result: Result<()>) -> Result<()> {
         result.map_err(|error| match self.document.take_if(|_| !error.is_not_yet()) {
-            Some(document) if !document.path.is_empty() => error.in_path(&document.path),
-            _ => error,
+            Some(Document { path, .. }) if path.is_empty() => error,
+            Some(Document { path, .. }) if error.path().is_some_and(|other| other != path) => {
+                let message = format!("{} (Needed by '{path}'.)", error.message());
+                error.with_message(message)
+            }
+            Some(Document { path, .. }) => error.in_path(&path),
+            None => error,
         })
     }
 }

@@ -10,6 +10,7 @@ mod input;
 pub mod json;
 pub mod keys;
 mod limits;
+pub mod loader;
 pub mod options;
 mod recording;
 mod resolver;

@@ -6,6 +6,7 @@ use crate::Limits;
 use crate::csv::CsvOptions;
 use crate::html::HtmlOptions;
 use crate::json::JsonOptions;
+use crate::loader::Selection;
 pub use crate::text::TextOptions;
 
 /// The options of one format, set by name. A wrong name or value is `XPTY0004`, as in BaseX.
@@ -32,6 +33,14 @@ pub enum ParserKind {
     Raw,
 }
 
+impl ParserKind {
+    pub fn named(name: &str) -> Result<ParserKind> {
+        use ParserKind::{Csv, Html, Json, Raw, Text, Xml};
+        let kinds = [("xml", Xml), ("json", Json), ("csv", Csv), ("html", Html), ("text", Text), ("raw", Raw)];
+        choice("parser", &name.to_ascii_lowercase(), &kinds).map_err(|error| error.recode("basex:options"))
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct ImportOptions {
     pub parser: ParserKind,
@@ -47,6 +56,7 @@ pub struct ImportOptions {
     pub xinclude: bool,
     /// Accept an external parsed entity: text and any number of elements at the top.
     pub fragment: bool,
+    pub selection: Selection,
     pub json: JsonOptions,
     pub csv: CsvOptions,
     pub html: HtmlOptions,
@@ -65,6 +75,7 @@ impl Default for ImportOptions {
             catalogs: Vec::new(),
             xinclude: true,
             fragment: false,
+            selection: Selection::default(),
             json: JsonOptions::default(),
             csv: CsvOptions::default(),
             html: HtmlOptions::default(),
@@ -81,12 +92,8 @@ impl ImportOptions {
     }
 
     fn assign(&mut self, name: &str, value: &str) -> Result<bool> {
-        use ParserKind::{Csv, Html, Json, Raw, Text, Xml};
         match name {
-            "parser" => {
-                let kinds = [("xml", Xml), ("json", Json), ("csv", Csv), ("html", Html), ("text", Text), ("raw", Raw)];
-                self.parser = choice(name, &value.to_ascii_lowercase(), &kinds)?;
-            }
+            "parser" => self.parser = ParserKind::named(value)?,
             "encoding" => self.encoding = non_empty(value),
             "chop" | "stripws" => self.chop = flag(name, value)?,
             "stripns" => self.strip_namespaces = flag(name, value)?,
@@ -97,7 +104,7 @@ impl ImportOptions {
             "csvparser" => self.csv = Settings::from_list(value)?,
             "htmlparser" => self.html = Settings::from_list(value)?,
             "textparser" => self.text = Settings::from_list(value)?,
-            _ => return Ok(false),
+            _ => return self.selection.set(name, value),
         }
         Ok(true)
     }

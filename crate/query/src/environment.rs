@@ -82,6 +82,12 @@ pub trait Environment: Any {
         0
     }
 
+    /// The catalogs for `fn:parse-xml`, if it may read external DTDs and entities. By default a string that is parsed
+    /// cannot make the query read a file.
+    fn dtd_catalogs(&self) -> Option<Vec<String>> {
+        None
+    }
+
     /// How deeply function calls may nest.
     fn max_call_depth(&self) -> u32 {
         10_000

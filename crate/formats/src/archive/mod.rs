@@ -115,6 +115,11 @@ impl Archive {
         Ok(Archive { bytes, entries, stream })
     }
 
+    /// Whether this is a GZIP archive of one file.
+    pub fn is_single(&self) -> bool {
+        matches!(self.entries, Entries::Single(_))
+    }
+
     /// Moves to the next entry, whether or not the last was read.
     pub fn next_entry(&mut self) -> Result<Option<Entry>> {
         match (&mut self.entries, &mut self.stream) {

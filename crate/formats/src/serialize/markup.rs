@@ -96,6 +96,10 @@ impl Markup<'_> {
             match *event {
                 Event::Start(name, end) => {
                     self.start_tag(at, name, &mut declared, open.len())?;
+                    let is_raw = parent.is_some_and(|parent| parent.raw_text);
+                    for (attribute, value, _) in nodes.attributes(at) {
+                        self.attribute(name, attribute, value, is_raw)?;
+                    }
                     let element = self.open(at, name, parent);
                     at = nodes.first_child(at);
                     if at == end && !element.has_content_type {
@@ -147,6 +151,7 @@ impl Markup<'_> {
             match nodes.events[child] {
                 Event::Text(text) => (indents, mixed) = (false, mixed || !chars::trim(nodes.str(text)).is_empty()),
                 Event::Start(child, _) if self.is_html(child) && html::is_inline(&child.local()) => indents = false,
+                Event::Instruction(..) if is_html => indents = false,
                 _ => {}
             }
         }
@@ -201,10 +206,11 @@ impl Markup<'_> {
                 self.output.push('"');
             }
         }
-        nodes.attributes(at).try_for_each(|(attribute, value, _)| self.attribute(name, attribute, value))
+        Ok(())
     }
 
-    fn attribute(&mut self, element: QName, name: QName, value: &str) -> Result<()> {
+    /// `is_raw` is for an element within a script, where nothing is escaped.
+    fn attribute(&mut self, element: QName, name: QName, value: &str, is_raw: bool) -> Result<()> {
         self.literal(&[" ", name.lexical()])?;
         let (is_html, local) = (self.is_html(element) && name.uri().is_empty(), name.local());
         let html_syntax = is_html && self.params.method == Method::Html;
@@ -212,7 +218,9 @@ impl Markup<'_> {
             return Ok(());
         }
         self.output.push_str("=\"");
-        if is_html && self.params.escape_uri_attributes && html::is_uri_attribute(&element.local(), &local) {
+        if is_raw {
+            self.literal(&[value])?;
+        } else if is_html && self.params.escape_uri_attributes && html::is_uri_attribute(&element.local(), &local) {
             for byte in self.characters.composed(value).bytes() {
                 match byte {
                     b'"' | b'&' | b'<' | b'>' => push_escaped(byte.into(), self.output),

@@ -111,6 +111,10 @@ impl SerializationParams {
         self.set_in_scope(name, value, &|prefix| xdm::ns::predeclared(prefix).map(str::to_owned))
     }
 
+    pub fn is_parameter(name: &str) -> bool {
+        !matches!(SerializationParams::default().assign(name, "", &|_| None), Ok(false))
+    }
+
     /// As [`set`](Self::set). `namespace` gives the URI of a prefix in a list of element names, or of none.
     pub fn set_in_scope(&mut self, name: &str, value: &str, namespace: &dyn Fn(&str) -> Option<String>) -> Result<()> {
         match self.assign(name, value, namespace) {

@@ -9,7 +9,7 @@ use super::files::ExternalId;
 use crate::import::Context;
 use crate::recording::Event;
 use crate::resolver::resolve;
-use crate::{Chunk, ImportOptions, Importer, MALFORMED, Recording};
+use crate::{Chunk, ImportOptions, Importer, Recording};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Key {
@@ -81,7 +81,7 @@ fn find(mut keys: Vec<(Key, String)>, context: &mut Context<'_>) -> Result<Optio
         }
         let Some(catalog) = load(&location, context)? else {
             if named.contains(&location) {
-                bail!(MALFORMED, "The catalog '{location}' is not in the file area.");
+                bail!("basex:options", "The catalog '{location}' is not in the file area.");
             }
             continue;
         };

@@ -1,5 +1,6 @@
 mod archive;
 mod external;
+mod loader;
 mod mutation;
 mod other_parsers;
 mod serialize;

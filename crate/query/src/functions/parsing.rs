@@ -99,7 +99,14 @@ pub fn parse_document(call: &Call<'_>, input: Chunk<'_>, options: ImportOptions,
 
 fn parse_xml(call: &Call<'_>, fragment: bool) -> Result<Sequence> {
     let Some(xml) = call.string(0) else { return Ok(Sequence::Empty) };
-    let options = ImportOptions { fragment, dtd: true, xinclude: false, ..ImportOptions::default() };
+    let catalogs = call.environment().dtd_catalogs();
+    let options = ImportOptions {
+        fragment,
+        dtd: catalogs.is_some(),
+        catalogs: catalogs.unwrap_or_default(),
+        xinclude: false,
+        ..ImportOptions::default()
+    };
     parse_document(call, Chunk::Text(xml), options, "FODC0006")
 }
 

@@ -23,6 +23,8 @@ pub fn declared(
         let recode = |error: Error| if error.code() == "XPTY0004" { error.recode("XQST0119") } else { error };
         roots.iter().try_for_each(|root| apply_element(&mut params, root)).map_err(recode)?;
     }
+    // It has no other place to stand.
+    params.omit_xml_declaration &= !options().any(|(name, _)| &*name.local() == "standalone");
     for (name, value) in options() {
         params.set_in_scope(&name.local(), value, &|prefix| scope.namespace(prefix).map(|uri| uri.to_string()))?;
     }
@@ -55,8 +57,7 @@ pub fn option_text(value: &Sequence) -> Result<String> {
     };
     let Sequence::One(Item::Map(map)) = value else { return joined(value) };
     let pairs = map.iter().map(|(name, value)| Ok(format!("{name}={}", joined(value)?.replace(',', ",,"))));
-    // The space keeps a comma at the end of a value apart from the one after it.
-    Ok(pairs.collect::<Result<Vec<_>>>()?.join(", "))
+    Ok(pairs.collect::<Result<Vec<_>>>()?.join(","))
 }
 
 const FLAGS: &str = "allow-duplicate-names byte-order-mark escape-uri-attributes include-content-type indent \
@@ -64,6 +65,9 @@ const FLAGS: &str = "allow-duplicate-names byte-order-mark escape-uri-attributes
 
 fn apply_map(params: &mut SerializationParams, map: &Map) -> Result<()> {
     for (name, value) in map.iter().filter_map(|(key, value)| Some((key.as_str()?.as_str(), value))) {
+        if !SerializationParams::is_parameter(name) {
+            continue;
+        }
         let wrong = || error!("XPTY0004", "The parameter '{name}' cannot be {}.", value.describe());
         let text = match (name, value) {
             (_, Sequence::Empty) => continue,
@@ -76,10 +80,7 @@ fn apply_map(params: &mut SerializationParams, map: &Map) -> Result<()> {
             ("json" | "csv", _) => option_text(value)?,
             _ => parameter_text(name, &value.atomics()?).ok_or_else(wrong)?,
         };
-        match params.set(name, &text) {
-            Err(error) if error.code() == "SEPM0017" => {}
-            outcome => outcome?,
-        }
+        params.set(name, &text)?;
     }
     Ok(())
 }

@@ -1,0 +1,95 @@
+//! Which files of an import are parsed, unpacked, stored as they are, or left out.
+
+use xdm::Result;
+
+use crate::ParserKind;
+use crate::options::{flag, non_empty};
+
+#[derive(Clone, Debug)]
+pub struct Selection {
+    /// Globs between commas. Without any, the files in archives and folders are chosen by the parser's suffix.
+    pub filter: Option<String>,
+    /// Store the files that the filter leaves out as binary resources.
+    pub add_raw: bool,
+    pub add_archives: bool,
+    /// Put the entries of an archive in a folder with its name.
+    pub archive_name: bool,
+    pub skip_corrupt: bool,
+}
+
+impl Default for Selection {
+    fn default() -> Selection {
+        Selection { filter: None, add_raw: false, add_archives: true, archive_name: false, skip_corrupt: false }
+    }
+}
+
+/// How a file came to be in an import, which decides whether the filter applies.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Provenance {
+    /// It was named alone, so it is never filtered.
+    Single,
+    /// It is one of a list. A filter applies if one was set, or if `addraw` asks for one.
+    Listed,
+    /// It was found in a folder or an archive.
+    Found,
+}
+
+const ARCHIVE_SUFFIXES: &str = "*.zip,*.gz,*.tgz,*.tar,*.docx,*.pptx,*.xlsx,*.odt,*.odp,*.ods,*.epub,*.idml,*.xar";
+
+impl Selection {
+    pub(crate) fn set(&mut self, name: &str, value: &str) -> Result<bool> {
+        match name {
+            "createfilter" => self.filter = non_empty(value),
+            "addraw" => self.add_raw = flag(name, value)?,
+            "addarchives" => self.add_archives = flag(name, value)?,
+            "archivename" => self.archive_name = flag(name, value)?,
+            "skipcorrupt" => self.skip_corrupt = flag(name, value)?,
+            _ => return Ok(false),
+        }
+        Ok(true)
+    }
+
+    pub(super) fn accepts(&self, path: &str, provenance: Provenance, parser: ParserKind) -> bool {
+        let by_suffix = match parser {
+            ParserKind::Xml => "*.xml",
+            ParserKind::Json => "*.json",
+            ParserKind::Csv => "*.csv,*.tsv",
+            ParserKind::Html => "*.html,*.htm",
+            ParserKind::Text => "*.txt",
+            ParserKind::Raw => "*",
+        };
+        match (provenance, &self.filter) {
+            (Provenance::Single, _) => true,
+            (Provenance::Listed, None) if !self.add_raw => true,
+            (_, filter) => matches_any(filter.as_deref().unwrap_or(by_suffix), path),
+        }
+    }
+}
+
+pub(super) fn has_archive_suffix(path: &str) -> bool {
+    matches_any(ARCHIVE_SUFFIXES, path)
+}
+
+/// The folder, with its slash, and the name.
+pub(super) fn split(path: &str) -> (&str, &str) {
+    path.split_at(path.rfind(['/', '\\']).map_or(0, |slash| slash + 1))
+}
+
+fn matches_any(globs: &str, path: &str) -> bool {
+    let lower = |text: &str| text.chars().flat_map(char::to_lowercase).collect::<Vec<_>>();
+    let name = lower(split(path).1);
+    globs.split(',').any(|glob| matches(&lower(glob.trim()), &name))
+}
+
+fn matches(glob: &[char], name: &[char]) -> bool {
+    let (mut g, mut n, mut last_star) = (0, 0, None);
+    while n < name.len() {
+        (g, n) = match (glob.get(g), last_star) {
+            (Some('*'), _) => *last_star.insert((g + 1, n)),
+            (Some(c), _) if *c == '?' || *c == name[n] => (g + 1, n + 1),
+            (_, Some((after_star, start))) => *last_star.insert((after_star, start + 1)),
+            (_, None) => return false,
+        };
+    }
+    glob[g..].iter().all(|c| *c == '*')
+}
