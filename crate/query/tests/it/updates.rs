@@ -38,8 +38,8 @@ fn updating_functions_are_called_as_such() {
     check(&with("$f(<a/>)"), "XPTY0004");
     check(&with("for-each(<a/>, $f)"), "XPTY0004");
     check(&with("for-each(<a/>, $f(?))"), "XPTY0004");
-    check("<r/> update { updating (function() { 1 })() }", "XPTY0004");
-    check("<r/> update { updating (function() {})() }", "<r/>");
+    check("<r/> update { invoke updating (function() { 1 })() }", "XPTY0004");
+    check("<r/> update { invoke updating (function() {})() }", "<r/>");
     check(
         "<r/> update { let $r := . return update:map-for-each(map { 'k': 1 }, \
          function($k, $v) { insert node attribute { $k } { $v } into $r }) }",
