@@ -1,0 +1,8 @@
+// What the package offers alike in browsers and in Node, beside `open` and `destroy`.
+
+export { type CallSite, XylariumError } from '../common/error.js';
+export type { Transaction } from './queries.js';
+export type { Database, Files } from './resources.js';
+export type { Store } from './store.js';
+export type * from './types.js';
+export { type BoundSource, type Source, xq } from './xq.js';

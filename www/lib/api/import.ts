@@ -1,0 +1,76 @@
+import type { Access } from '../client/access.js';
+import { resultOf } from '../client/evaluator.js';
+import { ignore, unlessAborted } from '../common/async.js';
+import { failure } from '../common/error.js';
+import { CHUNK_SIZE, type Chunk, chunksOf } from './input.js';
+import type { Entry, ImportReport, Progress, PutAllOptions } from './types.js';
+
+export type Entries = Iterable<Entry> | AsyncIterable<Entry>;
+
+/** An entry starts, goes on with its chunks, and ends with `null`. */
+type Piece = { path: string; parser?: string } | Chunk | null;
+
+/** What an entry costs beside its content, in bytes of content. It bounds the number of entries in a batch. */
+const ENTRY_WEIGHT = 1024;
+
+async function* batchesOf(entries: Entries): AsyncGenerator<{ pieces: Piece[]; progress: Progress; last: boolean }> {
+  const { length, size } = Object(entries) as { length?: number; size?: number };
+  const progress: Progress = { done: 0, total: length ?? size, bytes: 0, path: '' };
+  const pieces: Piece[] = [];
+  let weight = 0;
+  const take = (last: boolean) => {
+    weight = 0;
+    return { pieces: pieces.splice(0), progress: { ...progress }, last };
+  };
+
+  for await (const entry of entries) {
+    const { path, content, parser } = Object(entry) as Entry;
+    if (typeof path !== 'string') throw failure('input:type', 'A resource needs a path, which is a string.');
+    progress.path = path;
+    pieces.push({ path, parser });
+    for await (const chunk of chunksOf(path, content)) {
+      // A producer may fill its buffer again as soon as it is asked for more.
+      pieces.push(typeof chunk === 'string' ? chunk : new Uint8Array(chunk));
+      progress.bytes += chunk.length;
+      if ((weight += chunk.length) >= CHUNK_SIZE) yield take(false);
+    }
+    pieces.push(null);
+    progress.done++;
+    if ((weight += ENTRY_WEIGHT) >= CHUNK_SIZE) yield take(false);
+  }
+  yield take(true);
+}
+
+/** Stores entries in a database, or with `null` in the file area. One batch is parsed while the next is read. */
+export async function importEntries(
+  access: Access,
+  database: string | null,
+  entries: Entries,
+  { signal, timeout, onProgress, ...options }: PutAllOptions = {},
+): Promise<ImportReport> {
+  if (!(Symbol.iterator in Object(entries) || Symbol.asyncIterator in Object(entries))) {
+    throw failure('input:type', 'The entries must be an iterable of { path, content }.');
+  }
+  return access.write(
+    async (send, call) => {
+      const batches = batchesOf(entries);
+      let next = batches.next();
+      try {
+        for (let first = true; ; first = false) {
+          const batch = await unlessAborted(next, call.signal);
+          if (batch.done) throw failure('store:internal', 'An import ended without its last batch.');
+          const { pieces, progress, last } = batch.value;
+          const reply = send({ op: 'import', start: first ? { database, options } : null, pieces, last });
+          next = batches.next();
+          next.catch(ignore);
+          const report = resultOf(await reply);
+          onProgress?.(progress);
+          if (last) return report as ImportReport;
+        }
+      } finally {
+        batches.return(undefined).catch(ignore);
+      }
+    },
+    { signal, timeout, parked: true },
+  );
+}

@@ -1,0 +1,66 @@
+import type { Connection } from '../client/connection.js';
+import { resultOf } from '../client/evaluator.js';
+import { type Bytes, decode } from '../common/wire.js';
+import { queryRequest } from './queries.js';
+import type { LiveOptions, Subscription } from './types.js';
+import type { Source } from './xq.js';
+
+/** `null` if nothing that the last run read has changed. Otherwise the encoded items, and what this run read. */
+type Run = { items: Bytes; reads: unknown } | null;
+
+function same(a: Bytes, b: Bytes | undefined): boolean {
+  return a.length === b?.length && a.every((byte, index) => byte === b[index]);
+}
+
+export function live<T>(
+  connection: Connection,
+  source: Source,
+  options: LiveOptions,
+  callback: (items: T[]) => void,
+): Subscription {
+  const request = queryRequest('live', source, options);
+  const { timeout, onError = console.error } = options;
+  const stop = new AbortController();
+  const { signal } = stop;
+  let last: Run = null;
+  let stale = false;
+  let running = false;
+
+  async function run(): Promise<void> {
+    const unless = last?.reads;
+    const next = await connection.read(async (send) => resultOf(await send({ ...request, unless })) as Run, {
+      signal,
+      timeout,
+    });
+    if (!next || signal.aborted) return;
+    const changed = !same(next.items, last?.items);
+    last = next;
+    if (changed) callback(decode(next.items) as T[]);
+  }
+
+  /** Commits that arrive during a run lead to one more run. */
+  async function refresh(): Promise<void> {
+    stale = true;
+    if (running) return;
+    running = true;
+    try {
+      while (stale && !signal.aborted) {
+        stale = false;
+        await run().catch((error: Error) => {
+          last = null;
+          if (!signal.aborted) onError(error);
+        });
+      }
+    } finally {
+      running = false;
+    }
+  }
+
+  const close = () => stop.abort();
+  connection.events.addEventListener('commit', () => void refresh(), { signal });
+  connection.events.addEventListener('close', close, { signal });
+  options.signal?.addEventListener('abort', close, { signal });
+  if (options.signal?.aborted) close();
+  void refresh();
+  return { close };
+}

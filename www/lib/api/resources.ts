@@ -1,0 +1,89 @@
+import type { Access, Task } from '../client/access.js';
+import { type Request, resultOf } from '../client/evaluator.js';
+import { type Entries, importEntries } from './import.js';
+import type { Cancellation, Content, DatabaseInfo, ImportReport, PutAllOptions, PutOptions } from './types.js';
+
+/** @internal */
+export function single<T>(request: Request): Task<T> {
+  return async (send) => resultOf(await send(request)) as T;
+}
+
+/** What a database and the file area have in common. */
+export abstract class Resources {
+  /** @internal */
+  protected readonly access: Access;
+  readonly #database: string | null;
+
+  /** @internal */
+  constructor(access: Access, database: string | null) {
+    this.access = access;
+    this.#database = database;
+  }
+
+  /** The resource as text, or `undefined`. A document comes with its DOCTYPE. */
+  async get(path: string): Promise<string | undefined> {
+    return (await this.read<string | null>({ op: 'get', path })) ?? undefined;
+  }
+
+  /** The resource as bytes, or `undefined`. A document comes in UTF-8. */
+  async getBytes(path: string): Promise<Uint8Array | undefined> {
+    return (await this.read<Uint8Array | null>({ op: 'get', path, bytes: true })) ?? undefined;
+  }
+
+  /** The paths of all resources, or of those at or below `prefix`. */
+  list(prefix = ''): Promise<string[]> {
+    return this.read({ op: 'paths', prefix });
+  }
+
+  /** Deletes a resource or a folder. Nothing happens if there is none. */
+  async delete(path: string): Promise<void> {
+    await this.write({ op: 'delete', path });
+  }
+
+  /** @internal */
+  protected read<T>(request: Request): Promise<T> {
+    return this.access.read(single<T>({ ...request, database: this.#database }));
+  }
+
+  /** @internal */
+  protected write(request: Request): Promise<unknown> {
+    return this.access.write(single({ ...request, database: this.#database }));
+  }
+}
+
+/** The file area, which stands wherever BaseX would use the file system. */
+export class Files extends Resources {
+  async put(path: string, content: Content, options: Cancellation = {}): Promise<void> {
+    await importEntries(this.access, null, [{ path, content }], { ...options });
+  }
+}
+
+export class Database extends Resources {
+  readonly name: string;
+
+  /** @internal */
+  constructor(access: Access, name: string) {
+    // Only the file area goes without a name.
+    super(access, name ?? '');
+    this.name = name;
+  }
+
+  /** Stores or replaces a resource. */
+  async put(path: string, content: Content, options?: PutOptions): Promise<void> {
+    await this.putAll([{ path, content }], options);
+  }
+
+  /** Stores or replaces many resources in one commit. */
+  putAll(entries: Entries, options?: PutAllOptions): Promise<ImportReport> {
+    return importEntries(this.access, this.name ?? '', entries, options);
+  }
+
+  /** Moves a resource or a folder. */
+  async rename(from: string, to: string): Promise<void> {
+    await this.write({ op: 'rename', from, to });
+  }
+
+  info(): Promise<DatabaseInfo> {
+    return this.read({ op: 'info' });
+  }
+}

@@ -1,0 +1,96 @@
+import { Connection, type Settings } from '../client/connection.js';
+import type { Runtime } from '../client/runtime.js';
+import { failure } from '../common/error.js';
+import { iterate } from './iterate.js';
+import { live } from './live.js';
+import { Queries, Transaction, cancellation } from './queries.js';
+import type { Cancellation, Item, LiveOptions, OpenOptions, QueryOptions, Stats, Subscription } from './types.js';
+import type { Source } from './xq.js';
+
+export class Store extends Queries {
+  readonly name: string;
+  readonly #connection: Connection;
+
+  /** @internal */
+  constructor(name: string, connection: Connection) {
+    super(connection);
+    this.name = name;
+    this.#connection = connection;
+  }
+
+  /** The items one by one, from one snapshot. Leaving the loop stops the query. */
+  iterate<T = Item>(source: Source, options: QueryOptions = {}): AsyncGenerator<T, void, undefined> {
+    return iterate(this.#connection, source, options);
+  }
+
+  /** Calls back with the items now, and after each commit in any tab that changes them. */
+  live<T = Item>(source: Source, options: LiveOptions | undefined, callback: (items: T[]) => void): Subscription {
+    if (typeof callback !== 'function') throw failure('input:type', '`live` takes a query, options and a callback.');
+    return live(this.#connection, source, options ?? {}, callback);
+  }
+
+  /**
+   * Commits all that `body` does through `tx`, or nothing if it throws. It holds the write lock, so a write through
+   * the store itself waits until `body` has ended.
+   */
+  transaction<T>(body: (tx: Transaction) => T | Promise<T>, options: Cancellation = {}): Promise<T> {
+    return this.#connection.transaction(async (access) => body(new Transaction(access)), cancellation(options));
+  }
+
+  stats(): Promise<Stats> {
+    return this.#connection.stats();
+  }
+
+  /** Asks the browser not to evict this origin's data, and gives whether it agreed. */
+  persist(): Promise<boolean> {
+    return this.#connection.track(() => this.#connection.runtime.persist());
+  }
+
+  /** The bytes that this origin uses, and may use. */
+  estimate(): Promise<{ usage?: number; quota?: number }> {
+    return this.#connection.track(() => this.#connection.runtime.estimate());
+  }
+
+  /** Waits for the calls that are running, ends iterators and live queries, and stops the workers. */
+  close(): Promise<void> {
+    return this.#connection.close();
+  }
+}
+
+/** @internal */
+export function checkName(name: string): void {
+  if (typeof name !== 'string' || !name) throw failure('input:type', 'A store needs a name, which is a string.');
+}
+
+/** @internal */
+export function settingsOf(name: string, options: OpenOptions, cores: number): Settings {
+  checkName(name);
+  const refuse = (option: string, wanted: string) => failure('input:option', `\`${option}\` must be ${wanted}.`);
+  const isChosen = (option: 'storage' | 'durability', chosen: string, usual: string) => {
+    const value: string = options[option] ?? usual;
+    if (value !== chosen && value !== usual) throw refuse(option, `'${usual}' or '${chosen}'`);
+    return value === chosen;
+  };
+  const amount = (option: string, value: number, least: number) => {
+    if (typeof value !== 'number' || !(value >= least)) throw refuse(option, `a number from ${least} up`);
+    return Math.min(Math.floor(value), 2 ** 32 - 1);
+  };
+  const memoryBytes = amount('limits.memoryBytes', options.limits?.memoryBytes ?? 1 << 30, 16 << 20);
+  return {
+    name,
+    memory: isChosen('storage', 'memory', 'persistent'),
+    durable: !isChosen('durability', 'relaxed', 'strict'),
+    suspend: options.suspend ?? true,
+    workers: amount('workers', options.workers ?? Math.min(Math.max(cores, 2), 4), 1),
+    cacheBytes: amount('cacheBytes', options.cacheBytes ?? Math.min(256 << 20, memoryBytes / 4), 0),
+    memoryBytes,
+    lockTimeout: Math.min(amount('limits.lockTimeout', options.limits?.lockTimeout ?? 5000, 1), 2 ** 31 - 1),
+  };
+}
+
+/** @internal */
+export async function openStore(runtime: Runtime, settings: Settings): Promise<Store> {
+  const connection = new Connection(runtime, settings);
+  await connection.open();
+  return new Store(settings.name, connection);
+}

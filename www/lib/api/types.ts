@@ -1,0 +1,161 @@
+export interface OpenOptions {
+  /** `'memory'` keeps nothing after `close`. The default is IndexedDB in a browser and a directory in Node. */
+  storage?: 'memory' | 'persistent';
+  /** The page cache of each evaluator. The default is 256 MiB. */
+  cacheBytes?: number;
+  /** How many requests may be evaluated at once. The default is the number of cores, from 2 to 4. */
+  workers?: number;
+  /** With `'relaxed'`, a power cut may undo the last commits. It still never leaves half of one. */
+  durability?: 'strict' | 'relaxed';
+  wasmUrl?: string | URL;
+  workerUrl?: string | URL;
+  /** `false` makes a query run again after it missed a page, as it does in a browser without JSPI. */
+  suspend?: boolean;
+  limits?: Limits;
+}
+
+export interface Limits {
+  /** The memory of each evaluator, its cache included. The default is 1 GiB. */
+  memoryBytes?: number;
+  /** For how many milliseconds another tab may not respond before its locks are taken. The default is 5000. */
+  lockTimeout?: number;
+}
+
+export interface Cancellation {
+  signal?: AbortSignal;
+  /** In milliseconds. */
+  timeout?: number;
+}
+
+export type NodeKind =
+  | 'document'
+  | 'element'
+  | 'attribute'
+  | 'text'
+  | 'comment'
+  | 'processing-instruction'
+  | 'namespace';
+
+export interface XmlNode {
+  kind: NodeKind;
+  /** With its prefix. `null` for kinds that have no name. */
+  name: string | null;
+  xml: string;
+  /** The string value. */
+  text: string;
+  /** These three are there if the node is stored. */
+  database?: string;
+  path?: string;
+  id?: number;
+}
+
+export type Item =
+  | string
+  | number
+  | bigint
+  | boolean
+  | Uint8Array
+  | XmlNode
+  | Member[]
+  | Map<string | number | bigint | boolean | Uint8Array, Member>
+  | { [key: string]: Member };
+
+/** A value in a map or an array: `null` if it is the empty sequence, and an array if it is a longer one. */
+export type Member = Item | null;
+
+/** A string, number, bigint, boolean, `Date`, `Uint8Array`, node, array, `Map`, plain object or `null`. */
+export type Binding = string | number | bigint | boolean | object | null | undefined;
+
+export interface QueryOptions extends Cancellation {
+  /** The database whose documents are the context. */
+  database?: string;
+  /** The context value. It takes the place of the documents of `database`. */
+  context?: Binding;
+  /** Values by variable name. The query need not declare them. */
+  bindings?: Record<string, Binding>;
+  /** URIs by prefix. The empty prefix sets the default element namespace. */
+  namespaces?: Record<string, string>;
+  baseUri?: string;
+  /** Serialization parameters by name, such as `{ method: 'json', indent: true }`. */
+  serialization?: Record<string, string | number | boolean>;
+}
+
+export interface LiveOptions extends QueryOptions {
+  /** Called when a run fails. The query stays live. Without it the error goes to the console. */
+  onError?: (error: Error) => void;
+}
+
+export interface Subscription {
+  close(): void;
+}
+
+/** BaseX's options, in lower case. */
+export type DatabaseOptions = Record<string, string | number | boolean | Record<string, string | number | boolean>>;
+
+export type Content = string | Uint8Array | ArrayBuffer | Blob | Response | ReadableStream | AsyncIterable<Uint8Array | string> | Node;
+
+export type Parser = 'xml' | 'json' | 'csv' | 'html' | 'text' | 'raw';
+
+/** Any other member is a BaseX parsing option in lower case, such as `chop` or `csvparser`. */
+export interface PutOptions extends Cancellation {
+  parser?: Parser;
+  [option: string]: unknown;
+}
+
+export interface Entry {
+  path: string;
+  content: Content;
+  /** Takes the place of the `parser` option for this entry. */
+  parser?: Parser;
+}
+
+export interface Progress {
+  /** The entries that have been read to their end. */
+  done: number;
+  /** The number of entries, if the iterable tells it. */
+  total?: number;
+  /** The input read so far. Strings count in UTF-16 units. */
+  bytes: number;
+  path: string;
+}
+
+export interface PutAllOptions extends PutOptions {
+  onProgress?: (progress: Progress) => void;
+  /** Leaves out entries that cannot be parsed, where otherwise the whole call would fail. */
+  skipcorrupt?: boolean;
+}
+
+export interface Problem {
+  path: string;
+  code: string;
+  message: string;
+  line?: number;
+  column?: number;
+}
+
+export interface ImportReport {
+  /** How many entries were stored. */
+  added: number;
+  skipped: Problem[];
+  warnings: Problem[];
+}
+
+export interface DatabaseInfo {
+  name: string;
+  documents: number;
+  binaries: number;
+  nodes: number;
+  modified: Date;
+  options: Record<string, string>;
+}
+
+export interface Stats {
+  /** Backend traffic since `open`. */
+  bytesRead: number;
+  bytesWritten: number;
+  /** The size of all stored pages. */
+  storedBytes: number;
+  cacheBytes: number;
+  /** The wasm memory of the evaluators. */
+  memoryBytes: number;
+}

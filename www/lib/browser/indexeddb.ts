@@ -1,0 +1,88 @@
+import { Connection } from 'xylarium-wasm';
+import { type XylariumError, failure, messageOf } from '../common/error.js';
+import type { Backend, Batch } from '../owner/backend.js';
+import { conflict } from '../owner/backend.js';
+import type { Run } from '../owner/runs.js';
+import { databaseName } from './port.js';
+
+function translate(error: unknown): XylariumError {
+  switch ((error as Error | undefined)?.name) {
+    case 'ConstraintError':
+      return conflict();
+    case 'QuotaExceededError':
+      return failure('store:quota', "The browser's storage quota is full. Nothing was changed; deleting still works.");
+    case 'VersionError':
+      return failure('store:version', 'This store was written by a newer release. Open it with that one.');
+    case 'SecurityError':
+    case 'NotSupportedError':
+      return failure('store:unsupported', `IndexedDB is not available here: ${messageOf(error)}`);
+    default:
+      return failure('store:io', `IndexedDB failed: ${messageOf(error)}`);
+  }
+}
+
+/** The connection of `crate/wasm`, opened anew after it has failed. The wasm must be initialized. */
+export class IndexedDbBackend implements Backend {
+  readonly #name: string;
+  readonly #onLost: (error: XylariumError) => void;
+  #connection?: Promise<Connection>;
+  #lost?: XylariumError;
+
+  constructor(store: string, onLost: (error: XylariumError) => void) {
+    this.#name = databaseName(store);
+    this.#onLost = onLost;
+  }
+
+  head(): Promise<string | undefined> {
+    return this.#use((connection) => connection.head());
+  }
+
+  async read(ids: number[]): Promise<(Uint8Array | undefined)[]> {
+    const pages: unknown[] = await this.#use((connection) => connection.read(Float64Array.from(ids)));
+    // Anything but a buffer is damage, which the engine finds when it checks the page.
+    return pages.map((page) => (page === undefined ? page : new Uint8Array(page instanceof ArrayBuffer ? page : new ArrayBuffer(0))));
+  }
+
+  write({ revision, head, add, remove, durable }: Batch): Promise<void> {
+    const ids = Float64Array.from(add, ([id]) => id);
+    const buffers = add.map(([, bytes]) => (bytes.length === bytes.buffer.byteLength ? bytes : bytes.slice()).buffer);
+    return this.#use((connection) => connection.write(revision, head, ids, buffers, bounds(remove), durable));
+  }
+
+  size(runs: Run[] = [[0, Infinity]]): Promise<number> {
+    return this.#use((connection) => connection.size(bounds(runs)));
+  }
+
+  setBallast(present: boolean): Promise<void> {
+    return this.#use((connection) => connection.set_ballast(present));
+  }
+
+  async close(): Promise<void> {
+    const connection = this.#connection;
+    this.#connection = undefined;
+    (await connection?.catch(() => undefined))?.close();
+  }
+
+  async #use<T>(action: (connection: Connection) => Promise<T>): Promise<T> {
+    if (this.#lost) throw this.#lost;
+    const connection = (this.#connection ??= Connection.open(this.#name, () => this.#giveWay()));
+    try {
+      return await action(await connection);
+    } catch (cause) {
+      const error = translate(cause);
+      if (error.code === 'store:io' && this.#connection === connection) await this.close();
+      throw this.#lost ?? error;
+    }
+  }
+
+  /** Someone wants to delete or upgrade the database, and waits for every connection to close. */
+  #giveWay(): void {
+    this.#lost = failure('store:closed', 'The store was closed, because it was deleted or upgraded elsewhere.');
+    this.#onLost(this.#lost);
+    void this.close();
+  }
+}
+
+function bounds(runs: Run[]): Float64Array {
+  return Float64Array.from(runs.flat());
+}

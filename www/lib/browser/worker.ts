@@ -1,0 +1,28 @@
+// The script of every worker in a browser. Its first message says what it is.
+
+import init from 'xylarium-wasm';
+import type { OwnerSettings } from '../common/protocol.js';
+import { Rpc } from '../common/rpc.js';
+import { Evaluator } from '../evaluator/evaluator.js';
+import { MemoryBackend } from '../owner/memory.js';
+import { Owner, type Site } from '../owner/owner.js';
+import { LocalPeers } from '../owner/peers.js';
+import { IndexedDbBackend } from './indexeddb.js';
+import { tabPeers } from './peers.js';
+import { type Order, portOf } from './port.js';
+
+function siteOf({ name, memory }: OwnerSettings, module: WebAssembly.Module): Site {
+  return async (onLost) => {
+    if (memory) return { backend: new MemoryBackend(), peers: new LocalPeers().join() };
+    await init({ module_or_path: module });
+    return { backend: new IndexedDbBackend(name, onLost), peers: tabPeers(name) };
+  };
+}
+
+let owner: Owner | undefined;
+
+addEventListener('message', ({ data: order }: MessageEvent<Order>) => {
+  if (order.role === 'owner') owner = new Owner(portOf(order.page), order.settings, siteOf(order.settings, order.module));
+  else if (order.role === 'evaluator') new Evaluator(portOf(order.page), portOf(order.owner), order.module, order.settings);
+  else if (owner) new Rpc(portOf(order.evaluator), owner);
+});

@@ -1,0 +1,44 @@
+import { failure } from '../common/error.js';
+import type { Bytes } from '../common/wire.js';
+import type { Call, Request } from './evaluator.js';
+
+/** Sends one request to the evaluator that a task was given, and gives the encoded reply. */
+export type Send = (request: Request) => Promise<Bytes>;
+
+export type Task<T> = (send: Send, call: Call) => Promise<T>;
+
+export interface Options {
+  signal?: AbortSignal;
+  timeout?: number;
+  services?: Call['services'];
+  /** The task keeps its evaluator while it waits for the caller. */
+  parked?: boolean;
+}
+
+/** The way to the engine: directly, or through a transaction. */
+export interface Access {
+  /** Runs a task on a snapshot. If the engine says that it needs to write, it runs again as a write. */
+  read<T>(task: Task<T>, options?: Options): Promise<T>;
+  /** Runs a task whose changes are kept only if it succeeds. */
+  write<T>(task: Task<T>, options?: Options): Promise<T>;
+}
+
+/** Joins `signal` and `timeout` into one signal, whose reason is the error to throw. */
+export async function limited<T>({ signal, timeout, services }: Options, work: (call: Call) => Promise<T>): Promise<T> {
+  if (!signal && !timeout) return work({ services });
+  if (timeout !== undefined && !(timeout >= 0)) throw failure('input:option', '`timeout` must be milliseconds.');
+  const controller = new AbortController();
+  const abort = () => controller.abort(failure('store:aborted', 'The call was aborted.', signal?.reason));
+  const expire = () => controller.abort(failure('xquery:timeout', `The call took longer than ${timeout} ms.`));
+  // A timer overflows past 2^31 ms, and would fire at once.
+  const timer = timeout && timeout < 2 ** 31 ? setTimeout(expire, timeout) : undefined;
+  signal?.addEventListener('abort', abort);
+  try {
+    if (signal?.aborted) abort();
+    controller.signal.throwIfAborted();
+    return await work({ signal: controller.signal, deadline: performance.now() + (timeout || Infinity), services });
+  } finally {
+    clearTimeout(timer);
+    signal?.removeEventListener('abort', abort);
+  }
+}

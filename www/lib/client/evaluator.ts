@@ -1,0 +1,84 @@
+import { ignore, later, unlessAborted } from '../common/async.js';
+import { type ErrorDetails, XylariumError, failure } from '../common/error.js';
+import type { EvaluatorApi, HostApi } from '../common/protocol.js';
+import { Rpc } from '../common/rpc.js';
+import { type Bytes, decode, encode } from '../common/wire.js';
+import type { Thread } from './runtime.js';
+
+/** How long a cancelled request has to unwind, which saves the evaluator's cache, before its thread is ended. */
+const GRACE_MS = 100;
+
+/** A request for the engine: `op` names one of those in `crate/engine/src/request.rs`. */
+export interface Request {
+  op: string;
+  [field: string]: unknown;
+}
+
+/** What the page does for the engine during one request, by service name. */
+export type Services = Record<string, (argument: never) => unknown>;
+
+export interface Call {
+  signal?: AbortSignal;
+  /** On the clock of `performance.now()`. */
+  deadline?: number;
+  services?: Services;
+}
+
+/** The page's end of one evaluator thread. */
+export class Evaluator implements HostApi {
+  memoryBytes = 0;
+  cacheBytes = 0;
+  alive = true;
+  readonly ready: Promise<void>;
+  /** Resolves when no request is running, not even a cancelled one. */
+  settled: Promise<unknown>;
+  readonly #thread: Thread;
+  readonly #rpc: Rpc<EvaluatorApi>;
+  #services?: Services;
+
+  constructor(thread: Thread) {
+    this.#thread = thread;
+    this.#rpc = new Rpc(thread.port, this);
+    thread.onFailure((cause) => this.stop(failure('store:worker', cause)));
+    this.ready = this.#rpc.call('ready');
+    this.settled = this.ready.catch((error: XylariumError) => this.stop(error));
+  }
+
+  async answer(service: string, argument: Bytes): Promise<Bytes> {
+    const serve = this.#services?.[service];
+    if (!serve) throw failure('store:unsupported', `The service "${service}" is not available to this request.`);
+    return encode(await serve(decode(argument) as never));
+  }
+
+  /** Gives the encoded reply, for `resultOf`. */
+  async serve(request: Request, step: number, { signal, deadline = Infinity, services }: Call): Promise<Bytes> {
+    signal?.throwIfAborted();
+    const message = encode(request);
+    this.#services = services;
+    const served = this.#rpc.call('serve', message, step, deadline - performance.now());
+    this.settled = served.catch((error: XylariumError) => this.stop(error));
+    try {
+      const [reply, memoryBytes, cacheBytes] = await unlessAborted(served, signal);
+      Object.assign(this, { memoryBytes, cacheBytes });
+      return reply;
+    } catch (error) {
+      this.#rpc.notify('cancel');
+      const timer = later(GRACE_MS, () => this.stop(error as XylariumError));
+      this.settled.then(() => clearTimeout(timer), ignore);
+      throw error;
+    }
+  }
+
+  stop(reason: XylariumError): void {
+    if (this.alive) this.#thread.stop();
+    this.alive = false;
+    this.#rpc.close(reason);
+  }
+}
+
+/** A reply is `[error]` or `[null, result]`. */
+export function resultOf(reply: Bytes): unknown {
+  const [error, result] = decode(reply) as [ErrorDetails | null, unknown];
+  if (error) throw new XylariumError(error);
+  return result;
+}

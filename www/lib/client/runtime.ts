@@ -1,0 +1,20 @@
+import type { EvaluatorSettings, OwnerSettings } from '../common/protocol.js';
+import type { Port } from '../common/rpc.js';
+
+export interface Thread {
+  port: Port;
+  /** Reports that the thread did not start, or has died. */
+  onFailure(listener: (cause: string) => void): void;
+  stop(): void;
+}
+
+/** What differs between a browser and Node. One is made for each open store. */
+export interface Runtime {
+  startOwner(settings: OwnerSettings): Thread;
+  /** Also connects the evaluator to the owner. */
+  startEvaluator(settings: EvaluatorSettings): Thread;
+  /** Node ends a process that has nothing to wait for, and so needs to know when a store is at work. */
+  setBusy?(busy: boolean): void;
+  persist(): Promise<boolean>;
+  estimate(): Promise<{ usage?: number; quota?: number }>;
+}

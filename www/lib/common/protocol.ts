@@ -1,0 +1,85 @@
+// What the page, the owner and the evaluators ask of each other.
+
+import type { ErrorDetails } from './error.js';
+import type { Bytes } from './wire.js';
+
+/**
+ * How long a page may answer reads from one look at the head. A commit waits this long at most for a tab that does
+ * not hear of it.
+ */
+export const LEASE_MS = 1000;
+
+/** A state of the store that is kept readable until it is released. */
+export interface Snapshot {
+  id: number;
+  generation: number;
+  root: Uint8Array | null;
+  /** Whether reads that begin later may use it too. */
+  leased: boolean;
+}
+
+/** One request's turn in a draft: the state it starts from, and the page numbers it may use. */
+export interface Step {
+  id: number;
+  root: Uint8Array | null;
+  firstPage: number;
+  endPage: number;
+}
+
+export interface Traffic {
+  bytesRead: number;
+  bytesWritten: number;
+  storedBytes: number;
+}
+
+export interface OwnerSettings {
+  name: string;
+  memory: boolean;
+  durable: boolean;
+  lockTimeout: number;
+}
+
+export interface EvaluatorSettings {
+  suspend: boolean;
+  cacheBytes: number;
+  memoryBytes: number;
+}
+
+/** The owner, as the page sees it. The page has one draft at a time. */
+export interface OwnerApi {
+  open(): Promise<void>;
+  snapshot(): Promise<Snapshot>;
+  release(snapshot: number): void;
+  /** Throws if the snapshot, or else the draft, was taken away. That explains a missing page. */
+  check(snapshot?: number): void;
+  /** Takes the write lock and starts a draft. */
+  begin(): Promise<Step>;
+  /** Keeps or forgets what the current step wrote, and starts the next. */
+  advance(keep: boolean): Promise<Step>;
+  /** Makes the draft durable, with its current step, and gives up the lock. */
+  commit(): Promise<void>;
+  /** Gives up the draft or the wait for the lock. */
+  abandon(): Promise<void>;
+  traffic(): Promise<Traffic>;
+  close(): Promise<void>;
+}
+
+/** The page, as the owner sees it. */
+export interface PageApi {
+  /** The answer is the page's promise to start no more reads on an older generation. */
+  committed(generation: number): void;
+  ping(): void;
+  lost(error: ErrorDetails): void;
+}
+
+/** The engine's host call: a service's name and an encoded argument. The answer is encoded too. */
+export interface HostApi {
+  answer(service: string, argument: Bytes, step: number): Promise<Bytes>;
+}
+
+export interface EvaluatorApi {
+  ready(): Promise<void>;
+  /** `step` is 0 outside a draft. */
+  serve(request: Bytes, step: number, timeout: number): Promise<[reply: Bytes, memory: number, cache: number]>;
+  cancel(): void;
+}

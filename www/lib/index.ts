@@ -1,0 +1,42 @@
+// The package's entry point in browsers.
+
+import { type Store, checkName, openStore, settingsOf } from './api/store.js';
+import type { OpenOptions } from './api/types.js';
+import { databaseName } from './browser/port.js';
+import { browserRuntime, loadEngine } from './browser/runtime.js';
+import { explain, failure } from './common/error.js';
+
+export * from './api/exports.js';
+
+function needIndexedDb(): IDBFactory {
+  if (globalThis.indexedDB) return indexedDB;
+  throw failure('store:unsupported', "IndexedDB is not available here. `storage: 'memory'` works, but keeps nothing.");
+}
+
+/** Opens a store, and makes it if there is none of this name. In Node, the name is a directory. */
+export async function open(name: string, options: OpenOptions = {}): Promise<Store> {
+  for (const needed of ['Worker', 'WebAssembly'] as const) {
+    if (!globalThis[needed]) throw failure('store:unsupported', `${needed} is not available here.`);
+  }
+  const settings = settingsOf(name, options, navigator.hardwareConcurrency || 2);
+  if (!settings.memory) needIndexedDb();
+  // Bundlers find the two files by exactly these forms.
+  const { wasmUrl = new URL('./xylarium.wasm', import.meta.url), workerUrl } = options;
+  const newWorker = () =>
+    workerUrl
+      ? new Worker(workerUrl, { type: 'module' })
+      : new Worker(new URL('./worker.js', import.meta.url), { type: 'module' });
+  return openStore(browserRuntime(await loadEngine(String(wasmUrl)), newWorker, settings.memory), settings);
+}
+
+/** Deletes a store. Wherever it is open, it is closed. */
+export async function destroy(name: string): Promise<void> {
+  checkName(name);
+  await new Promise((resolve, reject) => {
+    const request = needIndexedDb().deleteDatabase(databaseName(name));
+    request.onsuccess = resolve;
+    request.onerror = () => reject(request.error as Error);
+  }).catch((error) => {
+    throw explain(error, 'store:io', `Cannot delete the store "${name}"`);
+  });
+}

@@ -1,0 +1,196 @@
+import { Queue, type Timer, ignore, later } from '../common/async.js';
+import { type XylariumError, detailsOf, failure } from '../common/error.js';
+import type { HostApi, OwnerApi, OwnerSettings, PageApi, Snapshot, Step, Traffic } from '../common/protocol.js';
+import { LEASE_MS } from '../common/protocol.js';
+import { type Port, Rpc } from '../common/rpc.js';
+import { type Bytes, decode, encode } from '../common/wire.js';
+import { type Backend, type Page, conflict } from './backend.js';
+import { Draft, type Outcome, type Supply } from './draft.js';
+import { Locks } from './locks.js';
+import type { Peers } from './peers.js';
+import { Snapshots } from './snapshots.js';
+import { Storage } from './storage.js';
+import { Writer } from './writer.js';
+
+/** Long enough for the leases on the last generation to run out. */
+const IDLE_MS = LEASE_MS * 1.5;
+/** With garbage of this many commits held up, it is worth asking whether the readers are alive. */
+const HELD_UP_COMMITS = 100;
+
+/** Where a store lies. `onLost` is for when it is deleted from elsewhere. */
+export type Site = (onLost: (error: XylariumError) => void) => Promise<{ backend: Backend; peers: Peers }>;
+
+/** Holds the backend, the locks and the commits of one open store. It never evaluates, so it always responds. */
+export class Owner implements OwnerApi, HostApi {
+  readonly #page: Rpc<PageApi>;
+  readonly #settings: OwnerSettings;
+  readonly #site: Site;
+  readonly #supply: Supply = { nextPage: 0, endPage: 0, steps: 0 };
+  readonly #writing = new Queue();
+  readonly #tidying = new Queue();
+  #storage!: Storage;
+  #peers!: Peers;
+  #locks!: Locks;
+  #snapshots!: Snapshots;
+  #draft?: Draft;
+  #waitForLock?: AbortController;
+  #idle?: Timer;
+  #untidy = false;
+  #breakingPins?: Promise<void>;
+  #closed = false;
+
+  constructor(page: Port, settings: OwnerSettings, site: Site) {
+    this.#page = new Rpc(page, this);
+    this.#settings = settings;
+    this.#site = site;
+  }
+
+  async open(): Promise<void> {
+    const { backend, peers } = await this.#site((error) => this.#page.notify('lost', detailsOf(error)));
+    this.#storage = new Storage(backend, this.#settings.durable);
+    this.#peers = peers;
+    this.#locks = new Locks(peers, this.#settings.lockTimeout, () => this.#page.call('ping'));
+    this.#snapshots = new Snapshots(this.#storage, this.#locks);
+    peers.listen((announcement) => announcement.type === 'commit' && this.#passOn(announcement.generation));
+    try {
+      const head = await this.#storage.head();
+      this.#snapshots.learn(head.generation);
+      this.#untidy = head.garbage.length + head.staged.length > 0;
+      this.#tidyWhenIdle();
+    } catch (error) {
+      await this.close();
+      throw error;
+    }
+  }
+
+  snapshot(): Promise<Snapshot> {
+    return this.#snapshots.take();
+  }
+
+  release(snapshot: number): void {
+    this.#snapshots.release(snapshot);
+    this.#tidyWhenIdle();
+  }
+
+  check(snapshot?: number): void {
+    if (snapshot === undefined && this.#draft?.writer.lock.stolen) throw conflict();
+    if (snapshot !== undefined && this.#snapshots.isBroken(snapshot)) {
+      throw failure('store:expired', 'The snapshot of this read expired while the tab did not respond. Read again.');
+    }
+  }
+
+  begin(): Promise<Step> {
+    const { signal } = (this.#waitForLock = new AbortController());
+    return this.#writing.run(async () => {
+      const taken = await this.#locks.writer(signal);
+      if (!taken) throw failure('store:aborted', 'The write was given up.');
+      const writer = await Writer.start(this.#storage, this.#locks, taken.lock, taken.forced);
+      this.#draft = new Draft(writer, this.#supply);
+      return this.#draft.startStep();
+    });
+  }
+
+  advance(keep: boolean): Promise<Step> {
+    return this.#writing.run(async () => {
+      await this.#current.endStep(keep);
+      return this.#current.startStep();
+    });
+  }
+
+  async commit(): Promise<void> {
+    const generation = await this.#writing.run(async () => {
+      const draft = this.#current;
+      const changed = await draft.commit();
+      await this.#endDraft();
+      return changed ? draft.writer.head.generation : undefined;
+    });
+    if (generation === undefined) return;
+    this.#passOn(generation);
+    this.#peers.announce({ type: 'commit', generation });
+    await this.#locks.outlastLeases(generation);
+  }
+
+  abandon(): Promise<void> {
+    this.#waitForLock?.abort();
+    return this.#writing.run(() => this.#endDraft());
+  }
+
+  async traffic(): Promise<Traffic> {
+    await this.#tidy();
+    const storedBytes = await this.#storage.size();
+    return { bytesRead: this.#storage.bytesRead, bytesWritten: this.#storage.bytesWritten, storedBytes };
+  }
+
+  async close(): Promise<void> {
+    await this.abandon();
+    this.#snapshots.releaseAll();
+    await this.#tidy();
+    this.#closed = true;
+    clearTimeout(this.#idle);
+    this.#peers.close();
+    await this.#storage.backend.close();
+  }
+
+  async answer(service: string, argument: Bytes, step: number): Promise<Bytes> {
+    const value = decode(argument);
+    if (service === 'pages:read') return encode(await this.#read(value as number[]));
+    if (service === 'pages:stage') await this.#current.stage(step, value as Page[]);
+    else this.#current.finish(step, value as Outcome);
+    return encode(null);
+  }
+
+  get #current(): Draft {
+    if (!this.#draft) throw failure('store:aborted', 'The write was given up.');
+    return this.#draft;
+  }
+
+  async #read(ids: number[]): Promise<(Uint8Array | undefined)[]> {
+    const drafted = ids.map((id) => this.#draft?.page(id));
+    const wanted = ids.filter((_, index) => !drafted[index]);
+    const stored = wanted.length > 0 ? await this.#storage.read(wanted) : [];
+    let next = 0;
+    return drafted.map((page) => page ?? stored[next++]);
+  }
+
+  #passOn(generation: number): void {
+    this.#snapshots.learn(generation);
+    this.#untidy = true;
+    this.#page.call('committed', generation).then(() => this.#snapshots.endLeasesBefore(generation), ignore);
+  }
+
+  async #endDraft(): Promise<void> {
+    const draft = this.#draft;
+    if (!draft) return;
+    await draft.end();
+    this.#draft = undefined;
+    this.#untidy = true;
+    this.#tidyWhenIdle();
+    if (draft.writer.head.garbage.length >= HELD_UP_COMMITS) {
+      this.#breakingPins ??= this.#locks
+        .breakSilentPins()
+        .catch(ignore)
+        .finally(() => (this.#breakingPins = undefined));
+    }
+  }
+
+  #tidyWhenIdle(): void {
+    clearTimeout(this.#idle);
+    if (this.#untidy && !this.#closed) this.#idle = later(IDLE_MS, () => void this.#tidy());
+  }
+
+  /** Removes garbage unless someone is writing. A failure costs nothing, since every later write tries again. */
+  #tidy(): Promise<void> {
+    const tidy = async () => {
+      const lock = this.#untidy && (await this.#locks.writerIfFree());
+      if (!lock) return;
+      try {
+        const writer = await Writer.start(this.#storage, this.#locks, lock);
+        await writer.tidy();
+        this.#untidy = writer.head.garbage.length > 0;
+      } finally {
+        lock.release();
+      }
+    };
+    return this.#tidying.run(tidy).catch(ignore);
+  }
+}

@@ -1,0 +1,110 @@
+import { hasCode } from '../common/error.js';
+import { type Page, bytesIn, conflict } from './backend.js';
+import type { Head } from './head.js';
+import type { Locks } from './locks.js';
+import type { Lock } from './peers.js';
+import { type Run, merge, runsOf } from './runs.js';
+import type { Storage } from './storage.js';
+
+/** Links to new pages can be longer than those they replace, so even a deletion may grow by a few bytes. */
+const GROWTH_SLACK = 64;
+
+/** Changes the head, while the write lock is held. Calls must not overlap. Each also removes what it can. */
+export class Writer {
+  readonly lock: Lock;
+  readonly #storage: Storage;
+  readonly #locks: Locks;
+  #head: Head;
+  /** What this writer has staged. Any other staged page was left by one that is gone. */
+  #staged: Run[] = [];
+  #leftovers: Run[];
+
+  private constructor(storage: Storage, locks: Locks, lock: Lock, head: Head) {
+    this.#storage = storage;
+    this.#locks = locks;
+    this.lock = lock;
+    this.#head = head;
+    this.#leftovers = head.staged;
+  }
+
+  /** After a lock was taken by force, a first write fences off its former holder. */
+  static async start(storage: Storage, locks: Locks, lock: Lock, forced = false): Promise<Writer> {
+    for (;;) {
+      try {
+        const writer = new Writer(storage, locks, lock, await storage.head());
+        if (forced) await writer.#write({});
+        return writer;
+      } catch (error) {
+        if (hasCode(error, 'store:conflict') && !lock.stolen) continue;
+        lock.release();
+        throw error;
+      }
+    }
+  }
+
+  get head(): Head {
+    return this.#head;
+  }
+
+  /** Durably sets aside page numbers, and gives the first. */
+  async reserve(count: number): Promise<number> {
+    const first = this.#head.nextPage;
+    await this.#write({ nextPage: first + count });
+    return first;
+  }
+
+  async stage(pages: Page[]): Promise<void> {
+    const staged = merge([...this.#staged, ...runsOf(pages.map(([id]) => id))]);
+    await this.#write({ staged }, pages);
+    this.#staged = staged;
+  }
+
+  async commit(root: Uint8Array, pages: Page[], freed: Run[]): Promise<void> {
+    const generation = this.#head.generation + 1;
+    await this.#write({ generation, root: [...root], staged: [] }, pages, freed);
+    this.#staged = [];
+  }
+
+  /** Removes all staged pages, and the garbage that no reader can reach. */
+  async tidy(): Promise<void> {
+    this.#leftovers = this.#head.staged;
+    this.#staged = [];
+    if ((await this.#removable()).remove.length > 0) await this.#write({});
+  }
+
+  async #removable(): Promise<{ remove: Run[]; garbage: Head['garbage'] }> {
+    const { garbage } = this.#head;
+    const oldest = garbage.length > 0 ? await this.#locks.oldestPin() : 0;
+    const unreachable = garbage.flatMap(([generation, pages]) => (generation <= oldest ? pages : []));
+    return {
+      remove: merge([...this.#leftovers, ...unreachable]),
+      garbage: garbage.filter(([generation]) => generation > oldest),
+    };
+  }
+
+  async #write(changes: Partial<Head>, add: Page[] = [], freed: Run[] = []): Promise<void> {
+    const attempt = async (ballast: boolean) => {
+      if (this.lock.stolen) throw conflict();
+      if (ballast !== this.#head.ballast) await this.#storage.setBallast(ballast);
+      const { remove, garbage } = await this.#removable();
+      const head = { ...this.#head, staged: this.#staged, garbage, ballast, ...changes };
+      if (freed.length > 0) garbage.push([head.generation, freed]);
+      this.#head = await this.#storage.write(head, add, remove);
+      this.#leftovers = [];
+    };
+
+    try {
+      return await attempt(this.#head.ballast || add.length > 0);
+    } catch (error) {
+      if (!hasCode(error, 'store:quota')) throw error;
+    }
+    if (add.length === 0 || bytesIn(add) <= (await this.#storage.size(freed)) + GROWTH_SLACK) {
+      // Only a write that does not grow the store may use the ballast's room, or deleting would soon fail too.
+      this.#head = { ...this.#head, ballast: true };
+      return attempt(false);
+    }
+    // A browser checks the room for a transaction's new records before it counts the removed ones.
+    if ((await this.#removable()).remove.length > 0) await this.#write({});
+    return attempt(true);
+  }
+}
