@@ -1,0 +1,143 @@
+//! Plain data: what requests, replies and host calls are made of.
+
+use std::rc::Rc;
+
+use xdm::{Error, NodeKind, Result, Str, error};
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub enum Value {
+    #[default]
+    Null,
+    Boolean(bool),
+    Integer(i64),
+    /// Decimal digits.
+    BigInteger(Str),
+    Double(f64),
+    /// Milliseconds since 1970.
+    Date(i64),
+    String(Str),
+    Bytes(Rc<[u8]>),
+    List(Vec<Value>),
+    Record(Vec<(Str, Value)>),
+    Map(Vec<(Value, Value)>),
+    Node(Box<NodeValue>),
+    /// Reaches the host still encoded, so that it can compare or pass on the value without looking inside.
+    Packed(Box<Value>),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct NodeValue {
+    pub kind: NodeKind,
+    pub name: Option<Str>,
+    pub xml: Str,
+    pub text: Str,
+    /// These three are there if the node is stored.
+    pub database: Option<Str>,
+    pub path: Option<Str>,
+    pub id: Option<u64>,
+}
+
+macro_rules! conversions {
+    ($($source:ty => $variant:ident,)*) => {$(
+        impl From<$source> for Value {
+            fn from(value: $source) -> Value {
+                Value::$variant(value.into())
+            }
+        }
+    )*};
+}
+
+conversions! {
+    bool => Boolean,
+    u32 => Integer,
+    i64 => Integer,
+    &str => String,
+    String => String,
+    Str => String,
+    Rc<[u8]> => Bytes,
+    Vec<u8> => Bytes,
+}
+
+/// For counts and for numbers of pages and nodes, which stay below 2^53.
+impl From<u64> for Value {
+    fn from(value: u64) -> Value {
+        Value::Integer(value as i64)
+    }
+}
+
+impl<T: Into<Value>> From<Option<T>> for Value {
+    fn from(value: Option<T>) -> Value {
+        value.map_or(Value::Null, Into::into)
+    }
+}
+
+impl<T: Into<Value>> FromIterator<T> for Value {
+    fn from_iter<I: IntoIterator<Item = T>>(members: I) -> Value {
+        Value::List(members.into_iter().map(Into::into).collect())
+    }
+}
+
+impl Value {
+    /// Fields that are `Null` are left out.
+    pub fn record<'a>(fields: impl IntoIterator<Item = (&'a str, Value)>) -> Value {
+        let present = fields.into_iter().filter(|(_, value)| !value.is_null());
+        Value::Record(present.map(|(name, value)| (name.into(), value)).collect())
+    }
+
+    pub fn is_null(&self) -> bool {
+        matches!(self, Value::Null)
+    }
+
+    pub fn is_true(&self) -> bool {
+        matches!(self, Value::Boolean(true))
+    }
+
+    /// A field that is missing reads as `Null`.
+    pub fn field(&self, name: &str) -> &Value {
+        let Value::Record(fields) = self else { return &Value::Null };
+        fields.iter().find(|(key, _)| key == name).map_or(&Value::Null, |(_, value)| value)
+    }
+
+    pub fn as_str(&self) -> Option<&Str> {
+        if let Value::String(text) = self { Some(text) } else { None }
+    }
+
+    pub fn as_i64(&self) -> Option<i64> {
+        if let Value::Integer(value) = self { Some(*value) } else { None }
+    }
+
+    pub fn as_u64(&self) -> Option<u64> {
+        self.as_i64()?.try_into().ok()
+    }
+
+    pub fn as_bytes(&self) -> Option<&Rc<[u8]>> {
+        if let Value::Bytes(bytes) = self { Some(bytes) } else { None }
+    }
+
+    /// Anything but a list has no members.
+    pub fn members(&self) -> &[Value] {
+        if let Value::List(members) = self { members } else { &[] }
+    }
+
+    pub fn string_field(&self, name: &str) -> Result<&Str> {
+        self.field(name).as_str().ok_or_else(|| wrong_type(name, "a string"))
+    }
+
+    pub fn optional_string_field(&self, name: &str) -> Result<Option<&Str>> {
+        if self.field(name).is_null() { Ok(None) } else { self.string_field(name).map(Some) }
+    }
+
+    /// The fields of a record in a field, without those that are `Null`.
+    pub fn record_field(&self, name: &str) -> Result<impl Iterator<Item = &(Str, Value)>> {
+        let fields = match self.field(name) {
+            Value::Record(fields) => &fields[..],
+            Value::Null => &[],
+            _ => return Err(wrong_type(name, "a plain object")),
+        };
+        Ok(fields.iter().filter(|(_, value)| !value.is_null()))
+    }
+}
+
+pub(crate) fn wrong_type(name: &str, wanted: &str) -> Error {
+    error!("input:type", "`{name}` must be {wanted}.")
+}

@@ -1,0 +1,113 @@
+//! The engine's host, on the imports of `www/lib/evaluator/imports.ts`.
+
+#![allow(unsafe_code)]
+
+use engine::{Host, Value};
+use wasm_bindgen::prelude::wasm_bindgen;
+use xdm::{Error, Result, error};
+
+use crate::wire;
+
+#[wasm_bindgen(raw_module = "xylarium-host")]
+extern "C" {
+    fn ask(service: &str, argument: &[u8]) -> Option<Vec<u8>>;
+    fn tell(service: &str, argument: &[u8]);
+    fn take_answer() -> Option<Vec<u8>>;
+    fn poll() -> u32;
+    /// These three throw.
+    pub fn out_of_memory();
+    fn out_of_stack();
+    pub fn panicked(message: &str);
+}
+
+// These may suspend, which a JavaScript wrapper in between would forbid, so wasm-bindgen must not see them.
+#[link(wasm_import_module = "xylarium-host")]
+unsafe extern "C" {
+    safe fn wait();
+    /// Calls [`run_task`] on a new stack, and returns when that has.
+    fn on_fresh_stack(task: *mut ());
+}
+
+/// Rust's own stack grows down to address 0. This much must be left for the calls until the next check.
+const STACK_RESERVE: usize = 1 << 20;
+
+const PAUSE: u32 = 1;
+const CANCELLED: u32 = 2;
+const TIMED_OUT: u32 = 3;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Waiting {
+    RunAgain,
+    Suspend,
+    Block,
+}
+
+pub struct WorkerHost(pub Waiting);
+
+fn cancelled() -> Error {
+    error!("store:aborted", "The call was aborted.").fatal()
+}
+
+/// An answer starts with a byte that says whether it is an error.
+fn open_answer(answer: &[u8]) -> Result<Value> {
+    let (&failed, message) = answer.split_first().ok_or_else(cancelled)?;
+    let value = wire::decode(message)?;
+    if failed == 0 { Ok(value) } else { Err(engine::host_error(&value)) }
+}
+
+/// What arrived during a wait. Nothing does if the request was cancelled.
+pub fn awaited_answer() -> Result<Value> {
+    open_answer(&take_answer().unwrap_or_default())
+}
+
+impl Host for WorkerHost {
+    fn call(&self, service: &str, argument: &Value) -> Result<Value> {
+        match ask(service, &wire::encode(argument)) {
+            Some(answer) => open_answer(&answer),
+            None if self.0 == Waiting::Suspend => {
+                wait();
+                awaited_answer()
+            }
+            None => Err(Error::not_yet()),
+        }
+    }
+
+    fn tell(&self, service: &str, argument: &Value) {
+        tell(service, &wire::encode(argument));
+    }
+
+    fn can_wait(&self) -> bool {
+        self.0 != Waiting::RunAgain
+    }
+
+    fn heartbeat(&self) -> Result<()> {
+        loop {
+            match poll() {
+                PAUSE => wait(),
+                CANCELLED => return Err(cancelled()),
+                TIMED_OUT => return Err(error!("xquery:timeout", "The call took longer than its timeout.").fatal()),
+                _ => return Ok(()),
+            }
+        }
+    }
+
+    fn on_fresh_stack(&self, mut work: &mut dyn FnMut()) {
+        if (&raw const work).addr() < STACK_RESERVE {
+            out_of_stack();
+        }
+        if self.0 != Waiting::Suspend {
+            return work();
+        }
+        // SAFETY: this frame is suspended until `run_task` has returned, so `work` stays valid and unused.
+        unsafe { on_fresh_stack((&raw mut work).cast()) }
+    }
+}
+
+/// # Safety
+///
+/// `task` must be the argument of a call of [`on_fresh_stack`] that has not returned.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn run_task(task: *mut ()) {
+    // SAFETY: the caller vouches for the pointer.
+    unsafe { (*task.cast::<&mut dyn FnMut()>())() }
+}
