@@ -8,6 +8,7 @@ import { copyFileSync, cpSync, existsSync, mkdirSync, readFileSync, rmSync, writ
 import path from 'node:path';
 import { parseArgs } from 'node:util';
 import { gzipSync } from 'node:zlib';
+import { bundling } from './bundling.js';
 import { root, run, runPackage } from './run.js';
 import { WASM_TARGET, needNodeModules, needWasmBindgen, needWasmToolchain } from './setup.js';
 
@@ -48,27 +49,7 @@ function buildWasm() {
 
 async function buildScripts() {
   const { build } = await import('esbuild');
-  /** @type {import('esbuild').BuildOptions} */
-  const common = {
-    absWorkingDir: root,
-    bundle: true,
-    format: 'esm',
-    target: 'es2022',
-    outdir: 'dist',
-    minify: !options.quick,
-    logLevel: 'warning',
-    plugins: [
-      {
-        name: 'wasm-imports',
-        setup(bundler) {
-          const file = (/** @type {string} */ name) => () => ({ path: path.join(root, name) });
-          bundler.onResolve({ filter: /^xylarium-wasm$/ }, file('build/wasm/xylarium.js'));
-          bundler.onResolve({ filter: /^xylarium-host$/ }, file('www/lib/evaluator/imports.ts'));
-          bundler.onResolve({ filter: /^xylarium$/ }, () => ({ path: '../index.js', external: true }));
-        },
-      },
-    ],
-  };
+  const common = { ...bundling, outdir: 'dist', minify: !options.quick };
   // Each entry stands alone: a bundler copies a worker's file without following its imports.
   await Promise.all([
     build({ ...common, entryPoints: { index: 'www/lib/index.ts', worker: 'www/lib/browser/worker.ts' } }),

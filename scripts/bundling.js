@@ -1,0 +1,28 @@
+import path from 'node:path';
+import { root } from './run.js';
+
+/** @param {string} name */
+const file = (name) => () => ({ path: path.join(root, name) });
+
+/**
+ * What every bundle of the shim has in common.
+ * @type {import('esbuild').BuildOptions}
+ */
+export const bundling = {
+  absWorkingDir: root,
+  bundle: true,
+  format: 'esm',
+  target: 'es2022',
+  logLevel: 'warning',
+  plugins: [
+    {
+      name: 'xylarium',
+      setup(bundler) {
+        bundler.onResolve({ filter: /^xylarium-wasm$/ }, file('build/wasm/xylarium.js'));
+        bundler.onResolve({ filter: /^xylarium-host$/ }, file('www/lib/evaluator/imports.ts'));
+        // The demo uses the package as it is built.
+        bundler.onResolve({ filter: /^xylarium$/ }, () => ({ path: '../index.js', external: true }));
+      },
+    },
+  ],
+};

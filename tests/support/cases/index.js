@@ -1,0 +1,23 @@
+// The public interface, as cases that run on every backend, in pages and in Node.
+
+import { cases as limits } from './limits.js';
+import { cases as queries } from './queries.js';
+import { cases as resources } from './resources.js';
+import { cases as transactions } from './transactions.js';
+
+export const cases = { ...queries, ...resources, ...transactions, ...limits };
+
+/** Gives a case a new store, and a way to open it again with a cold cache and other options. */
+export async function runCase(title, xylarium, name, options) {
+  let store = await xylarium.open(name, options);
+  const reopen = async (more) => {
+    if (options.storage === 'memory' && !more) return store;
+    await store.close();
+    return (store = await xylarium.open(name, { ...options, ...more }));
+  };
+  try {
+    await cases[title](store, { ...xylarium, reopen, options });
+  } finally {
+    await store.close();
+  }
+}

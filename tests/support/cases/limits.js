@@ -1,0 +1,43 @@
+import { equal, ok, rejects, sleep } from '../expect.js';
+
+const ENDLESS = 'declare function local:loop($n) { local:loop($n + 1) }; try { local:loop(0) } catch * { 0 }';
+const NESTED = 'declare function local:sum($n) { if ($n = 0) then 0 else $n + local:sum($n - 1) }; local:sum($depth)';
+
+export const cases = {
+  async 'an endless query stops on timeout and on signal, and others go on meanwhile'(store) {
+    await (await store.create('db')).put('a.xml', '<a/>');
+    await rejects(store.query(ENDLESS, { timeout: 50 }), { code: 'xquery:timeout' });
+
+    const controller = new AbortController();
+    const stopped = rejects(store.query(ENDLESS, { signal: controller.signal }), { code: 'store:aborted', cause: 'why' });
+    await sleep(50);
+    equal(await store.query('1'), [1]);
+    controller.abort('why');
+    await stopped;
+    await rejects(store.query('1', { signal: controller.signal }), { code: 'store:aborted' });
+    equal(await store.serialize('.', { database: 'db' }), '<a/>');
+  },
+
+  async 'recursion goes 2,000 calls deep, and runaway recursion fails alone'(store, { options }) {
+    const depth = options.suspend === false ? 500 : 2000;
+    equal(await store.query(NESTED, { bindings: { depth } }), [(depth * (depth + 1)) / 2]);
+    await rejects(store.query(NESTED, { bindings: { depth: 1e7 } }), { code: 'XPDY0130' });
+    equal(await store.query('1'), [1]);
+  },
+
+  async 'a query that outgrows the memory limit fails alone'(_, { reopen }) {
+    const store = await reopen({ limits: { memoryBytes: 32 << 20 } });
+    await (await store.create('db')).put('a.xml', '<a/>');
+    const doubling = `string-length(fold-left(1 to 40, 'x', function($text, $n) { $text || $text }))`;
+    const [, beside] = await Promise.all([rejects(store.query(doubling), { code: 'xquery:memory' }), store.query('1')]);
+    equal([beside, await store.serialize('.', { database: 'db' })], [[1], '<a/>']);
+    const { memoryBytes } = await store.stats();
+    ok(memoryBytes > 0, 'The memory of the new evaluator is not counted.');
+  },
+
+  async 'a bad option is named'(_, { open }) {
+    await rejects(open('unused', { storage: 'cloud' }), { code: 'input:option', message: /storage/ });
+    await rejects(open('unused', { workers: 0 }), { code: 'input:option', message: /workers/ });
+    await rejects(open(''), { code: 'input:type' });
+  },
+};
