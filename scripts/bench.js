@@ -1,0 +1,58 @@
+// Times Xylarium in Chromium beside its peers, and checks that all give the same results.
+
+import { existsSync } from 'node:fs';
+import { parseArgs } from 'node:util';
+import { fail, run } from './run.js';
+import { needChromium, needNodeModules, needPeers } from './setup.js';
+
+const USAGE = `npm run bench -- [OPTION...]
+  --workloads LIST  dita, and xmark with any factor (xmark1,xmark10,dita)
+  --engines LIST    (xylarium,basex,saxon,fontoxpath)
+  --queries LIST    such as Q08,Q09 or where-used (all)
+  --budget MS       how long each query is repeated (1500)
+  --limit MS        a query whose first run takes longer is skipped (20000)
+  --open JSON       options for open(), such as {"suspend":false}
+  --profile         writes CPU profiles of the evaluator to build/profiles, and prints their top
+  --no-build        uses dist/ as it is`;
+
+const { values: options } = parseArgs({
+  options: {
+    workloads: { type: 'string', default: 'xmark1,xmark10,dita' },
+    engines: { type: 'string', default: 'xylarium,basex,saxon,fontoxpath' },
+    queries: { type: 'string' },
+    budget: { type: 'string', default: '1500' },
+    limit: { type: 'string', default: '20000' },
+    open: { type: 'string', default: '{}' },
+    profile: { type: 'boolean' },
+    'no-build': { type: 'boolean' },
+    help: { type: 'boolean' },
+  },
+});
+if (options.help) {
+  console.log(USAGE);
+  process.exit();
+}
+
+const engines = options.engines.split(',');
+if (engines.some((engine) => !['xylarium', 'basex', 'saxon', 'fontoxpath'].includes(engine))) fail(USAGE);
+needNodeModules();
+needChromium();
+if (engines.includes('basex') || engines.includes('saxon')) needPeers();
+
+// These need the packages that were just installed.
+const load = (/** @type {string} */ file) => import(`../tests/${file}`);
+const { shared } = await load('support/paths.js');
+if (!existsSync(shared)) fail(`The benchmark reads its data from ${shared}, which is absent. Set XYLARIUM_SHARED.`);
+if (!options['no-build']) run(process.execPath, ['scripts/build.js', ...(options.profile ? ['--names'] : [])]);
+
+const { bench } = await load('bench/main.js');
+const sound = await bench({
+  workloads: options.workloads.split(','),
+  engines,
+  queries: options.queries?.split(','),
+  budget: Number(options.budget),
+  limit: Number(options.limit),
+  open: JSON.parse(options.open),
+  profile: options.profile,
+});
+if (!sound) fail('Xylarium did not answer every query, or the results differ.');

@@ -1,0 +1,40 @@
+import { cpus } from 'node:os';
+import path from 'node:path';
+import { Chromium, serveProject } from '../support/chromium.js';
+import { bundleInternals } from '../support/internals.js';
+import { fontoxpath, native } from './peers.js';
+import { report } from './report.js';
+import { workload as makeWorkload } from './workloads.js';
+import { measureXylarium } from './xylarium.js';
+
+async function measure(workload, settings, bundle) {
+  const server = await serveProject({ '/data/': workload.folder, '/fontoxpath/': path.dirname(bundle) });
+  const inChromium = async (work) => {
+    const chromium = await new Chromium(server.origin).start();
+    console.error(`Chromium ${chromium.browser.version()}`);
+    return work(chromium, workload, settings).finally(() => chromium.kill());
+  };
+  const byEngine = new Map();
+  let own;
+  try {
+    for (const engine of workload.engines.filter((name) => settings.engines.includes(name))) {
+      console.error(`${workload.title}: ${engine}`);
+      if (engine === 'xylarium') byEngine.set(engine, (own = await inChromium(measureXylarium)).results);
+      else byEngine.set(engine, await (engine === 'fontoxpath' ? inChromium(fontoxpath) : native(engine, workload, settings)));
+    }
+  } finally {
+    server.close();
+  }
+  return report(workload, byEngine, own, settings);
+}
+
+/** Gives whether all results agree. */
+export async function bench(settings) {
+  const bundle = await bundleInternals(`export { default } from 'fontoxpath';`);
+  console.log(`${cpus().length} cores of ${cpus()[0].model}. Ratios are Xylarium's time over the peer's.`);
+  let sound = true;
+  for (const name of settings.workloads) {
+    sound = (await measure(makeWorkload(name, settings.queries), settings, bundle)) && sound;
+  }
+  return sound;
+}

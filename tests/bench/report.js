@@ -1,0 +1,64 @@
+const TITLES = { xylarium: 'Xylarium', basex: 'BaseX', saxon: 'Saxon-HE', fontoxpath: 'fontoxpath' };
+
+const figure = (value) => (value >= 100 ? value.toFixed(0) : value.toPrecision(3));
+const megabytes = (bytes) => `${(bytes / 1e6).toFixed(2)} MB`;
+const geometricMean = (values) => Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
+
+function table(rows) {
+  const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
+  const line = (row) => `| ${row.map((cell, column) => cell[column ? 'padStart' : 'padEnd'](widths[column])).join(' | ')} |`;
+  const rule = widths.map((width, column) => (column ? `${'-'.repeat(width - 1)}:` : '-'.repeat(width)));
+  return [rows[0], rule, ...rows.slice(1)].map(line).join('\n');
+}
+
+/** Prints one workload as Markdown, and gives whether Xylarium answered every query, and as the peers did. */
+export function report(workload, byEngine, own, { limit }) {
+  const engines = [...byEngine.keys()];
+  const peers = own ? engines.filter((engine) => engine !== 'xylarium') : [];
+  const names = workload.queries.map(({ name }) => name);
+  const ms = (engine, name) => byEngine.get(engine).get(name).ms;
+  const ratio = (peer, name) => ms('xylarium', name) / ms(peer, name);
+  const mean = (of) => {
+    const values = names.map(of).filter(Number.isFinite);
+    const count = values.length < names.length ? ` (${values.length})` : '';
+    return values.length > 0 ? figure(geometricMean(values)) + count : '';
+  };
+
+  console.log(`\n## ${workload.title}, ${megabytes(workload.bytes)}\n`);
+  console.log(
+    table([
+      ['', ...engines.map((engine) => `${TITLES[engine]}, ms`), ...peers.map((peer) => `to ${TITLES[peer]}`)],
+      ...['import', ...names].map((name) => [
+        name,
+        ...engines.map((engine) => byEngine.get(engine).get(name).problem ?? figure(ms(engine, name))),
+        ...peers.map((peer) => (Number.isFinite(ratio(peer, name)) ? figure(ratio(peer, name)) : '')),
+      ]),
+      [
+        'geometric mean of the queries',
+        ...engines.map((engine) => mean((name) => ms(engine, name))),
+        ...peers.map((peer) => mean((name) => ratio(peer, name))),
+      ],
+    ]),
+  );
+  console.log(`\nA query is skipped if its first run takes over ${limit / 1000} s. A mean of fewer than all has their count.`);
+  if (own) {
+    const { stats, cold } = own;
+    console.log(`Stored: ${megabytes(stats.storedBytes)}, ${figure(stats.storedBytes / workload.bytes)} times the XML.`);
+    console.log(`After the queries: ${megabytes(stats.cacheBytes)} of cache in ${megabytes(stats.memoryBytes)} of wasm memory.`);
+    console.log(`Cold open and first lookup: ${figure(cold.ms)} ms, ${megabytes(cold.bytesRead)} read.`);
+  }
+
+  let sound = true;
+  for (const name of names) {
+    const results = engines.map((engine) => ({ engine, ...byEngine.get(engine).get(name) }));
+    for (const { engine, message } of results.filter(({ problem }) => problem === 'failed')) {
+      console.log(`${name} failed in ${TITLES[engine]}: ${message.trim().split('\n')[0]}`);
+    }
+    const hashed = results.filter(({ hash }) => hash !== undefined);
+    const differs = hashed.some(({ hash }) => hash !== hashed[0].hash);
+    if (differs) console.log(`${name} DIFFERS: ${hashed.map(({ engine, hash }) => `${TITLES[engine]} ${hash}`).join(', ')}`);
+    if (differs || own?.results.get(name).problem) sound = false;
+  }
+  if (sound && engines.length > 1) console.log('All results are equal.');
+  return sound;
+}
