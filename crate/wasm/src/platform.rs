@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use wasm_bindgen::prelude::{JsValue, wasm_bindgen};
-use xdm::{CollatorOptions, NormalForm, Platform, Strength, TextDecoder};
+use xdm::{CollatorOptions, NormalForm, Platform, Strength, TextDecoder, Zone};
 
 use crate::host::WorkerHost;
 
@@ -14,6 +14,7 @@ extern "C" {
     fn compare(collator: &JsValue, a: &str, b: &str) -> i32;
     fn decoder(label: &str) -> JsValue;
     fn decode(decoder: &JsValue, bytes: &[u8], last: bool) -> Option<String>;
+    fn zone(name: &str, seconds: f64) -> Option<String>;
 }
 
 struct Decoder(JsValue);
@@ -53,5 +54,11 @@ impl Platform for WorkerHost {
 
     fn decoder(&self, label: &str) -> Option<Box<dyn TextDecoder>> {
         Some(Box::new(Decoder(defined(decoder(label))?)))
+    }
+
+    fn zone(&self, name: &str, unix_seconds: i64) -> Option<Zone> {
+        let answer = zone(name, unix_seconds as f64)?;
+        let (offset, abbreviation) = answer.split_once(' ')?;
+        Some(Zone { offset: offset.parse().ok()?, abbreviation: abbreviation.to_owned() })
     }
 }

@@ -42,3 +42,21 @@ export function decode(decoder: TextDecoder, bytes: Uint8Array, last: boolean): 
     return undefined;
   }
 }
+
+function zoneName(locale: string, timeZone: string, timeZoneName: 'longOffset' | 'short', seconds: number): string {
+  const parts = new Intl.DateTimeFormat(locale, { timeZone, timeZoneName }).formatToParts(seconds * 1000);
+  return parts.find(({ type }) => type === 'timeZoneName')?.value ?? '';
+}
+
+/** The minutes east of UTC and the abbreviation, as in `120 CEST`. */
+export function zone(name: string, seconds: number): string | undefined {
+  try {
+    const [, sign, hours = 0, minutes = 0] = /([-+−])(\d+):(\d+)/.exec(zoneName('en', name, 'longOffset', seconds)) ?? [];
+    const offset = (sign === '+' ? 1 : -1) * (Number(hours) * 60 + Number(minutes));
+    // A locale has abbreviations only for the zones that its speakers know.
+    const names = ['en-US', 'en-GB', 'en-AU', 'en-IN'].map((locale) => zoneName(locale, name, 'short', seconds));
+    return `${offset} ${names.find((short) => !/\d/.test(short)) ?? names[0]}`;
+  } catch {
+    return undefined;
+  }
+}
