@@ -19,7 +19,9 @@ const FINISH: &str = "pages:finish";
 /// | `pages:finish` | `{ root, pages, freed, endPage }`: what a write has changed | |
 /// | `items` | the next items of an iterated query | comes when the caller wants more |
 /// | `trace` | a message | |
-pub trait Host: Platform {
+pub trait Host {
+    fn platform(&self) -> &dyn Platform;
+
     /// A host that cannot wait starts the work and answers [`Error::not_yet`]. It then passes the answer to
     /// [`crate::Session::resume`].
     fn call(&self, service: &str, argument: &Value) -> Result<Value>;

@@ -4,7 +4,7 @@
 
 use engine::{Host, Value};
 use wasm_bindgen::prelude::wasm_bindgen;
-use xdm::{Error, Result, error};
+use xdm::{Error, Platform, Result, error};
 
 use crate::wire;
 
@@ -61,6 +61,10 @@ pub fn awaited_answer() -> Result<Value> {
 }
 
 impl Host for WorkerHost {
+    fn platform(&self) -> &dyn Platform {
+        self
+    }
+
     fn call(&self, service: &str, argument: &Value) -> Result<Value> {
         match ask(service, &wire::encode(argument)) {
             Some(answer) => open_answer(&answer),

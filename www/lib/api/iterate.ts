@@ -1,7 +1,7 @@
 import type { Connection } from '../client/connection.js';
 import { type Deferred, deferred, ignore } from '../common/async.js';
 import { failure } from '../common/error.js';
-import { queryRequest } from './queries.js';
+import { queryOptions, queryRequest } from './queries.js';
 import { single } from './resources.js';
 import type { QueryOptions } from './types.js';
 import type { Source } from './xq.js';
@@ -37,7 +37,7 @@ export async function* iterate<T>(
   if (signal?.aborted) abort();
   signal?.addEventListener('abort', abort);
   connection.events.addEventListener('close', close);
-  const rest = connection.read(single<T[]>(request), { signal: stop.signal, timeout, services: { items }, parked: true });
+  const rest = connection.read(single<T[]>(request), { signal: stop.signal, timeout, services: { ...queryOptions(options).services, items }, parked: true });
   let settled = false;
   const last = rest.finally(() => {
     settled = true;

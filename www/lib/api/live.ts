@@ -1,7 +1,7 @@
 import type { Connection } from '../client/connection.js';
 import { resultOf } from '../client/evaluator.js';
 import { type Bytes, decode } from '../common/wire.js';
-import { queryRequest } from './queries.js';
+import { queryOptions, queryRequest } from './queries.js';
 import type { LiveOptions, Subscription } from './types.js';
 import type { Source } from './xq.js';
 
@@ -19,7 +19,7 @@ export function live<T>(
   callback: (items: T[]) => void,
 ): Subscription {
   const request = queryRequest('live', source, options);
-  const { timeout, onError = console.error } = options;
+  const { onError = console.error } = options;
   const stop = new AbortController();
   const { signal } = stop;
   let last: Run = null;
@@ -29,8 +29,8 @@ export function live<T>(
   async function run(): Promise<void> {
     const unless = last?.reads;
     const next = await connection.read(async (send) => resultOf(await send({ ...request, unless })) as Run, {
+      ...queryOptions(options),
       signal,
-      timeout,
     });
     if (!next || signal.aborted) return;
     const changed = !same(next.items, last?.items);

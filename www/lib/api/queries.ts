@@ -9,7 +9,7 @@ import type { Source } from './xq.js';
 export function queryRequest(output: string, source: Source, options: QueryOptions): Request {
   const { text, bindings } = typeof source === 'string' ? { text: source, bindings: {} } : (Object(source) as Exclude<Source, string>);
   if (typeof text !== 'string') throw failure('input:type', 'A query must be a string, or made by `xq`.');
-  const { database, context, namespaces, baseUri, serialization } = options;
+  const { database, context, namespaces, baseUri, serialization, resources } = options;
   return {
     op: 'query',
     output,
@@ -22,6 +22,7 @@ export function queryRequest(output: string, source: Source, options: QueryOptio
     namespaces,
     baseUri,
     serialization,
+    resources,
   };
 }
 
@@ -37,12 +38,17 @@ export abstract class Queries {
   }
 
   async query<T = Item>(source: Source, options: QueryOptions = {}): Promise<T[]> {
-    return this.#access.read(single(queryRequest('items', source, options)), cancellation(options));
+    return this.#access.read(single(queryRequest('items', source, options)), queryOptions(options));
   }
 
   /** The result as one string: by default with items separated by newlines, and without indentation. */
   async serialize(source: Source, options: QueryOptions = {}): Promise<string> {
-    return this.#access.read(single(queryRequest('text', source, options)), cancellation(options));
+    return this.#access.read(single(queryRequest('text', source, options)), queryOptions(options));
+  }
+
+  /** How the query would run. It is compiled, and not run. */
+  async explain(source: Source, options: QueryOptions = {}): Promise<{ plan: string; rewrites: string[] }> {
+    return this.#access.read(single(queryRequest('plan', source, options)), queryOptions(options));
   }
 
   /** Makes an empty database, in place of any of that name. */
@@ -68,8 +74,8 @@ export abstract class Queries {
 }
 
 /** @internal */
-export function cancellation({ signal, timeout }: Options): Options {
-  return { signal, timeout };
+export function queryOptions({ signal, timeout, onTrace = console.info }: QueryOptions): Options {
+  return { signal, timeout, services: { trace: (message: string) => void onTrace(message) } };
 }
 
 /** Reads its own writes. Calls run in the order in which they are made. */

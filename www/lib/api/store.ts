@@ -3,7 +3,7 @@ import type { Runtime } from '../client/runtime.js';
 import { failure } from '../common/error.js';
 import { iterate } from './iterate.js';
 import { live } from './live.js';
-import { Queries, Transaction, cancellation } from './queries.js';
+import { Queries, Transaction } from './queries.js';
 import type { Cancellation, Item, LiveOptions, OpenOptions, QueryOptions, Stats, Subscription } from './types.js';
 import type { Source } from './xq.js';
 
@@ -34,7 +34,7 @@ export class Store extends Queries {
    * the store itself waits until `body` has ended.
    */
   transaction<T>(body: (tx: Transaction) => T | Promise<T>, options: Cancellation = {}): Promise<T> {
-    return this.#connection.transaction(async (access) => body(new Transaction(access)), cancellation(options));
+    return this.#connection.transaction(async (access) => body(new Transaction(access)), options);
   }
 
   stats(): Promise<Stats> {

@@ -78,7 +78,17 @@ export interface QueryOptions extends Cancellation {
   baseUri?: string;
   /** Serialization parameters by name, such as `{ method: 'json', indent: true }`. */
   serialization?: Record<string, string | number | boolean>;
+  /** Content by URI, which `doc`, `collection`, `unparsed-text` and `import module` find before anything stored. */
+  resources?: Record<string, GivenResource>;
+  /** Gets the output of `fn:trace`. Without it that goes to the console. */
+  onTrace?: (message: string) => void;
 }
+
+export type GivenResource =
+  | string
+  | Uint8Array
+  | { content: string | Uint8Array; encoding?: string; mediaType?: string }
+  | { collection: string[] };
 
 export interface LiveOptions extends QueryOptions {
   /** Called when a run fails. The query stays live. Without it the error goes to the console. */
@@ -137,7 +147,7 @@ export interface ImportReport {
   /** How many entries were stored. */
   added: number;
   skipped: Problem[];
-  warnings: Problem[];
+  warnings: { path: string; message: string }[];
 }
 
 export interface DatabaseInfo {
@@ -145,6 +155,9 @@ export interface DatabaseInfo {
   documents: number;
   binaries: number;
   nodes: number;
+  /** About the bytes of its content, without indexes. */
+  size: number;
+  created: Date;
   modified: Date;
   options: Record<string, string>;
 }

@@ -1,0 +1,191 @@
+//! What one request sees of the store and the host.
+
+mod given;
+mod reads;
+mod uris;
+
+use std::any::Any;
+use std::cell::{Cell, OnceCell, RefCell};
+use std::ops::Range;
+use std::rc::Rc;
+
+use database::{Database, Store, Writer};
+use pages::{Pager, Snapshot};
+use query::library::Call;
+use query::{Environment, ModuleSource, Reference, Resource, Sequence};
+use tree::Node;
+use xdm::hash::HashMap;
+use xdm::{Platform, Result, Str, TextDecoder, Timezone, error};
+
+use self::given::Given;
+pub(crate) use self::reads::Reads;
+use self::reads::Subject;
+use crate::{Link, Value};
+
+/// Reads see the state in which the request began, whatever it writes.
+pub struct Env {
+    link: Rc<Link>,
+    snapshot: Snapshot,
+    store: Store,
+    /// Only a request that holds the write lock has page numbers.
+    numbers: Option<Range<u64>>,
+    writer: OnceCell<Writer>,
+    /// Milliseconds since 1970. The caller reads the clock, so a request that runs again sees the same time.
+    now: u64,
+    timezone: Timezone,
+    seed: Cell<u64>,
+    default_database: Option<Str>,
+    given: Given,
+    subjects: RefCell<Vec<Subject>>,
+    /// Documents that are not stored, by URI.
+    parsed: RefCell<HashMap<String, Node>>,
+}
+
+impl Env {
+    pub(crate) fn new(link: Rc<Link>, pager: &Pager, request: &Value) -> Result<Env> {
+        let number = |name| request.field(name).as_u64();
+        let snapshot = pager.snapshot(request.field("root").as_bytes().map(|root| &**root))?;
+        Ok(Env {
+            link,
+            store: Store::open(&snapshot),
+            snapshot,
+            numbers: number("firstPage").zip(number("endPage")).map(|(first, end)| first..end),
+            writer: OnceCell::new(),
+            now: number("now").unwrap_or_default(),
+            timezone: request.field("zone").as_i64().unwrap_or_default().clamp(-14 * 60, 14 * 60) as Timezone,
+            seed: Cell::new(number("seed").unwrap_or_default()),
+            default_database: request.optional_string_field("database")?.cloned(),
+            given: Given::from_request(request)?,
+            subjects: RefCell::default(),
+            parsed: RefCell::default(),
+        })
+    }
+
+    /// For the body of a function in `modules`.
+    pub fn of<'a>(call: &Call<'a>) -> Result<&'a Env> {
+        let environment: &dyn Any = call.environment();
+        environment.downcast_ref().ok_or_else(|| error!("store:unsupported", "This function needs a store."))
+    }
+
+    pub fn link(&self) -> &Link {
+        &self.link
+    }
+
+    /// Without the write lock this fails with `store:needs-write`, and the page sends the request again with the lock.
+    /// So ask before anything that has effects. What is written is committed if the request succeeds.
+    pub fn writer(&self) -> Result<&Writer> {
+        let Some(numbers) = &self.numbers else {
+            return Err(error!("store:needs-write", "The request updates, and does not hold the write lock.").fatal());
+        };
+        Ok(self.writer.get_or_init(|| Writer::begin(&self.snapshot, numbers.clone(), self.now)))
+    }
+
+    /// Ends a request that has succeeded.
+    pub(crate) fn finish(&self) {
+        if let Some(writer) = self.writer.get().filter(|writer| writer.has_changes() || writer.transaction().has_staged()) {
+            self.link.finish(writer.clone().commit());
+        }
+    }
+
+    /// A live query that calls this runs again after every commit. The methods below depend on less.
+    pub fn store(&self) -> &Store {
+        self.note(Subject::Store);
+        &self.store
+    }
+
+    pub fn database_names(&self) -> Result<Vec<String>> {
+        self.note(Subject::Names);
+        self.store.database_names()
+    }
+
+    /// Fails with `db:open` if there is none of this name.
+    pub fn database(&self, name: &str) -> Result<Rc<Database>> {
+        self.note(Subject::Database(name.into()));
+        self.store.database(name)
+    }
+
+    pub fn find_database(&self, name: &str) -> Result<Option<Rc<Database>>> {
+        self.note(Subject::Database(name.into()));
+        self.store.find_database(name)
+    }
+
+    pub fn default_database(&self) -> Option<&Str> {
+        self.default_database.as_ref()
+    }
+
+    pub fn read_file(&self, path: &str) -> Result<Option<Vec<u8>>> {
+        self.note(Subject::File(path.into()));
+        self.store.read_file(path)
+    }
+
+    pub(crate) fn has_given_resources(&self) -> bool {
+        !self.given.is_empty()
+    }
+}
+
+/// Parsers read DTDs, entities and catalogs from the file area, and never from the network.
+impl formats::Resolver for Env {
+    fn read(&self, location: &str) -> Result<Option<Vec<u8>>> {
+        Ok(self.bytes_at(location)?.map(|resource| resource.bytes.to_vec()))
+    }
+
+    fn decoder(&self, label: &str) -> Option<Box<dyn TextDecoder>> {
+        self.platform().decoder(label)
+    }
+}
+
+impl Environment for Env {
+    fn platform(&self) -> &dyn Platform {
+        self.link.host().platform()
+    }
+
+    fn document(&self, reference: Reference<'_>) -> Result<Node> {
+        self.document_at(reference)
+    }
+
+    fn collection(&self, reference: Option<Reference<'_>>) -> Result<Sequence> {
+        self.collection_at(reference).map(Sequence::from_iter)
+    }
+
+    fn uri_collection(&self, reference: Option<Reference<'_>>) -> Result<Vec<Str>> {
+        self.collection_uris(reference)
+    }
+
+    fn resource(&self, reference: Reference<'_>) -> Result<Option<Resource>> {
+        self.resource_at(reference)
+    }
+
+    fn modules(&self, namespace: &str, location: Option<Reference<'_>>) -> Result<Vec<ModuleSource>> {
+        Ok(self.module_at(namespace, location)?.into_iter().collect())
+    }
+
+    fn now(&self) -> Result<i128> {
+        Ok(i128::from(self.now) * 1_000_000)
+    }
+
+    fn timezone(&self) -> Timezone {
+        self.timezone
+    }
+
+    /// SplitMix64.
+    fn random_seed(&self) -> Result<u64> {
+        let mut mixed = self.seed.get().wrapping_add(0x9E37_79B9_7F4A_7C15);
+        self.seed.set(mixed);
+        mixed = (mixed ^ (mixed >> 30)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
+        mixed = (mixed ^ (mixed >> 27)).wrapping_mul(0x94D0_49BB_1331_11EB);
+        Ok(mixed ^ (mixed >> 31))
+    }
+
+    fn trace(&self, message: &str) -> Result<()> {
+        self.link.tell("trace", message.into());
+        Ok(())
+    }
+
+    fn heartbeat(&self) -> Result<()> {
+        self.link.host().heartbeat()
+    }
+
+    fn on_fresh_stack(&self, work: &mut dyn FnMut()) {
+        self.link.host().on_fresh_stack(work);
+    }
+}

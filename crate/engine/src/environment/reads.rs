@@ -1,0 +1,87 @@
+//! What a request has read, so that a live query or a compiled one can tell whether it is out of date.
+
+use xdm::{Result, Str};
+
+use super::Env;
+use crate::Value;
+
+#[derive(Clone, PartialEq)]
+pub(super) enum Subject {
+    Store,
+    Names,
+    Database(Str),
+    File(Str),
+}
+
+/// Subjects, each with a stamp that differs once the subject has changed.
+#[derive(Clone, Default)]
+pub struct Reads(Vec<(Subject, Value)>);
+
+impl Env {
+    pub(super) fn note(&self, subject: Subject) {
+        let mut subjects = self.subjects.borrow_mut();
+        if !subjects.iter().rev().any(|known| *known == subject) {
+            subjects.push(subject);
+        }
+    }
+
+    /// A page is never written twice, so its number tells versions apart.
+    fn stamp(&self, subject: &Subject) -> Result<Value> {
+        Ok(match subject {
+            Subject::Store => self.snapshot.top().map(|top| top.id().0).into(),
+            Subject::Names => self.store.database_names()?.into_iter().collect(),
+            Subject::Database(name) => self.store.database_version(name)?.map(|page| page.0).into(),
+            Subject::File(path) => self.store.file(path)?.map(|file| file.version()).into(),
+        })
+    }
+
+    /// All that was read so far.
+    pub(crate) fn reads(&self) -> Result<Reads> {
+        let subjects = self.subjects.borrow().clone();
+        subjects.into_iter().map(|subject| Ok((subject.clone(), self.stamp(&subject)?))).collect::<Result<_>>().map(Reads)
+    }
+
+    pub(crate) fn is_current(&self, reads: &Reads) -> Result<bool> {
+        for (subject, stamp) in &reads.0 {
+            if self.stamp(subject)? != *stamp {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Counts an earlier request's reads as this one's.
+    pub(crate) fn adopt(&self, reads: &Reads) {
+        reads.0.iter().for_each(|(subject, _)| self.note(subject.clone()));
+    }
+}
+
+impl Reads {
+    pub fn to_value(&self) -> Value {
+        let read = |(subject, stamp): &(Subject, Value)| {
+            let (kind, name): (&str, Value) = match subject {
+                Subject::Store => ("store", Value::Null),
+                Subject::Names => ("names", Value::Null),
+                Subject::Database(name) => ("database", name.clone().into()),
+                Subject::File(path) => ("file", path.clone().into()),
+            };
+            Value::List(vec![kind.into(), name, stamp.clone()])
+        };
+        self.0.iter().map(read).collect()
+    }
+
+    pub fn from_value(value: &Value) -> Option<Reads> {
+        let Value::List(reads) = value else { return None };
+        let read = |read: &Value| {
+            let [kind, name, stamp] = read.members() else { return None };
+            let subject = match kind.as_str()?.as_str() {
+                "names" => Subject::Names,
+                "database" => Subject::Database(name.as_str()?.clone()),
+                "file" => Subject::File(name.as_str()?.clone()),
+                _ => Subject::Store,
+            };
+            Some((subject, stamp.clone()))
+        };
+        reads.iter().map(read).collect::<Option<_>>().map(Reads)
+    }
+}

@@ -1,0 +1,166 @@
+//! What a URI in a query names. In this order: a resource that the caller gave, a path in a database, a file in the
+//! file area. Nothing here reaches the network.
+
+use std::rc::Rc;
+
+use database::{Database, path};
+use formats::{ImportOptions, Importer};
+use query::{ModuleSource, Reference, Resource};
+use text::uri;
+use tree::{Builder, Node, Origin};
+use xdm::{Result, Str, bail, error};
+
+use super::Env;
+
+/// The root of the file area, and the base URI of a query that has none.
+const FILE_ROOT: &str = "file:///";
+
+fn absolute(Reference { uri, base }: Reference<'_>) -> String {
+    uri::resolve(uri, &uri::resolve(base.unwrap_or_default(), FILE_ROOT))
+}
+
+fn without_base(uri: &str) -> Reference<'_> {
+    Reference { uri, base: None }
+}
+
+/// The path of a `file:` URI, or of a location that has no scheme.
+fn path_of(location: &str) -> Option<String> {
+    match uri::scheme(location) {
+        None => Some(location.to_owned()),
+        Some("file") => uri::decode(&location["file:".len()..]),
+        Some(_) => None,
+    }
+}
+
+fn file_uri(path: &str) -> String {
+    format!("{FILE_ROOT}{}", uri::escape(path, |byte| byte.is_ascii_alphanumeric() || b"/-._~".contains(&byte)))
+}
+
+impl Env {
+    /// The databases and paths that a reference may mean: as written, then unescaped, then resolved against its base.
+    fn database_paths(&self, reference: Reference<'_>) -> Result<Vec<(Rc<Database>, String)>> {
+        let is_file = |uri| uri::scheme(uri) == Some("file");
+        let resolved = reference.base.filter(|base| !is_file(base)).and_then(|_| path_of(&absolute(reference)));
+        let written = Some(reference.uri).filter(|uri| !is_file(uri));
+        let mut spellings: Vec<_> = [written.map(Into::into), written.and_then(uri::decode), resolved].into();
+        spellings.dedup();
+        let mut found = Vec::new();
+        for spelling in spellings.iter().flatten().map(|spelling| path::normalize(spelling)) {
+            let (name, path) = spelling.split_once('/').unwrap_or((&spelling, ""));
+            if path::is_database_name(name) {
+                found.extend(self.find_database(name)?.map(|database| (database, path.to_owned())));
+            }
+        }
+        Ok(found)
+    }
+
+    /// A given resource or a file.
+    pub(super) fn bytes_at(&self, location: &str) -> Result<Option<Resource>> {
+        if let Some(given) = self.given.content(location) {
+            return Ok(Some(given.clone()));
+        }
+        let Some(path) = path_of(location).and_then(|path| path::for_file(&path).ok()) else { return Ok(None) };
+        Ok(self.read_file(&path)?.map(|bytes| Resource { bytes: bytes.into(), encoding: None, media_type: None }))
+    }
+
+    /// The key of the caller's resource that a reference means.
+    fn given_uri(&self, reference: Reference<'_>) -> Option<String> {
+        let is_given = |uri: &String| self.given.content(uri).is_some() || self.given.collection(uri).is_some();
+        self.has_given_resources().then(|| [absolute(reference), reference.uri.to_owned()].into_iter().find(is_given))?
+    }
+
+    pub(super) fn resource_at(&self, reference: Reference<'_>) -> Result<Option<Resource>> {
+        self.bytes_at(&self.given_uri(reference).unwrap_or_else(|| absolute(reference)))
+    }
+
+    pub(super) fn document_at(&self, reference: Reference<'_>) -> Result<Node> {
+        if let Some(uri) = self.given_uri(reference) {
+            return self.parsed_document(uri, reference);
+        }
+        for (database, path) in self.database_paths(reference)? {
+            if let Some(document) = database.document(&path)? {
+                return Ok(document);
+            }
+            match &database.documents(&path)?[..] {
+                [] => {}
+                [document] => return Ok(document.clone()),
+                _ => bail!("basex:doc", "The database path '{}' names more than one document.", reference.uri),
+            }
+        }
+        self.parsed_document(absolute(reference), reference)
+    }
+
+    fn parsed_document(&self, uri: String, reference: Reference<'_>) -> Result<Node> {
+        if let Some(document) = self.parsed.borrow().get(&uri) {
+            return Ok(document.clone());
+        }
+        let Some(resource) = self.bytes_at(&uri)? else {
+            let why = if path_of(&uri).is_some() { "in a database or the file area" } else { "here, and none is fetched" };
+            bail!("FODC0002", "There is no document '{}' {why}.", reference.uri);
+        };
+        let mut builder = Builder::new();
+        let mut importer = Importer::new(ImportOptions { encoding: resource.encoding, ..ImportOptions::default() });
+        importer.parse(&uri, formats::Chunk::Bytes(&resource.bytes), self, &mut builder)?;
+        let name = Some(Str::from(&uri));
+        let document = builder.finish(Origin { base_uri: name.clone(), document_uri: name })?;
+        self.parsed.borrow_mut().insert(uri, document.clone());
+        Ok(document)
+    }
+
+    pub(super) fn collection_at(&self, reference: Option<Reference<'_>>) -> Result<Vec<Node>> {
+        match self.members(reference)? {
+            Members::Stored(documents) => Ok(documents),
+            Members::Uris(uris) => uris.iter().map(|uri| self.document_at(without_base(uri))).collect(),
+        }
+    }
+
+    pub(super) fn collection_uris(&self, reference: Option<Reference<'_>>) -> Result<Vec<Str>> {
+        match self.members(reference)? {
+            Members::Stored(documents) => documents.iter().filter_map(|node| node.document_uri().transpose()).collect(),
+            Members::Uris(uris) => Ok(uris),
+        }
+    }
+
+    fn members(&self, reference: Option<Reference<'_>>) -> Result<Members> {
+        let given = reference.map_or(Some(String::new()), |reference| self.given_uri(reference));
+        if let Some(uris) = given.and_then(|uri| self.given.collection(&uri)) {
+            return Ok(Members::Uris(uris.to_vec()));
+        }
+        let Some(reference) = reference else {
+            let name = self.default_database().ok_or_else(|| error!("FODC0002", "There is no default collection."))?;
+            return self.database(name)?.documents("").map(Members::Stored);
+        };
+        let places = self.database_paths(reference)?;
+        for (index, (database, path)) in places.iter().enumerate() {
+            let documents = database.documents(path)?;
+            if !documents.is_empty() || index + 1 == places.len() {
+                return Ok(Members::Stored(documents));
+            }
+        }
+        let folder = path_of(&absolute(reference)).and_then(|path| path::for_file(&path).ok());
+        let files = folder.as_ref().map(|folder| self.store().files(folder)).transpose()?.unwrap_or_default();
+        if files.is_empty() {
+            bail!("FODC0002", "There is no database or folder '{}'.", reference.uri);
+        }
+        let is_xml = |file: &&database::File| file.path.ends_with(".xml") || Some(&file.path) == folder.as_ref();
+        let documents = files.iter().filter(|file| !file.is_directory()).filter(is_xml);
+        Ok(Members::Uris(documents.map(|file| file_uri(&file.path).into()).collect()))
+    }
+
+    pub(super) fn module_at(&self, namespace: &str, location: Option<Reference<'_>>) -> Result<Option<ModuleSource>> {
+        let located = location.map(|location| self.given_uri(location).unwrap_or_else(|| absolute(location)));
+        for uri in located.into_iter().chain(self.given_uri(without_base(namespace))) {
+            let Some(resource) = self.bytes_at(&uri)? else { continue };
+            let Ok(text) = str::from_utf8(&resource.bytes) else {
+                bail!("XQST0059", "The module '{uri}' is not encoded in UTF-8.");
+            };
+            return Ok(Some(ModuleSource { uri: uri.into(), text: text.trim_start_matches('\u{FEFF}').into() }));
+        }
+        Ok(None)
+    }
+}
+
+enum Members {
+    Stored(Vec<Node>),
+    Uris(Vec<Str>),
+}
