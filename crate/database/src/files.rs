@@ -29,6 +29,11 @@ impl File {
         self.content.unwrap_or_default().len
     }
 
+    /// Differs between two states if the content does.
+    pub fn version(&self) -> u64 {
+        self.content.map_or(0, |blob| blob.link.map_or(1, |link| link.id().0 + 1))
+    }
+
     fn put(&self, batch: &mut Batch) {
         let mut value = Vec::new();
         value.varint(self.modified);

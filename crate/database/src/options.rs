@@ -64,11 +64,16 @@ impl Options {
             (Type::Names, _) => NameSet::parse(value).map(|_| value.to_owned())?,
             (Type::Text, _) => value.to_owned(),
         };
+        self.keep(name, value).map(|()| true)
+    }
+
+    /// Stores an option that the caller has checked, such as a default for parsing.
+    pub fn keep(&mut self, name: &str, value: String) -> Result<()> {
         if value.len() + self.iter().map(|(_, value)| value.len()).sum::<usize>() > MAX_SIZE {
             bail!("input:limit", "The options of a database may take at most {MAX_SIZE} bytes together.");
         }
-        self.put(name, value);
-        Ok(true)
+        self.put(&name.to_ascii_lowercase(), value);
+        Ok(())
     }
 
     fn put(&mut self, name: &str, value: String) {

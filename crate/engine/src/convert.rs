@@ -39,9 +39,11 @@ fn nested(item: &Item, step: Step<'_>, depth: usize) -> Result<Value> {
         Item::Map(map) if map.iter().all(|(key, _)| key.as_str().is_some()) => {
             map.iter().map(|(key, value)| Ok((key.to_str(), member(value)?))).collect::<Result<_>>().map(Value::Record)
         }
-        Item::Map(map) => {
-            map.iter().map(|(key, value)| Ok((atomic_value(key), member(value)?))).collect::<Result<_>>().map(Value::Map)
-        }
+        Item::Map(map) => map
+            .iter()
+            .map(|(key, value)| Ok((atomic_value(key), member(value)?)))
+            .collect::<Result<_>>()
+            .map(Value::Map),
         Item::Function(function) => bail!("SENR0001", "The function {function} has no counterpart in JavaScript."),
     }
 }
@@ -134,7 +136,8 @@ fn stored_node(value: &NodeValue, env: &Env) -> Result<Option<Node>> {
 fn new_node(value: &NodeValue) -> Result<Node> {
     let parse = |xml: &str| {
         let mut builder = Builder::new();
-        let options = ImportOptions { fragment: !xml.contains("<!DOCTYPE"), xinclude: false, ..ImportOptions::default() };
+        let options =
+            ImportOptions { fragment: !xml.contains("<!DOCTYPE"), xinclude: false, ..ImportOptions::default() };
         Importer::new(options).parse("", Chunk::Text(xml), &NoFiles, &mut builder)?;
         builder.finish(Origin::default())
     };
@@ -144,7 +147,9 @@ fn new_node(value: &NodeValue) -> Result<Node> {
         (NodeKind::Document, _) => parse(&value.xml),
         (NodeKind::Text, _) => Builder::single(NodeKind::Text, None, &value.text),
         (NodeKind::Attribute, Some(("", _))) => Builder::single(value.kind, Some(QName::plain(name)), &value.text),
-        (NodeKind::Attribute, Some(("xml", _))) => Builder::single(value.kind, Some(QName::predeclared(name)), &value.text),
+        (NodeKind::Attribute, Some(("xml", _))) => {
+            Builder::single(value.kind, Some(QName::predeclared(name)), &value.text)
+        }
         (NodeKind::Attribute | NodeKind::Namespace, _) => {
             bail!("input:type", "The {} '{name}' cannot be bound without its element.", value.kind.keyword())
         }

@@ -36,6 +36,11 @@ pub trait Host {
         Ok(())
     }
 
+    /// The bytes that are allocated now, if the host counts them.
+    fn memory_used(&self) -> usize {
+        0
+    }
+
     /// A host that can should run `work` on a new stack.
     fn on_fresh_stack(&self, work: &mut dyn FnMut()) {
         work();

@@ -41,6 +41,10 @@ fn class_of(size: usize, align: usize) -> Option<usize> {
 }
 
 impl Allocator {
+    pub fn used(&self) -> usize {
+        self.used.get()
+    }
+
     pub fn set_limit(&self, bytes: usize) {
         self.limit.set(bytes);
     }

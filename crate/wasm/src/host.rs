@@ -6,6 +6,7 @@ use engine::{Host, Value};
 use wasm_bindgen::prelude::wasm_bindgen;
 use xdm::{Error, Platform, Result, error};
 
+use crate::allocator::ALLOCATOR;
 use crate::wire;
 
 #[wasm_bindgen(raw_module = "xylarium-host")]
@@ -93,6 +94,10 @@ impl Host for WorkerHost {
                 _ => return Ok(()),
             }
         }
+    }
+
+    fn memory_used(&self) -> usize {
+        ALLOCATOR.used()
     }
 
     fn on_fresh_stack(&self, mut work: &mut dyn FnMut()) {

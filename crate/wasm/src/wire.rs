@@ -155,7 +155,9 @@ impl Reader<'_> {
         let rest = self.text.get(self.text_at..)?;
         let length = match self.is_ascii {
             true => left,
-            false => rest.bytes().take_while(|&byte| left.checked_sub(units(byte)).map(|now| left = now).is_some()).count(),
+            false => {
+                rest.bytes().take_while(|&byte| left.checked_sub(units(byte)).map(|now| left = now).is_some()).count()
+            }
         };
         let string = self.text.substr_from(rest.get(..length)?);
         self.text_at += length;
@@ -210,7 +212,10 @@ mod tests {
 
     fn sample() -> Value {
         let strings = ["", "ascii", "é€𝄞", "𝄞", ""].map(Value::from);
-        Value::record([("strings", Value::List(strings.into())), ("ü", Value::Map(vec![(Value::Integer(-7), true.into())]))])
+        Value::record([
+            ("strings", Value::List(strings.into())),
+            ("ü", Value::Map(vec![(Value::Integer(-7), true.into())])),
+        ])
     }
 
     #[wasm_bindgen_test]

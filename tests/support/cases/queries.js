@@ -72,7 +72,7 @@ export const cases = {
     equal(await store.query(`db:list(), db:list('db', 'a'), db:exists('db'), db:exists('db', 'c.xml')`), ['db', 'a/1.xml', 'a/2.xml', true, false]);
     equal(await store.query(`count(collection('db')), count(collection('db/a')), doc('db/b.xml') is db:open('db', 'b.xml')`), [3, 2, true]);
     equal(await store.query(`every $d in collection() satisfies doc(document-uri($d)) is $d`, { database: 'db' }), [true]);
-    await rejects(store.query(`doc('db/none.xml')`), { code: 'FODC0002' });
+    await rejects(store.query(`doc('none/a.xml')`), { code: 'FODC0002' });
     await rejects(store.query(`db:open('none')`), { code: 'db:open' });
   },
 

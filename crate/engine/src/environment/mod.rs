@@ -82,7 +82,9 @@ impl Env {
 
     /// Ends a request that has succeeded.
     pub(crate) fn finish(&self) {
-        if let Some(writer) = self.writer.get().filter(|writer| writer.has_changes() || writer.transaction().has_staged()) {
+        if let Some(writer) =
+            self.writer.get().filter(|writer| writer.has_changes() || writer.transaction().has_staged())
+        {
             self.link.finish(writer.clone().commit());
         }
     }
@@ -183,6 +185,10 @@ impl Environment for Env {
 
     fn heartbeat(&self) -> Result<()> {
         self.link.host().heartbeat()
+    }
+
+    fn memory_used(&self) -> usize {
+        self.link.host().memory_used()
     }
 
     fn on_fresh_stack(&self, work: &mut dyn FnMut()) {

@@ -38,7 +38,11 @@ impl Env {
     /// All that was read so far.
     pub(crate) fn reads(&self) -> Result<Reads> {
         let subjects = self.subjects.borrow().clone();
-        subjects.into_iter().map(|subject| Ok((subject.clone(), self.stamp(&subject)?))).collect::<Result<_>>().map(Reads)
+        subjects
+            .into_iter()
+            .map(|subject| Ok((subject.clone(), self.stamp(&subject)?)))
+            .collect::<Result<_>>()
+            .map(Reads)
     }
 
     pub(crate) fn is_current(&self, reads: &Reads) -> Result<bool> {

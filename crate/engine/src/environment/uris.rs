@@ -66,7 +66,8 @@ impl Env {
     /// The key of the caller's resource that a reference means.
     fn given_uri(&self, reference: Reference<'_>) -> Option<String> {
         let is_given = |uri: &String| self.given.content(uri).is_some() || self.given.collection(uri).is_some();
-        self.has_given_resources().then(|| [absolute(reference), reference.uri.to_owned()].into_iter().find(is_given))?
+        self.has_given_resources()
+            .then(|| [absolute(reference), reference.uri.to_owned()].into_iter().find(is_given))?
     }
 
     pub(super) fn resource_at(&self, reference: Reference<'_>) -> Result<Option<Resource>> {
@@ -77,17 +78,22 @@ impl Env {
         if let Some(uri) = self.given_uri(reference) {
             return self.parsed_document(uri, reference);
         }
-        for (database, path) in self.database_paths(reference)? {
-            if let Some(document) = database.document(&path)? {
+        let places = self.database_paths(reference)?;
+        for (database, path) in &places {
+            if let Some(document) = database.document(path)? {
                 return Ok(document);
             }
-            match &database.documents(&path)?[..] {
+            match &database.documents(path)?[..] {
                 [] => {}
                 [document] => return Ok(document.clone()),
                 _ => bail!("basex:doc", "The database path '{}' names more than one document.", reference.uri),
             }
         }
-        self.parsed_document(absolute(reference), reference)
+        let uri = absolute(reference);
+        if !places.is_empty() && self.bytes_at(&uri)?.is_none() {
+            bail!("basex:doc", "The database path '{}' names no document.", reference.uri);
+        }
+        self.parsed_document(uri, reference)
     }
 
     fn parsed_document(&self, uri: String, reference: Reference<'_>) -> Result<Node> {
@@ -95,7 +101,8 @@ impl Env {
             return Ok(document.clone());
         }
         let Some(resource) = self.bytes_at(&uri)? else {
-            let why = if path_of(&uri).is_some() { "in a database or the file area" } else { "here, and none is fetched" };
+            let why =
+                if path_of(&uri).is_some() { "in a database or the file area" } else { "here, and none is fetched" };
             bail!("FODC0002", "There is no document '{}' {why}.", reference.uri);
         };
         let mut builder = Builder::new();

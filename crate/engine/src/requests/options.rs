@@ -13,7 +13,8 @@ pub fn text_of(name: &str, value: &Value) -> Result<String> {
         Value::Integer(number) => number.to_string(),
         Value::Double(number) => xdm::Atomic::Double(*number).to_string(),
         Value::Record(fields) => {
-            let pair = |(name, value): &(xdm::Str, Value)| Ok(format!("{name}={}", text_of(name, value)?.replace(',', ",,")));
+            let pair =
+                |(name, value): &(xdm::Str, Value)| Ok(format!("{name}={}", text_of(name, value)?.replace(',', ",,")));
             fields.iter().filter(|(_, value)| !value.is_null()).map(pair).collect::<Result<Vec<_>>>()?.join(",")
         }
         _ => return Err(wrong_type(name, "a string, a number or a boolean")),

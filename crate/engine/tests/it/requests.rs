@@ -17,7 +17,9 @@ fn uris_name_database_paths_and_files() {
             ("doc('db/d/b c.xml') is doc('db/d/b%20c.xml')", "true"),
             ("declare base-uri '/db/d/a.xml'; doc('../e/c.xml')", "<c/>"),
             ("doc('db')", "[basex:doc]"),
-            ("doc('db/none.xml')", "[FODC0002]"),
+            ("doc('db/none.xml')", "[basex:doc]"),
+            ("doc('none.xml')", "[FODC0002]"),
+            ("doc-available('db/none.xml')", "false"),
             ("doc('https://example.invalid/a.xml')", "[FODC0002]"),
             ("count(collection('db/d')), count(collection('db/none'))", "2\n0"),
             ("uri-collection('db/e')", "/db/e/c.xml"),
@@ -39,7 +41,10 @@ fn the_db_functions_find_databases_and_documents() {
             ("db:list(), db:list('db', 'e')", "db\ne/c.xml"),
             ("db:open('db', 'd')/*/name(), db:get('db', 'none')", "a\nb"),
             ("db:get('db')//text() ! (db:name(.), db:path(.))", "db\nd/a.xml"),
-            ("db:exists('db'), db:exists('db', 'd'), db:exists('db', 'd/a.xml'), db:exists('x')", "true\nfalse\ntrue\nfalse"),
+            (
+                "db:exists('db'), db:exists('db', 'd'), db:exists('db', 'd/a.xml'), db:exists('x')",
+                "true\nfalse\ntrue\nfalse",
+            ),
             ("db:open('none')", "[db:open]"),
             ("db:open('a/b')", "[db:name]"),
             ("db:path(<a/>)", "[db:node]"),
@@ -53,7 +58,10 @@ fn the_db_functions_find_databases_and_documents() {
 fn a_query_that_runs_again_traces_once_and_cannot_catch_the_wait() {
     with_store(|store| {
         fill(store);
-        store.check("(1, 1) ! trace(., 'n'), try { trace(string(doc('db/d/a.xml')), 'd') } catch * { 'caught' }", "1\n1\n1");
+        store.check(
+            "(1, 1) ! trace(., 'n'), try { trace(string(doc('db/d/a.xml')), 'd') } catch * { 'caught' }",
+            "1\n1\n1",
+        );
         assert_eq!(store.host.traces.borrow().len(), 3);
     });
 }
@@ -74,7 +82,8 @@ fn a_failed_import_leaves_no_page_behind() {
     with_store(|store| {
         fill(store);
         let before = store.host.backend.page_ids();
-        let error = store.put(Some("db"), Vec::new(), &[("d/a.xml", "<new/>"), ("bad.xml", "<a>\n<b></a>")]).unwrap_err();
+        let error =
+            store.put(Some("db"), Vec::new(), &[("d/a.xml", "<new/>"), ("bad.xml", "<a>\n<b></a>")]).unwrap_err();
         assert_eq!((error.path(), error.location().map(|at| at.line)), (Some("bad.xml"), Some(2)));
         assert_eq!(store.host.backend.page_ids(), before);
         store.check("doc('db/d/a.xml')", "<a>1</a>");

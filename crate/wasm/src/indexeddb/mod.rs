@@ -8,7 +8,7 @@ mod tests;
 
 use std::rc::Rc;
 
-use idb::{Database, DatabaseEvent, Factory, KeyRange, ObjectStore, ObjectStoreParams, Request, Transaction};
+use idb::{Database, DatabaseEvent, Event, Factory, KeyRange, ObjectStore, ObjectStoreParams, Request, Transaction};
 use js_sys::{Array, ArrayBuffer, Function, Object, Promise, Reflect, Uint8Array};
 use wasm_bindgen::prelude::*;
 use web_sys::{IdbDatabase, IdbTransaction};
@@ -29,7 +29,8 @@ extern "C" {
     type WithOptions;
 
     #[wasm_bindgen(method, catch)]
-    fn transaction(this: &WithOptions, stores: &Array, mode: &str, options: &Object) -> Result<IdbTransaction, JsValue>;
+    fn transaction(this: &WithOptions, stores: &Array, mode: &str, options: &Object)
+    -> Result<IdbTransaction, JsValue>;
 }
 
 /// What the browser threw. Its `name` tells the caller the cause.
@@ -98,7 +99,8 @@ fn claim(meta: &ObjectStore, revision: f64) -> Outcome<()> {
 
 /// Browsers compress what they store, so ballast must look random to take up room.
 fn ballast() -> ArrayBuffer {
-    let states = std::iter::successors(Some(1u32), |state| Some(state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223)));
+    let states =
+        std::iter::successors(Some(1u32), |state| Some(state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223)));
     let bytes: Vec<u8> = states.take(BALLAST_BYTES).map(|state| (state >> 24) as u8).collect();
     Uint8Array::from(&bytes[..]).buffer()
 }
@@ -140,7 +142,15 @@ impl Connection {
 
     /// `remove` holds the first number and the end of each run.
     #[wasm_bindgen(unchecked_return_type = "Promise<void>")]
-    pub fn write(&self, revision: f64, head: &str, ids: &[f64], buffers: &Array, remove: &[f64], durable: bool) -> Promise {
+    pub fn write(
+        &self,
+        revision: f64,
+        head: &str,
+        ids: &[f64],
+        buffers: &Array,
+        remove: &[f64],
+        durable: bool,
+    ) -> Promise {
         self.transact(META, Mode::Write { durable }, |meta, transaction| {
             claim(&meta, revision)?;
             let pages = transaction.object_store(PAGES)?;
@@ -161,7 +171,8 @@ impl Connection {
     #[wasm_bindgen(unchecked_return_type = "Promise<number>")]
     pub fn size(&self, runs: &[f64]) -> Promise {
         self.transact(PAGES, Mode::Read, |pages, _| {
-            let keys_of = |&[first, end]: &[f64; 2]| Ok(pages.get_all_keys(Some(pages_between(first, end)?.into()), None)?);
+            let keys_of =
+                |&[first, end]: &[f64; 2]| Ok(pages.get_all_keys(Some(pages_between(first, end)?.into()), None)?);
             let requests = runs.as_chunks().0.iter().map(keys_of).collect::<Outcome<Vec<_>>>()?;
             Ok(Box::new(move || {
                 let mut size = 0.0;
@@ -204,9 +215,9 @@ impl Connection {
             let connect = |database: Database| opened(Connection(database.into()));
             request.on_success(move |event| finish(event.database().map(connect).map_err(Fault::from)));
             request.on_error(move |event| {
-                failed(Err(match event.error() {
-                    idb::Error::DomException(thrown) => Fault(thrown.into()),
-                    other => other.into(),
+                failed(Err(match event.target().and_then(|request| request.error()) {
+                    Ok(thrown) => Fault(thrown.into()),
+                    Err(error) => error.into(),
                 }));
             });
             request.forget_callbacks();
@@ -215,7 +226,12 @@ impl Connection {
     }
 
     /// A reading transaction covers just `store`, and a writing one both.
-    fn transact(&self, store: &str, mode: Mode, issue: impl FnOnce(ObjectStore, &Transaction) -> Outcome<Collect>) -> Promise {
+    fn transact(
+        &self,
+        store: &str,
+        mode: Mode,
+        issue: impl FnOnce(ObjectStore, &Transaction) -> Outcome<Collect>,
+    ) -> Promise {
         promise(|finish| {
             let (database, options): (&WithOptions, _) = (self.0.unchecked_ref(), Object::new());
             let raw = match mode {

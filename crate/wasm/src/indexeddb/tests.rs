@@ -14,7 +14,9 @@ async fn outcome(promise: Promise) -> Result<JsValue, String> {
 async fn connect(name: &str) -> Connection {
     let slot = Rc::new(Cell::new(None));
     let filled = slot.clone();
-    outcome(Connection::open_then(name, move |connection| filled.replace(Some(connection)).is_some().into())).await.unwrap();
+    outcome(Connection::open_then(name, move |connection| filled.replace(Some(connection)).is_some().into()))
+        .await
+        .unwrap();
     slot.take().unwrap()
 }
 
@@ -22,7 +24,9 @@ async fn connect(name: &str) -> Connection {
 async fn write(connection: &Connection, revision: u32, ids: &[u8], remove: &[f64]) -> Result<(), String> {
     let buffers: Array = ids.iter().map(|&id| Uint8Array::from(&vec![id; id.into()][..]).buffer()).collect();
     let ids: Vec<f64> = ids.iter().map(|&id| id.into()).collect();
-    outcome(connection.write(revision.into(), &format!("head {revision}"), &ids, &buffers, remove, false)).await.map(drop)
+    outcome(connection.write(revision.into(), &format!("head {revision}"), &ids, &buffers, remove, false))
+        .await
+        .map(drop)
 }
 
 async fn read(connection: &Connection, ids: &[f64]) -> Vec<Option<Vec<u8>>> {

@@ -14,7 +14,13 @@ use crate::Env;
 /// The database that an argument names.
 pub fn database(call: &Call<'_>, index: usize) -> Result<Rc<Database>> {
     path::check_database_name(call.text(index))?;
-    Env::of(call)?.database(call.text(index))
+    reader(call)?.database(call.text(index))
+}
+
+/// The environment, for a query that may read.
+pub fn reader<'a>(call: &Call<'a>) -> Result<&'a Env> {
+    call.run().require(query::Permission::Read)?;
+    Env::of(call)
 }
 
 /// An argument that must be a node in a database.

@@ -5,8 +5,7 @@ use query::Sequence;
 use query::library::{Builtin, Call, builtin};
 use xdm::Result;
 
-use super::{database, stored_node};
-use crate::Env;
+use super::{database, reader, stored_node};
 
 pub const FUNCTIONS: &[Builtin] = &[
     builtin(
@@ -39,14 +38,14 @@ fn get(call: &Call<'_>) -> Result<Sequence> {
 
 fn list(call: &Call<'_>) -> Result<Sequence> {
     if !call.has(0) {
-        return Ok(Env::of(call)?.database_names()?.into_iter().collect());
+        return Ok(reader(call)?.database_names()?.into_iter().collect());
     }
     Ok(database(call, 0)?.resources(call.text(1))?.into_iter().map(|resource| resource.path).collect())
 }
 
 fn exists(call: &Call<'_>) -> Result<Sequence> {
     path::check_database_name(call.text(0))?;
-    Ok(match Env::of(call)?.find_database(call.text(0))? {
+    Ok(match reader(call)?.find_database(call.text(0))? {
         Some(database) => !call.has(1) || database.resource(call.text(1))?.is_some(),
         None => false,
     }
