@@ -76,6 +76,15 @@ impl Resolver<'_> {
             arguments[0] = self.hidden_call(&crate::update::functions::PUTTABLE, vec![arguments[0].take()], name.at);
         }
         Ok(match callee {
+            // These two must not evaluate the argument that they do not need.
+            Callee::Builtin(declared, _) if declared.is("util:if") => {
+                let mut parts = arguments.into_iter();
+                let empty = || self.node(Kind::Literal(Default::default()), name.at);
+                Kind::If(Box::new([(); 3].map(|()| parts.next().unwrap_or_else(empty))))
+            }
+            Callee::Builtin(declared, _) if declared.is("util:or") => {
+                self.binary(ast::BinaryOp::Elvis, Box::new([arguments.remove(0), arguments.remove(0)]), name.at)?
+            }
             Callee::Builtin(declared, _) => Kind::Builtin(declared, arguments, scope),
             Callee::Declared(id) => Kind::Call(id, arguments),
             Callee::Constructor(_, target) => {

@@ -177,7 +177,7 @@ impl Resolver<'_> {
     }
 
     #[inline(never)]
-    fn binary(&mut self, op: BinaryOp, pair: Box<[Expr; 2]>, at: u32) -> Result<Kind> {
+    pub(super) fn binary(&mut self, op: BinaryOp, pair: Box<[Expr; 2]>, at: u32) -> Result<Kind> {
         Ok(match op {
             BinaryOp::General(op) => Kind::General(op, pair, self.statics.scope().clone()),
             BinaryOp::Value(op) => Kind::Value(op, pair),

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use xdm::{CallSite, Error, QName, Result};
 
 use super::{Context, Frame, Instance, Locate, Run};
-use crate::ir::{Annotation, Place, Role};
+use crate::ir::{Annotation, Module, Place, Role};
 use crate::ops::Op;
 use crate::types::{SequenceType, Signature, convert};
 use crate::value::{Callable, Function, Sequence, convert_arguments, release};
@@ -122,6 +122,11 @@ impl Closure {
     pub(crate) fn function(code: &Rc<Code>, instance: &Rc<Instance>, captured: Vec<Sequence>) -> Function {
         let closure = Closure { code: code.clone(), instance: instance.clone(), captured };
         Function::new(code.name, code.signature.clone(), Box::new(closure)).updating_if(code.is_updating)
+    }
+
+    /// The module that the function is written in, and its offset there.
+    pub fn source(&self) -> (&Module, u32) {
+        (&self.instance.query().modules[self.code.at.module as usize], self.code.at.offset)
     }
 
     pub fn annotations(&self) -> &[Annotation] {
