@@ -3,7 +3,8 @@
 use std::any::Any;
 use std::rc::Rc;
 
-use tree::Node;
+use index::{Indexes, Summary};
+use tree::{Node, Table};
 use xdm::{Platform, Result, Str, Timezone};
 
 use crate::value::Sequence;
@@ -31,6 +32,15 @@ pub struct ModuleSource {
     pub text: Str,
 }
 
+/// What a stored database knows about its nodes.
+pub trait Indexed {
+    fn indexes(&self) -> &Indexes;
+
+    fn summary(&self) -> Result<Rc<Summary>>;
+
+    fn document_count(&self) -> u64;
+}
+
 /// One environment serves one run, and gives the same nodes each time it is asked for them.
 ///
 /// Any method that returns a `Result` may answer "not yet". Function modules outside this crate reach their own
@@ -52,6 +62,11 @@ pub trait Environment: Any {
     /// The modules for an `import module`: those at one location hint, or without one those known for the namespace.
     /// None at all is XQST0059 to the caller.
     fn modules(&self, namespace: &str, location: Option<Reference<'_>>) -> Result<Vec<ModuleSource>>;
+
+    /// The database whose nodes are in `table`.
+    fn indexed(&self, _table: &Rc<Table>) -> Option<Rc<dyn Indexed>> {
+        None
+    }
 
     /// Nanoseconds since 1970. A run that is repeated after "not yet" gets the same answers in the same order.
     fn now(&self) -> Result<i128>;

@@ -22,7 +22,7 @@ pub mod value;
 use std::rc::Rc;
 
 pub use compiled::Query;
-pub use environment::{Environment, ModuleSource, Reference, Resource};
+pub use environment::{Environment, Indexed, ModuleSource, Reference, Resource};
 pub use library::Library;
 pub use runtime::{Inputs, Instance, Permission, Run};
 pub use value::{Item, Sequence};
@@ -69,6 +69,8 @@ pub fn compile(
 pub struct Explanation {
     pub plan: String,
     pub rewrites: Vec<String>,
+    /// The query only reads. It may then be run with [`Run::record_notes`] to learn which indexes it uses.
+    pub is_harmless: bool,
 }
 
 /// What the optimizer makes of a query.
@@ -84,5 +86,7 @@ pub fn explain(
         let at = program.modules[at.module as usize].location(at.offset);
         format!("{rewrite} (line {}, column {})", at.line, at.column)
     });
-    Ok(Explanation { plan: plan::plan(&program), rewrites: rewrites.collect() })
+    let mut bodies = program.globals.iter().filter_map(|global| global.value.as_ref()).chain([&program.body]);
+    let is_harmless = bodies.all(|body| optimized.effects.effect(body) != optimize::analysis::Effect::Any);
+    Ok(Explanation { plan: plan::plan(&program), rewrites: rewrites.collect(), is_harmless })
 }

@@ -3,9 +3,10 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
+use index::IndexKind;
 use tree::{Node, Pre, Selector};
 use xdm::hash::HashMap;
-use xdm::{FlowExt, IdRole, NodeKind, QName, Result, bail, chars, ns};
+use xdm::{FlowExt, IdRole, NodeKind, Result, bail, chars};
 
 use super::in_document_order;
 use crate::library::{Builtin, Call, builtin};
@@ -38,23 +39,46 @@ struct Indexes(RefCell<HashMap<DocumentAndRole, Rc<Index>>>);
 
 type DocumentAndRole = ((u64, Pre), u8);
 
-fn index(call: &Call<'_>, root: &Node, role: IdRole) -> Result<Rc<Index>> {
-    let (indexes, key) = (call.run().state::<Indexes>(), (root.identity(), role as u8));
-    if let Some(index) = indexes.0.borrow().get(&key) {
-        return Ok(index.clone());
-    }
-    let (mut index, xml_id) = (Index::default(), QName::new(ns::XML, "xml", "id"));
-    let mut add = |attribute: Node| {
-        if role == if attribute.name()? == Some(xml_id) { IdRole::Id } else { attribute.id_role()? } {
-            let value = attribute.string_value()?;
-            let ids = if role == IdRole::Id { vec![chars::trim(&value)] } else { chars::tokens(&value).collect() };
-            for id in ids.into_iter().filter(|id| chars::is_ncname(id)) {
-                index.entry(id.into()).or_default().push(attribute.pre());
-            }
+fn add(index: &mut Index, attribute: &Node, role: IdRole) -> Result<()> {
+    if attribute.id_role()? == role {
+        let value = attribute.string_value()?;
+        let ids = if role == IdRole::Id { vec![&*value] } else { chars::tokens(&value).collect() };
+        for id in ids.into_iter().filter(|id| chars::is_ncname(id)) {
+            index.entry(id.into()).or_default().push(attribute.pre());
         }
-        Ok(call.run().step()?)
+    }
+    Ok(())
+}
+
+/// The part of the document's index that a stored index has for `ids`, unless scanning the document is cheaper.
+fn look_up(call: &Call<'_>, root: &Node, role: IdRole, ids: &[&str]) -> Result<Option<Rc<Index>>> {
+    let kind = if role == IdRole::Id { IndexKind::Attribute } else { IndexKind::Token };
+    let database = call.environment().indexed(root.table());
+    let Some(database) = database.filter(|database| database.indexes().settings.covers(kind, None)) else {
+        return Ok(None);
     };
-    root.table().scan(root.pre()..root.end()?, &Selector::kind(NodeKind::Attribute), &mut add).stopped()?;
+    let (indexes, rows) = (database.indexes(), root.pre()..root.end()?);
+    let cost = ids.iter().map(|id| indexes.estimate(kind, id, None)).sum::<Result<u64>>()?;
+    if cost > 16 + rows.len() as u64 / 256 {
+        return Ok(None);
+    }
+    call.run().note(|| format!("use the {} index for IDs in '{}'", kind.name(), root.database().unwrap_or_default()));
+    let mut index = Index::default();
+    for attribute in indexes.find(kind, ids, None)?.iter().filter(|attribute| rows.contains(&attribute.pre())) {
+        add(&mut index, attribute, role)?;
+    }
+    Ok(Some(Rc::new(index)))
+}
+
+fn index(call: &Call<'_>, root: &Node, role: IdRole, ids: &[&str]) -> Result<Rc<Index>> {
+    let (indexes, key) = (call.run().state::<Indexes>(), (root.identity(), role as u8));
+    let known = indexes.0.borrow().get(&key).cloned();
+    if let Some(index) = known.map_or_else(|| look_up(call, root, role, ids), |index| Ok(Some(index)))? {
+        return Ok(index);
+    }
+    let mut index = Index::default();
+    let mut visit = |attribute: Node| Ok(call.run().step().and_then(|()| add(&mut index, &attribute, role))?);
+    root.table().scan(root.pre()..root.end()?, &Selector::kind(NodeKind::Attribute), &mut visit).stopped()?;
     Ok(indexes.0.borrow_mut().entry(key).or_insert(Rc::new(index)).clone())
 }
 
@@ -62,17 +86,17 @@ fn find(call: &Call<'_>, role: IdRole) -> Result<Sequence> {
     let Some(root) = call.node(1).map(Node::root).transpose()?.filter(|root| root.is(NodeKind::Document)) else {
         bail!("FODC0001", "IDs are looked up in a document, but the node is not in one.");
     };
-    let (index, mut found) = (index(call, &root, role)?, Vec::new());
-    for value in call.sequence(0).atomics()? {
-        let value = value.text();
+    let values: Vec<_> = call.sequence(0).atomics()?.iter().map(xdm::Atomic::to_str).collect();
+    let ids: Vec<&str> = match role {
+        IdRole::Id => values.iter().flat_map(|value| chars::tokens(value)).collect(),
+        _ => values.iter().map(|value| chars::trim(value)).collect(),
+    };
+    let (index, mut found) = (index(call, &root, role, &ids)?, Vec::new());
+    for holders in ids.iter().filter_map(|id| index.get(*id)) {
         if role == IdRole::Id {
-            for holders in chars::tokens(&value).filter_map(|id| index.get(id)) {
-                found.extend(root.table().node(holders[0])?.parent()?);
-            }
+            found.extend(root.table().node(holders[0])?.parent()?);
         } else {
-            for pre in index.get(chars::trim(&value)).into_iter().flatten() {
-                found.push(root.table().node(*pre)?);
-            }
+            found.extend(holders.iter().map(|pre| root.table().node(*pre)).collect::<Result<Vec<_>>>()?);
         }
     }
     Ok(in_document_order(&found.into_iter().collect()).into_iter().collect())

@@ -3,6 +3,7 @@
 mod construct;
 mod flwor;
 mod function;
+mod lookup;
 mod path;
 
 use std::rc::Rc;
@@ -16,6 +17,7 @@ use crate::ops::walk::Order;
 use crate::ops::{Op, Operand, arithmetic, call, compare, containers, join, primary, sequence, types};
 use crate::optimize::analysis::{Effects, Focus};
 use crate::runtime::Slot;
+use crate::types::{Occurrence, SequenceType};
 
 pub(crate) use function::lower;
 
@@ -35,6 +37,19 @@ struct Lowering<'a> {
 
 fn op(op: impl Op + 'static) -> Operand {
     Box::new(op)
+}
+
+/// The path that a join was made from. Unlike the join's source, it can use an index.
+fn unjoined(join: &ir::Join, at: Place) -> Option<Expr> {
+    // Its parts are lowered twice, which must not compound through nested joins.
+    let is_small = join.source.size() + join.key.size() + join.probe.size() <= 96;
+    let mut path = (join.var.is_none() && is_small).then(|| join.source.clone())?;
+    let Kind::Path(operands) = &mut path.kind else { return None };
+    let Kind::Step(step) = &mut operands.last_mut()?.kind else { return None };
+    let operands = Box::new([join.key.clone(), join.probe.clone()]);
+    let ty = SequenceType::atomic(xdm::AtomicType::Boolean, Occurrence::ONE);
+    step.predicates.push(Expr { kind: Kind::General(join.op, operands, join.scope.clone()), at, ty });
+    Some(path)
 }
 
 impl Lowering<'_> {
@@ -78,7 +93,7 @@ impl Lowering<'_> {
             Kind::Or(operands) => op(compare::Logic { operands: self.all(operands), decisive: true, at }),
             Kind::Not(operand) => op(compare::Not(self.expr(operand), at)),
             Kind::General(operator, operands, scope) => {
-                let comparison = compare::Comparison { op: *operator, scope: scope.clone() };
+                let comparison = compare::Comparison { id: self.new_memo(), op: *operator, scope: scope.clone() };
                 op(compare::General { comparison, operands: self.pair(operands), at })
             }
             Kind::Value(operator, operands) => {
@@ -213,10 +228,11 @@ impl Lowering<'_> {
         op(join::Join {
             id: self.new_memo(),
             reads: self.reads(vars, Focus::of(&join.source)),
+            direct: unjoined(join, at).map(|path| self.expr(&path)),
             source: self.expr(&join.source),
             slot: join.var.map(|var| self.slot(var)),
             key: self.expr(&join.key),
-            comparison: compare::Comparison { op: join.op, scope: join.scope.clone() },
+            comparison: compare::Comparison { id: self.new_memo(), op: join.op, scope: join.scope.clone() },
             probe: self.expr(&join.probe),
             at,
         })

@@ -8,7 +8,8 @@ use crate::library::Body;
 use crate::ops::Operand;
 use crate::ops::path::{Mapping, PathResult, Roots};
 use crate::ops::predicate::{Filter, Predicate, PredicateKind};
-use crate::ops::walk::{Move, Order, Start, Step, Walk};
+use crate::ops::step::{Move, Step};
+use crate::ops::walk::{Order, Start, Walk};
 use crate::optimize::analysis::Focus;
 use crate::optimize::predicates::{is_condition, is_fixed, last_position, position_bound};
 use crate::types::ItemType;
@@ -107,7 +108,7 @@ impl Lowering<'_> {
         mut rest: &'e [Expr],
         fault: &'static str,
     ) -> (Planned, &'e [Expr]) {
-        let (at, mut steps) = (rest[0].at, Vec::new());
+        let (at, is_single, mut steps) = (rest[0].at, order == Order::Single, Vec::new());
         while let Some((to, expr, taken)) = next_move(rest) {
             let next = if self.optimize { order_after(order, to, expr) } else { Order::Any };
             // Steps from duplicates would multiply the work, and nested nodes are better pruned than walked twice.
@@ -115,11 +116,14 @@ impl Lowering<'_> {
             if !steps.is_empty() && (order == Order::Any || next == Order::Any && is_downward) {
                 break;
             }
-            steps.extend(expr.as_step().map(|step| self.step(to, step)));
+            steps.extend(expr.as_step().map(|step| (to, step)));
             (order, rest) = (next, &rest[taken..]);
         }
         let known = if matches!(start, Start::Unknown(_)) { Order::Sorted } else { order.min(Order::Sorted) };
-        ((op(Walk { start, steps, order, fault, at }), Some(known)), rest)
+        let is_streamed = matches!(start, Start::Planned(_) | Start::Outermost(_)) && !is_single;
+        let shortcuts = self.shortcuts(&steps, matches!(start, Start::Unknown(_)), is_streamed);
+        let steps = steps.into_iter().map(|(to, step)| self.step(to, step)).collect();
+        ((op(Walk { start, steps, order, shortcuts, fault, at }), Some(known)), rest)
     }
 
     fn step(&mut self, to: Move, step: &ir::Step) -> Step {

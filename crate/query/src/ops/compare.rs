@@ -1,11 +1,13 @@
 //! Comparisons and logic.
 
+use std::cell::RefCell;
 use std::cmp::Ordering;
 use std::rc::Rc;
 
 use text::Collation;
 use tree::Node;
-use xdm::{Atomic, CompareOp, Flow, FlowExt, Halt, Result, bail};
+use xdm::hash::HashSet;
+use xdm::{Atomic, CompareOp, Flow, FlowExt, Halt, Result, Str, bail};
 
 use super::{Op, Operand, Source, by_test, by_value};
 use crate::ir::{Place, Scope};
@@ -44,11 +46,37 @@ impl Op for Not {
 
 /// The rules of one general comparison.
 pub struct Comparison {
+    pub id: u32,
     pub op: CompareOp,
     pub scope: Rc<Scope>,
 }
 
+/// The last long right operand of an `=`, and its strings once it has come twice.
+#[derive(Default)]
+struct LastOperand(RefCell<(Sequence, Option<Strings>)>);
+
+/// `None` if not all items are strings.
+type Strings = Option<Rc<HashSet<Str>>>;
+
 impl Comparison {
+    fn as_set(&self, cx: &Context<'_>, right: &Sequence) -> Result<Strings> {
+        if self.op != CompareOp::Eq
+            || self.scope.collation.is_some()
+            || !matches!(right, Sequence::Many(items) if items.len() > 16)
+        {
+            return Ok(None);
+        }
+        let last = cx.instance().memo::<LastOperand>(self.id);
+        let (operand, strings) = last.0.borrow().clone();
+        let strings = match strings {
+            _ if !operand.is_same(right) => None,
+            Some(strings) => return Ok(strings),
+            None => Some(right.atomics()?.into_iter().map(plain_text).collect::<Option<_>>().map(Rc::new)),
+        };
+        last.0.replace((right.clone(), strings.clone()));
+        Ok(strings.flatten())
+    }
+
     #[inline]
     pub fn atomics(&self, cx: &Context<'_>, a: &Atomic, b: &Atomic) -> Result<bool> {
         match (a, b) {
@@ -113,8 +141,12 @@ impl Comparison {
 
     #[inline(never)]
     fn against_many(&self, cx: &Context<'_>, left: Source<'_>, right: &Sequence) -> Result<bool> {
-        let right = right.clone().atomize()?;
+        let set = self.as_set(cx, right)?;
+        let right = if set.is_some() { right.clone() } else { right.clone().atomize()? };
         let mut against = |left: Atomic| {
+            if let (Some(set), Atomic::String(left) | Atomic::Untyped(left)) = (&set, &left) {
+                return stop_if(set.contains(left));
+            }
             // Of a range, only the ends and the integers around the value can make a difference.
             if let Sequence::Range { first, len } = right {
                 let last = first.wrapping_add_unsigned(len - 1);
@@ -126,6 +158,10 @@ impl Comparison {
         };
         left(&mut |item| item.atomize(&mut against)).stopped()
     }
+}
+
+fn plain_text(value: Atomic) -> Option<Str> {
+    if let Atomic::String(text) | Atomic::Untyped(text) = value { Some(text) } else { None }
 }
 
 #[inline]

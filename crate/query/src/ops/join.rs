@@ -1,6 +1,6 @@
 //! Hash joins and sorted joins.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 use hashbrown::HashTable;
@@ -13,9 +13,12 @@ use crate::ir::Place;
 use crate::runtime::{Context, Locate, Slot};
 use crate::value::{Item, Sequence, Visit, check_len};
 
-/// See [`crate::ir::Join`]. The first probe of a source is a plain filter. A second one shows that indexing pays.
+/// See [`crate::ir::Join`]. The first probe of a source is a plain filter. A second one shows that reading all keys
+/// pays, unless a stored index served the first: that goes on until it has cost about as much as reading them would.
 pub struct Join {
     pub id: u32,
+    /// The same as a path with a predicate, which can use a stored index.
+    pub direct: Option<Operand>,
     pub source: Operand,
     pub slot: Option<Slot>,
     pub key: Operand,
@@ -31,6 +34,7 @@ struct State(RefCell<Option<Rc<Seen>>>);
 
 struct Seen {
     inputs: Vec<Sequence>,
+    direct_probes_left: Cell<u64>,
     /// The inner `None` says that a key raised an error, which the plain filter must find or avoid by itself.
     keyed: std::cell::OnceCell<Option<Keyed>>,
 }
@@ -58,6 +62,9 @@ struct Numbers {
     /// Two integers or decimals are compared exactly, which doubles cannot always do.
     has_integers: bool,
 }
+
+/// One probe of a stored index costs about as much as the keys that lie in this many rows.
+const ROWS_PER_PROBE: u64 = 1 << 15;
 
 const EXACT: std::ops::RangeInclusive<i64> = -(1 << 53)..=1 << 53;
 
@@ -150,6 +157,9 @@ impl Join {
     }
 
     fn filter(&self, cx: &Context<'_>, visit: Visit<'_>) -> Flow {
+        if let Some(direct) = &self.direct {
+            return direct.each(cx, visit);
+        }
         let mut probe = None;
         self.source.each(cx, &mut |item| {
             let probe = match &probe {
@@ -178,27 +188,39 @@ impl Join {
         Ok(Keyed { items, keys, has_one_key_each, strings: Default::default(), numbers: Default::default() })
     }
 
-    /// What was seen of this source, with its keys read, unless this is its first probe.
-    fn seen(&self, cx: &Context<'_>) -> Result<Option<Rc<Seen>>> {
+    /// Answers from the keys if they have been read or now should be, and else by filtering.
+    fn answer<T, E: From<xdm::Error>>(
+        &self,
+        cx: &Context<'_>,
+        work: impl FnOnce(Option<&Keyed>) -> Result<T, E>,
+    ) -> Result<T, E> {
         let state = cx.instance().memo::<State>(self.id);
         let last = state.0.borrow().clone();
         match last {
-            Some(seen) if self.reads.are_unchanged(cx, &seen.inputs)? => {
-                if seen.keyed.get().is_none() {
-                    let keyed = match self.read_keys(cx) {
-                        Err(error) if !cx.instance().may_catch(&error) => return Err(error),
-                        keyed => keyed.ok(),
-                    };
-                    seen.keyed.get_or_init(|| keyed);
-                }
-                Ok(Some(seen))
-            }
+            Some(seen) if self.reads.are_unchanged(cx, &seen.inputs)? => work(self.keyed(cx, &seen)?),
             _ => {
-                let seen = Seen { inputs: self.reads.snapshot(cx)?, keyed: Default::default() };
-                state.0.replace(Some(Rc::new(seen)));
-                Ok(None)
+                let (inputs, before) = (self.reads.snapshot(cx)?, cx.run().indexed_rows());
+                let answer = work(None);
+                let direct_probes_left = Cell::new((cx.run().indexed_rows() - before).div_ceil(ROWS_PER_PROBE));
+                state.0.replace(Some(Rc::new(Seen { inputs, direct_probes_left, keyed: Default::default() })));
+                answer
             }
         }
+    }
+
+    fn keyed<'a>(&self, cx: &Context<'_>, seen: &'a Seen) -> Result<Option<&'a Keyed>> {
+        if let Some(left) = seen.direct_probes_left.get().checked_sub(1).filter(|_| self.direct.is_some()) {
+            seen.direct_probes_left.set(left);
+            return Ok(None);
+        }
+        if let Some(keyed) = seen.keyed.get() {
+            return Ok(keyed.as_ref());
+        }
+        let keyed = match self.read_keys(cx) {
+            Err(error) if !cx.instance().may_catch(&error) => return Err(error),
+            keyed => keyed.ok(),
+        };
+        Ok(seen.keyed.get_or_init(|| keyed).as_ref())
     }
 
     fn probes(&self, cx: &Context<'_>, keyed: &Keyed) -> Result<Sequence> {
@@ -255,27 +277,25 @@ fn sort_distinct(indexes: &mut Vec<u32>, limit: usize) {
 
 impl Op for Join {
     fn each(&self, cx: &Context<'_>, visit: Visit<'_>) -> Flow {
-        let seen = self.seen(cx)?;
-        let Some(keyed) = seen.as_ref().and_then(|seen| seen.keyed.get()?.as_ref()) else {
-            return self.filter(cx, visit);
-        };
-        let found = self.matches(cx, keyed, &self.probes(cx, keyed)?)?;
-        found.into_iter().try_for_each(|index| visit(keyed.items[index as usize].clone()))
+        self.answer(cx, |keyed| {
+            let Some(keyed) = keyed else { return self.filter(cx, visit) };
+            let found = self.matches(cx, keyed, &self.probes(cx, keyed)?)?;
+            found.into_iter().try_for_each(|index| visit(keyed.items[index as usize].clone()))
+        })
     }
 
     fn count(&self, cx: &Context<'_>) -> Result<u64> {
-        let seen = self.seen(cx)?;
-        let Some(keyed) = seen.as_ref().and_then(|seen| seen.keyed.get()?.as_ref()) else {
-            return super::count(&|visit| self.filter(cx, visit));
-        };
-        let probes = self.probes(cx, keyed)?;
-        if let Sequence::One(Item::Atomic(probe)) = &probes
-            && keyed.has_one_key_each
-            && self.comparison.op != CompareOp::Eq
-            && let Some(range) = keyed.number_range(self.comparison.op, probe)
-        {
-            return Ok(range.len() as u64);
-        }
-        Ok(self.matches(cx, keyed, &probes)?.len() as u64)
+        self.answer(cx, |keyed| {
+            let Some(keyed) = keyed else { return super::count(&|visit| self.filter(cx, visit)) };
+            let probes = self.probes(cx, keyed)?;
+            if let Sequence::One(Item::Atomic(probe)) = &probes
+                && keyed.has_one_key_each
+                && self.comparison.op != CompareOp::Eq
+                && let Some(range) = keyed.number_range(self.comparison.op, probe)
+            {
+                return Ok(range.len() as u64);
+            }
+            Ok(self.matches(cx, keyed, &probes)?.len() as u64)
+        })
     }
 }

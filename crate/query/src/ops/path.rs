@@ -4,7 +4,8 @@ use tree::Node;
 use xdm::{Flow, NodeKind, Result, bail};
 
 use super::primary::not_a_node;
-use super::walk::{collect, into_document_order, is_flat};
+use super::step::{collect, into_document_order};
+use super::walk::is_flat;
 use super::{Op, Operand, by_value, gather, push};
 use crate::ir::{Place, SetOp};
 use crate::output::Output;

@@ -1,137 +1,15 @@
-//! Runs of axis steps.
+//! A run of axis steps from many nodes, with its result in document order.
 
-use tree::{Node, Selector};
-use xdm::{Axis, Flow, FlowExt, Halt, NodeKind, Result};
+use tree::Node;
+use xdm::{Flow, FlowExt, Halt, NodeKind, Result};
 
-use super::predicate::{Predicate, filter};
+use super::indexed::{Region, Route, Shortcuts};
 use super::primary::{context_node, not_a_node};
+use super::step::{Step, VisitNode, collect, into_document_order, walk};
 use super::{Op, Operand};
 use crate::ir::Place;
 use crate::runtime::{Context, Locate, Slot};
-use crate::types::NodeTest;
-use crate::value::{Item, Sequence, Visit, check_len};
-
-pub type VisitNode<'a> = &'a mut dyn FnMut(Node) -> Flow;
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Move {
-    Along(Axis),
-    /// `descendant-or-self::node()/attribute::…`, as one scan.
-    AttributesBelow,
-}
-
-pub struct Step {
-    pub to: Move,
-    pub selector: Selector,
-    /// The node test, if the selector lets more through.
-    pub test: Option<NodeTest>,
-    /// The leading predicates that are conditions on the node alone.
-    pub conditions: Vec<Predicate>,
-    pub predicates: Vec<Predicate>,
-}
-
-impl Step {
-    #[inline]
-    pub fn is_bare(&self) -> bool {
-        self.test.is_none() && self.conditions.is_empty() && self.predicates.is_empty()
-    }
-
-    #[inline]
-    fn candidates(&self, node: &Node, visit: VisitNode<'_>) -> Flow {
-        match self.to {
-            Move::Along(axis) => node.walk(axis, &self.selector, visit),
-            Move::AttributesBelow => node.table().scan(node.pre() + 1..node.end()?, &self.selector, visit),
-        }
-    }
-
-    /// Whether a node that the selector matches passes the rest of the test and the conditions.
-    #[inline]
-    pub fn accepts(&self, cx: &Context<'_>, node: &Node) -> Result<bool> {
-        if !self.test.as_ref().map_or(Ok(true), |test| test.matches(node))? {
-            return Ok(false);
-        }
-        let item = Item::Node(node.clone());
-        for condition in &self.conditions {
-            if !condition.accepts(cx, &item)? {
-                return Ok(false);
-            }
-        }
-        Ok(true)
-    }
-
-    /// In the order of the axis.
-    #[inline]
-    fn selected(&self, cx: &Context<'_>, node: &Node, visit: VisitNode<'_>) -> Flow {
-        if self.is_bare() { self.candidates(node, visit) } else { self.filtered(cx, node, visit) }
-    }
-
-    fn filtered(&self, cx: &Context<'_>, node: &Node, visit: VisitNode<'_>) -> Flow {
-        let accepted = |visit: VisitNode<'_>| {
-            self.candidates(node, &mut |found| if self.accepts(cx, &found)? { visit(found) } else { Ok(()) })
-        };
-        if self.predicates.is_empty() {
-            return accepted(visit);
-        }
-        let mut visit = |item| if let Item::Node(node) = item { visit(node) } else { Ok(()) };
-        filter(&self.predicates, cx, &|visit| accepted(&mut |node| visit(node.into())), &mut visit)
-    }
-
-    /// In document order.
-    #[inline]
-    fn walk(&self, cx: &Context<'_>, node: &Node, visit: VisitNode<'_>) -> Flow {
-        match self.to {
-            Move::Along(Axis::Child | Axis::Attribute | Axis::Parent) => self.selected(cx, node, visit),
-            _ => self.walk_far(cx, node, visit),
-        }
-    }
-
-    fn walk_far(&self, cx: &Context<'_>, node: &Node, visit: VisitNode<'_>) -> Flow {
-        cx.run().steps(64)?;
-        if !matches!(self.to, Move::Along(axis) if axis.is_reverse()) {
-            return self.selected(cx, node, visit);
-        }
-        collect(&|visit| self.selected(cx, node, visit))?.into_iter().rev().try_for_each(visit)
-    }
-
-    fn count(&self, cx: &Context<'_>, node: &Node) -> Result<u64> {
-        if self.is_bare() && matches!(self.to, Move::Along(Axis::Descendant) | Move::AttributesBelow) {
-            cx.run().steps(64)?;
-            return Ok(node.table().count(node.pre() + 1..node.end()?, &self.selector)?.into());
-        }
-        super::count(&|visit| self.selected(cx, node, &mut |node| visit(node.into())))
-    }
-}
-
-pub fn walk(steps: &[Step], cx: &Context<'_>, node: &Node, visit: VisitNode<'_>) -> Flow {
-    match steps {
-        [] => visit(node.clone()),
-        [last] => last.walk(cx, node, visit),
-        [first, rest @ ..] => first.walk(cx, node, &mut |next| walk(rest, cx, &next, visit)),
-    }
-}
-
-pub fn collect(source: &dyn Fn(VisitNode<'_>) -> Flow) -> Result<Vec<Node>> {
-    let mut nodes = Vec::new();
-    source(&mut |node| {
-        if nodes.len() == nodes.capacity() && nodes.len() as u64 >= Sequence::MAX_HELD / 16 {
-            // Steps from many nodes can find the same ones again and again.
-            into_document_order(&mut nodes);
-            check_len(nodes.len() as u64 + 1)?;
-            nodes.reserve(nodes.len());
-        }
-        nodes.push(node);
-        Ok(())
-    })
-    .stopped()?;
-    Ok(nodes)
-}
-
-pub fn into_document_order(nodes: &mut Vec<Node>) {
-    if !nodes.is_sorted_by(|a, b| a < b) {
-        nodes.sort_unstable();
-        nodes.dedup();
-    }
-}
+use crate::value::{Item, Sequence, Visit};
 
 /// Where a walk starts.
 pub enum Start {
@@ -164,62 +42,144 @@ pub struct Walk {
     pub start: Start,
     pub steps: Vec<Step>,
     pub order: Order,
+    pub shortcuts: Option<Box<Shortcuts>>,
     /// The error code for a start that is no node.
     pub fault: &'static str,
     pub at: Place,
 }
 
-type Starts<'a> = &'a dyn Fn(&mut dyn FnMut(&Node) -> Flow) -> Flow;
+/// What one evaluation has found out before it takes a step.
+struct Course<'a> {
+    /// The start nodes, if they had to be looked at first.
+    held: Option<Sequence>,
+    route: Route,
+    /// The steps that the route leaves to be taken.
+    steps: &'a [Step],
+    order: Order,
+}
 
 impl Walk {
-    /// Gives `work` the start nodes, and the order that the steps will find their nodes in.
-    #[inline(always)]
-    fn with_starts<T, E: From<xdm::Error>>(
-        &self,
-        cx: &Context<'_>,
-        work: impl FnOnce(Starts<'_>, Order) -> Result<T, E>,
-    ) -> Result<T, E> {
-        let held = if let Start::Unknown(input) = &self.start { input.value(cx)? } else { Sequence::Empty };
-        let order = if is_flat(&held) { self.order } else { Order::Any };
-        work(&|visit| self.each_start(cx, &held, visit), order)
+    /// Most walks in inner loops go from one node, and need neither a course nor sorting.
+    #[inline]
+    fn is_direct(&self) -> bool {
+        self.shortcuts.is_none() && matches!(self.start, Start::Context | Start::Variable(_))
     }
 
-    #[inline]
-    fn each_start(&self, cx: &Context<'_>, held: &Sequence, visit: &mut dyn FnMut(&Node) -> Flow) -> Flow {
-        let mut start = |item: Item| match &item {
-            Item::Node(node) => visit(node),
-            _ => Err(cx.locate(not_a_node(self.fault, &item), self.at).into()),
+    fn hold(&self, cx: &Context<'_>) -> Result<(Option<Sequence>, Option<Region>)> {
+        let held = match (&self.start, &self.shortcuts) {
+            (Start::Unknown(input), _) => input.value(cx)?,
+            (Start::Context, Some(_)) => context_node(cx).at(cx, self.at)?.clone().into(),
+            (Start::Variable(slot), Some(_)) => cx.get(*slot),
+            (Start::Planned(input) | Start::Outermost(input), Some(_)) => input.value(cx)?,
+            _ => return Ok((None, None)),
         };
-        match &self.start {
-            Start::Context => visit(context_node(cx).at(cx, self.at)?),
-            Start::Variable(slot) => cx.get(*slot).into_optional()?.map_or(Ok(()), start),
-            Start::Planned(input) => input.each(cx, &mut start),
-            Start::Unknown(_) => super::push(held.clone(), cx, &mut start),
-            Start::Outermost(input) => {
-                let mut outer: Option<(Node, tree::Pre)> = None;
-                input.each(cx, &mut |item| {
-                    if let Item::Node(node) = &item {
-                        if outer.as_ref().is_some_and(|(outer, end)| outer.shares_table(node) && node.pre() < *end) {
-                            return Ok(());
-                        }
-                        outer = Some((node.clone(), node.end()?));
-                    }
-                    start(item)
+        let region = if self.shortcuts.is_some() { Region::of(cx, &held)? } else { None };
+        Ok((Some(held), region))
+    }
+
+    fn course(&self, cx: &Context<'_>, (held, region): (Option<Sequence>, Option<Region>)) -> Result<Course<'_>> {
+        let is_as_planned = !matches!(self.start, Start::Unknown(_))
+            || region.as_ref().is_some_and(Region::is_whole)
+            || held.as_ref().is_none_or(is_flat);
+        let route = match self.shortcuts.as_ref().zip(region) {
+            Some((shortcuts, region)) => shortcuts.route(cx, &region, &self.steps)?,
+            None => Route::Walk,
+        };
+        let taken = match route {
+            Route::Walk => 0,
+            Route::Scan(_) => 1,
+            Route::Resume(_, taken) => taken,
+        };
+        Ok(Course {
+            held,
+            route,
+            steps: &self.steps[taken..],
+            order: if is_as_planned { self.order } else { Order::Any },
+        })
+    }
+
+    /// Takes `steps` from each node that the course begins with.
+    fn follow(&self, cx: &Context<'_>, course: &Course<'_>, steps: &[Step], visit: VisitNode<'_>) -> Flow {
+        match &course.route {
+            Route::Walk => self.walk_from_starts(cx, course.held.as_ref(), steps, visit),
+            Route::Resume(nodes, _) => nodes.iter().try_for_each(|node| walk(steps, cx, node, visit)),
+            Route::Scan(table) => {
+                let (first, rows) = (&self.steps[0], 0..table.row_count());
+                if first.is_bare() && steps.is_empty() {
+                    return table.scan(rows, &first.selector, visit);
+                }
+                table.scan(rows, &first.selector, &mut |node| {
+                    if first.accepts(cx, &node)? { walk(steps, cx, &node, visit) } else { Ok(()) }
                 })
             }
         }
     }
 
     #[inline]
-    fn find(&self, cx: &Context<'_>, starts: Starts<'_>, visit: VisitNode<'_>) -> Flow {
-        starts(&mut |start| walk(&self.steps, cx, start, visit))
+    fn walk_directly(&self, cx: &Context<'_>, steps: &[Step], visit: VisitNode<'_>) -> Flow {
+        let Start::Variable(slot) = self.start else {
+            return walk(steps, cx, context_node(cx).at(cx, self.at)?, visit);
+        };
+        match &cx.get(slot) {
+            Sequence::One(item) => walk(steps, cx, self.start_node(cx, item)?, visit),
+            _ => Ok(()),
+        }
+    }
+
+    #[inline]
+    fn start_node<'a>(&self, cx: &Context<'_>, item: &'a Item) -> Result<&'a Node> {
+        item.as_node().ok_or_else(|| cx.locate(not_a_node(self.fault, item), self.at))
+    }
+
+    fn walk_from_starts(
+        &self,
+        cx: &Context<'_>,
+        held: Option<&Sequence>,
+        steps: &[Step],
+        visit: VisitNode<'_>,
+    ) -> Flow {
+        let (Start::Planned(input) | Start::Outermost(input) | Start::Unknown(input)) = &self.start else {
+            return self.walk_directly(cx, steps, visit);
+        };
+        let mut outer: Option<(Node, tree::Pre)> = None;
+        let mut start = |item: Item| {
+            let node = self.start_node(cx, &item)?;
+            if matches!(self.start, Start::Outermost(_)) {
+                if outer.as_ref().is_some_and(|(outer, end)| outer.shares_table(node) && node.pre() < *end) {
+                    return Ok(());
+                }
+                outer = Some((node.clone(), node.end()?));
+            }
+            walk(steps, cx, node, visit)
+        };
+        match held {
+            Some(held) => super::push(held.clone(), cx, &mut start),
+            None => input.each(cx, &mut start),
+        }
+    }
+
+    fn sorted(&self, cx: &Context<'_>, course: &Course<'_>) -> Result<Vec<Node>> {
+        let mut nodes = collect(&|visit| self.follow(cx, course, course.steps, visit))?;
+        into_document_order(&mut nodes);
+        Ok(nodes)
     }
 
     #[inline(never)]
-    fn sorted(&self, cx: &Context<'_>, starts: Starts<'_>) -> Result<Vec<Node>> {
-        let mut nodes = collect(&|visit| self.find(cx, starts, visit))?;
-        into_document_order(&mut nodes);
-        Ok(nodes)
+    fn each_on_course(&self, cx: &Context<'_>, needs_order: bool, visit: VisitNode<'_>) -> Flow {
+        let course = self.course(cx, self.hold(cx)?)?;
+        if course.order <= Order::Sorted || !needs_order {
+            return self.follow(cx, &course, course.steps, visit);
+        }
+        self.sorted(cx, &course)?.into_iter().try_for_each(visit)
+    }
+
+    #[inline]
+    fn each_node(&self, cx: &Context<'_>, needs_order: bool, visit: VisitNode<'_>) -> Flow {
+        if self.is_direct() && (self.order <= Order::Sorted || !needs_order) {
+            self.walk_directly(cx, &self.steps, visit)
+        } else {
+            self.each_on_course(cx, needs_order, visit)
+        }
     }
 }
 
@@ -233,12 +193,7 @@ pub fn is_flat(items: &Sequence) -> bool {
 
 impl Op for Walk {
     fn each(&self, cx: &Context<'_>, visit: Visit<'_>) -> Flow {
-        self.with_starts(cx, |starts, order| {
-            if order <= Order::Sorted {
-                return self.find(cx, starts, &mut |node| visit(node.into()));
-            }
-            self.sorted(cx, starts)?.into_iter().try_for_each(|node| visit(node.into()))
-        })
+        self.each_node(cx, true, &mut |node| visit(node.into()))
     }
 
     fn test(&self, cx: &Context<'_>) -> Result<bool> {
@@ -246,21 +201,27 @@ impl Op for Walk {
     }
 
     fn exists(&self, cx: &Context<'_>) -> Result<bool> {
-        self.with_starts(cx, |starts, _| self.find(cx, starts, &mut |_| Err(Halt::Stop)).stopped())
+        self.each_node(cx, false, &mut |_| Err(Halt::Stop)).stopped()
     }
 
     fn count(&self, cx: &Context<'_>) -> Result<u64> {
-        self.with_starts(cx, |starts, order| {
-            let Some((last, rest)) = self.steps.split_last().filter(|_| order <= Order::Distinct) else {
-                return Ok(self.sorted(cx, starts)?.len() as u64);
-            };
-            let mut count = 0;
-            let mut add = |node: Node| {
-                count += last.count(cx, &node)?;
-                Ok(())
-            };
-            starts(&mut |start| walk(rest, cx, start, &mut add)).stopped()?;
-            Ok(count)
-        })
+        let (held, region) = self.hold(cx)?;
+        if let Some((shortcuts, region)) = self.shortcuts.as_ref().zip(region.as_ref())
+            && let Some(count) = shortcuts.count(cx, region, &self.steps)?
+        {
+            return Ok(count);
+        }
+        let course = self.course(cx, (held, region))?;
+        if course.order > Order::Distinct {
+            return Ok(self.sorted(cx, &course)?.len() as u64);
+        }
+        let (last, rest) = course.steps.split_last().unzip();
+        let mut count = 0;
+        let mut add = |node: Node| {
+            count += last.map_or(Ok(1), |last| last.count(cx, &node))?;
+            Ok(())
+        };
+        self.follow(cx, &course, rest.unwrap_or_default(), &mut add).stopped()?;
+        Ok(count)
     }
 }

@@ -4,28 +4,8 @@ use xdm::{AtomicType, CompareOp};
 
 use super::analysis::Focus;
 use super::loops::{Depth, Loops};
-use super::predicates::is_condition;
+use super::predicates::{comparison, is_condition};
 use crate::ir::{Clause, Expr, Join, Kind, Var};
-
-/// The operator and operands of a condition that is as good as a general comparison.
-pub(super) fn comparison(condition: &Expr) -> Option<(CompareOp, &[Expr; 2])> {
-    let is_one = |operand: &Expr, types: &[AtomicType]| {
-        let (ty, occurrence) = operand.ty.atomized();
-        !occurrence.allows_many() && types.iter().any(|expected| ty.derives_from(*expected))
-    };
-    let agree = |operands: &[Expr; 2], types| operands.iter().all(|operand| is_one(operand, types));
-    match &condition.kind {
-        Kind::General(op, operands, _) => Some((*op, &**operands)),
-        Kind::Value(op, operands)
-            if agree(operands, &[AtomicType::String, AtomicType::Untyped])
-                || agree(operands, &[AtomicType::Numeric]) =>
-        {
-            Some((*op, &**operands))
-        }
-        _ => None,
-    }
-    .filter(|(op, _)| *op != CompareOp::Ne)
-}
 
 impl Loops<'_, '_> {
     /// Which operand of `condition` is the key, if a join of a source that reads `reads` would pay.

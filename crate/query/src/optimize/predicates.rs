@@ -49,3 +49,23 @@ pub fn last_position(predicate: &Expr, effects: &Effects) -> Option<i64> {
         _ => predicate.as_integer(),
     }
 }
+
+/// The operator and operands of a condition that is as good as a general comparison.
+pub fn comparison(condition: &Expr) -> Option<(CompareOp, &[Expr; 2])> {
+    let is_one = |operand: &Expr, types: &[AtomicType]| {
+        let (ty, occurrence) = operand.ty.atomized();
+        !occurrence.allows_many() && types.iter().any(|expected| ty.derives_from(*expected))
+    };
+    let agree = |operands: &[Expr; 2], types| operands.iter().all(|operand| is_one(operand, types));
+    match &condition.kind {
+        Kind::General(op, operands, _) => Some((*op, &**operands)),
+        Kind::Value(op, operands)
+            if agree(operands, &[AtomicType::String, AtomicType::Untyped])
+                || agree(operands, &[AtomicType::Numeric]) =>
+        {
+            Some((*op, &**operands))
+        }
+        _ => None,
+    }
+    .filter(|(op, _)| *op != CompareOp::Ne)
+}

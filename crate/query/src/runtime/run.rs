@@ -20,6 +20,9 @@ pub struct Run {
     steps_left: Cell<u32>,
     depth: Cell<u32>,
     max_depth: u32,
+    indexed_rows: Cell<u64>,
+    /// `None` unless someone asked for them.
+    notes: RefCell<Option<Vec<String>>>,
     collations: RefCell<Vec<(Str, Option<Rc<Collation>>)>>,
     instances: RefCell<Vec<std::rc::Weak<Instance>>>,
     states: RefCell<Vec<Rc<dyn Any>>>,
@@ -53,6 +56,8 @@ impl Run {
             now: OnceCell::new(),
             steps_left: Cell::new(Run::STEPS_PER_HEARTBEAT),
             depth: Cell::new(0),
+            indexed_rows: Cell::new(0),
+            notes: RefCell::new(None),
             collations: RefCell::default(),
             instances: RefCell::default(),
             states: RefCell::default(),
@@ -188,6 +193,33 @@ impl Run {
     #[inline]
     pub fn with_comparer<T>(&self, collation: Option<&Collation>, work: impl FnOnce(&Comparer<'_>) -> T) -> T {
         work(&Comparer { collation: collation.and_then(Collation::collate), timezone: self.timezone })
+    }
+
+    /// Starts to record the choices that are made at run time, such as that of an index.
+    pub fn record_notes(&self) {
+        self.notes.replace(Some(Vec::new()));
+    }
+
+    pub fn take_notes(&self) -> Vec<String> {
+        self.notes.take().unwrap_or_default()
+    }
+
+    pub fn note(&self, note: impl FnOnce() -> String) {
+        if let Some(notes) = self.notes.borrow_mut().as_mut().filter(|notes| notes.len() < 32) {
+            let note = note();
+            if !notes.contains(&note) {
+                notes.push(note);
+            }
+        }
+    }
+
+    /// How many rows indexes have saved this run from walking.
+    pub(crate) fn indexed_rows(&self) -> u64 {
+        self.indexed_rows.get()
+    }
+
+    pub(crate) fn count_indexed(&self, rows: u64) {
+        self.indexed_rows.set(self.indexed_rows.get() + rows);
     }
 
     /// This run's one value of type `T`, for a function module that keeps something from call to call.
