@@ -7,6 +7,7 @@ mod facets;
 mod indexer;
 mod lookup;
 mod postings;
+mod recent;
 mod settings;
 mod summary;
 mod summary_delta;

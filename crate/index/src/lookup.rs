@@ -5,11 +5,11 @@ use std::rc::Rc;
 
 use pages::codec::utf8;
 use pages::{Map, Pages};
-use tree::stored::{NodeId, StoredRows};
+use tree::stored::StoredRows;
 use tree::{Node, Table};
 use xdm::{NodeKind, QName, Result, bail, chars};
 
-use crate::postings::{Chunk, UNKEYED, name_hash, push_term};
+use crate::postings::{Chunk, Hits, RECENT, UNKEYED, name_hash, push_term};
 use crate::{IndexKind, IndexState, Settings, Summary, summary};
 
 /// A range of strings in code point order.
@@ -27,86 +27,68 @@ pub struct Indexes {
     pub table: Rc<Table>,
 }
 
-fn term(value: &[u8], name: Option<QName>) -> Vec<u8> {
-    let mut term = Vec::with_capacity(value.len() + 3);
-    push_term(&mut term, value, name.map(Some));
-    term
-}
+/// From the first key up to, and without, the second.
+type Keys = [Vec<u8>; 2];
 
 impl Indexes {
-    /// Fails with `db:no-index` if the index is off.
-    fn map(&self, kind: IndexKind) -> Result<Map> {
-        if self.settings.names[kind as usize].is_none() {
-            let database = tree::PagedRows::database(&*self.rows);
-            bail!("db:no-index", "Database '{database}' has no {} index.", kind.name());
-        }
-        Ok(self.state.values[kind as usize])
-    }
-
-    fn key<'a>(&self, kind: IndexKind, value: &'a str) -> &'a [u8] {
-        if self.settings.is_key(kind, value) { value.as_bytes() } else { UNKEYED }
-    }
-
     /// The nodes that have one of `values`, or for tokens that contain one, in document order.
     pub fn find(&self, kind: IndexKind, values: &[&str], name: Option<QName>) -> Result<Vec<Node>> {
-        let (map, mut ids) = (self.map(kind)?, Vec::new());
+        self.map(kind)?;
+        let mut hits = Hits::default();
         let (keyed, unkeyed): (Vec<&str>, Vec<&str>) = values.iter().partition(|it| self.settings.is_key(kind, it));
         for value in keyed {
-            self.read_term(map, &term(value.as_bytes(), name), &mut ids)?;
+            self.each_chunk(kind, term_keys(value.as_bytes(), name), &mut |chunk, _| hits.add(&chunk))?;
         }
         if !unkeyed.is_empty() {
-            self.read_unkeyed(kind, name, &|value| unkeyed.contains(&value), &mut ids)?;
+            self.read_unkeyed(kind, name, &|value| unkeyed.contains(&value), &mut hits)?;
         }
-        self.nodes(ids, name)
+        self.nodes(hits, name)
     }
 
     /// The nodes whose value lies in `range`, in document order.
     pub fn find_range(&self, kind: IndexKind, range: Range<'_>, name: Option<QName>) -> Result<Vec<Node>> {
-        let mut ids = self.range_ids(kind, range, name)?;
-        self.read_unkeyed(kind, name, &|value| RangeBounds::<str>::contains(&range, value), &mut ids)?;
-        self.nodes(ids, name)
+        let mut hits = self.read_range(kind, range, name, &|_| Ok(true))?;
+        self.read_unkeyed(kind, name, &|value| RangeBounds::<str>::contains(&range, value), &mut hits)?;
+        self.nodes(hits, name)
     }
 
     /// As [`Indexes::find_range`], but without values longer than `MAXLEN`.
     pub fn find_keys(&self, kind: IndexKind, range: Range<'_>, name: Option<QName>) -> Result<Vec<Node>> {
-        self.nodes(self.range_ids(kind, range, name)?, name)
+        self.nodes(self.read_range(kind, range, name, &|_| Ok(true))?, name)
     }
 
     /// The nodes whose value, or one of whose tokens, passes `test`, in document order. It reads the whole index, but
-    /// tests each distinct value once.
+    /// no node that fails, unless its value is longer than `MAXLEN`.
     pub fn find_where(&self, kind: IndexKind, test: &dyn Fn(&str) -> bool, name: Option<QName>) -> Result<Vec<Node>> {
-        let mut ids = Vec::new();
-        self.map(kind)?.each(&self.pages, &[], &mut |entry| {
-            let chunk = Chunk::new(entry)?;
-            let passes = has_name(&chunk, name) && chunk.value != UNKEYED && test(utf8(chunk.value)?);
-            if passes { chunk.read_ids(&mut ids) } else { Ok(()) }
-        })?;
-        self.read_unkeyed(kind, name, test, &mut ids)?;
-        self.nodes(ids, name)
+        let all = (Bound::Unbounded, Bound::Unbounded);
+        let mut hits = self.read_range(kind, all, name, &|value| utf8(value).map(test))?;
+        self.read_unkeyed(kind, name, test, &mut hits)?;
+        self.nodes(hits, name)
     }
 
-    /// How many nodes [`Indexes::find`] reads for one value, which is no less than it finds. It takes two descents.
+    /// No less than the number of nodes that [`Indexes::find`] reads for one value. It takes four descents.
     pub fn estimate(&self, kind: IndexKind, value: &str, name: Option<QName>) -> Result<u64> {
-        self.term_weight(self.map(kind)?, term(self.key(kind, value), name))
+        self.weight(kind, term_keys(if self.settings.is_key(kind, value) { value.as_bytes() } else { UNKEYED }, name))
     }
 
-    /// No less than the number of nodes that [`Indexes::find_range`] reads. It takes four descents.
+    /// No less than the number of nodes that [`Indexes::find_range`] reads. It takes eight descents.
     pub fn estimate_range(&self, kind: IndexKind, range: Range<'_>, name: Option<QName>) -> Result<u64> {
-        let (map, [start, end]) = (self.map(kind)?, key_range(range));
-        let keyed = map.weight_before(&self.pages, &end)?.saturating_sub(map.weight_before(&self.pages, &start)?);
-        Ok(keyed + self.term_weight(map, term(UNKEYED, name))?)
+        Ok(self.weight(kind, range_keys(range))? + self.weight(kind, term_keys(UNKEYED, name))?)
     }
 
     /// The values in `range` that have keys, ascending, each with its number of nodes.
     pub fn entries(&self, kind: IndexKind, range: Range<'_>) -> Result<Vec<(String, u64)>> {
         let mut entries: Vec<(String, u64)> = Vec::new();
-        self.each_chunk(kind, range, &mut |chunk, count| {
-            match entries.last_mut().filter(|(value, _)| value.as_bytes() == chunk.value) {
-                Some((_, sum)) => *sum += count,
-                None => entries.push((utf8(chunk.value)?.to_owned(), count)),
-            }
-            Ok(())
+        self.each_chunk(kind, range_keys(range), &mut |chunk, count| {
+            let count = if chunk.leaves { count.wrapping_neg() } else { count };
+            utf8(chunk.value).map(|value| entries.push((value.to_owned(), count)))
         })?;
+        entries.sort_unstable();
+        entries.dedup_by(|next, first| {
+            first.1 = first.1.wrapping_add(if next.0 == first.0 { next.1 } else { 0 });
+            next.0 == first.0
+        });
+        entries.retain(|(_, count)| *count > 0);
         Ok(entries)
     }
 
@@ -126,15 +108,52 @@ impl Indexes {
         Summary::load(self.state.summary, &self.pages)
     }
 
-    fn term_weight(&self, map: Map, mut term: Vec<u8>) -> Result<u64> {
-        let before = map.weight_before(&self.pages, &term)?;
-        // No name hash is greater, and no id starts with it.
-        term.extend([0xff, 0xff]);
-        Ok(map.weight_before(&self.pages, &term)?.saturating_sub(before))
+    /// Fails with `db:no-index` if the index is off.
+    fn map(&self, kind: IndexKind) -> Result<Map> {
+        if self.settings.names[kind as usize].is_none() {
+            let database = tree::PagedRows::database(&*self.rows);
+            bail!("db:no-index", "Database '{database}' has no {} index.", kind.name());
+        }
+        Ok(self.state.values[kind as usize])
     }
 
-    fn read_term(&self, map: Map, term: &[u8], ids: &mut Vec<NodeId>) -> Result<()> {
-        map.each(&self.pages, term, &mut |entry| Chunk::new(entry)?.read_ids(ids))
+    fn weight(&self, kind: IndexKind, keys: Keys) -> Result<u64> {
+        let (map, mut weight) = (self.map(kind)?, 0);
+        for [start, end] in with_recent(keys) {
+            weight += map.weight_before(&self.pages, &end)?.saturating_sub(map.weight_before(&self.pages, &start)?);
+        }
+        Ok(weight)
+    }
+
+    /// Visits each chunk with the number of its ids.
+    fn each_chunk(
+        &self,
+        kind: IndexKind,
+        keys: Keys,
+        visit: &mut dyn FnMut(Chunk<'_>, u64) -> Result<()>,
+    ) -> Result<()> {
+        for [start, end] in with_recent(keys) {
+            let mut cursor = self.map(kind)?.seek(&self.pages, &start)?;
+            while let Some(entry) = cursor.forward()?.filter(|entry| *entry.key < *end) {
+                visit(Chunk::new(entry)?, entry.weight)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn read_range(
+        &self,
+        kind: IndexKind,
+        range: Range<'_>,
+        name: Option<QName>,
+        test: &dyn Fn(&[u8]) -> Result<bool>,
+    ) -> Result<Hits> {
+        let mut hits = Hits::default();
+        self.each_chunk(kind, range_keys(range), &mut |chunk, _| {
+            let has_name = name.is_none() || chunk.name_hash == name_hash(name);
+            if has_name && test(chunk.value)? { hits.add(&chunk) } else { Ok(()) }
+        })?;
+        Ok(hits)
     }
 
     fn read_unkeyed(
@@ -142,46 +161,22 @@ impl Indexes {
         kind: IndexKind,
         name: Option<QName>,
         test: &dyn Fn(&str) -> bool,
-        ids: &mut Vec<NodeId>,
+        hits: &mut Hits,
     ) -> Result<()> {
-        let mut candidates = Vec::new();
-        self.read_term(self.map(kind)?, &term(UNKEYED, name), &mut candidates)?;
-        for node in self.nodes(candidates, None)? {
-            let passes =
-                |value: &str| if kind == IndexKind::Token { chars::tokens(value).any(test) } else { test(value) };
+        let mut candidates = Hits::default();
+        self.each_chunk(kind, term_keys(UNKEYED, name), &mut |chunk, _| candidates.add(&chunk))?;
+        let passes = |value: &str| if kind == IndexKind::Token { chars::tokens(value).any(test) } else { test(value) };
+        for node in self.nodes(candidates, name)? {
             if node.with_string_value(passes)? {
-                ids.extend(node.id()?);
+                hits.ids.extend(node.id()?);
             }
         }
         Ok(())
     }
 
-    fn each_chunk(
-        &self,
-        kind: IndexKind,
-        range: Range<'_>,
-        visit: &mut dyn FnMut(Chunk<'_>, u64) -> Result<()>,
-    ) -> Result<()> {
-        let [start, end] = key_range(range);
-        let mut cursor = self.map(kind)?.seek(&self.pages, &start)?;
-        while let Some(entry) = cursor.forward()?.filter(|entry| *entry.key < *end) {
-            visit(Chunk::new(entry)?, entry.weight)?;
-        }
-        Ok(())
-    }
-
-    fn range_ids(&self, kind: IndexKind, range: Range<'_>, name: Option<QName>) -> Result<Vec<NodeId>> {
-        let mut ids = Vec::new();
-        self.each_chunk(kind, range, &mut |chunk, _| {
-            if has_name(&chunk, name) { chunk.read_ids(&mut ids) } else { Ok(()) }
-        })?;
-        Ok(ids)
-    }
-
     /// Names share hashes, so the name is checked here.
-    fn nodes(&self, mut ids: Vec<NodeId>, name: Option<QName>) -> Result<Vec<Node>> {
-        ids.sort_unstable();
-        ids.dedup();
+    fn nodes(&self, hits: Hits, name: Option<QName>) -> Result<Vec<Node>> {
+        let ids = hits.into_ids();
         let mut nodes = Vec::with_capacity(ids.len());
         self.rows.locate(&ids, &mut |placed, index| {
             let node = self.table.node_in(placed, index);
@@ -202,12 +197,21 @@ impl Indexes {
     }
 }
 
-fn has_name(chunk: &Chunk<'_>, name: Option<QName>) -> bool {
-    name.is_none() || chunk.name_hash == name_hash(name)
+/// The keys of chunks, and those of the changes that wait for them.
+fn with_recent(keys: Keys) -> [Keys; 2] {
+    [keys.each_ref().map(|key| [RECENT, key].concat()), keys]
+}
+
+fn term_keys(value: &[u8], name: Option<QName>) -> Keys {
+    let mut term = Vec::with_capacity(value.len() + 2);
+    push_term(&mut term, value, name.map(Some));
+    // No name hash is greater, and no id starts with it.
+    let end = [&term[..], &[0xff, 0xff]].concat();
+    [term, end]
 }
 
 /// The keys of a value start with the value and a zero byte.
-fn key_range((start, end): Range<'_>) -> [Vec<u8>; 2] {
+fn range_keys((start, end): Range<'_>) -> Keys {
     let key = |value: &str, after: &[u8]| [value.as_bytes(), after].concat();
     let start = match start {
         Bound::Included(value) => key(value, &[]),

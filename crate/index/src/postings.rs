@@ -12,6 +12,10 @@ use xdm::{QName, Result};
 const CHUNK_IDS: usize = 512;
 /// Stands for every value that has no key of its own. It is not UTF-8, and sorts last.
 pub(crate) const UNKEYED: &[u8] = &[0xff];
+/// Starts the keys of waiting changes, which are chunks of one id. See [`crate::recent`].
+pub(crate) const RECENT: &[u8] = &[0xff, 1];
+/// The value of a waiting change that takes its id out of the term.
+pub(crate) const LEAVES: &[u8] = &[0];
 
 /// Appends a whole term, or without a name the prefix of all the terms of a value.
 #[inline]
@@ -31,15 +35,20 @@ pub(crate) struct Chunk<'a> {
     pub term: &'a [u8],
     pub name_hash: u8,
     pub first: NodeId,
+    /// Whether this is a waiting change that cancels an id of another chunk.
+    pub leaves: bool,
     steps: &'a [u8],
 }
 
 impl<'a> Chunk<'a> {
     pub fn new(entry: Entry<'a>) -> Result<Chunk<'a>> {
-        let len = entry.key.iter().position(|byte| *byte == 0).filter(|len| len + 2 < entry.key.len());
-        let (term, id) = entry.key.split_at(len.ok_or_else(|| corrupt("an index key is malformed"))? + 2);
+        let key = entry.key.strip_prefix(RECENT).unwrap_or(entry.key);
+        let len = key.iter().position(|byte| *byte == 0).filter(|len| len + 2 < key.len());
+        let (term, id) = key.split_at(len.ok_or_else(|| corrupt("an index key is malformed"))? + 2);
         let (value, name_hash) = (&term[..term.len() - 2], term[term.len() - 1]);
-        Ok(Chunk { value, term, name_hash, first: Reader::new(id).ordered()?, steps: entry.value })
+        let leaves = entry.value == LEAVES;
+        let steps = if leaves { &[] } else { entry.value };
+        Ok(Chunk { value, term, name_hash, first: Reader::new(id).ordered()?, leaves, steps })
     }
 
     pub fn read_ids(&self, ids: &mut Vec<NodeId>) -> Result<()> {
@@ -53,6 +62,29 @@ impl<'a> Chunk<'a> {
     }
 }
 
+/// The ids of some chunks.
+#[derive(Default)]
+pub(crate) struct Hits {
+    pub ids: Vec<NodeId>,
+    left: Vec<NodeId>,
+}
+
+impl Hits {
+    pub fn add(&mut self, chunk: &Chunk<'_>) -> Result<()> {
+        chunk.read_ids(if chunk.leaves { &mut self.left } else { &mut self.ids })
+    }
+
+    /// Ascending and distinct. An id that has left one term may still be in another.
+    pub fn into_ids(mut self) -> Vec<NodeId> {
+        self.ids.sort_unstable();
+        self.left.sort_unstable();
+        let mut left = self.left.into_iter().peekable();
+        self.ids.retain(|id| left.next_if_eq(id).is_none());
+        self.ids.dedup();
+        self.ids
+    }
+}
+
 /// A node that joins or leaves a term. These sort by id, and for one id the leaving comes first.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Change(pub u64);
@@ -63,12 +95,20 @@ impl Change {
         Change(id << 1 | u64::from(joins))
     }
 
-    fn id(self) -> NodeId {
+    pub fn id(self) -> NodeId {
         self.0 >> 1
     }
 
-    fn joins(self) -> bool {
+    pub fn joins(self) -> bool {
         self.0 & 1 == 1
+    }
+
+    /// One change for each id that has any, ascending. A node that leaves and joins again stays, which is what happens
+    /// to most of the rows around an edit.
+    pub fn net(changes: &mut [u64]) -> impl Iterator<Item = Change> {
+        changes.sort_unstable();
+        let by_id = changes.chunk_by(|a, b| a >> 1 == b >> 1);
+        by_id.filter(|same| same[0] == same[same.len() - 1]).map(|same| Change(same[0]))
     }
 }
 
@@ -85,12 +125,9 @@ pub(crate) struct ChunkEditor {
 impl ChunkEditor {
     /// `changes` are [`Change`]s in any order. A term must come only once before the batch is applied.
     pub fn change(&mut self, pages: &Pages, map: Map, term: &[u8], changes: &mut [u64]) -> Result<()> {
-        changes.sort_unstable();
         let mut net = std::mem::take(&mut self.changes);
         net.clear();
-        // A node that leaves and joins again stays, which is what happens to most of the rows around an edit.
-        let moves = changes.chunk_by(|a, b| a >> 1 == b >> 1).filter(|same| same[0] == same[same.len() - 1]);
-        net.extend(moves.map(|same| Change(same[0])));
+        net.extend(Change::net(changes));
         let mut rest = &net[..];
         while let Some(first) = rest.first() {
             let end = self.take_chunk(pages, map, term, first.id())?;

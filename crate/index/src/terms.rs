@@ -4,10 +4,11 @@ use std::hash::BuildHasher;
 use std::ops::Range;
 
 use hashbrown::HashTable;
-use pages::{Map, Transaction};
+use pages::{Batch, Map, Transaction};
 use xdm::{QName, Result};
 
 use crate::postings::{Change, Chunk, ChunkEditor, push_term};
+use crate::recent;
 
 /// A batch is applied when it has grown to this many bytes.
 const BATCH_BYTES: usize = 1 << 20;
@@ -109,9 +110,21 @@ impl Terms {
         if map.0.is_none() && self.runs.is_empty() {
             return self.write_run(transaction);
         }
+        if self.runs.is_empty() && self.changes.is_empty() {
+            return Ok(map);
+        }
+        let (pages, mut batch) = (transaction.pages(), Batch::default());
+        let capacity = recent::capacity(pages, map)?;
+        if self.runs.is_empty() && self.changes.len() as u64 <= capacity {
+            self.each_term(&mut |term, changes| {
+                Change::net(changes).try_for_each(|change| recent::note(pages, map, &mut batch, term, change))
+            })?;
+            return recent::sweep(transaction, map.apply(transaction, &batch)?, capacity);
+        }
+        map = recent::sweep(transaction, map, 0)?;
         let mut editor = ChunkEditor::default();
         let mut change = |term: &[u8], changes: &mut [u64]| {
-            editor.change(transaction.pages(), map, term, changes)?;
+            editor.change(pages, map, term, changes)?;
             if editor.batch.heap_bytes() > BATCH_BYTES {
                 map = map.apply(transaction, &std::mem::take(&mut editor.batch))?;
             }

@@ -9,7 +9,7 @@ use xdm::hash::{HashMap, State};
 use xdm::{NodeKind, Result};
 
 use crate::indexer::each_value;
-use crate::postings::{Chunk, name_hash};
+use crate::postings::{Chunk, RECENT, name_hash};
 use crate::summary_delta::SummaryDelta;
 use crate::{IndexKind, Indexes};
 
@@ -55,12 +55,19 @@ impl Indexes {
         map.verify(&self.pages)?;
         let (mut sum, mut ids, mut last) = (Some(0_u64), Vec::new(), (Vec::new(), 0));
         map.each(&self.pages, &[], &mut |entry| {
+            // The place of the sweep weighs nothing.
+            if entry.weight == 0 {
+                return Ok(());
+            }
             let chunk = Chunk::new(entry)?;
             ids.clear();
             chunk.read_ids(&mut ids)?;
-            let is_sound = ids.len() as u64 == entry.weight && (last.0 != chunk.term || last.1 < chunk.first);
+            let is_apart = entry.key.starts_with(RECENT) || last.0 != chunk.term || last.1 < chunk.first;
+            let is_sound = is_apart && ids.len() as u64 == entry.weight;
             let prints = ids.iter().map(|id| fingerprint(chunk.value, chunk.name_hash, *id));
-            sum = sum.filter(|_| is_sound).map(|sum| prints.fold(sum, u64::wrapping_add));
+            sum = sum
+                .filter(|_| is_sound)
+                .map(|sum| prints.fold(sum, if chunk.leaves { u64::wrapping_sub } else { u64::wrapping_add }));
             last = (chunk.term.to_vec(), ids[ids.len() - 1]);
             Ok(())
         })?;

@@ -80,8 +80,8 @@ impl Selector {
 
     pub(crate) fn want(&self) -> Want<'_> {
         match &self.names {
-            Names::Exact(name) => Want::Names(name),
-            Names::OneOf(names) => Want::Names(names),
+            Names::Exact(name) => Want::Names(Tag(self.bits).kind(), name),
+            Names::OneOf(names) => Want::Names(Tag(self.bits).kind(), names),
             _ => Want::Any,
         }
     }

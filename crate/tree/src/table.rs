@@ -4,7 +4,7 @@ use std::any::Any;
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
-use xdm::{Error, QName, Result, Str, error};
+use xdm::{Error, NodeKind, QName, Result, Str, error};
 
 use crate::{Leaf, Node, Pre};
 
@@ -38,8 +38,8 @@ pub enum Want<'a> {
     Any,
     /// A row no deeper than this. The answer must be exact.
     Depth(u32),
-    /// A row with one of these names. The answer may be a leaf that has none.
-    Names(&'a [QName]),
+    /// A row of this kind with one of these names. The answer may be a leaf that has none.
+    Names(NodeKind, &'a [QName]),
 }
 
 /// The rows of one database in one snapshot.
@@ -132,7 +132,7 @@ impl Table {
 
     /// The document node in row `pre`. It reads no page: the caller vouches for the row's kind.
     pub fn document(self: &Rc<Table>, pre: Pre) -> Node {
-        Node { table: self.clone(), pre, tag: crate::Tag::new(xdm::NodeKind::Document, None) }
+        Node { table: self.clone(), pre, tag: crate::Tag::new(NodeKind::Document, None) }
     }
 
     /// The node in row `index` of one of this table's leaves.

@@ -20,12 +20,13 @@ fn random_xml(rng: &mut fastrand::Rng, levels: u32) -> String {
 
 fn random_update(writer: &Writer, rng: &mut fastrand::Rng) -> Result<()> {
     let (database, path) = (writer.store().database("d")?, *rng.choice(&NAMES).unwrap());
-    if database.info().nodes == 0 || rng.u8(..6) == 0 {
+    let nodes = u64::from(database.document("ballast")?.unwrap().end()?)..database.info().nodes;
+    if nodes.is_empty() || rng.u8(..6) == 0 {
         return put_all(writer, &[(path, &random_xml(rng, 7))], Collision::Replace);
     }
     let mut edits = Edits::new(database.table().clone());
     for _ in 0..4 {
-        let node = database.node_at(rng.u64(..database.info().nodes))?.unwrap();
+        let node = database.node_at(rng.u64(nodes.clone()))?.unwrap();
         match (node.kind(), rng.u8(..4)) {
             (NodeKind::Element | NodeKind::Attribute, 0) => edits.rename(&node, QName::plain(path))?,
             (NodeKind::Element | NodeKind::Document, 1) => {
@@ -55,7 +56,18 @@ fn scan(database: &Database, kind: IndexKind, name: Option<QName>, test: impl Fn
 
 #[test]
 fn lookups_equal_scans_after_random_updates() {
-    let fixture = Fixture::with(&[("tokenindex", "true"), ("maxlen", "8"), ("attrinclude", "a, *:b")], &[]);
+    check_lookups("<small/>");
+}
+
+#[test]
+fn lookups_see_the_changes_that_wait_in_a_large_index() {
+    check_lookups(&format!("<large>{}</large>", "<c a='x y'>xx</c>".repeat(4000)));
+}
+
+/// `ballast` is a document that the updates leave alone.
+fn check_lookups(ballast: &str) {
+    let fixture =
+        Fixture::with(&[("tokenindex", "true"), ("maxlen", "8"), ("attrinclude", "a, *:b")], &[("ballast", ballast)]);
     let mut rng = fastrand::Rng::with_seed(5);
     for _ in 0..120 {
         let seed = rng.u64(..);
@@ -78,6 +90,10 @@ fn lookups_equal_scans_after_random_updates() {
             let expected = scan(&database, kind, name, |found| RangeBounds::<str>::contains(&range, found));
             assert_eq!(indexes.find_range(kind, range, name).unwrap(), expected);
             assert!(indexes.estimate_range(kind, range, name).unwrap() >= expected.len() as u64);
+
+            let entries = indexes.entries(kind, (Included(value), Included(value))).unwrap();
+            let count = indexes.find_keys(kind, (Included(value), Included(value)), None).unwrap().len() as u64;
+            assert_eq!(entries, Vec::from_iter((count > 0).then(|| (value.to_owned(), count))));
 
             let test = |found: &str| found.contains(value);
             assert_eq!(indexes.find_where(kind, &test, name).unwrap(), scan(&database, kind, name, test));

@@ -65,3 +65,22 @@ fn documents_added_one_by_one_share_pages() {
     fixture.verify();
     assert!(fixture.backend.page_ids().len() < 16, "{} pages", fixture.backend.page_ids().len());
 }
+
+#[test]
+fn replacing_a_document_writes_a_few_pages_however_its_values_are_scattered() {
+    let mut rng = fastrand::Rng::with_seed(9);
+    let mut document =
+        || format!("<r>{}</r>", (0..100).map(|_| format!("<v>{:x}</v>", rng.u128(..))).collect::<String>());
+    let documents: Vec<_> = (0..700).map(|n| (n.to_string(), document())).collect();
+    let fixture = Fixture::with(&[], &documents.iter().map(|(path, xml)| (&**path, &**xml)).collect::<Vec<_>>());
+    let mut pages = Vec::new();
+    for (path, _) in &documents[..60] {
+        let writer = fixture.begin().unwrap();
+        put_all(&writer, &[(path, &document())], Collision::Replace).unwrap();
+        let commit = writer.commit();
+        pages.push(commit.pages.len());
+        fixture.backend.apply(&commit).unwrap();
+    }
+    fixture.store().verify().unwrap();
+    assert!(pages.iter().all(|count| *count < 60), "{pages:?}");
+}

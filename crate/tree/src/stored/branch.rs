@@ -2,27 +2,27 @@
 
 use pages::codec::{Put, Reader};
 use pages::{Decode, Link, Page, PageKind, Transaction};
-use xdm::{QName, Result};
+use xdm::{NodeKind, QName, Result};
 
 use super::{MAX_ROWS, malformed};
 use crate::{Pre, Want};
 
-/// A Bloom filter of expanded names.
+/// A Bloom filter of kinds with expanded names.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) struct NameFilter([u8; 32]);
 
 impl NameFilter {
-    fn bits(name: QName) -> [(usize, u8); 2] {
-        let [_, low, _, high] = name.stable_hash().to_le_bytes();
+    fn bits(kind: NodeKind, name: QName) -> [(usize, u8); 2] {
+        let [_, low, _, high] = name.stable_hash().to_le_bytes().map(|byte| byte ^ kind as u8);
         [low, high].map(|bit| (usize::from(bit >> 3), 1 << (bit & 7)))
     }
 
-    pub fn add(&mut self, name: QName) {
-        NameFilter::bits(name).into_iter().for_each(|(byte, bit)| self.0[byte] |= bit);
+    pub fn add(&mut self, kind: NodeKind, name: QName) {
+        NameFilter::bits(kind, name).into_iter().for_each(|(byte, bit)| self.0[byte] |= bit);
     }
 
-    fn may_contain(&self, name: QName) -> bool {
-        NameFilter::bits(name).into_iter().all(|(byte, bit)| self.0[byte] & bit != 0)
+    fn may_contain(&self, kind: NodeKind, name: QName) -> bool {
+        NameFilter::bits(kind, name).into_iter().all(|(byte, bit)| self.0[byte] & bit != 0)
     }
 }
 
@@ -52,7 +52,7 @@ impl Child {
         match want {
             Want::Any => true,
             Want::Depth(depth) => self.least_depth <= depth,
-            Want::Names(names) => names.iter().any(|name| self.names.may_contain(*name)),
+            Want::Names(kind, names) => names.iter().any(|name| self.names.may_contain(kind, *name)),
         }
     }
 

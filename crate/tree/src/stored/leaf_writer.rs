@@ -166,7 +166,7 @@ impl LeafWriter {
         }
         self.shapes.push(flags);
         if let Some(name) = name {
-            self.names.add(name);
+            self.names.add(tag.kind(), name);
             for number in [name.uri(), name.prefix(), name.local()].map(|part| self.symbol(part)) {
                 self.shapes.varint(number.into());
             }

@@ -153,7 +153,7 @@ impl StoredRows {
         let shallow = |(_, child): &(usize, &Child)| child.least_depth <= depth;
         for (index, _) in parent.branch.children.iter().enumerate().take(end).rev().filter(shallow) {
             if parent.branch.height == 1 {
-                return Ok(Some(self.open_leaf(parent, index, Want::Names(&[]))?.placed()));
+                return Ok(Some(self.open_leaf(parent, index, Want::Depth(depth))?.placed()));
             }
             if let Some(found) = self.last_at_depth(&self.descend(parent, index)?, before, depth)? {
                 return Ok(Some(found));

@@ -64,7 +64,9 @@ impl StoredRows {
         let leaf = &found.stored.leaf;
         ensure(self.state.has_namespaces || leaf.all_declarations().is_empty(), "namespaces are not recorded")?;
         let mut names = NameFilter::default();
-        leaf.rows.iter().filter_map(|row| row.name).for_each(|name| names.add(name));
+        for (row, tag) in leaf.rows.iter().zip(&leaf.tags) {
+            row.name.into_iter().for_each(|name| names.add(tag.kind(), name));
+        }
         Ok(Child {
             link: found.link,
             label: found.label,
