@@ -80,8 +80,8 @@ impl Assertion {
             ),
             _ => return Err(format!("<{name}> is no assertion.").into()),
         };
-        // An assertion is XPath, in which an ampersand stands for itself.
-        let probe = format!("if ({}) then 'true' else 'false'", test.replace('&', "&amp;"));
+        // An assertion is XPath, in which an ampersand and a carriage return stand for themselves.
+        let probe = format!("if ({}) then 'true' else 'false'", test.replace('&', "&amp;").replace('\r', "&#13;"));
         Ok(Assertion::Holds { description: format!("{name} {}", text.trim()), probe })
     }
 

@@ -155,7 +155,7 @@ impl Case {
             "collections": environment.collections,
             "modules": self.modules,
             "probes": Vec::from_iter(probes),
-            "serialize": self.expected.needs_serialization(),
+            "serialize": self.expected.needs_serialization().then(|| json!({ "method": "xml" })),
         })
     }
 }

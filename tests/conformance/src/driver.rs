@@ -11,7 +11,7 @@
 //! | `resources` | `{ uri, file, encoding, mediaType }`. Files are paths from the suite's folder |
 //! | `collections` | `{ uri, members, queries }`: the URIs of resources, and queries that give further items |
 //! | `modules` | `{ namespace, location, file }` |
-//! | `serialize` | Whether to serialize the result too, as the query's prolog says |
+//! | `serialize` | Null, or default parameters with which to serialize the result too |
 //! | `probes` | `{ id, query }`: queries over `$result` and `$serialized` that give a string. A single item is their context too |
 //!
 //! The reply has the answers `result` (a short form of it, for messages), `serialized`, and `probes` by id.

@@ -86,7 +86,7 @@ impl Lowering<'_> {
         while let Some(next) = rest.first() {
             let (input, order) = planned;
             (planned, rest) = match (next_move(rest), order) {
-                (None, _) => (self.slash(input, order, next, fault), &rest[1..]),
+                (None, _) => (self.slash(input, order, next, fault, rest.len() == 1), &rest[1..]),
                 (Some(_), None) => self.walk(Start::Unknown(input), Order::Flat, rest, fault),
                 (Some((Move::Along(Axis::Descendant) | Move::AttributesBelow, step, _)), Some(Order::Sorted))
                     if self.optimize && step.as_step().is_some_and(|step| step.predicates.iter().all(is_condition)) =>
@@ -139,15 +139,22 @@ impl Lowering<'_> {
         Step { to, selector: test.selector(), test: (!is_exact).then(|| step.test.clone()), conditions, predicates }
     }
 
-    fn slash(&mut self, input: Operand, order: Option<Order>, right: &Expr, fault: &'static str) -> Planned {
+    fn slash(
+        &mut self,
+        input: Operand,
+        order: Option<Order>,
+        right: &Expr,
+        fault: &'static str,
+        is_last: bool,
+    ) -> Planned {
         let mapping = self.mapping(input, right, Some(fault));
         match &right.ty.item {
-            _ if matches!(right.kind, Kind::Root) => (op(Roots(PathResult(mapping))), None),
+            _ if matches!(right.kind, Kind::Root) => (op(Roots(PathResult { mapping, is_last })), None),
             ItemType::Any | ItemType::Node(_) if order == Some(Order::Single) && !right.ty.occurrence.allows_many() => {
                 (op(mapping), order)
             }
-            ItemType::Node(_) => (op(PathResult(mapping)), Some(Order::Sorted)),
-            ItemType::Any => (op(PathResult(mapping)), None),
+            ItemType::Node(_) => (op(PathResult { mapping, is_last }), Some(Order::Sorted)),
+            ItemType::Any => (op(PathResult { mapping, is_last }), None),
             _ => (op(mapping), None),
         }
     }

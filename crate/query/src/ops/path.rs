@@ -56,13 +56,17 @@ impl Op for Mapping {
 }
 
 /// The end of `/`: nodes are put in document order, and other items stay as they are.
-pub struct PathResult(pub Mapping);
+pub struct PathResult {
+    pub mapping: Mapping,
+    /// Only the last step may give other items than nodes.
+    pub is_last: bool,
+}
 
 impl Op for PathResult {
     by_value!();
 
     fn value(&self, cx: &Context<'_>) -> Result<Sequence> {
-        self.sorted(cx, gather(&|visit| self.0.each(cx, visit))?)
+        self.sorted(cx, gather(&|visit| self.mapping.each(cx, visit))?)
     }
 }
 
@@ -74,8 +78,11 @@ impl PathResult {
             return Ok(items);
         }
         if nodes.len() < list.len() {
-            let error = xdm::error!("XPTY0018", "The last step of a path gives both nodes and other items.");
-            return Err(error).at(cx, self.0.at);
+            let error = match list.iter().find(|item| !self.is_last && item.as_node().is_none()) {
+                Some(item) => not_a_node("XPTY0019", item),
+                None => xdm::error!("XPTY0018", "The last step of a path gives both nodes and other items."),
+            };
+            return Err(error).at(cx, self.mapping.at);
         }
         into_document_order(&mut nodes);
         Ok(nodes.into_iter().collect())
@@ -89,7 +96,7 @@ impl Op for Roots {
     by_value!();
 
     fn value(&self, cx: &Context<'_>) -> Result<Sequence> {
-        let mapping = &self.0.0;
+        let mapping = &self.0.mapping;
         let input = mapping.input.value(cx)?;
         let is_document = |item: Item| item.as_node().is_some_and(|node| node.is(NodeKind::Document));
         if input.first().is_none_or(is_document) && is_flat(&input) {

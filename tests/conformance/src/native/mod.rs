@@ -68,9 +68,9 @@ impl Session {
             Ok(result) => result,
             Err(error) => return json!({ "result": answer(&Err(error.clone())), "serialized": answer(&Err(error)) }),
         };
-        let serialized = match request["serialize"].as_bool() {
-            Some(true) => instance().and_then(|instance| self.serialize(&instance)),
-            _ => Ok(String::new()),
+        let serialized = match request["serialize"].as_object() {
+            Some(defaults) => instance().and_then(|instance| self.serialize(&instance, defaults)),
+            None => Ok(String::new()),
         };
         let bindings = vec![
             (QName::plain("result"), result.clone()),
@@ -146,9 +146,9 @@ impl Session {
         self.instantiate(source, inputs)?.evaluate(&self.run)
     }
 
-    fn serialize(&self, instance: &Rc<Instance>) -> Result<String> {
+    fn serialize(&self, instance: &Rc<Instance>, defaults: &Map<String, Value>) -> Result<String> {
         let mut params = SerializationParams::default();
-        params.set("method", "xml")?;
+        defaults.iter().try_for_each(|(name, value)| params.set(name, text(value)))?;
         query::serialize::to_string(instance, &self.run, &params)
     }
 }
