@@ -1,6 +1,7 @@
 //! What one request sees of the store and the host.
 
 mod given;
+mod indexed;
 mod reads;
 mod uris;
 
@@ -159,6 +160,10 @@ impl Environment for Env {
 
     fn modules(&self, namespace: &str, location: Option<Reference<'_>>) -> Result<Vec<ModuleSource>> {
         Ok(self.module_at(namespace, location)?.into_iter().collect())
+    }
+
+    fn indexed(&self, table: &Rc<tree::Table>) -> Option<Rc<dyn query::Indexed>> {
+        self.database_of(table)
     }
 
     fn now(&self) -> Result<i128> {

@@ -22,8 +22,7 @@ pub fn serve(session: &Session, env: &Rc<Env>, request: &Value) -> Result<Value>
     }
     let options = compile_options(request)?;
     if output == "plan" {
-        let query::Explanation { plan, rewrites } = query::explain(text, &options, &session.library, &**env)?;
-        return Ok(Value::record([("plan", plan.into()), ("rewrites", rewrites.into_iter().collect())]));
+        return explain(session, env, request, &options);
     }
 
     let variables = options.variables.clone();
@@ -45,6 +44,32 @@ pub fn serve(session: &Session, env: &Rc<Env>, request: &Value) -> Result<Value>
         }
         _ => items(&instance, &run),
     }
+}
+
+/// Indexes are chosen at run time, so a query that only reads is run to learn which.
+fn explain(session: &Session, env: &Rc<Env>, request: &Value, options: &CompileOptions) -> Result<Value> {
+    let text = request.string_field("text")?;
+    let query::Explanation { mut plan, mut rewrites, is_harmless } =
+        query::explain(text, options, &session.library, &**env)?;
+    if is_harmless {
+        let run = Run::new(env.clone(), session.library.clone());
+        run.record_notes();
+        let query = query::compile(text, options, &session.library, &**env)?;
+        match run
+            .instantiate(&query, inputs(env, request, options.variables.clone())?)
+            .each(&run, &mut |_| Ok(()))
+            .stopped()
+        {
+            Err(error) if !error.is_catchable() => return Err(error),
+            Err(error) => run.note(|| format!("the run ended with {error}")),
+            Ok(_) => {}
+        }
+        for note in run.take_notes() {
+            plan += &format!("at run time: {note}\n");
+            rewrites.push(note);
+        }
+    }
+    Ok(Value::record([("plan", plan.into()), ("rewrites", rewrites.into_iter().collect())]))
 }
 
 fn items(instance: &Rc<Instance>, run: &Run) -> Result<Value> {
@@ -94,7 +119,8 @@ fn compile_options(request: &Value) -> Result<CompileOptions> {
     let names = bindings(request).map(|(name, _)| variable_name(name, &namespaces));
     let variables = names.collect::<Result<_>>()?;
     let base_uri = request.optional_string_field("baseUri")?.map(|uri| uri.as_str().into());
-    Ok(CompileOptions { base_uri, namespaces, variables, ..CompileOptions::default() })
+    let optimize = !matches!(request.field("optimize"), Value::Boolean(false));
+    Ok(CompileOptions { base_uri, namespaces, variables, optimize, ..CompileOptions::default() })
 }
 
 fn bindings(request: &Value) -> impl Iterator<Item = (&str, &Value)> {
