@@ -18,13 +18,20 @@ pub enum ValueType {
     String,
 }
 
+impl ValueType {
+    pub fn name(self) -> &'static str {
+        ["integer", "double", "string"][self as usize]
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Values {
     pub value_type: ValueType,
     /// Meaningful for numbers.
     pub min: f64,
     pub max: f64,
-    /// The distinct values with their counts, as they were met. `None` if there are too many or one is too long.
+    /// The distinct values with their counts, as they were met. `None` if there are too many, or one is too long or
+    /// only whitespace.
     pub categories: Option<Vec<(String, u64)>>,
 }
 
@@ -70,14 +77,20 @@ impl Facet {
         };
         let (min, max, categories) = (f64::INFINITY, f64::NEG_INFINITY, Some(Vec::new()));
         let values = self.values.get_or_insert(Values { value_type, min, max, categories });
-        values.value_type = values.value_type.max(value_type);
+        // As in BaseX, empty values after the first leave the type as it is.
+        if !value.is_empty() {
+            values.value_type = values.value_type.max(value_type);
+        }
+        let is_blank = trimmed.is_empty() && !value.is_empty();
         if let Some(number) = number {
             (values.min, values.max) = (values.min.min(number), values.max.max(number));
         }
         let Some(categories) = &mut values.categories else { return };
         match categories.iter().position(|(known, _)| known == value) {
             Some(at) => categories[at].1 += 1,
-            None if categories.len() >= limits.categories || value.len() > limits.len => values.categories = None,
+            None if is_blank || categories.len() >= limits.categories || value.len() > limits.len => {
+                values.categories = None
+            }
             None => categories.push((value.to_owned(), 1)),
         }
     }

@@ -1,7 +1,8 @@
 //! The function modules that need a store. A body reaches it through [`crate::Env::of`].
 
 pub mod db;
+pub mod index;
 
 use query::library::Builtin;
 
-pub const ALL: &[&[Builtin]] = &[db::read::FUNCTIONS];
+pub const ALL: &[&[Builtin]] = &[db::read::FUNCTIONS, db::lookup::FUNCTIONS, index::FUNCTIONS];

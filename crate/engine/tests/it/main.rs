@@ -1,2 +1,3 @@
+mod indexes;
 mod requests;
 mod support;

@@ -1,5 +1,6 @@
 //! BaseX's Database Module.
 
+pub mod lookup;
 pub mod read;
 
 use std::rc::Rc;
