@@ -1,19 +1,24 @@
 //! The options that a database keeps.
 
+use fulltext::Language;
+use index::full_text::{Defaults, TextSettings};
 use index::{NameSet, Settings};
 use pages::codec::{Put, Reader};
 use xdm::{Result, bail};
+
+use crate::Store;
 
 #[derive(Clone, Copy)]
 enum Type {
     Flag,
     Number,
     Names,
+    Language,
     Text,
 }
 
 /// Name, type and default, in the order in which they are shown.
-const OPTIONS: [(&str, Type, &str); 18] = [
+const OPTIONS: [(&str, Type, &str); 19] = [
     ("textindex", Type::Flag, "true"),
     ("attrindex", Type::Flag, "true"),
     ("tokenindex", Type::Flag, "false"),
@@ -22,7 +27,8 @@ const OPTIONS: [(&str, Type, &str); 18] = [
     ("attrinclude", Type::Names, ""),
     ("tokeninclude", Type::Names, ""),
     ("ftinclude", Type::Names, ""),
-    ("language", Type::Text, "English"),
+    ("ftinline", Type::Names, ""),
+    ("language", Type::Language, "English"),
     ("stemming", Type::Flag, "false"),
     ("casesens", Type::Flag, "false"),
     ("diacritics", Type::Flag, "false"),
@@ -39,11 +45,16 @@ const MAX_SIZE: usize = 24 * 1024;
 
 /// Values in canonical form, by lower-case name.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Options(Vec<(String, String)>);
+pub struct Options {
+    values: Vec<(String, String)>,
+    /// What the file that `STOPWORDS` names held when the index was built, with its path.
+    stop_words: (String, String),
+}
 
 impl Default for Options {
     fn default() -> Options {
-        Options(OPTIONS.iter().map(|(name, _, default)| (name.to_string(), default.to_string())).collect())
+        let values = OPTIONS.iter().map(|(name, _, default)| (name.to_string(), default.to_string())).collect();
+        Options { values, stop_words: Default::default() }
     }
 }
 
@@ -62,6 +73,7 @@ impl Options {
                 Err(_) => bail!("basex:options", "The option {name} must be a whole number from 0 up, not '{value}'."),
             },
             (Type::Names, _) => NameSet::parse(value).map(|_| value.to_owned())?,
+            (Type::Language, _) => Language::parse(value)?.name().to_owned(),
             (Type::Text, _) => value.to_owned(),
         };
         self.keep(name, value).map(|()| true)
@@ -69,7 +81,7 @@ impl Options {
 
     /// Stores an option that the caller has checked, such as a default for parsing.
     pub fn keep(&mut self, name: &str, value: String) -> Result<()> {
-        if value.len() + self.iter().map(|(_, value)| value.len()).sum::<usize>() > MAX_SIZE {
+        if value.len() + self.size() > MAX_SIZE {
             bail!("input:limit", "The options of a database may take at most {MAX_SIZE} bytes together.");
         }
         self.put(&name.to_ascii_lowercase(), value);
@@ -77,9 +89,9 @@ impl Options {
     }
 
     fn put(&mut self, name: &str, value: String) {
-        match self.0.iter_mut().find(|(known, _)| known == name) {
+        match self.values.iter_mut().find(|(known, _)| known == name) {
             Some((_, old)) => *old = value,
-            None => self.0.push((name.to_owned(), value)),
+            None => self.values.push((name.to_owned(), value)),
         }
     }
 
@@ -96,24 +108,57 @@ impl Options {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.0.iter().map(|(name, value)| (&**name, &**value))
+        self.values.iter().map(|(name, value)| (&**name, &**value))
     }
 
     pub(crate) fn index_settings(&self) -> Result<Settings> {
         let names =
             |index, list| self.flag(index).then(|| NameSet::parse(self.get(list).unwrap_or_default())).transpose();
+        let full_text = names("ftindex", "ftinclude")?;
         let names = [
             names("textindex", "textinclude")?,
             names("attrindex", "attrinclude")?,
             names("tokenindex", "tokeninclude")?,
         ];
-        Ok(Settings { names, max_len: self.number("maxlen") })
+        let defaults = Defaults {
+            keeps_case: self.flag("casesens"),
+            keeps_diacritics: self.flag("diacritics"),
+            stemming: self.flag("stemming"),
+            language: Language::parse(self.get("language").unwrap_or_default())?,
+        };
+        let inline = self.get("ftinline").filter(|list| !list.trim().is_empty()).map(NameSet::parse).transpose()?;
+        let (sets, max_len) = ([full_text, inline], self.number("maxlen"));
+        Ok(Settings { names, max_len, text: TextSettings::new(defaults, sets, &self.stop_words.1, max_len)? })
+    }
+
+    /// The options as a database keeps them: checked together, and with their stop words read from the file area. A
+    /// database that has read them once does not need the file again.
+    pub(crate) fn completed(&self, store: &Store) -> Result<Options> {
+        let mut options = self.clone();
+        let path = self.get("stopwords").filter(|_| self.flag("ftindex")).unwrap_or_default();
+        if path.is_empty() {
+            options.stop_words = Default::default();
+        } else if let Some(bytes) = store.read_file(path)? {
+            let words = xdm::chars::collapse(String::from_utf8_lossy(&bytes).trim_start_matches('\u{feff}'));
+            options.stop_words = (path.to_owned(), words);
+        } else if self.stop_words.0 != path {
+            bail!("FTST0008", "There is no file '{path}' with stop words.");
+        }
+        if options.size() > MAX_SIZE {
+            bail!("input:limit", "The options and stop words of a database may take at most {MAX_SIZE} bytes.");
+        }
+        options.index_settings().map(|_| options)
+    }
+
+    fn size(&self) -> usize {
+        self.iter().map(|(_, value)| value.len()).sum::<usize>() + self.stop_words.0.len() + self.stop_words.1.len()
     }
 
     /// Defaults are stored too, so that a release with other defaults does not change what a database indexes.
     pub(crate) fn encode(&self, body: &mut Vec<u8>) {
-        body.varint(self.0.len() as u64);
+        body.varint(self.values.len() as u64);
         self.iter().flat_map(|(name, value)| [name, value]).for_each(|text| body.sized(text.as_bytes()));
+        [&self.stop_words.0, &self.stop_words.1].into_iter().for_each(|text| body.sized(text.as_bytes()));
     }
 
     pub(crate) fn decode(reader: &mut Reader<'_>) -> Result<Options> {
@@ -121,6 +166,7 @@ impl Options {
         for _ in 0..reader.count()? {
             options.put(reader.str()?, reader.str()?.to_owned());
         }
+        options.stop_words = (reader.str()?.to_owned(), reader.str()?.to_owned());
         Ok(options)
     }
 }

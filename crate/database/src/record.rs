@@ -12,7 +12,7 @@ use xdm::Result;
 use crate::{Options, Timestamp};
 
 /// How many of the slots for links are in use. The page says which have a link, so more can be added.
-const SLOTS: usize = 7;
+const SLOTS: usize = 8;
 
 #[derive(Clone, Default)]
 pub(crate) struct Record {
@@ -31,7 +31,7 @@ impl Record {
     pub fn write(&self, transaction: &Transaction) -> Result<Link> {
         let [text, attribute, token] = self.indexes.values.map(|map| map.0);
         let slots: [_; SLOTS] =
-            [self.table.root, self.table.locator.0, self.resources.0, self.indexes.summary.0, text, attribute, token];
+            [self.table.root, self.table.locator.0, self.resources.0, self.indexes.summary.0, text, attribute, token, self.indexes.full_text.0];
         let mut body = Vec::new();
         body.varint(slots.iter().rev().fold(0, |mask, slot| mask << 1 | u64::from(slot.is_some())));
         for number in [self.created, self.modified, self.documents, self.binaries, self.binary_bytes] {
@@ -60,7 +60,7 @@ impl Decode for CachedRecord {
         if mask >> SLOTS != 0 || mask.count_ones() as usize != links.len() {
             return Err(corrupt("the record of a database is malformed"));
         }
-        let [root, locator, resources, summary, text, attribute, token] =
+        let [root, locator, resources, summary, text, attribute, token, full_text] =
             std::array::from_fn::<_, SLOTS, _>(|slot| Map(if mask >> slot & 1 == 1 { links.next() } else { None }));
         let record = Record {
             created: reader.varint()?,
@@ -69,7 +69,7 @@ impl Decode for CachedRecord {
             binaries: reader.varint()?,
             binary_bytes: reader.varint()?,
             table: TableState::decode(&mut reader, root.0, locator)?,
-            indexes: IndexState::decode(&mut reader, [text, attribute, token], summary)?,
+            indexes: IndexState::decode(&mut reader, [text, attribute, token], summary, full_text)?,
             resources,
             options: Options::decode(&mut reader)?,
         };

@@ -108,9 +108,11 @@ impl Writer {
     /// An empty database, in the place of one of that name.
     pub fn create(&self, name: &str, options: &Options) -> Result<()> {
         path::check_database_name(name)?;
-        let record =
-            Record { created: self.now(), modified: self.now(), options: options.clone(), ..Record::default() };
-        self.step(|_| self.replace_tree(Space::Database, name, Some(record.write(self.transaction())?)))
+        self.step(|store| {
+            let options = options.completed(store)?;
+            let record = Record { created: self.now(), modified: self.now(), options, ..Record::default() };
+            self.replace_tree(Space::Database, name, Some(record.write(self.transaction())?))
+        })
     }
 
     /// Gives `false` if there was none. Its backups stay.
@@ -149,15 +151,16 @@ impl Writer {
 
     fn reindex(&self, name: &str, options: &Options, all: bool) -> Result<()> {
         self.step(|store| {
-            let database = store.database(name)?;
+            let (database, options) = (store.database(name)?, &options.completed(store)?);
             if !all && database.options() == options {
                 return Ok(());
             }
             let (old, new) = (&database.indexes().settings, options.index_settings()?);
             let values = [0, 1, 2].map(|kind| all || old.names[kind] != new.names[kind] || old.max_len != new.max_len);
+            let full_text = all || old.text != new.text;
             let indexer = Indexer::new(self.transaction().clone(), new);
             let indexes =
-                indexer.rebuild(database.record().indexes, database.rows(), Scope { values, summary: all })?;
+                indexer.rebuild(database.record().indexes, database.rows(), Scope { values, full_text, summary: all })?;
             self.save(&database, Record { indexes, options: options.clone(), ..database.record().clone() })
         })
     }

@@ -13,27 +13,32 @@ pub struct Fuzzy {
     chars: Vec<char>,
     errors: u8,
     least_len: usize,
+    /// Any token that starts with the word matches too.
+    is_prefix: bool,
 }
 
 impl Fuzzy {
     /// With 0 `errors`, one is allowed for every four characters. `None` if only the word itself can match.
-    pub(crate) fn new(word: &str, errors: u32) -> Option<Fuzzy> {
+    pub(crate) fn new(word: &str, errors: u32, is_prefix: bool) -> Option<Fuzzy> {
         let chars: Vec<char> = word.chars().collect();
         let (errors, least_len) = if errors == 0 { (chars.len() / 4, LEAST_LEN) } else { (errors as usize, 0) };
         let errors = errors.min(MAX_LEN) as u8;
-        (errors > 0 && chars.len() <= MAX_LEN).then(|| Fuzzy { word: word.to_owned(), chars, errors, least_len })
+        (errors > 0 && chars.len() <= MAX_LEN).then(|| Fuzzy { word: word.to_owned(), chars, errors, least_len, is_prefix })
     }
 
     #[inline]
     pub(crate) fn matches(&self, token: &str) -> bool {
         let (len, errors) = (self.chars.len(), usize::from(self.errors));
         token.len() + errors >= len
-            && (token.len() <= len + errors || !token.is_ascii())
+            && (token.len() <= len + errors || self.is_prefix || !token.is_ascii())
             && self.judge(token) == Verdict::Match
     }
 
     /// Fills the table of edit distances, one row for each character of the token.
     pub(crate) fn judge(&self, token: &str) -> Verdict {
+        if self.is_prefix && token.starts_with(&self.word) {
+            return Verdict::Match;
+        }
         let mut rows = [[0_u8; MAX_LEN + 1]; 3];
         let [mut older, mut old, mut row] = rows.each_mut();
         (0..=self.chars.len()).for_each(|column| old[column] = column as u8);

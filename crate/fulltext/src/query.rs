@@ -58,6 +58,8 @@ pub struct Options {
     pub wildcards: bool,
     /// The errors allowed in a token, where 0 means one for every four characters.
     pub fuzzy: Option<u32>,
+    /// Each token also matches those that start with it.
+    pub prefix: bool,
     pub stop_words: Rc<StopWords>,
     pub expansions: Vec<Expansion>,
 }
@@ -85,13 +87,21 @@ pub struct Phrase {
     pub(crate) order: u32,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Query {
     pub selection: Selection,
     pub phrases: Vec<Phrase>,
     pub terms: Vec<Term>,
     /// Whether it needs more of a text than the positions of its tokens.
     pub counts_sentences: bool,
+}
+
+impl Query {
+    /// The query as if it had never asked for some of its phrases.
+    #[must_use]
+    pub fn without(&self, is_dropped: &dyn Fn(usize) -> bool) -> Query {
+        Query { selection: self.selection.without(is_dropped).unwrap_or(Selection::NOTHING), ..self.clone() }
+    }
 }
 
 #[derive(Default)]
@@ -204,13 +214,14 @@ fn split(string: &str, options: &Options, folding: Folding) -> Result<Vec<Words>
             let (text, is_last) = (token.text(&plain), token.end == token.own_end);
             let folded = folding.folded(text);
             word.text.push_str(&plain[token.start..token.own_end]);
+            let plainly = if options.prefix { Pattern::Prefix } else { Pattern::Exact };
             word.patterns.push(match options.fuzzy {
                 // In the text, the last character of the word may be paired with whatever follows.
                 _ if token.is_ideographic && is_last => Pattern::Prefix(folded),
                 _ if token.is_ideographic => Pattern::Exact(folded),
                 _ if options.stop_words.contains(text) => Pattern::Any,
-                Some(errors) => Fuzzy::new(&folded, errors).map_or(Pattern::Exact(folded), Pattern::Fuzzy),
-                None => Pattern::Exact(folded),
+                Some(errors) => Fuzzy::new(&folded, errors, options.prefix).map_or(plainly(folded), Pattern::Fuzzy),
+                None => plainly(folded),
             });
             if is_last {
                 words.push(std::mem::take(&mut word));

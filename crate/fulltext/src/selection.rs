@@ -108,6 +108,21 @@ impl Selection {
         }
     }
 
+    /// `None` if nothing is left.
+    pub(crate) fn without(&self, is_dropped: &dyn Fn(usize) -> bool) -> Option<Selection> {
+        let rest = || {
+            let rest: Vec<_> = self.operands().iter().filter_map(|operand| operand.without(is_dropped)).collect();
+            (!rest.is_empty() || self.operands().is_empty()).then_some(rest)
+        };
+        match self {
+            Selection::Phrase(phrase) if is_dropped(*phrase) => None,
+            Selection::And(_) => rest().map(Selection::And),
+            Selection::Or(_) => rest().map(Selection::Or),
+            Selection::Filter(operand, filter) => Some(Selection::Filter(operand.without(is_dropped)?.into(), *filter)),
+            _ => Some(self.clone()),
+        }
+    }
+
     pub(crate) fn operands(&self) -> &[Selection] {
         match self {
             Selection::Phrase(_) => &[],

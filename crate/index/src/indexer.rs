@@ -8,12 +8,13 @@ use tree::stored::{Replaced, RowData, RowVisitor, StoredRows};
 use tree::{PagedRows, Pre, Table};
 use xdm::{Axis, NodeKind, QName, Result, chars};
 
+use crate::full_text::TextIndexer;
 use crate::postings::{Change, UNKEYED};
 use crate::summary_delta::SummaryDelta;
 use crate::terms::Terms;
 use crate::{IndexKind, IndexState, Settings};
 
-/// The value indexes together gather this many bytes before they write them out.
+/// The value indexes together gather this many bytes before they write them out, and the full-text index half as many.
 const DEFAULT_BUDGET: usize = 32 << 20;
 
 /// The indexes that are to be built anew.
@@ -21,6 +22,7 @@ const DEFAULT_BUDGET: usize = 32 << 20;
 pub struct Scope {
     /// By [`IndexKind`].
     pub values: [bool; 3],
+    pub full_text: bool,
     pub summary: bool,
 }
 
@@ -51,6 +53,7 @@ pub struct Indexer {
     transaction: Transaction,
     settings: Settings,
     terms: [Terms; 3],
+    text: Option<TextIndexer>,
     paths: SummaryDelta,
     value_bytes: i64,
     budget: usize,
@@ -63,14 +66,15 @@ impl RowVisitor for Indexer {
         if self.is_over_budget() {
             self.terms.iter_mut().try_for_each(|terms| terms.spill(&self.transaction))?;
         }
-        Ok(())
+        self.text.as_mut().map_or(Ok(()), |text| text.row(row, &self.transaction, self.budget / 2))
     }
 }
 
 impl Indexer {
     pub fn new(transaction: Transaction, settings: Settings) -> Indexer {
         let (terms, paths) = Default::default();
-        Indexer { transaction, settings, terms, paths, value_bytes: 0, budget: DEFAULT_BUDGET }
+        let text = TextIndexer::new(&settings.text);
+        Indexer { transaction, settings, terms, text, paths, value_bytes: 0, budget: DEFAULT_BUDGET }
     }
 
     pub fn set_budget(&mut self, bytes: usize) {
@@ -78,8 +82,9 @@ impl Indexer {
     }
 
     /// Gives `state` with the rows that were seen. After a failure the caller rolls back, and may call again.
-    pub fn finish(&self, mut state: IndexState) -> Result<IndexState> {
+    pub fn finish(&mut self, mut state: IndexState) -> Result<IndexState> {
         self.merge_values(&mut state)?;
+        self.merge_text(&mut state)?;
         self.paths.merge_into(&self.transaction, &mut state)?;
         state.value_bytes = state.value_bytes.wrapping_add_signed(self.value_bytes);
         Ok(state)
@@ -107,6 +112,9 @@ impl Indexer {
                 })?;
             }
         }
+        if let Some(text) = &mut self.text {
+            text.update([old, new], replaced, &self.transaction, self.budget / 2)?;
+        }
         self.finish(state)
     }
 
@@ -119,14 +127,20 @@ impl Indexer {
                 self.transaction.free_tree(link)?;
             }
         }
-        if scope.summary || self.settings.names.iter().any(Option::is_some) {
+        if !scope.full_text {
+            self.text = None;
+        } else if let Some(link) = state.full_text.0.take() {
+            self.transaction.free_tree(link)?;
+        }
+        if scope.summary || self.text.is_some() || self.settings.names.iter().any(Option::is_some) {
             rows.visit(0..rows.row_count(), &mut self)?;
         }
         if !scope.summary {
+            self.merge_text(&mut state)?;
             return self.merge_values(&mut state).map(|()| state);
         }
         state.summary.0.map_or(Ok(()), |link| self.transaction.free_tree(link))?;
-        self.finish(IndexState { values: state.values, ..IndexState::default() })
+        self.finish(IndexState { values: state.values, full_text: state.full_text, ..IndexState::default() })
     }
 
     fn enter_ancestors(&mut self, table: &Rc<Table>, range: &Range<Pre>) -> Result<()> {
@@ -154,6 +168,13 @@ impl Indexer {
     #[inline]
     fn is_over_budget(&self) -> bool {
         self.terms.iter().map(Terms::heap_bytes).sum::<usize>() > self.budget
+    }
+
+    fn merge_text(&mut self, state: &mut IndexState) -> Result<()> {
+        if let Some(text) = &mut self.text {
+            state.full_text = text.finish(&self.transaction, state.full_text)?;
+        }
+        Ok(())
     }
 
     fn merge_values(&self, state: &mut IndexState) -> Result<()> {

@@ -1,9 +1,10 @@
-//! The indexes of one database: values of text nodes and attributes, attribute tokens, names and paths.
+//! The indexes of one database: values of text nodes and attributes, attribute tokens, full text, names and paths.
 //!
 //! They change in the commit that changes the rows. An [`Indexer`] sees the rows that go and those that come, and
 //! [`Indexes`] answers lookups with nodes in document order.
 
 mod facets;
+pub mod full_text;
 mod indexer;
 mod lookup;
 mod postings;
@@ -30,6 +31,7 @@ pub struct IndexState {
     /// By [`IndexKind`].
     pub values: [Map; 3],
     pub summary: Map,
+    pub full_text: Map,
     /// The bytes in all the values of the database.
     pub value_bytes: u64,
     /// The last number given to a name or a path.
@@ -43,7 +45,7 @@ impl IndexState {
         body.varint(self.last_number);
     }
 
-    pub fn decode(reader: &mut Reader<'_>, values: [Map; 3], summary: Map) -> Result<IndexState> {
-        Ok(IndexState { values, summary, value_bytes: reader.varint()?, last_number: reader.varint()? })
+    pub fn decode(reader: &mut Reader<'_>, values: [Map; 3], summary: Map, full_text: Map) -> Result<IndexState> {
+        Ok(IndexState { values, summary, full_text, value_bytes: reader.varint()?, last_number: reader.varint()? })
     }
 }

@@ -2,6 +2,8 @@
 
 use xdm::{QName, Result, Symbol, bail, chars};
 
+use crate::full_text::TextSettings;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum IndexKind {
     /// Text nodes by value. Their name is that of their parent.
@@ -68,6 +70,7 @@ pub struct Settings {
     pub names: [Option<NameSet>; 3],
     /// `MAXLEN`, in bytes.
     pub max_len: usize,
+    pub text: TextSettings,
 }
 
 impl Settings {

@@ -42,6 +42,9 @@ impl Indexes {
                 return Err(corrupt(format_args!("the {} index disagrees with the documents", kind.name())));
             }
         }
+        if self.settings.text.names.is_some() {
+            self.full_text()?.verify()?;
+        }
         self.state.summary.verify(&self.pages)?;
         if value_bytes == self.state.value_bytes && self.summary_matches(paths)? {
             return Ok(());

@@ -29,16 +29,16 @@ impl Default for Statistics {
 
 impl Statistics {
     /// `frequencies` says for each phrase how many of the texts have it.
-    pub fn new(texts: u64, tokens: u64, frequencies: impl Iterator<Item = u64>) -> Statistics {
+    pub fn new(texts: u64, tokens: u64, frequencies: &[u64]) -> Statistics {
         let rarity = |count: u64| (1.0 + (texts.saturating_sub(count) as f64 + 0.5) / (count as f64 + 0.5)).ln();
         Statistics {
             average_len: tokens.max(1) as f64 / texts.max(1) as f64,
-            rarities: frequencies.map(rarity).collect(),
+            rarities: frequencies.iter().copied().map(rarity).collect(),
         }
     }
 
     /// The relevance of a phrase that a text of `len` tokens has `count` times.
-    pub fn relevance(&self, phrase: usize, count: usize, len: u32, is_exact: bool) -> f64 {
+    fn relevance(&self, phrase: usize, count: usize, len: u32, is_exact: bool) -> f64 {
         let damping = SATURATION * (1.0 - LENGTH_EFFECT + LENGTH_EFFECT * f64::from(len) / self.average_len);
         let worth = self.rarities.get(phrase).unwrap_or(&1.0) * if is_exact { 1.0 } else { INEXACT };
         worth * count as f64 * (SATURATION + 1.0) / (count as f64 + damping)
