@@ -7,7 +7,10 @@ import { parseArgs } from 'node:util';
 import { fail, root, run } from './run.js';
 import { WASM_TARGET, needChromeDriver, needChromium, needWasmBindgen, needWasmToolchain } from './setup.js';
 
-const { values: options, positionals } = parseArgs({ options: { quick: { type: 'boolean' }, long: { type: 'boolean' } }, allowPositionals: true });
+const { values: options, positionals } = parseArgs({
+  options: { quick: { type: 'boolean' }, long: { type: 'boolean' } },
+  allowPositionals: true,
+});
 
 let built = false;
 
@@ -17,7 +20,9 @@ function testPackage(folder) {
   built = true;
   const files = readdirSync(path.join(root, folder)).filter((file) => file.endsWith('.test.js'));
   const paths = files.map((file) => path.join(folder, file));
-  run(process.execPath, ['--test', '--test-reporter=spec', '--test-concurrency=2', ...paths], { XYLARIUM_LONG: options.long ? '1' : '' });
+  run(process.execPath, ['--test', '--test-reporter=spec', '--test-concurrency=2', ...paths], {
+    XYLARIUM_LONG: options.long ? '1' : '',
+  });
 }
 
 /** @type {Record<string, () => void>} */

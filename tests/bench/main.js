@@ -20,7 +20,11 @@ async function measure(workload, settings, bundle) {
     for (const engine of workload.engines.filter((name) => settings.engines.includes(name))) {
       console.error(`${workload.title}: ${engine}`);
       if (engine === 'xylarium') byEngine.set(engine, (own = await inChromium(measureXylarium)).results);
-      else byEngine.set(engine, await (engine === 'fontoxpath' ? inChromium(fontoxpath) : native(engine, workload, settings)));
+      else
+        byEngine.set(
+          engine,
+          await (engine === 'fontoxpath' ? inChromium(fontoxpath) : native(engine, workload, settings)),
+        );
     }
   } finally {
     server.close();

@@ -6,7 +6,8 @@ const geometricMean = (values) => Math.exp(values.reduce((sum, value) => sum + M
 
 function table(rows) {
   const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
-  const line = (row) => `| ${row.map((cell, column) => cell[column ? 'padStart' : 'padEnd'](widths[column])).join(' | ')} |`;
+  const line = (row) =>
+    `| ${row.map((cell, column) => cell[column ? 'padStart' : 'padEnd'](widths[column])).join(' | ')} |`;
   const rule = widths.map((width, column) => (column ? `${'-'.repeat(width - 1)}:` : '-'.repeat(width)));
   return [rows[0], rule, ...rows.slice(1)].map(line).join('\n');
 }
@@ -40,11 +41,17 @@ export function report(workload, byEngine, own, { limit }) {
       ],
     ]),
   );
-  console.log(`\nA query is skipped if its first run takes over ${limit / 1000} s. A mean of fewer than all has their count.`);
+  console.log(
+    `\nA query is skipped if its first run takes over ${limit / 1000} s. A mean of fewer than all has their count.`,
+  );
   if (own) {
     const { stats, cold } = own;
-    console.log(`Stored: ${megabytes(stats.storedBytes)}, ${figure(stats.storedBytes / workload.bytes)} times the XML.`);
-    console.log(`After the queries: ${megabytes(stats.cacheBytes)} of cache in ${megabytes(stats.memoryBytes)} of wasm memory.`);
+    console.log(
+      `Stored: ${megabytes(stats.storedBytes)}, ${figure(stats.storedBytes / workload.bytes)} times the XML.`,
+    );
+    console.log(
+      `After the queries: ${megabytes(stats.cacheBytes)} of cache in ${megabytes(stats.memoryBytes)} of wasm memory.`,
+    );
     console.log(`Cold open and first lookup: ${figure(cold.ms)} ms, ${megabytes(cold.bytesRead)} read.`);
   }
 
@@ -56,7 +63,8 @@ export function report(workload, byEngine, own, { limit }) {
     }
     const hashed = results.filter(({ hash }) => hash !== undefined);
     const differs = hashed.some(({ hash }) => hash !== hashed[0].hash);
-    if (differs) console.log(`${name} DIFFERS: ${hashed.map(({ engine, hash }) => `${TITLES[engine]} ${hash}`).join(', ')}`);
+    if (differs)
+      console.log(`${name} DIFFERS: ${hashed.map(({ engine, hash }) => `${TITLES[engine]} ${hash}`).join(', ')}`);
     if (differs || own?.results.get(name).problem) sound = false;
   }
   if (sound && engines.length > 1) console.log('All results are equal.');

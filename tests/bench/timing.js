@@ -19,7 +19,7 @@ export async function timed(work) {
 /** The median of the later half of the samples that fit in the budget, which are two at least. */
 export async function median(work, budget) {
   const times = [];
-  for (const end = performance.now() + budget; times.length < 2 || performance.now() < end; ) {
+  for (const end = performance.now() + budget; times.length < 2 || performance.now() < end;) {
     const start = performance.now();
     let runs = 0;
     do await work();

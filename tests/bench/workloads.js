@@ -39,7 +39,8 @@ function dita() {
 /** `name` is `dita`, or `xmark` and a factor. `chosen` are the names of the queries to run, or missing for all. */
 export function workload(name, chosen) {
   const factor = /^xmark(\d+)$/.exec(name)?.[1];
-  if (!factor && name !== 'dita') throw new Error(`There is no workload "${name}". Choose dita, or xmark and a factor.`);
+  if (!factor && name !== 'dita')
+    throw new Error(`There is no workload "${name}". Choose dita, or xmark and a factor.`);
   const base = factor ? xmark(Number(factor)) : dita();
   const queries = readdirSync(base.queryFolder)
     .sort()

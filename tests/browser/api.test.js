@@ -5,7 +5,9 @@ import { cases } from '../support/cases/index.js';
 import { useChromium } from '../support/fixture.js';
 import { bundleInternals } from '../support/internals.js';
 
-const internals = await bundleInternals(`export * from './browser/indexeddb'; export { default } from 'xylarium-wasm';`);
+const internals = await bundleInternals(
+  `export * from './browser/indexeddb'; export { default } from 'xylarium-wasm';`,
+);
 const chromium = useChromium({ '/internals/': path.dirname(internals) });
 
 const MODES = {

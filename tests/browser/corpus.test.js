@@ -65,7 +65,8 @@ test('the 20 XMark queries give the results of the W3C suite', needsShared, asyn
           for (const { name, query, expected } of cases) {
             // Each query starts with a cold cache, so each one has to wait for pages.
             const store = await xylarium.open('xmark', options);
-            if (canonical(await store.serialize(query, { database: 'xmark' })) !== canonical(expected)) outcome.wrong.push(name);
+            if (canonical(await store.serialize(query, { database: 'xmark' })) !== canonical(expected))
+              outcome.wrong.push(name);
             outcome.cacheBytes = Math.max(outcome.cacheBytes, (await store.stats()).cacheBytes);
             await store.close();
           }

@@ -33,7 +33,12 @@ test('a dropped folder is imported, shown as text, and there after a reload', as
   await shows(page, '#summary', '3 documents');
   const session = await chromium.context.newCDPSession(page);
   for (const type of ['dragEnter', 'dragOver', 'drop']) {
-    await session.send('Input.dispatchDragEvent', { type, x: 100, y: 30, data: { items: [], files: [folder], dragOperationsMask: 1 } });
+    await session.send('Input.dispatchDragEvent', {
+      type,
+      x: 100,
+      y: 30,
+      data: { items: [], files: [folder], dragOperationsMask: 1 },
+    });
   }
   await shows(page, '#import-status', /Stored 121 documents.\s+Skipped 1 file:\s+notes\/bad.xml, line 2/);
   assert.equal(await page.locator('#progress').evaluate((bar) => bar.value), 122);

@@ -26,7 +26,12 @@ test('a full quota gives a typed error, and the store can still be read and dele
     for (const paragraphs of [500, 50, 1]) {
       const content = bigDocument(paragraphs);
       const put = (path) => db.put(path, content).then(() => stored.push(path));
-      await rejects((async () => { while (stored.length < 2000) await put(`${paragraphs}/${stored.length}.xml`); })(), { code: 'store:quota' });
+      await rejects(
+        (async () => {
+          while (stored.length < 2000) await put(`${paragraphs}/${stored.length}.xml`);
+        })(),
+        { code: 'store:quota' },
+      );
     }
     ok(stored[0].startsWith('500/'), 'Not even one large document had room.');
     equal((await db.list()).sort(), stored.toSorted());
@@ -34,7 +39,12 @@ test('a full quota gives a typed error, and the store can still be read and dele
 
     await db.delete('500');
     equal(await db.list('500'), []);
-    await until(() => db.put('again.xml', bigDocument(100)).then(() => true, (error) => equal(error.code, 'store:quota')));
+    await until(() =>
+      db.put('again.xml', bigDocument(100)).then(
+        () => true,
+        (error) => equal(error.code, 'store:quota'),
+      ),
+    );
   });
 });
 
@@ -56,9 +66,12 @@ test('killing the browser loses no acknowledged write, tears none and leaks no p
     let started;
     const writing = new Promise((resolve) => (started = resolve));
     await page.exposeFunction('acknowledge', (count) => started((acknowledged = count)));
-    await page.evaluate(async (large) => {
-      void (await import('./ledger.js')).writeForever(store, large, globalThis.acknowledge);
-    }, round % 2 === 1);
+    await page.evaluate(
+      async (large) => {
+        void (await import('./ledger.js')).writeForever(store, large, globalThis.acknowledge);
+      },
+      round % 2 === 1,
+    );
     await writing;
     await sleep((seed = (seed * 48271) % 2147483647) % 700);
     await victim.kill();
@@ -68,29 +81,37 @@ test('killing the browser loses no acknowledged write, tears none and leaks no p
 
 test('four tabs that count up at once lose no step', async () => {
   const steps = LONG ? 250 : 40;
-  const tabs = await Promise.all([true, false, true, false].map((suspend) => chromium.tabWithStore('count', { suspend })));
+  const tabs = await Promise.all(
+    [true, false, true, false].map((suspend) => chromium.tabWithStore('count', { suspend })),
+  );
   await tabs[0].evaluate(async () => (await store.create('db')).put('n.xml', '<n>0</n>'));
   const count = async (steps) => {
     for (let step = 0; step < steps; step++) {
-      await store.transaction(async (tx) => tx.database('db').put('n.xml', await tx.serialize('<n>{ /n + 1 }</n>', { database: 'db' })));
+      await store.transaction(async (tx) =>
+        tx.database('db').put('n.xml', await tx.serialize('<n>{ /n + 1 }</n>', { database: 'db' })),
+      );
     }
   };
   await Promise.all(tabs.map((tab) => tab.evaluate(count, steps)));
-  for (const tab of tabs) assert.equal(await tab.evaluate(() => store.database('db').get('n.xml')), `<n>${4 * steps}</n>`);
+  for (const tab of tabs)
+    assert.equal(await tab.evaluate(() => store.database('db').get('n.xml')), `<n>${4 * steps}</n>`);
   await Promise.all(tabs.map((tab) => tab.close()));
 });
 
 test('many updates of a fixed data set leave the store within twice its first size', async (t) => {
   const page = await chromium.tabWithStore('space', { durability: 'relaxed' });
-  const [first, last] = await page.evaluate(async (updates) => {
-    const { noise } = await import('./cases/resources.js');
-    const entry = (n) => ({ path: `${n % 100}.xml`, content: `<a>${noise(2000, n + 1)}</a>` });
-    const db = await store.create('db');
-    await db.putAll(Array.from({ length: 100 }, (_, n) => entry(n)));
-    const first = (await store.stats()).storedBytes;
-    for (let n = 0; n < updates; n++) await db.putAll([entry(n * 37)]);
-    return [first, (await store.stats()).storedBytes];
-  }, LONG ? 10_000 : 300);
+  const [first, last] = await page.evaluate(
+    async (updates) => {
+      const { noise } = await import('./cases/resources.js');
+      const entry = (n) => ({ path: `${n % 100}.xml`, content: `<a>${noise(2000, n + 1)}</a>` });
+      const db = await store.create('db');
+      await db.putAll(Array.from({ length: 100 }, (_, n) => entry(n)));
+      const first = (await store.stats()).storedBytes;
+      for (let n = 0; n < updates; n++) await db.putAll([entry(n * 37)]);
+      return [first, (await store.stats()).storedBytes];
+    },
+    LONG ? 10_000 : 300,
+  );
   t.diagnostic(`${first} bytes at first, ${last} at last`);
   assert.ok(last < 2 * first, `The store grew from ${first} to ${last} bytes.`);
 });

@@ -43,7 +43,9 @@ for (const damage of ['a flipped bit', 'a cut', 'a loss', 'a swap']) {
 test('a damaged head is refused', async () => {
   const page = await tabWithClosedStore('head');
   await page.evaluate(async () => {
-    await globalThis.tamper('head', 'meta', (head, key) => (key === 'head' ? head.replace('"generation":2', '"generation":1') : undefined));
+    await globalThis.tamper('head', 'meta', (head, key) =>
+      key === 'head' ? head.replace('"generation":2', '"generation":1') : undefined,
+    );
     await rejects(xylarium.open('head'), { code: 'store:corrupt', message: /head/ });
   });
 });
@@ -70,7 +72,10 @@ test('missing IndexedDB is named, and memory is used only when asked for', async
 test('a wrong URL for the wasm or the worker is named', async () => {
   const page = await chromium.tab();
   await page.evaluate(async () => {
-    await rejects(xylarium.open('urls', { wasmUrl: 'blank.html' }), { code: 'store:wasm', message: /blank.html holds HTML/ });
+    await rejects(xylarium.open('urls', { wasmUrl: 'blank.html' }), {
+      code: 'store:wasm',
+      message: /blank.html holds HTML/,
+    });
     await rejects(xylarium.open('urls', { wasmUrl: 'none.wasm' }), { code: 'store:wasm', message: /none.wasm.*404/ });
     await rejects(xylarium.open('urls', { workerUrl: 'none.js' }), { code: 'store:worker', message: /workerUrl/ });
     equal(await (await xylarium.open('urls', { workerUrl: '/dist/worker.js' })).query('1'), [1]);
@@ -109,12 +114,17 @@ test('a connection that breaks is opened again, and its write happens once', asy
           const started = transaction.call(this, stores, mode, options);
           if (moment === 'during') started.commit = started.abort;
           // The write takes effect, and the news of that is lost.
-          else Object.defineProperty(started, 'oncomplete', { set: (end) => started.addEventListener('complete', () => end(new Event('abort'))) });
+          else
+            Object.defineProperty(started, 'oncomplete', {
+              set: (end) => started.addEventListener('complete', () => end(new Event('abort'))),
+            });
           return started;
         };
       }, moment);
     }
-    await page.evaluate(() => store.transaction(async (tx) => tx.files.put('count', `${Number(await tx.files.get('count')) + 1}`)));
+    await page.evaluate(() =>
+      store.transaction(async (tx) => tx.files.put('count', `${Number(await tx.files.get('count')) + 1}`)),
+    );
     const broken = await Promise.all(page.workers().map((worker) => worker.evaluate(() => globalThis.broken)));
     assert.ok(broken.includes(moment), 'No connection was broken.');
   }

@@ -31,7 +31,8 @@ main().catch((error) => error).then((outcome) => console.log('outcome: ' + outco
 const html = (script) => `<!doctype html><link rel="icon" href="data:,">${script}`;
 
 before(() => {
-  const npm = (cwd, ...args) => execFileSync('npm', [...args, '--ignore-scripts', '--silent'], { cwd, encoding: 'utf8' });
+  const npm = (cwd, ...args) =>
+    execFileSync('npm', [...args, '--ignore-scripts', '--silent'], { cwd, encoding: 'utf8' });
   const tarball = npm(root, 'pack', '--pack-destination', project).trim();
   writeFileSync(path.join(project, 'package.json'), '{ "type": "module" }');
   npm(project, 'install', '--offline', `./${tarball}`);
@@ -61,7 +62,9 @@ test('in Node, where the process ends by itself', () => {
 test('from a static server, under a strict Content Security Policy', async () => {
   writeFileSync(path.join(project, 'plain.js'), APP.replace(`'xylarium'`, `'./node_modules/xylarium/dist/index.js'`));
   writeFileSync(path.join(project, 'plain.html'), html('<script type="module" src="plain.js"></script>'));
-  await expectHelloFrom('.', 'plain.html', { 'content-security-policy': `default-src 'self'; script-src 'self' 'wasm-unsafe-eval'` });
+  await expectHelloFrom('.', 'plain.html', {
+    'content-security-policy': `default-src 'self'; script-src 'self' 'wasm-unsafe-eval'`,
+  });
 });
 
 test('built with Vite', async () => {

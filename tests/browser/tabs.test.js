@@ -20,7 +20,11 @@ test('a warm read is one message each way, with no request to IndexedDB or for a
   await page.evaluate(async () => (await store.create('db')).put('a.xml', '<a>1</a>'));
   const spy = () => {
     globalThis.calls = 0;
-    for (const [owner, method] of [[MessagePort.prototype, 'postMessage'], [IDBDatabase.prototype, 'transaction'], [LockManager.prototype, 'request']]) {
+    for (const [owner, method] of [
+      [MessagePort.prototype, 'postMessage'],
+      [IDBDatabase.prototype, 'transaction'],
+      [LockManager.prototype, 'request'],
+    ]) {
       const original = owner[method];
       owner[method] = function (...args) {
         globalThis.calls++;
@@ -30,7 +34,8 @@ test('a warm read is one message each way, with no request to IndexedDB or for a
   };
   const realms = [page, ...page.workers()];
   for (const realm of realms) await realm.evaluate(spy);
-  const total = async () => (await Promise.all(realms.map((realm) => realm.evaluate(() => globalThis.calls)))).reduce((a, b) => a + b);
+  const total = async () =>
+    (await Promise.all(realms.map((realm) => realm.evaluate(() => globalThis.calls)))).reduce((a, b) => a + b);
 
   // A lease may run out during a round, and the tidying after the commit may fall into one.
   const rounds = [];
@@ -95,9 +100,17 @@ test('a frozen writer loses its lock, and fails cleanly when it wakes', async ()
 });
 
 test('a slow writer that still responds keeps its lock', async () => {
-  const [slow, other] = [await chromium.tabWithStore('slow'), await chromium.tabWithStore('slow', { limits: { lockTimeout: 1500 } })];
+  const [slow, other] = [
+    await chromium.tabWithStore('slow'),
+    await chromium.tabWithStore('slow', { limits: { lockTimeout: 1500 } }),
+  ];
   await beginLargeWrite(slow);
-  await other.evaluate(() => rejects(store.transaction((tx) => tx.create('second'), { timeout: 2500 }), { code: 'xquery:timeout' }));
+  await other.evaluate(() =>
+    rejects(
+      store.transaction((tx) => tx.create('second'), { timeout: 2500 }),
+      { code: 'xquery:timeout' },
+    ),
+  );
   await slow.evaluate(() => globalThis.finish());
   assert.deepEqual(await other.evaluate(() => store.list()), ['first']);
 });
@@ -117,7 +130,9 @@ test('what a closed tab had staged is swept', async () => {
 test('a frozen reader keeps its pages only for a while, and then learns that its snapshot expired', async () => {
   const writer = await chromium.tabWithStore('pins', { ...IMPATIENT, durability: 'relaxed' });
   const reader = await chromium.tabWithStore('pins', { cacheBytes: 0 });
-  await writer.evaluate(async () => (await store.create('db')).put('a.xml', (await import('./cases/resources.js')).bigDocument(3000)));
+  await writer.evaluate(async () =>
+    (await store.create('db')).put('a.xml', (await import('./cases/resources.js')).bigDocument(3000)),
+  );
   await reader.evaluate(() => (globalThis.items = store.iterate('/a/p/string()', { database: 'db' })).next());
   const wake = await freeze(reader);
   await writer.evaluate(async () => {

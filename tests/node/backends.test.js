@@ -8,7 +8,8 @@ const internals = await bundleInternals(`export * from './owner/memory'; export 
 const { DirectoryBackend, MemoryBackend } = await import(pathToFileURL(internals));
 
 describe('the memory backend', () => {
-  for (const title of Object.keys(backendCases)) test(title, () => runBackendCase(title, () => new MemoryBackend(), false));
+  for (const title of Object.keys(backendCases))
+    test(title, () => runBackendCase(title, () => new MemoryBackend(), false));
 });
 
 describe('the directory backend', () => {

@@ -23,7 +23,10 @@ async function filledDirectory() {
 }
 
 function edit(directory, pattern, change) {
-  const file = path.join(directory, readdirSync(directory).find((name) => pattern.test(name)));
+  const file = path.join(
+    directory,
+    readdirSync(directory).find((name) => pattern.test(name)),
+  );
   writeFileSync(file, change(readFileSync(file, 'latin1')), 'latin1');
 }
 
@@ -42,7 +45,10 @@ test('another process is locked out, and killing it loses and tears nothing', as
     const exited = once(writer, 'close');
     let acknowledged;
     try {
-      await once(createInterface(writer.stdout).on('line', (line) => (acknowledged = Number(line))), 'line');
+      await once(
+        createInterface(writer.stdout).on('line', (line) => (acknowledged = Number(line))),
+        'line',
+      );
       await rejects(open(directory), { code: 'store:locked', message: new RegExp(`process ${writer.pid}`) });
       await sleep((round * 137) % 500);
     } finally {

@@ -22,7 +22,10 @@ export const backendCases = {
   async 'a batch with a revision that is taken changes nothing'(backend, reopen) {
     await backend.write(batch(1, [page(1)]));
     const outcomes = await Promise.allSettled([backend.write(batch(2)), backend.write(batch(2, [page(2)], [[1, 2]]))]);
-    equal(outcomes.map(({ reason }) => reason?.code), [undefined, 'store:conflict']);
+    equal(
+      outcomes.map(({ reason }) => reason?.code),
+      [undefined, 'store:conflict'],
+    );
     await rejects(backend.write(batch(1, [page(3)])), { code: 'store:conflict' });
     backend = await reopen();
     equal([await backend.head(), await backend.read([1, 2, 3])], ['head 2', [page(1)[1], undefined, undefined]]);
@@ -52,8 +55,14 @@ export const backendCases = {
     }
     const ids = Array.from({ length: next }, (_, id) => id);
     const sketch = (bytes) => bytes && [bytes.length, bytes[0], bytes.at(-1)];
-    equal((await backend.read(ids)).map(sketch), ids.map((id) => sketch(model.get(id))));
-    equal(await backend.size(), [...model.values()].reduce((sum, bytes) => sum + bytes.length, 0));
+    equal(
+      (await backend.read(ids)).map(sketch),
+      ids.map((id) => sketch(model.get(id))),
+    );
+    equal(
+      await backend.size(),
+      [...model.values()].reduce((sum, bytes) => sum + bytes.length, 0),
+    );
   },
 };
 

@@ -18,14 +18,21 @@ export function xmarkCases() {
       if (!number) return [];
       const [assertion] = test.getElementsByTagName('assert-xml');
       const expected = assertion.hasAttribute('file') ? read(assertion.getAttribute('file')) : assertion.textContent;
-      return { name: `Q${number.padStart(2, '0')}`, query: test.getElementsByTagName('test')[0].textContent.trim(), expected };
+      return {
+        name: `Q${number.padStart(2, '0')}`,
+        query: test.getElementsByTagName('test')[0].textContent.trim(),
+        expected,
+      };
     });
 }
 
 /** The 3.5 MB auction, repeated with fresh ids, so that references stay intact and joins grow as in XMark. */
 export function auction(factor) {
   const copy = (items, number) =>
-    items.replace(/="(item|person|category|open_auction)(\d+)"/g, (_, kind, id) => `="${kind}${Number(id) + number * 1e6}"`);
+    items.replace(
+      /="(item|person|category|open_auction)(\d+)"/g,
+      (_, kind, id) => `="${kind}${Number(id) + number * 1e6}"`,
+    );
   const repeated = (items) => Array.from({ length: factor }, (_, number) => copy(items, number)).join('');
   return LISTS.split(' ').reduce(
     (text, list) => text.replace(new RegExp(`(?<=<${list}>).*(?=</${list}>)`, 's'), repeated),

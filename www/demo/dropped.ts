@@ -12,7 +12,7 @@ async function* filesIn(entry: FileSystemEntry): AsyncGenerator<DroppedFile> {
   const reader = (entry as FileSystemDirectoryEntry).createReader();
   // Each call gives only the next hundred or so.
   const next = () => new Promise<FileSystemEntry[]>((resolve, reject) => reader.readEntries(resolve, reject));
-  for (let children; (children = await next()).length > 0; ) {
+  for (let children; (children = await next()).length > 0;) {
     for (const child of children) if (!child.name.startsWith('.')) yield* filesIn(child);
   }
 }

@@ -62,7 +62,8 @@ class Demo {
   }
 
   #show(text: string, status: string): void {
-    const cut = text.length > SHOWN_CHARACTERS ? `. Only the first ${counted(SHOWN_CHARACTERS, 'character')} are shown.` : '';
+    const cut =
+      text.length > SHOWN_CHARACTERS ? `. Only the first ${counted(SHOWN_CHARACTERS, 'character')} are shown.` : '';
     element('result').textContent = text.slice(0, SHOWN_CHARACTERS);
     say('status', status + cut);
   }
@@ -157,7 +158,11 @@ function wireImports(demo: Demo): void {
   addEventListener('dragleave', (event) => takesFiles(event, false));
   addEventListener('drop', (event) => {
     const transfer = takesFiles(event, false);
-    if (transfer) attempt('import-status', droppedFiles(transfer).then((files) => demo.import(files)));
+    if (transfer)
+      attempt(
+        'import-status',
+        droppedFiles(transfer).then((files) => demo.import(files)),
+      );
   });
 }
 

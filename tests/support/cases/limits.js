@@ -9,7 +9,10 @@ export const cases = {
     await rejects(store.query(ENDLESS, { timeout: 50 }), { code: 'xquery:timeout' });
 
     const controller = new AbortController();
-    const stopped = rejects(store.query(ENDLESS, { signal: controller.signal }), { code: 'store:aborted', cause: 'why' });
+    const stopped = rejects(store.query(ENDLESS, { signal: controller.signal }), {
+      code: 'store:aborted',
+      cause: 'why',
+    });
     await sleep(50);
     equal(await store.query('1'), [1]);
     controller.abort('why');

@@ -2,10 +2,30 @@ import { equal, ok, rejects } from '../expect.js';
 
 export const cases = {
   async 'items become JavaScript values'(store) {
-    equal(await store.query(`'é𝄞', true(), 1, 1.5, -0e0, xs:double('NaN'), xs:float(2), xs:byte(3)`), ['é𝄞', true, 1, 1.5, -0, NaN, 2, 3]);
-    equal(await store.query('9007199254740991, 9007199254740993, -123456789012345678901234567890'), [9007199254740991, 9007199254740993n, -123456789012345678901234567890n]);
-    equal(await store.query(`xs:hexBinary('00FF'), xs:date('2024-02-29'), xs:QName('xs:int')`), [Uint8Array.of(0, 255), '2024-02-29', 'xs:int']);
-    equal(await store.query(`map { 'a': (), 'b': (1, 2), 'c': [1, (), [2]] }, map { 1: 'x' }`), [{ a: null, b: [1, 2], c: [1, null, [2]] }, new Map([[1, 'x']])]);
+    equal(await store.query(`'é𝄞', true(), 1, 1.5, -0e0, xs:double('NaN'), xs:float(2), xs:byte(3)`), [
+      'é𝄞',
+      true,
+      1,
+      1.5,
+      -0,
+      NaN,
+      2,
+      3,
+    ]);
+    equal(await store.query('9007199254740991, 9007199254740993, -123456789012345678901234567890'), [
+      9007199254740991,
+      9007199254740993n,
+      -123456789012345678901234567890n,
+    ]);
+    equal(await store.query(`xs:hexBinary('00FF'), xs:date('2024-02-29'), xs:QName('xs:int')`), [
+      Uint8Array.of(0, 255),
+      '2024-02-29',
+      'xs:int',
+    ]);
+    equal(await store.query(`map { 'a': (), 'b': (1, 2), 'c': [1, (), [2]] }, map { 1: 'x' }`), [
+      { a: null, b: [1, 2], c: [1, null, [2]] },
+      new Map([[1, 'x']]),
+    ]);
     equal(Object.keys((await store.query(`map { '__proto__': 1 }`))[0]), ['__proto__']);
     await rejects(store.query('true#0'), { code: 'SENR0001' });
   },
@@ -50,7 +70,10 @@ export const cases = {
 
   async 'options set the context, namespaces, base URI and serialization'(store) {
     equal(await store.query('. + 1', { context: 1 }), [2]);
-    equal(await store.query('namespace-uri(<p:a/>), namespace-uri(<a/>)', { namespaces: { p: 'u', '': 'v' } }), ['u', 'v']);
+    equal(await store.query('namespace-uri(<p:a/>), namespace-uri(<a/>)', { namespaces: { p: 'u', '': 'v' } }), [
+      'u',
+      'v',
+    ]);
     equal(await store.query('static-base-uri()', { baseUri: 'urn:base' }), ['urn:base']);
     equal(await store.serialize(`1, <a><b/></a>, 'x'`), '1\n<a><b/></a>\nx');
     equal(await store.serialize('<a>x</a>', { serialization: { method: 'text' } }), 'x');
@@ -68,10 +91,28 @@ export const cases = {
   async 'queries reach databases by function'(store) {
     const db = await store.create('db');
     await db.putAll(['a/1.xml', 'a/2.xml', 'b.xml'].map((path) => ({ path, content: `<d p="${path}"/>` })));
-    equal(await store.query(`db:open('db', 'a')/d/@p/string(), db:get('db', 'b.xml') ! (db:path(.), db:name(.))`), ['a/1.xml', 'a/2.xml', 'b.xml', 'db']);
-    equal(await store.query(`db:list(), db:list('db', 'a'), db:exists('db'), db:exists('db', 'c.xml')`), ['db', 'a/1.xml', 'a/2.xml', true, false]);
-    equal(await store.query(`count(collection('db')), count(collection('db/a')), doc('db/b.xml') is db:open('db', 'b.xml')`), [3, 2, true]);
-    equal(await store.query(`every $d in collection() satisfies doc(document-uri($d)) is $d`, { database: 'db' }), [true]);
+    equal(await store.query(`db:open('db', 'a')/d/@p/string(), db:get('db', 'b.xml') ! (db:path(.), db:name(.))`), [
+      'a/1.xml',
+      'a/2.xml',
+      'b.xml',
+      'db',
+    ]);
+    equal(await store.query(`db:list(), db:list('db', 'a'), db:exists('db'), db:exists('db', 'c.xml')`), [
+      'db',
+      'a/1.xml',
+      'a/2.xml',
+      true,
+      false,
+    ]);
+    equal(
+      await store.query(
+        `count(collection('db')), count(collection('db/a')), doc('db/b.xml') is db:open('db', 'b.xml')`,
+      ),
+      [3, 2, true],
+    );
+    equal(await store.query(`every $d in collection() satisfies doc(document-uri($d)) is $d`, { database: 'db' }), [
+      true,
+    ]);
     await rejects(store.query(`doc('none/a.xml')`), { code: 'FODC0002' });
     await rejects(store.query(`db:open('none')`), { code: 'db:open' });
   },
@@ -79,7 +120,10 @@ export const cases = {
   async 'modules and text come from the file area, and a change shows at once'(store) {
     const query = `import module namespace m = 'm' at 'lib/m.xqm'; m:f()`;
     for (const word of ['one', 'two']) {
-      await store.files.put('lib/m.xqm', `module namespace m = 'm'; declare function m:f() { '${word}', unparsed-text('t.txt') };`);
+      await store.files.put(
+        'lib/m.xqm',
+        `module namespace m = 'm'; declare function m:f() { '${word}', unparsed-text('t.txt') };`,
+      );
       await store.files.put('lib/t.txt', 'text');
       equal(await store.query(query), [word, 'text']);
     }
@@ -88,10 +132,20 @@ export const cases = {
   },
 
   async 'collations, normalization and legacy encodings come from the host'(store) {
-    equal(await store.query(`compare('ä', 'z', 'http://www.w3.org/2013/collation/UCA?lang=sv'), compare('ä', 'z', 'http://www.w3.org/2013/collation/UCA?lang=de')`), [1, -1]);
+    equal(
+      await store.query(
+        `compare('ä', 'z', 'http://www.w3.org/2013/collation/UCA?lang=sv'), compare('ä', 'z', 'http://www.w3.org/2013/collation/UCA?lang=de')`,
+      ),
+      [1, -1],
+    );
     equal(await store.query(`normalize-unicode('e&#x301;')`), ['é']);
     const ascii = (text) => [...new TextEncoder().encode(text)];
-    const bytes = Uint8Array.from([...ascii('<?xml version="1.0" encoding="Shift_JIS"?><a>'), 0x96, 0xd8, ...ascii('</a>')]);
+    const bytes = Uint8Array.from([
+      ...ascii('<?xml version="1.0" encoding="Shift_JIS"?><a>'),
+      0x96,
+      0xd8,
+      ...ascii('</a>'),
+    ]);
     await (await store.create('db')).put('a.xml', bytes);
     equal(await store.query('string(.)', { database: 'db' }), ['木']);
   },

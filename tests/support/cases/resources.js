@@ -29,7 +29,10 @@ export const cases = {
     await (await store.create('a')).put('a.xml', '<a/>');
     await store.create('a');
     store = await reopen();
-    equal([await store.list(), await store.database('a').list(), await store.database('b').list()], [['a', 'b'], [], ['a.xml']]);
+    equal(
+      [await store.list(), await store.database('a').list(), await store.database('b').list()],
+      [['a', 'b'], [], ['a.xml']],
+    );
     const { name, documents, nodes } = await store.database('b').info();
     equal([name, documents, nodes], ['b', 1, 2]);
     await store.drop('b');
@@ -42,7 +45,8 @@ export const cases = {
   },
 
   async 'a document keeps its DOCTYPE, namespaces, comments, instructions and whitespace'(store, { reopen }) {
-    const xml = '<!DOCTYPE a SYSTEM "a.dtd"><!--c--><a xmlns="u" xmlns:p="v" p:b="&lt;"> <?pi data?>\n<p:c>é𝄞</p:c> </a>';
+    const xml =
+      '<!DOCTYPE a SYSTEM "a.dtd"><!--c--><a xmlns="u" xmlns:p="v" p:b="&lt;"> <?pi data?>\n<p:c>é𝄞</p:c> </a>';
     await (await store.create('db')).put('a.xml', xml);
     const db = (await reopen()).database('db');
     equal((await db.get('a.xml')).replace(/>\n<([!a])/g, '><$1'), xml);
@@ -68,7 +72,11 @@ export const cases = {
       await db.put(`${index}.xml`, content);
       equal(await db.get(`${index}.xml`), xml, `content ${index}`);
     }
-    await rejects(db.put('a.xml', new Response('<gone/>', { status: 404 })), { code: 'input:read', message: /404/, path: 'a.xml' });
+    await rejects(db.put('a.xml', new Response('<gone/>', { status: 404 })), {
+      code: 'input:read',
+      message: /404/,
+      path: 'a.xml',
+    });
     await rejects(db.put('a.xml', 42), { code: 'input:type' });
     await rejects(db.put('a.xml'), { code: 'input:type' });
   },
@@ -108,14 +116,19 @@ export const cases = {
     const controller = new AbortController();
     const onProgress = ({ bytes }) => bytes > 5e6 && controller.abort();
     const { storedBytes } = await store.stats();
-    await rejects(db.putAll([{ path: 'a.xml', content: bigDocument(8000) }], { signal: controller.signal, onProgress }), { code: 'store:aborted' });
+    await rejects(
+      db.putAll([{ path: 'a.xml', content: bigDocument(8000) }], { signal: controller.signal, onProgress }),
+      { code: 'store:aborted' },
+    );
     await rejects(db.put('a.xml', new ReadableStream(), { timeout: 20 }), { code: 'xquery:timeout' });
     await store.transaction(() => {});
     equal([await db.list(), (await store.stats()).storedBytes], [[], storedBytes]);
   },
 
   async 'resources and folders are renamed and deleted'(store, { reopen }) {
-    await (await store.create('db')).putAll(['a/1.xml', 'a/2.xml', 'ab.xml'].map((path) => ({ path, content: `<d>${path}</d>` })));
+    await (
+      await store.create('db')
+    ).putAll(['a/1.xml', 'a/2.xml', 'ab.xml'].map((path) => ({ path, content: `<d>${path}</d>` })));
     await (await reopen()).database('db').rename('a', 'c/d');
     const db = (await reopen()).database('db');
     equal([await db.list('c'), await db.get('c/d/2.xml')], [['c/d/1.xml', 'c/d/2.xml'], '<d>a/2.xml</d>']);
@@ -142,7 +155,10 @@ export const cases = {
   async 'a large document is paged in on demand, and its space comes back'(store, { reopen, options }) {
     const xml = bigDocument(6000);
     const db = await store.create('db');
-    await db.putAll([{ path: 'big.xml', content: xml }, { path: 'small.xml', content: '<small/>' }]);
+    await db.putAll([
+      { path: 'big.xml', content: xml },
+      { path: 'small.xml', content: '<small/>' },
+    ]);
     store = await reopen();
     equal(await store.database('db').get('small.xml'), '<small/>');
     const { bytesRead, storedBytes } = await store.stats();

@@ -28,7 +28,10 @@ export const cases = {
     ok((await attempt.catch((error) => error)) === thrown, "The body's own error must come through.");
     equal([await store.list(), (await store.stats()).storedBytes], [[], 0]);
     await rejects(escaped.create('late'), { code: 'store:transaction' });
-    await rejects(store.transaction(() => new Promise(() => {}), { timeout: 20 }), { code: 'xquery:timeout' });
+    await rejects(
+      store.transaction(() => new Promise(() => {}), { timeout: 20 }),
+      { code: 'xquery:timeout' },
+    );
     await (await store.create('db')).put('a.xml', '<new/>');
     equal(await store.database('db').get('a.xml'), '<new/>');
   },

@@ -11,7 +11,7 @@ export const CHUNK_SIZE = 256 << 10;
 export type Chunk = string | Uint8Array;
 
 function* pieces(whole: Chunk): Generator<Chunk> {
-  for (let start = 0; start < whole.length; ) {
+  for (let start = 0; start < whole.length;) {
     let end = start + CHUNK_SIZE;
     if (typeof whole === 'string' && (whole.codePointAt(end - 1) ?? 0) > 0xffff) end++;
     yield typeof whole === 'string' ? whole.slice(start, end) : whole.subarray(start, end);
@@ -28,7 +28,7 @@ function bytesOf(value: unknown): Uint8Array | undefined {
 async function* read(stream: ReadableStream): AsyncGenerator<unknown> {
   const reader = stream.getReader();
   try {
-    for (let next; !(next = await reader.read()).done; ) yield next.value;
+    for (let next; !(next = await reader.read()).done;) yield next.value;
   } finally {
     reader.cancel().catch(ignore);
   }
@@ -37,7 +37,8 @@ async function* read(stream: ReadableStream): AsyncGenerator<unknown> {
 async function partsOf(content: Content): Promise<Iterable<unknown> | AsyncIterable<unknown>> {
   if (typeof content === 'string' || bytesOf(content)) return [content];
   if (isDomNode(content)) return [new XMLSerializer().serializeToString(content)];
-  if (content instanceof Blob) return content.size > CHUNK_SIZE ? read(content.stream()) : [await content.arrayBuffer()];
+  if (content instanceof Blob)
+    return content.size > CHUNK_SIZE ? read(content.stream()) : [await content.arrayBuffer()];
   if (content instanceof ReadableStream) return read(content);
   if (content instanceof Response) {
     if (!content.ok) throw new Error(`${content.url || 'The response'} has HTTP status ${content.status}.`);

@@ -37,7 +37,12 @@ export async function* iterate<T>(
   if (signal?.aborted) abort();
   signal?.addEventListener('abort', abort);
   connection.events.addEventListener('close', close);
-  const rest = connection.read(single<T[]>(request), { signal: stop.signal, timeout, services: { ...queryOptions(options).services, items }, parked: true });
+  const rest = connection.read(single<T[]>(request), {
+    signal: stop.signal,
+    timeout,
+    services: { ...queryOptions(options).services, items },
+    parked: true,
+  });
   let settled = false;
   const last = rest.finally(() => {
     settled = true;
@@ -50,7 +55,7 @@ export async function* iterate<T>(
     if (stop.signal.aborted) throw failure('store:aborted', 'The call was aborted.', stop.signal.reason);
   };
   try {
-    for (let more = true; more; ) {
+    for (let more = true; more;) {
       const batch = await arrival.promise;
       arrival = deferred();
       more = !settled || batch.taken !== undefined;

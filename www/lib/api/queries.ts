@@ -7,7 +7,8 @@ import type { Source } from './xq.js';
 
 /** @internal */
 export function queryRequest(output: string, source: Source, options: QueryOptions): Request {
-  const { text, bindings } = typeof source === 'string' ? { text: source, bindings: {} } : (Object(source) as Exclude<Source, string>);
+  const { text, bindings } =
+    typeof source === 'string' ? { text: source, bindings: {} } : (Object(source) as Exclude<Source, string>);
   if (typeof text !== 'string') throw failure('input:type', 'A query must be a string, or made by `xq`.');
   const { database, context, namespaces, baseUri, serialization, resources } = options;
   return {

@@ -28,13 +28,7 @@ export interface Cancellation {
 }
 
 export type NodeKind =
-  | 'document'
-  | 'element'
-  | 'attribute'
-  | 'text'
-  | 'comment'
-  | 'processing-instruction'
-  | 'namespace';
+  'document' | 'element' | 'attribute' | 'text' | 'comment' | 'processing-instruction' | 'namespace';
 
 export interface XmlNode {
   kind: NodeKind;
@@ -102,7 +96,8 @@ export interface Subscription {
 /** BaseX's options, in lower case. */
 export type DatabaseOptions = Record<string, string | number | boolean | Record<string, string | number | boolean>>;
 
-export type Content = string | Uint8Array | ArrayBuffer | Blob | Response | ReadableStream | AsyncIterable<Uint8Array | string> | Node;
+export type Content =
+  string | Uint8Array | ArrayBuffer | Blob | Response | ReadableStream | AsyncIterable<Uint8Array | string> | Node;
 
 export type Parser = 'xml' | 'json' | 'csv' | 'html' | 'text' | 'raw';
 

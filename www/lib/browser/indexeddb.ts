@@ -40,7 +40,9 @@ export class IndexedDbBackend implements Backend {
   async read(ids: number[]): Promise<(Uint8Array | undefined)[]> {
     const pages: unknown[] = await this.#use((connection) => connection.read(Float64Array.from(ids)));
     // Anything but a buffer is damage, which the engine finds when it checks the page.
-    return pages.map((page) => (page === undefined ? page : new Uint8Array(page instanceof ArrayBuffer ? page : new ArrayBuffer(0))));
+    return pages.map((page) =>
+      page === undefined ? page : new Uint8Array(page instanceof ArrayBuffer ? page : new ArrayBuffer(0)),
+    );
   }
 
   write({ revision, head, add, remove, durable }: Batch): Promise<void> {

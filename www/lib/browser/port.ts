@@ -4,7 +4,13 @@ import type { Port } from '../common/rpc.js';
 /** What a worker is sent outside its ports: first its role, and then, if it is the owner, each evaluator's port. */
 export type Order =
   | { role: 'owner'; module: WebAssembly.Module; settings: OwnerSettings; page: MessagePort }
-  | { role: 'evaluator'; module: WebAssembly.Module; settings: EvaluatorSettings; page: MessagePort; owner: MessagePort }
+  | {
+      role: 'evaluator';
+      module: WebAssembly.Module;
+      settings: EvaluatorSettings;
+      page: MessagePort;
+      owner: MessagePort;
+    }
   | { role: 'connect'; evaluator: MessagePort };
 
 export function portOf(port: MessagePort): Port {

@@ -34,7 +34,8 @@ export function browserRuntime(module: WebAssembly.Module, newWorker: () => Work
     return {
       worker,
       port: portOf(port1),
-      onFailure: (listener) => (worker.onerror = (event) => listener(`A worker failed: ${event.message || unloadable}`)),
+      onFailure: (listener) =>
+        (worker.onerror = (event) => listener(`A worker failed: ${event.message || unloadable}`)),
       stop: () => worker.terminate(),
     };
   }

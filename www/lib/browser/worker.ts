@@ -22,7 +22,9 @@ function siteOf({ name, memory }: OwnerSettings, module: WebAssembly.Module): Si
 let owner: Owner | undefined;
 
 addEventListener('message', ({ data: order }: MessageEvent<Order>) => {
-  if (order.role === 'owner') owner = new Owner(portOf(order.page), order.settings, siteOf(order.settings, order.module));
-  else if (order.role === 'evaluator') new Evaluator(portOf(order.page), portOf(order.owner), order.module, order.settings);
+  if (order.role === 'owner')
+    owner = new Owner(portOf(order.page), order.settings, siteOf(order.settings, order.module));
+  else if (order.role === 'evaluator')
+    new Evaluator(portOf(order.page), portOf(order.owner), order.module, order.settings);
   else if (owner) new Rpc(portOf(order.evaluator), owner);
 });

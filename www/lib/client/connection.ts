@@ -127,7 +127,8 @@ export class Connection implements Access, PageApi {
 
   async stats(): Promise<Traffic & { cacheBytes: number; memoryBytes: number }> {
     const traffic = await this.track(() => this.#owner.call('traffic'));
-    const sum = (field: 'cacheBytes' | 'memoryBytes') => this.#pool.evaluators.reduce((all, one) => all + one[field], 0);
+    const sum = (field: 'cacheBytes' | 'memoryBytes') =>
+      this.#pool.evaluators.reduce((all, one) => all + one[field], 0);
     return { ...traffic, cacheBytes: sum('cacheBytes'), memoryBytes: sum('memoryBytes') };
   }
 

@@ -28,10 +28,7 @@ export class Leases {
     try {
       return await task(await unlessAborted(held, signal));
     } finally {
-      held.then(
-        (snapshot) => this.#drop(snapshot),
-        ignore,
-      );
+      held.then((snapshot) => this.#drop(snapshot), ignore);
     }
   }
 

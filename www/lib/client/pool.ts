@@ -86,7 +86,7 @@ export class Pool {
   }
 
   #dispatch(impatient = false): void {
-    for (let waiter; (waiter = this.#waiters[0]); ) {
+    for (let waiter; (waiter = this.#waiters[0]);) {
       const slot = this.#slots.find(({ state }) => state === 'idle');
       const busy = this.#slots.filter(({ state }) => state === 'busy').length;
       if (slot) {

@@ -51,7 +51,8 @@ function zoneName(locale: string, timeZone: string, timeZoneName: 'longOffset' |
 /** The minutes east of UTC and the abbreviation, as in `120 CEST`. */
 export function zone(name: string, seconds: number): string | undefined {
   try {
-    const [, sign, hours = 0, minutes = 0] = /([-+−])(\d+):(\d+)/.exec(zoneName('en', name, 'longOffset', seconds)) ?? [];
+    const [, sign, hours = 0, minutes = 0] =
+      /([-+−])(\d+):(\d+)/.exec(zoneName('en', name, 'longOffset', seconds)) ?? [];
     const offset = (sign === '+' ? 1 : -1) * (Number(hours) * 60 + Number(minutes));
     // A locale has abbreviations only for the zones that its speakers know.
     const names = ['en-US', 'en-GB', 'en-AU', 'en-IN'].map((locale) => zoneName(locale, name, 'short', seconds));

@@ -66,12 +66,14 @@ export class DirectoryBackend implements Backend {
       if (this.#broken) throw this.#broken;
       if (batch.revision !== this.#state.revision + 1) throw conflict();
       await this.#append(batch).catch((error: NodeJS.ErrnoException) => {
-        if (!['ENOSPC', 'EDQUOT', 'EFBIG'].includes(error.code ?? '')) throw explain(error, 'store:io', 'Cannot write the store');
+        if (!['ENOSPC', 'EDQUOT', 'EFBIG'].includes(error.code ?? ''))
+          throw explain(error, 'store:io', 'Cannot write the store');
         throw failure('store:quota', `There is no room on the disk. Nothing was changed. (${error.message})`);
       });
       const waste = this.#pagesEnd + this.#logEnd - this.#liveBytes;
       // A page's entry in the log is no waste. A rewrite that fails has changed nothing, and the next write tries again.
-      if (waste > Math.max(this.#liveBytes / 2, LEAST_WASTE) + 32 * this.#placements.size) await this.#rewrite().catch(ignore);
+      if (waste > Math.max(this.#liveBytes / 2, LEAST_WASTE) + 32 * this.#placements.size)
+        await this.#rewrite().catch(ignore);
     });
   }
 
@@ -168,7 +170,11 @@ export class DirectoryBackend implements Backend {
     const file = this.#state.file + 1;
     const newLog = this.#path(`${LOG_FILE}.new`);
     let end = 0;
-    const add = [...this.#placements.values()].map(([id, , length]): Placement => [id, (end += length) - length, length]);
+    const add = [...this.#placements.values()].map(([id, , length]): Placement => [
+      id,
+      (end += length) - length,
+      length,
+    ]);
     const record = { ...this.#state, file, add, remove: [] };
     const text = formatLog(record);
     let pages, log;

@@ -83,7 +83,8 @@ export async function destroyDirectory(path: string): Promise<void> {
   try {
     const directory = await realpath(path);
     const shared = await turns.run(() => opened.get(directory));
-    for (const onLost of shared?.users ?? []) onLost(failure('store:closed', 'The store was closed, because it was deleted.'));
+    for (const onLost of shared?.users ?? [])
+      onLost(failure('store:closed', 'The store was closed, because it was deleted.'));
     await shared?.closed.promise;
     await turns.run(async () => {
       if (opened.has(directory)) throw failure('store:locked', `The store ${directory} was opened again.`);

@@ -31,7 +31,10 @@ export interface Backend {
 }
 
 export function conflict(): XylariumError {
-  return failure('store:conflict', 'Another tab took over writing while this one did not respond. Nothing was changed.');
+  return failure(
+    'store:conflict',
+    'Another tab took over writing while this one did not respond. Nothing was changed.',
+  );
 }
 
 export function bytesIn(pages: Page[]): number {
