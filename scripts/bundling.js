@@ -14,6 +14,8 @@ export const bundling = {
   format: 'esm',
   target: 'es2022',
   logLevel: 'warning',
+  // wasm-bindgen names the host's module once for each of its raw imports.
+  logOverride: { 'duplicate-object-key': 'silent' },
   plugins: [
     {
       name: 'xylarium',
