@@ -2,12 +2,12 @@
 
 use pages::codec::utf8;
 use pages::{ArchiveReader, ArchiveWriter, Link};
-use xdm::{Result, bail};
+use xdm::{Result, bail, error};
 
 use crate::record::{CachedRecord, Record};
 use crate::store::Space;
 use crate::writer::Stream;
-use crate::{Info, Store, Timestamp, Writer, path};
+use crate::{Database, Info, Store, Timestamp, Writer, path};
 
 /// What follows the name of the database in the name of a backup; a zero stands for any digit.
 const STAMP: &str = "-0000-00-00-00-00-00";
@@ -184,7 +184,10 @@ impl ArchiveImport {
     /// Lists it among the backups, under the name that it had.
     pub fn finish_as_backup(&self) -> Result<Backup> {
         let (backup, link) = self.content()?;
-        self.stream.finish(|writer, _| writer.replace_tree(Space::Backup, &backup.name, Some(link)).map(|()| backup))
+        self.stream.finish(|writer, store| {
+            check(store, link)?;
+            writer.replace_tree(Space::Backup, &backup.name, Some(link)).map(|()| backup)
+        })
     }
 
     /// Restores it, under `name` or else the name that its database had. Gives the name.
@@ -192,6 +195,19 @@ impl ArchiveImport {
         let (backup, link) = self.content()?;
         let name = name.unwrap_or(backup.database());
         path::check_database_name(name)?;
-        self.stream.finish(|writer, store| writer.install(store, name, link).map(|()| name.to_owned()))
+        self.stream.finish(|writer, store| {
+            check(store, link)?;
+            writer.install(store, name, link).map(|()| name.to_owned())
+        })
     }
+}
+
+/// Checksums find accidents, but the file may have been written by anything, and the other code trusts its pages.
+fn check(store: &Store, link: Link) -> Result<()> {
+    Database::open(&store.pages, "", link).and_then(|database| database.verify_content()).map_err(|error| {
+        match error.code() == "store:corrupt" {
+            true => error!("input:archive", "The database file is malformed. {}", error.message()),
+            false => error,
+        }
+    })
 }

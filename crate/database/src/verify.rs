@@ -51,7 +51,7 @@ impl Database {
         self.verify_content().map(|()| verified)
     }
 
-    fn verify_content(&self) -> Result<()> {
+    pub(crate) fn verify_content(&self) -> Result<()> {
         self.rows().verify()?;
         self.record().resources.verify(self.pages())?;
         let (resources, documents) = (self.resources("")?, self.documents("")?);

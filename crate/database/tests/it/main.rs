@@ -1,5 +1,6 @@
 mod backups;
 mod crashes;
+mod damage;
 mod edits;
 mod files;
 mod indexes;

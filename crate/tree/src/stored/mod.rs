@@ -30,6 +30,9 @@ pub type NodeId = u64;
 /// Positions are 32 bits wide, and sums of two must not overflow.
 const MAX_ROWS: u32 = i32::MAX as u32;
 
+/// Ids are exact as JavaScript numbers.
+const MAX_COUNTER: u64 = 1 << 53;
+
 /// The URI and the lexical name of an element or attribute together, which the path summary uses as a key.
 const MAX_NAME_SIZE: usize = 2000;
 
@@ -78,6 +81,9 @@ impl TableState {
 
     pub fn decode(reader: &mut Reader<'_>, root: Option<Link>, locator: Map) -> Result<TableState> {
         let (row_count, next_id, last_label) = (reader.u32()?, reader.varint()?, reader.varint()?);
+        if next_id.max(last_label) > MAX_COUNTER {
+            return Err(malformed());
+        }
         Ok(TableState { root, locator, row_count, next_id, last_label, has_namespaces: reader.varint()? != 0 })
     }
 

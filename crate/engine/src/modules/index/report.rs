@@ -10,6 +10,8 @@ use super::facets::{self, number};
 
 /// Only the most frequent entries of an index are shown.
 const SHOWN: usize = 30;
+/// Without a limit, the report on a very deep document would grow with the square of its depth.
+const MAX_INDENT: usize = 100;
 
 /// `ELEMNAME` or `ATTRNAME`.
 pub fn names(database: &Database, kind: NodeKind) -> Result<String> {
@@ -46,7 +48,7 @@ pub fn paths(database: &Database) -> Result<String> {
             (NodeKind::Document, _) => "doc()".to_owned(),
             (kind, _) => format!("{}()", kind.keyword()),
         };
-        report += &format!("{}{step}: {}x{}\n", "  ".repeat(depth), facet.count, details(facet));
+        report += &format!("{}{step}: {}x{}\n", "  ".repeat(depth.min(MAX_INDENT)), facet.count, details(facet));
         pending.extend(facet.children.iter().rev().map(|child| (&facets.paths[*child], depth + 1)));
     }
     Ok(report)
