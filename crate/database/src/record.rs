@@ -30,8 +30,16 @@ pub(crate) struct Record {
 impl Record {
     pub fn write(&self, transaction: &Transaction) -> Result<Link> {
         let [text, attribute, token] = self.indexes.values.map(|map| map.0);
-        let slots: [_; SLOTS] =
-            [self.table.root, self.table.locator.0, self.resources.0, self.indexes.summary.0, text, attribute, token, self.indexes.full_text.0];
+        let slots: [_; SLOTS] = [
+            self.table.root,
+            self.table.locator.0,
+            self.resources.0,
+            self.indexes.summary.0,
+            text,
+            attribute,
+            token,
+            self.indexes.full_text.0,
+        ];
         let mut body = Vec::new();
         body.varint(slots.iter().rev().fold(0, |mask, slot| mask << 1 | u64::from(slot.is_some())));
         for number in [self.created, self.modified, self.documents, self.binaries, self.binary_bytes] {

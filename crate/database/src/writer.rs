@@ -159,8 +159,11 @@ impl Writer {
             let values = [0, 1, 2].map(|kind| all || old.names[kind] != new.names[kind] || old.max_len != new.max_len);
             let full_text = all || old.text != new.text;
             let indexer = Indexer::new(self.transaction().clone(), new);
-            let indexes =
-                indexer.rebuild(database.record().indexes, database.rows(), Scope { values, full_text, summary: all })?;
+            let indexes = indexer.rebuild(
+                database.record().indexes,
+                database.rows(),
+                Scope { values, full_text, summary: all },
+            )?;
             self.save(&database, Record { indexes, options: options.clone(), ..database.record().clone() })
         })
     }

@@ -23,7 +23,13 @@ impl Fuzzy {
         let chars: Vec<char> = word.chars().collect();
         let (errors, least_len) = if errors == 0 { (chars.len() / 4, LEAST_LEN) } else { (errors as usize, 0) };
         let errors = errors.min(MAX_LEN) as u8;
-        (errors > 0 && chars.len() <= MAX_LEN).then(|| Fuzzy { word: word.to_owned(), chars, errors, least_len, is_prefix })
+        (errors > 0 && chars.len() <= MAX_LEN).then(|| Fuzzy {
+            word: word.to_owned(),
+            chars,
+            errors,
+            least_len,
+            is_prefix,
+        })
     }
 
     #[inline]

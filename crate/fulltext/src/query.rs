@@ -97,6 +97,12 @@ pub struct Query {
 }
 
 impl Query {
+    /// The query without the phrases that consist of stop words, and so match anywhere.
+    #[must_use]
+    pub fn without_stop_words(&self) -> Query {
+        self.without(&|phrase| self.phrases[phrase].terms.iter().all(|term| self.terms[*term].pattern == Pattern::Any))
+    }
+
     /// The query as if it had never asked for some of its phrases.
     #[must_use]
     pub fn without(&self, is_dropped: &dyn Fn(usize) -> bool) -> Query {

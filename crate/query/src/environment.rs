@@ -103,6 +103,11 @@ pub trait Environment: Any {
         None
     }
 
+    /// `LSERROR`: the errors that `using fuzzy` allows in a word. 0 leaves it to the length of the word.
+    fn fuzzy_errors(&self) -> u32 {
+        0
+    }
+
     /// How deeply function calls may nest.
     fn max_call_depth(&self) -> u32 {
         10_000

@@ -4,6 +4,7 @@
 mod compiled;
 mod construct;
 mod environment;
+pub mod full_text;
 pub mod functions;
 pub mod ir;
 pub mod library;

@@ -94,6 +94,7 @@ impl Plan<'_> {
             Kind::InitialContext => "context",
             Kind::Root => "root",
             Kind::Sequence(_) => "sequence",
+            Kind::ContainsText(_) => "contains text",
             Kind::Range(_) => "to",
             Kind::Flwor(..) => "flwor",
             Kind::Some(_) => "some",

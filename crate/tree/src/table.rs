@@ -132,7 +132,12 @@ impl Table {
 
     /// The document node in row `pre`. It reads no page: the caller vouches for the row's kind.
     pub fn document(self: &Rc<Table>, pre: Pre) -> Node {
-        Node { table: self.clone(), pre, tag: crate::Tag::new(NodeKind::Document, None) }
+        self.vouched(pre, NodeKind::Document, None)
+    }
+
+    /// Likewise for any row whose kind and name the caller knows.
+    pub fn vouched(self: &Rc<Table>, pre: Pre, kind: NodeKind, name: Option<QName>) -> Node {
+        Node { table: self.clone(), pre, tag: crate::Tag::new(kind, name) }
     }
 
     /// The node in row `index` of one of this table's leaves.

@@ -34,17 +34,9 @@ impl<'a> Matcher<'a> {
     /// The ascending positions of the tokens that take part in a match.
     pub fn marks(self) -> Result<Vec<u32>> {
         let mut marked = vec![false; self.found.len as usize];
-        for (phrase, start) in self.hits()? {
-            marked[start as usize..][..self.len_of(phrase) as usize].fill(true);
-        }
+        let mut mark = |phrase, start: u32| marked[start as usize..][..self.len_of(phrase) as usize].fill(true);
+        self.add_hits(&self.query.selection, &mut mark)?;
         Ok((0..self.found.len).filter(|position| marked[*position as usize]).collect())
-    }
-
-    /// The occurrences that take part in a match, each as its phrase and its first position.
-    pub fn hits(self) -> Result<Vec<(usize, u32)>> {
-        let mut hits = xdm::hash::HashSet::default();
-        self.add_hits(&self.query.selection, &mut |phrase, start| _ = hits.insert((phrase, start)))?;
-        Ok(hits.into_iter().collect())
     }
 
     fn starts(self, phrase: usize) -> &'a [u32] {

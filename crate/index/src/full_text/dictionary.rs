@@ -7,7 +7,7 @@ use pages::codec::utf8;
 use xdm::Result;
 
 use super::TextIndex;
-use super::postings::{Occurrence, Quality};
+use super::postings::{self, Occurrence, Quality};
 use super::segment::{OpenSegment, PIECE, WORD};
 use super::settings::CUT;
 
@@ -90,7 +90,7 @@ impl TextIndex<'_> {
                 self.walk(segment, PIECE, &probe, &mut found)?;
             }
         }
-        found.sort_by_key(|occurrence| (occurrence.passage, occurrence.position));
+        postings::sort(&mut found);
         found.dedup_by_key(|occurrence| (occurrence.passage, occurrence.position));
         Ok(Some(found))
     }
@@ -112,7 +112,9 @@ impl TextIndex<'_> {
                 continue;
             }
             match probe.judge(utf8(&entry.key[1..])?, &mut buffer) {
-                Ok(quality) => segment.read(pages, entry, |occurrence| found.push(Occurrence { quality, ..occurrence }))?,
+                Ok(quality) => {
+                    segment.read(pages, entry, |occurrence| found.push(Occurrence { quality, ..occurrence }))?
+                }
                 Err(Some(len)) => {
                     entry.key[..=len].clone_into(&mut ruled_out);
                     skips = 0;

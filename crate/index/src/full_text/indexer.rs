@@ -165,7 +165,8 @@ impl TextIndex<'_> {
     /// Compares sums of hashes, which are equal for equal sets in whatever order they are met.
     pub(crate) fn verify(&self) -> Result<()> {
         let (settings, rows, pages) = (self.settings(), &self.indexes.rows, &self.indexes.pages);
-        let print = |key: &[u8], it: &Occurrence| State::default().hash_one((key, it.passage, it.hit, it.position, it.len));
+        let print =
+            |key: &[u8], it: &Occurrence| State::default().hash_one((key, it.passage, it.hit, it.position, it.len));
         let (mut sum, mut totals, mut passages, mut all) = (0_u64, Totals::default(), Passages::default(), Vec::new());
         let mut add = |passage: &Passage| {
             let count = each_token(passage, &mut all, &mut |space, token, occurrence| {
@@ -186,6 +187,10 @@ impl TextIndex<'_> {
                 })?;
             }
         }
-        if sum == 0 && totals == self.totals { Ok(()) } else { Err(corrupt("the full-text index disagrees with the documents")) }
+        if sum == 0 && totals == self.totals {
+            Ok(())
+        } else {
+            Err(corrupt("the full-text index disagrees with the documents"))
+        }
     }
 }

@@ -54,7 +54,8 @@ impl Manifest {
             newer += size(&last);
             new.insert(0, last);
         }
-        let merged = if let [only] = new[..] { only } else { segment::merge(transaction, &new, self.segments.is_empty())? };
+        let merged =
+            if let [only] = new[..] { only } else { segment::merge(transaction, &new, self.segments.is_empty())? };
         self.segments.push(merged);
 
         let mut batch = Batch::default();

@@ -20,6 +20,11 @@ pub(super) struct Occurrence {
     pub quality: Quality,
 }
 
+pub(super) fn sort(occurrences: &mut [Occurrence]) {
+    // They come as a few ascending runs, which a stable sort merges.
+    occurrences.sort_by_key(|occurrence| (occurrence.passage, occurrence.position));
+}
+
 /// How a token relates to the term of a query. It is not stored.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Quality {

@@ -26,6 +26,7 @@ pub struct Ranking {
     pub limit: Option<usize>,
 }
 
+#[derive(Clone)]
 pub struct Hit {
     pub node: Node,
     /// For [`fulltext::scale`].
@@ -41,18 +42,35 @@ pub struct DocumentHit {
 /// A passage, as any occurrence in it, and its relevance.
 type Scored = (Occurrence, f64);
 
+/// The indexes of `keys` in ascending order of those. All sorting here goes through it, as each sort adds to the binary.
+fn order_of(keys: impl Iterator<Item = u64>) -> Vec<usize> {
+    let mut order: Vec<(u64, usize)> = keys.zip(0..).collect();
+    order.sort_unstable();
+    order.into_iter().map(|(_, index)| index).collect()
+}
+
+fn sorted_by_key<T: Clone>(items: &[T], key: impl Fn(&T) -> u64) -> Vec<T> {
+    order_of(items.iter().map(key)).into_iter().map(|index| items[index].clone()).collect()
+}
+
 /// The indexes of the highest relevances, best first, and the earlier first among equals.
 fn best(relevances: &[f64], limit: usize) -> Vec<usize> {
-    let mut order: Vec<usize> = (0..relevances.len()).collect();
-    order.sort_by(|a, b| relevances[*b].total_cmp(&relevances[*a]));
+    // The bits of numbers that are not negative sort as they do.
+    let mut order = order_of(relevances.iter().map(|relevance| !relevance.abs().to_bits()));
     order.truncate(limit);
     order
 }
 
+/// One entry for each id, ascending, with the relevances combined.
+fn combined(scored: &[Scored], id: fn(&Occurrence) -> NodeId, combine: fn(f64, f64) -> f64) -> Vec<Scored> {
+    let sorted = sorted_by_key(scored, |(found, _)| id(found));
+    let groups = sorted.chunk_by(|a, b| id(&a.0) == id(&b.0));
+    groups.map(|same| same[1..].iter().fold(same[0], |all, next| (all.0, combine(all.1, next.1)))).collect()
+}
+
 /// A block can have several passages. It counts as its best.
-fn one_per_hit(scored: &mut Vec<Scored>) {
-    scored.sort_by(|a, b| a.0.hit.cmp(&b.0.hit).then(b.1.total_cmp(&a.1)));
-    scored.dedup_by_key(|(passage, _)| passage.hit);
+fn one_per_hit(scored: &[Scored]) -> Vec<Scored> {
+    combined(scored, |found| found.hit, f64::max)
 }
 
 impl TextIndex<'_> {
@@ -62,13 +80,12 @@ impl TextIndex<'_> {
         let phrases = self.phrases(query, Purpose::Search)?;
         let statistics = self.statistics_of(&phrases);
         let query = &query.without(&|phrase| phrases[phrase].is_none());
-        let mut scored = self.score(query, &phrases, &statistics, ranking, tick)?;
-        one_per_hit(&mut scored);
-        let mut hits = self.hits(&scored)?;
-        hits.sort_by_key(|hit| hit.node.pre());
-        let Some(limit) = ranking.limit else { return Ok(hits) };
-        let order = best(&hits.iter().map(|hit| hit.relevance).collect::<Vec<_>>(), limit);
-        Ok(order.into_iter().map(|at| Hit { node: hits[at].node.clone(), ..hits[at] }).collect())
+        let scored = one_per_hit(&self.score(query, &phrases, &statistics, ranking, tick)?);
+        if let Some(limit) = ranking.limit {
+            return self.best_hits(&scored, limit);
+        }
+        let hits = self.hits(&scored)?;
+        Ok(sorted_by_key(&hits, |hit| u64::from(hit.node.pre())))
     }
 
     /// The documents that have all the phrases of `query` or any of them, in whichever passages, the best first.
@@ -102,21 +119,23 @@ impl TextIndex<'_> {
         }
         let needs_all = matches!(query.selection, Selection::And(_));
         let least = if needs_all { phrases.iter().flatten().count().max(1) } else { 1 };
-        let (starts, mut tallies): (Vec<Pre>, Vec<Tally>) =
+        let (starts, tallies): (Vec<Pre>, Vec<Tally>) =
             documents.into_iter().zip(tallies).filter(|(_, tally)| tally.phrases >= least).unzip();
         let relevances: Vec<f64> = tallies.iter().map(|tally| tally.relevance).collect();
         let hit = |at: usize| {
             let document = Hit { node: self.indexes.table.document(starts[at]), relevance: relevances[at] };
-            Ok(DocumentHit { document, passages: self.best_passages(std::mem::take(&mut tallies[at].passages))? })
+            Ok(DocumentHit { document, passages: self.best_passages(&tallies[at].passages)? })
         };
         best(&relevances, ranking.limit.unwrap_or(usize::MAX)).into_iter().map(hit).collect()
     }
 
     /// `scored` has an entry for each phrase of each passage.
-    fn best_passages(&self, mut scored: Vec<Scored>) -> Result<Vec<Hit>> {
-        one_per_passage(&mut scored);
-        one_per_hit(&mut scored);
-        let order = best(&scored.iter().map(|(_, relevance)| *relevance).collect::<Vec<_>>(), SHOWN_PASSAGES);
+    fn best_passages(&self, scored: &[Scored]) -> Result<Vec<Hit>> {
+        self.best_hits(&one_per_hit(&combined(scored, |found| found.passage, |a, b| a + b)), SHOWN_PASSAGES)
+    }
+
+    fn best_hits(&self, scored: &[Scored], limit: usize) -> Result<Vec<Hit>> {
+        let order = best(&scored.iter().map(|(_, relevance)| *relevance).collect::<Vec<_>>(), limit);
         self.hits(&order.into_iter().map(|at| scored[at]).collect::<Vec<_>>())
     }
 
@@ -194,17 +213,6 @@ impl TextIndex<'_> {
         };
         self.indexes.rows.positions(&ids)?.into_iter().zip(scored).map(hit).collect()
     }
-}
-
-fn one_per_passage(scored: &mut Vec<Scored>) {
-    scored.sort_by_key(|(found, _)| found.passage);
-    scored.dedup_by(|next, kept| {
-        let is_same = next.0.passage == kept.0.passage;
-        if is_same {
-            kept.1 += next.1;
-        }
-        is_same
-    });
 }
 
 fn astray() -> xdm::Error {

@@ -12,7 +12,7 @@ use super::TextSettings;
 use super::dictionary::Purpose;
 use super::manifest::{Manifest, Totals};
 use super::passages::reach;
-use super::postings::Occurrence;
+use super::postings::{self, Occurrence};
 use super::segment::{self, OpenSegment};
 use crate::Indexes;
 
@@ -54,14 +54,14 @@ fn phrase_starts(phrase: &Phrase, terms: &[Starts]) -> Starts {
     if let [only] = phrase.terms[..] {
         return terms[only].clone();
     }
-    let mut known: Vec<_> =
+    let known: Vec<_> =
         phrase.terms.iter().zip(0_u32..).filter_map(|(term, offset)| Some((terms[*term].as_ref()?, offset))).collect();
-    known.sort_unstable_by_key(|(occurrences, _)| occurrences.len());
-    let ((rarest, offset), others) = known.split_first()?;
+    let (rarest, offset) = known.iter().min_by_key(|(occurrences, _)| occurrences.len())?;
+    let others = known.iter().filter(|(_, other)| other != offset);
     let start = |found: &Occurrence| {
         let position = found.position.checked_sub(*offset)?;
         let mut start = Occurrence { position, ..*found };
-        for (occurrences, offset) in others {
+        for (occurrences, offset) in others.clone() {
             let place = (found.passage, position + offset);
             let at = occurrences.binary_search_by_key(&place, |other| (other.passage, other.position)).ok()?;
             start.quality = start.quality.max(occurrences[at].quality);
@@ -88,7 +88,7 @@ pub(super) fn needed(selection: &Selection, phrases: &[Starts], is_local: bool) 
             for operand in operands {
                 all.extend(needed(operand, phrases, is_local)?);
             }
-            all.sort_by_key(|occurrence| (occurrence.passage, occurrence.position));
+            postings::sort(&mut all);
             all.dedup_by_key(|occurrence| occurrence.passage);
             Some(all)
         }

@@ -179,7 +179,8 @@ pub(super) fn merge(transaction: &Transaction, segments: &[Segment], are_all: bo
     while let Some(key) = heads.iter().map(|head| &head.key).filter(|key| !key.is_empty()).min().cloned() {
         let mut postings = Postings::default();
         for (head, segment) in heads.iter_mut().zip(&opened).filter(|(head, _)| head.key == key) {
-            segment.read(pages, Entry::new(&key, &head.value), |found| postings.push(&found, names.number(found.name)))?;
+            segment
+                .read(pages, Entry::new(&key, &head.value), |found| postings.push(&found, names.number(found.name)))?;
             advance(head)?;
         }
         if postings.count > 0 {

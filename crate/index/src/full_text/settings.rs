@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use fulltext::{Case, Folding, Language, Options};
+use fulltext::{Case, Folding, Language, Options, StopWords};
 use xdm::{QName, Result};
 
 use crate::NameSet;
@@ -37,6 +37,7 @@ pub struct TextSettings {
     pub(super) folding: Folding,
     /// Folded and ascending.
     pub(super) stop_words: Rc<[String]>,
+    written_stop_words: Rc<StopWords>,
     max_len: usize,
 }
 
@@ -48,10 +49,17 @@ impl TextSettings {
         max_len: usize,
     ) -> Result<TextSettings> {
         let folding = defaults.options().folding()?;
+        let mut written = StopWords::default();
+        written.add(stop_words);
         let mut stop_words: Vec<_> = stop_words.split_ascii_whitespace().map(|word| folding.folded(word)).collect();
         stop_words.sort_unstable();
         let (stop_words, max_len) = (stop_words.into(), max_len.clamp(4, 1024));
-        Ok(TextSettings { defaults, names, inline, folding, stop_words, max_len })
+        Ok(TextSettings { defaults, names, inline, folding, stop_words, written_stop_words: written.into(), max_len })
+    }
+
+    /// For a search of the index itself.
+    pub fn search_options(&self) -> Options {
+        Options { stop_words: self.written_stop_words.clone(), ..self.defaults.options() }
     }
 
     /// Whether an element at this depth lets the text around it run through. A root element never does.

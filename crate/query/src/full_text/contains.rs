@@ -21,7 +21,11 @@ use crate::value::{Item, Sequence};
 /// Something that was worked out for one table, the last that it was needed for.
 type ForTable<T> = RefCell<Option<(Rc<Table>, T)>>;
 
-pub(super) fn for_table<T: Clone>(kept: &ForTable<T>, table: &Rc<Table>, make: impl FnOnce() -> Result<T>) -> Result<T> {
+pub(super) fn for_table<T: Clone>(
+    kept: &ForTable<T>,
+    table: &Rc<Table>,
+    make: impl FnOnce() -> Result<T>,
+) -> Result<T> {
     if let Some((_, value)) = kept.borrow().as_ref().filter(|(known, _)| Rc::ptr_eq(known, table)) {
         return Ok(value.clone());
     }
@@ -55,7 +59,11 @@ struct Site {
 impl State {
     pub fn database(&self, run: &Run, node: &Node) -> Result<Option<Rc<dyn Indexed>>> {
         let table = node.table();
-        if table.source().is_none() { Ok(None) } else { for_table(&self.database, table, || Ok(run.environment().indexed(table))) }
+        if table.source().is_none() {
+            Ok(None)
+        } else {
+            for_table(&self.database, table, || Ok(run.environment().indexed(table)))
+        }
     }
 }
 
@@ -81,7 +89,12 @@ impl Prepared {
         search(cx, &cx.run().state(), &|visit| items.each(visit), &None, &mut |_| Ok(self.clone()))
     }
 
-    pub(super) fn matching<T>(&self, run: &Run, text: Text<'_>, ask: impl FnOnce(Matcher<'_>) -> Result<T>) -> Result<T> {
+    pub(super) fn matching<T>(
+        &self,
+        run: &Run,
+        text: Text<'_>,
+        ask: impl FnOnce(Matcher<'_>) -> Result<T>,
+    ) -> Result<T> {
         run.steps(1 + (text.string.len() / 64).min(4096) as u32)?;
         let mut scanner = self.scanner.take().unwrap_or_else(|| Box::new(Scanner::new(&self.query)));
         let answer = ask(Matcher { query: &self.query, found: scanner.scan(&self.query, text), tick: &|| run.step() });
@@ -96,7 +109,8 @@ impl Prepared {
             holds => Ok(holds.then_some(0.0)),
         };
         let (settings, ignored) = (settings(&searched.database), searched.ignored.as_deref().unwrap_or_default());
-        let reads_markup = self.query.counts_sentences || !ignored.is_empty() || settings.is_some_and(|it| it.inline.is_some());
+        let reads_markup =
+            self.query.counts_sentences || !ignored.is_empty() || settings.is_some_and(|it| it.inline.is_some());
         match &searched.item {
             Item::Node(node) if ignored.binary_search(node).is_ok() => Ok(None),
             Item::Node(node) if reads_markup && matches!(node.kind(), NodeKind::Element | NodeKind::Document) => {
@@ -157,8 +171,15 @@ impl Selector {
         self.operands.iter().map(|operand| operand.value(cx)).collect()
     }
 
-    pub(super) fn query(&self, run: &Run, state: &State, values: &[Sequence], defaults: Defaults) -> Result<Rc<Prepared>> {
-        let is_same = |(a, b): (&Sequence, &Sequence)| a.len() == b.len() && a.iter().zip(b.iter()).all(|(a, b)| a.is_same(&b));
+    pub(super) fn query(
+        &self,
+        run: &Run,
+        state: &State,
+        values: &[Sequence],
+        defaults: Defaults,
+    ) -> Result<Rc<Prepared>> {
+        let is_same =
+            |(a, b): (&Sequence, &Sequence)| a.len() == b.len() && a.iter().zip(b.iter()).all(|(a, b)| a.is_same(&b));
         let (key, mut queries) = (Rc::as_ptr(&self.template), Vec::new());
         if let Some(site) = state.sites.borrow().get(&key).filter(|site| site.values.iter().zip(values).all(is_same)) {
             if let Some((_, query)) = site.queries.iter().find(|(known, _)| *known == defaults) {
@@ -168,7 +189,10 @@ impl Selector {
         }
         let query = Prepared::new(self.template.fill(values, defaults, run)?);
         queries.push((defaults, query.clone()));
-        state.sites.borrow_mut().insert(key, Site { _template: self.template.clone(), values: values.to_vec(), queries });
+        state
+            .sites
+            .borrow_mut()
+            .insert(key, Site { _template: self.template.clone(), values: values.to_vec(), queries });
         Ok(query)
     }
 }

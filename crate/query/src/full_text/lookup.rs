@@ -37,7 +37,8 @@ impl TextLookup {
             return Ok(None);
         }
         let (run, state) = (cx.run(), cx.run().state::<State>());
-        let query = self.selector.values(cx).and_then(|values| self.selector.query(run, &state, &values, settings.defaults));
+        let query =
+            self.selector.values(cx).and_then(|values| self.selector.query(run, &state, &values, settings.defaults));
         let query = match query {
             // The predicate raises it, if it is reached.
             Err(error) if cx.instance().may_catch(&error) => return Ok(None),

@@ -12,7 +12,7 @@ use super::contains::{Prepared, State};
 use crate::ir::{Expr, Kind};
 use crate::library::{Builtin, Input, streaming};
 use crate::runtime::Run;
-use crate::value::{Array, Item, Sequence};
+use crate::value::{Array, Item};
 
 /// The hits of this many searches keep their scores and marks after the expression that found them.
 const REMEMBERED_SEARCHES: usize = 16;
@@ -38,7 +38,8 @@ pub(crate) fn reads_matches(expr: &Expr) -> bool {
 }
 
 pub(crate) fn makes_matches(expr: &Expr) -> bool {
-    matches!(expr.kind, Kind::ContainsText(_)) || ["ft:search", "ft:contains"].iter().any(|name| expr.as_call(name).is_some())
+    matches!(expr.kind, Kind::ContainsText(_))
+        || ["ft:search", "ft:contains"].iter().any(|name| expr.as_call(name).is_some())
 }
 
 /// A query held for an item.
@@ -176,7 +177,8 @@ impl<'a> Matches<'a> {
 
     /// By item. One without a match gets 0.
     pub fn scores(&self) -> Result<Vec<f64>> {
-        let (mut by_focus, mut by_string) = (HashMap::<&Node, Vec<&Match>>::default(), HashMap::<Str, Vec<_>>::default());
+        let (mut by_focus, mut by_string) =
+            (HashMap::<&Node, Vec<&Match>>::default(), HashMap::<Str, Vec<_>>::default());
         for found in &self.matches {
             match (&found.item, &found.focus) {
                 (Item::Node(_), None) => {}
@@ -190,9 +192,10 @@ impl<'a> Matches<'a> {
             let own = &self.matches[std::mem::replace(&mut before, *made)..*made];
             let score = match item {
                 Item::Atomic(Atomic::Boolean(holds)) => score(own.iter()).filter(|_| *holds),
-                Item::Atomic(_) => {
-                    by_string.get(&item.string_value()?).and_then(|same| score(same.iter().copied())).or(score(own.iter()))
-                }
+                Item::Atomic(_) => by_string
+                    .get(&item.string_value()?)
+                    .and_then(|same| score(same.iter().copied()))
+                    .or(score(own.iter())),
                 Item::Node(node) => judged(node).map_or_else(|| self.inherited(node, &judged), |own| Ok(Some(own)))?,
                 _ => score(own.iter()),
             };
@@ -212,9 +215,5 @@ impl<'a> Matches<'a> {
             }
         }
         Ok(score(self.remembered(node).into_iter()))
-    }
-
-    pub fn score_sequence(&self) -> Result<Sequence> {
-        Ok(self.scores()?.into_iter().map(Atomic::Double).collect())
     }
 }

@@ -28,7 +28,10 @@ impl NodeText {
         let ignored = &ignored[ignored.partition_point(|other| other < node)..];
         let ignored = &ignored[..ignored.partition_point(|other| other.shares_table(node))];
         let (next, depth, open) = (node.pre(), node.depth()?, Vec::new());
-        node.write(&mut Reader { text: &mut text, ignored, settings, next, depth, open, hidden: 0 }, Namespaces::Strip)?;
+        node.write(
+            &mut Reader { text: &mut text, ignored, settings, next, depth, open, hidden: 0 },
+            Namespaces::Strip,
+        )?;
         Ok(text)
     }
 

@@ -3,6 +3,7 @@ use std::rc::Rc;
 use xdm::{ArithOp, AtomicType, Axis, CompareOp, QName, Symbol};
 
 use super::{Clause, FunctionDef, FunctionId, GlobalId, Place, Scope, Var};
+use crate::full_text::Template;
 use crate::library::Declared;
 use crate::types::{NameTest, NodeTest, SequenceType};
 use crate::value::Sequence;
@@ -63,6 +64,7 @@ pub enum Kind {
     Value(CompareOp, Box<[Expr; 2]>),
     /// `is`, `<<` and `>>`, as `Equal`, `Less` and `Greater`.
     NodeOrder(std::cmp::Ordering, Box<[Expr; 2]>),
+    ContainsText(Box<ContainsText>),
     Arithmetic(ArithOp, Box<[Expr; 2]>),
     Unary {
         negate: bool,
@@ -134,6 +136,16 @@ pub enum SetOp {
     Union,
     Intersect,
     Except,
+}
+
+#[derive(Clone)]
+pub struct ContainsText {
+    pub source: Expr,
+    pub template: Rc<Template>,
+    /// The words, ranges and weights that the template refers to.
+    pub operands: Vec<Expr>,
+    /// `without content`
+    pub ignored: Option<Expr>,
 }
 
 #[derive(Clone)]

@@ -103,6 +103,11 @@ macro_rules! operands {
                     | Kind::Map(operands)
                     | Kind::SquareArray(operands) => all(operands, Usage::Once, visit),
                     Kind::If(operands) => all(&$($mut)? **operands, Usage::Once, visit),
+                    Kind::ContainsText(search) => {
+                        all(&$($mut)? search.operands, Usage::Once, visit);
+                        search.ignored.$iter().for_each(|ignored| visit(ignored, Usage::Once));
+                        visit(&$($mut)? search.source, Usage::Once);
+                    }
                     Kind::Flwor(list, result) => {
                         let usage = clauses(list, visit);
                         visit(result, usage);

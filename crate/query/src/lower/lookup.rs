@@ -26,12 +26,16 @@ fn unconverted(expr: &Expr) -> &Expr {
     }
 }
 
-fn exact_name(test: &NodeTest, kind: NodeKind) -> Option<xdm::QName> {
+pub(super) fn exact_name(test: &NodeTest, kind: NodeKind) -> Option<xdm::QName> {
     if let NameTest::Exact(name) = test.name { Some(name).filter(|_| test.kind == Some(kind)) } else { None }
 }
 
-/// What `expr` reads from a node that passes `judged`, if it is a path down the tree.
-pub(super) fn key(expr: &Expr, judged: &NodeTest) -> Option<Key> {
+/// If `expr` is a path down the tree from a node that passes `judged`: the test of its last step, the name of the parent
+/// of what it finds, and how many levels it goes down.
+pub(super) fn target<'a>(
+    expr: &'a Expr,
+    judged: &'a NodeTest,
+) -> Option<(&'a NodeTest, Option<xdm::QName>, Option<u32>)> {
     let expr = unconverted(expr);
     let operands = match &expr.kind {
         Kind::ContextItem => &[],
@@ -48,6 +52,12 @@ pub(super) fn key(expr: &Expr, judged: &NodeTest) -> Option<Key> {
         };
         test = &step.test;
     }
+    Some((test, parent, levels))
+}
+
+/// What `expr` reads from a node that passes `judged`, if it is a path down the tree.
+pub(super) fn key(expr: &Expr, judged: &NodeTest) -> Option<Key> {
+    let (test, parent, levels) = target(expr, judged)?;
     Some(match test.kind? {
         NodeKind::Attribute => {
             Key { is_attribute: true, name: exact_name(test, NodeKind::Attribute), is_element: false, levels }
@@ -119,6 +129,7 @@ impl Lowering<'_> {
         let attribute = |expr| string_key(expr, judged).filter(|key| key.is_attribute);
         let (key, test) = match &condition.kind {
             Kind::And(conditions) => return self.best(conditions, judged),
+            Kind::ContainsText(search) => return self.text_lookup(search, judged),
             Kind::Or(conditions) => {
                 return conditions
                     .iter()

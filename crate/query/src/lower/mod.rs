@@ -2,6 +2,7 @@
 
 mod construct;
 mod flwor;
+mod full_text;
 mod function;
 mod lookup;
 mod path;
@@ -103,6 +104,7 @@ impl Lowering<'_> {
             Kind::NodeOrder(order, operands) => {
                 op(compare::NodeOrder { order: *order, operands: self.pair(operands), at })
             }
+            Kind::ContainsText(search) => self.contains_text(search, at),
             Kind::Arithmetic(operator, operands) => {
                 op(arithmetic::Arithmetic { op: *operator, operands: self.pair(operands), at })
             }

@@ -11,10 +11,12 @@ use xdm::{Atomic, QName, Result, Str, chars};
 
 use super::Operand;
 use crate::environment::Indexed;
+use crate::full_text::TextLookup;
 use crate::runtime::Context;
 
 pub enum Lookup {
     Value(ValueLookup),
+    Text(TextLookup),
     /// For `or`: the candidates of all.
     Any(Vec<Lookup>),
     /// For `and`: the candidates of the one with the fewest.
@@ -79,6 +81,7 @@ impl Lookup {
         let all = |parts: &'a [Lookup]| parts.iter().map(|part| part.search(cx, database)).collect::<Result<Vec<_>>>();
         Ok(match self {
             Lookup::Value(lookup) => lookup.search(cx, database)?,
+            Lookup::Text(lookup) => lookup.search(cx, database)?,
             Lookup::Best(parts) => all(parts)?.into_iter().flatten().min_by_key(|search| search.cost),
             Lookup::Any(parts) => all(parts)?.into_iter().reduce(|a, b| Some(a?.or(b?))).flatten(),
         })

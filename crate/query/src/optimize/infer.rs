@@ -124,6 +124,7 @@ impl Optimizer<'_> {
             | Kind::Or(_)
             | Kind::Not(_)
             | Kind::General(..)
+            | Kind::ContainsText(_)
             | Kind::InstanceOf(..)
             | Kind::Castable(_) => BOOLEAN,
             Kind::Value(_, operands) | Kind::NodeOrder(_, operands) => BOOLEAN.with(one_unless_empty(&**operands)),

@@ -75,7 +75,11 @@ impl Loops<'_, '_> {
     pub fn level_of(&self, expr: &Expr, depth: Depth) -> Option<u32> {
         let focus = Focus::of(expr);
         let level = self.level_of_vars(&expr.free_vars(), depth).max(if focus.item { depth.focus } else { 0 });
-        (!focus.position && !focus.size && self.optimizer.effects.is_pure(expr)).then_some(level)
+        (!focus.position
+            && !focus.size
+            && self.optimizer.effects.is_pure(expr)
+            && !self.optimizer.recording.needs(expr))
+        .then_some(level)
     }
 
     fn invariant_level(&self, expr: &Expr, depth: Depth) -> Option<u32> {

@@ -13,9 +13,11 @@ mod joins;
 mod loops;
 mod paths;
 pub(crate) mod predicates;
+mod recording;
 mod simplify;
 
 use analysis::Effects;
+use recording::Recording;
 
 use crate::ir::{Expr, Kind, Place, Program, Scope, Var};
 use crate::library::Library;
@@ -25,6 +27,7 @@ pub(crate) struct Optimizer<'a> {
     library: &'a Library,
     is_enabled: bool,
     effects: Effects,
+    recording: Recording,
     scopes: Vec<std::rc::Rc<Scope>>,
     var_types: Vec<SequenceType>,
     global_types: Vec<SequenceType>,
@@ -43,6 +46,7 @@ pub(crate) fn optimize(program: &mut Program, library: &Library, is_enabled: boo
         library,
         is_enabled,
         effects: Effects::of(program),
+        recording: Recording::of(program),
         scopes: program.modules.iter().map(|module| module.scope.clone()).collect(),
         var_types: vec![SequenceType::ANY; program.vars.len()],
         global_types: program

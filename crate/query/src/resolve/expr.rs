@@ -150,7 +150,9 @@ impl Resolver<'_> {
                 self.expr(inner)?.kind
             }
             K::Validate(_) => refuse!(self.statics, "XQST0075", expr.at, "Schema validation is not supported."),
-            K::ContainsText { .. } => return Err(self.statics.unsupported(expr.at, "XQuery Full Text")),
+            K::ContainsText { source, selection, ignore } => {
+                return self.contains_text(source, selection, ignore.as_ref());
+            }
             _ => Kind::Literal(self.statics.literal(expr)?.into()),
         })
     }

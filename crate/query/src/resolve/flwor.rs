@@ -26,7 +26,7 @@ impl Resolver<'_> {
             ast::Kind::Quantified { every, bindings, test } => {
                 self.add_stages(bindings.len(), expr.at)?;
                 for (variable, source) in bindings {
-                    clauses.push(self.for_clause(variable, None, false, source)?);
+                    clauses.push(Clause::For(self.for_clause(variable, None, false, source)?));
                 }
                 self.quantifier(*every, clauses, test, expr.at)?
             }
@@ -48,12 +48,14 @@ impl Resolver<'_> {
     #[inline(never)]
     fn clause(&mut self, clause: &ast::Clause<'_>, outer: usize, clauses: &mut Vec<Clause>) -> Result<()> {
         let clause = match clause {
-            ast::Clause::For { score: Some(name), .. } | ast::Clause::LetScore(name, _) => {
-                Err(self.statics.unsupported(name.at, "XQuery Full Text"))
+            ast::Clause::For { variable, allowing_empty, position, score, source } => {
+                let first = self.locals.len();
+                self.for_clause(variable, *position, *allowing_empty, source).and_then(|plain| match score {
+                    Some(name) => self.for_score(plain, *name, first, clauses),
+                    None => Ok(Clause::For(plain)),
+                })
             }
-            ast::Clause::For { variable, allowing_empty, position, source, .. } => {
-                self.for_clause(variable, *position, *allowing_empty, source)
-            }
+            ast::Clause::LetScore(name, value) => self.let_score(*name, value),
             ast::Clause::Let(variable, value) => self.expr(value).and_then(|value| self.let_clause(variable, value)),
             ast::Clause::Where(condition) => self.expr(condition).map(Clause::Where),
             ast::Clause::Count(name) => self.statics.plain_name(*name).map(|name| Clause::Count(self.bind(name))),
@@ -74,7 +76,7 @@ impl Resolver<'_> {
     }
 
     /// Binds a variable whose name must differ from those from `first` on, or else is the error `code`.
-    fn bind_distinct(&mut self, lexical: ast::Name<'_>, first: usize, code: &str) -> Result<Var> {
+    pub(super) fn bind_distinct(&mut self, lexical: ast::Name<'_>, first: usize, code: &str) -> Result<Var> {
         self.check_distinct(lexical, first, code).map(|name| self.bind(name))
     }
 
@@ -93,11 +95,11 @@ impl Resolver<'_> {
         position: Option<ast::Name<'_>>,
         allowing_empty: bool,
         source: &ast::Expr<'_>,
-    ) -> Result<Clause> {
+    ) -> Result<For> {
         let (source, first) = (self.expr(source)?, self.locals.len());
         let (var, declared) = self.bind_typed(variable)?;
         let position = position.map(|name| self.bind_distinct(name, first, "XQST0089")).transpose()?;
-        Ok(Clause::For(For { var, declared, position, allowing_empty, source }))
+        Ok(For { var, declared, position, allowing_empty, source })
     }
 
     #[inline(never)]

@@ -111,12 +111,18 @@ impl Resolver<'_> {
         ignored: Option<&ast::Expr<'_>>,
     ) -> Result<Kind> {
         let (source, mut operands) = (self.expr(source)?, Vec::new());
-        let template = Rc::new(Template(self.selection(selection, &self.statics.match_options.clone(), &mut operands)?));
+        let template =
+            Rc::new(Template(self.selection(selection, &self.statics.match_options.clone(), &mut operands)?));
         let ignored = ignored.map(|ignored| self.expr(ignored)).transpose()?;
         Ok(Kind::ContainsText(Box::new(ContainsText { source, template, operands, ignored })))
     }
 
-    fn selection(&mut self, selection: &FtSelection<'_>, options: &Rc<MatchOptions>, operands: &mut Vec<Expr>) -> Result<Part> {
+    fn selection(
+        &mut self,
+        selection: &FtSelection<'_>,
+        options: &Rc<MatchOptions>,
+        operands: &mut Vec<Expr>,
+    ) -> Result<Part> {
         let mut inner = |selection| self.selection(selection, options, operands);
         Ok(match &*selection.kind {
             FtKind::Words { value, mode: written, occurs } => {
@@ -167,8 +173,12 @@ impl Resolver<'_> {
 
     fn filter(&mut self, filter: &FtFilter<'_>, operands: &mut Vec<Expr>) -> Result<(Filter, Operands)> {
         let filter = match filter {
-            FtFilter::Window(size, of) => return Ok((Filter::Window(0, unit(*of)), [None, Some(self.operand(size, operands)?)])),
-            FtFilter::Distance(range, of) => return Ok((Filter::Distance(Bounds::ALL, unit(*of)), self.range(range, operands)?)),
+            FtFilter::Window(size, of) => {
+                return Ok((Filter::Window(0, unit(*of)), [None, Some(self.operand(size, operands)?)]));
+            }
+            FtFilter::Distance(range, of) => {
+                return Ok((Filter::Distance(Bounds::ALL, unit(*of)), self.range(range, operands)?));
+            }
             FtFilter::Ordered => Filter::Ordered,
             FtFilter::Scope { same: true, unit: of } => Filter::Same(unit(*of)),
             FtFilter::Scope { same: false, unit: of } => Filter::Different(unit(*of)),
@@ -190,7 +200,13 @@ impl Resolver<'_> {
     ///
     /// `plain` is the clause without its score, whose variables begin at `first`. The last clause is returned.
     #[inline(never)]
-    pub(super) fn for_score(&mut self, plain: For, name: ast::Name<'_>, first: usize, clauses: &mut Vec<Clause>) -> Result<Clause> {
+    pub(super) fn for_score(
+        &mut self,
+        plain: For,
+        name: ast::Name<'_>,
+        first: usize,
+        clauses: &mut Vec<Clause>,
+    ) -> Result<Clause> {
         let (at, pair) = (name.at, self.program.new_var(QName::plain("scored")));
         self.add_stages(2, at)?;
         let score = self.bind_distinct(name, first, "XQST0089")?;

@@ -57,8 +57,13 @@ impl Loader<'_> {
         self.last_text = rest;
         let tree = syntax::parse_module(text, module.uri.as_deref())?;
         let index = self.units.len();
-        let mut statics =
-            Statics { index: index as u32, module, preserves_boundary_space: false, empty_greatest: false };
+        let mut statics = Statics {
+            match_options: Default::default(),
+            index: index as u32,
+            module,
+            preserves_boundary_space: false,
+            empty_greatest: false,
+        };
         prolog::read_settings(&tree, &mut statics, self.environment.platform())?;
         statics.module.namespace = tree.library.as_ref().map(|(_, uri)| prolog::uri(uri));
         self.units.push(Unit { tree, statics, imports: Vec::new() });

@@ -9,6 +9,7 @@ mod constructor;
 mod declare;
 mod expr;
 mod flwor;
+mod full_text;
 mod load;
 mod prolog;
 mod statics;

@@ -7,6 +7,7 @@ use syntax::ast::{self, Qualifier};
 use text::Collation;
 use xdm::{Error, Platform, QName, Result, Symbol, chars, ns};
 
+use crate::full_text::MatchOptions;
 use crate::ir::{Module, Place, Scope};
 use crate::types::NameTest;
 
@@ -24,6 +25,7 @@ pub(crate) struct Statics {
     pub(super) module: Module,
     pub(super) preserves_boundary_space: bool,
     pub(super) empty_greatest: bool,
+    pub(super) match_options: Rc<MatchOptions>,
 }
 
 impl Statics {
@@ -116,10 +118,5 @@ impl Statics {
         let collation =
             Collation::from_uri(&uri, platform).map_err(|error| self.locate(error.recode(code), literal.at))?;
         Ok((!collation.is_codepoint()).then(|| Rc::new(collation)))
-    }
-
-    #[cold]
-    pub(super) fn unsupported(&self, at: u32, feature: &str) -> Error {
-        self.error("basex:unsupported", at, format_args!("{feature} is not supported."))
     }
 }

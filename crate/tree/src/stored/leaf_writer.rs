@@ -66,7 +66,7 @@ impl<'a> LeafRow<'a> {
 pub(super) struct SealedLeaf {
     pub child: Child,
     /// The first id of each run.
-    pub runs: Vec<NodeId>,
+    pub runs: Vec<(NodeId, u32)>,
 }
 
 /// The sections of one leaf, which grow row by row.
@@ -82,7 +82,7 @@ pub(super) struct LeafWriter {
     text: Vec<u8>,
     other: Vec<u8>,
     links: Vec<Link>,
-    run_ids: Vec<NodeId>,
+    run_ids: Vec<(NodeId, u32)>,
     documents: Vec<u16>,
     names: NameFilter,
     rows: u32,
@@ -121,11 +121,11 @@ impl LeafWriter {
         if self.rows == 0 {
             (self.first_depth, self.least_depth, self.next_depth) = (data.depth, data.depth, data.depth);
             self.runs.varint(data.id);
-            self.run_ids.push(data.id);
+            self.run_ids.push((data.id, self.rows));
         } else if data.id != self.next_id {
             self.runs.varint((self.rows - self.run_row).into());
             self.runs.varint(zigzag(self.next_id, data.id));
-            self.run_ids.push(data.id);
+            self.run_ids.push((data.id, self.rows));
             self.run_row = self.rows;
         }
         let tag = Tag::new(data.kind, data.name);

@@ -211,6 +211,26 @@ impl StoredRows {
         Ok(position)
     }
 
+    /// The positions of nodes that are known to exist. It reads only those leaves that many edits have broken up.
+    pub fn positions(&self, ids: &[NodeId]) -> Result<Vec<Pre>> {
+        let (mut positions, mut run, mut start) = (Vec::with_capacity(ids.len()), 0..0, 0 as Pre);
+        for id in ids {
+            if !run.contains(id) {
+                let found = locator::run_of(self.state.locator, &self.pages, *id)?;
+                start = match found.row {
+                    Some(row) => {
+                        let parent = self.parent_of_labelled(found.label, 1)?;
+                        parent.start_of(parent.branch.child_labelled(found.label).ok_or_else(malformed)?) + row
+                    }
+                    None => self.position(found.ids.start)?.ok_or_else(malformed)?,
+                };
+                run = found.ids;
+            }
+            positions.push(start.wrapping_add((id - run.start) as Pre));
+        }
+        Ok(positions)
+    }
+
     /// Gives the leaf and the row of each id that exists. Ascending ids are quickest, as they share descents.
     pub fn locate(&self, mut ids: &[NodeId], found: &mut dyn FnMut(&Placed, usize) -> Result<()>) -> Result<()> {
         while let Some((&first, rest)) = ids.split_first() {

@@ -8,7 +8,7 @@ use xdm::Result;
 use super::TableState;
 use super::branch::{Branch, Child};
 use super::leaf_writer::SealedLeaf;
-use super::locator::{Key, ROOT, Relocation};
+use super::locator::{self, Key, ROOT, Relocation};
 use super::rows::{PlacedBranch, StoredRows};
 use crate::Pre;
 
@@ -47,7 +47,9 @@ impl<'a> Rewrite<'a> {
         let mut children = Vec::new();
         for (index, SealedLeaf { child, runs }) in leaves.into_iter().enumerate() {
             let label = labels.get(index).copied().unwrap_or_else(|| self.state.new_label());
-            runs.into_iter().for_each(|id| self.relocation.is_now(Key::Run(id), label));
+            for (index, (id, row)) in runs.into_iter().enumerate() {
+                self.relocation.is_now(Key::Run(id), locator::place(label, index, row));
+            }
             children.push(Child { label, ..child });
         }
         children

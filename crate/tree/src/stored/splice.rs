@@ -6,7 +6,7 @@ use pages::Transaction;
 use xdm::{Result, Symbol};
 
 use super::leaf_writer::{FILL_SIZE, LeafRow, LeafWriter, MAX_LEAF_ROWS, MAX_LEAF_SIZE, SealedLeaf};
-use super::locator::Key;
+use super::locator::{self, Key};
 use super::rows::FoundLeaf;
 use super::spine::{LeafChange, Rewrite};
 use super::{MAX_ROWS, RowData, StoredRows, TableState, too_many_rows};
@@ -125,7 +125,9 @@ impl Rewrite<'_> {
                 blob.free(self.transaction)?;
             }
         }
-        leaf.stored.runs.iter().for_each(|run| self.relocation.was(Key::Run(run.first), leaf.label));
+        for (index, run) in leaf.stored.runs.iter().enumerate() {
+            self.relocation.was(Key::Run(run.first), locator::place(leaf.label, index, run.row));
+        }
         self.transaction.free(leaf.link);
         Ok((leaf.start, leaf.label))
     }

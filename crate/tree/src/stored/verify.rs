@@ -56,9 +56,9 @@ impl StoredRows {
 
     /// Gives what the leaf's parent should say of it.
     fn verify_leaf(&self, found: &FoundLeaf, seen: &mut Seen) -> Result<Child> {
-        for run in &found.stored.runs {
-            let label = locator::leaf_of(self.state.locator, &self.pages, run.first)?;
-            ensure(label == Some(found.label), "the locator misplaces a node")?;
+        for (index, run) in found.stored.runs.iter().enumerate() {
+            let place = locator::place_of(self.state.locator, &self.pages, run.first)?;
+            ensure(place == Some(locator::place(found.label, index, run.row)), "the locator misplaces a node")?;
             seen.runs.push((run.first, run.ids().end));
         }
         let leaf = &found.stored.leaf;

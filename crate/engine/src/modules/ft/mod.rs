@@ -84,8 +84,12 @@ fn open(call: &Call<'_>) -> Result<Rc<database::Database>> {
 fn search(call: &Call<'_>) -> Result<Sequence> {
     let (database, run) = (open(call)?, call.run());
     let index = database.indexes().full_text()?;
-    let request = Request::read(call, &[options::WORDS, options::POSITIONS, options::RANKING], index.settings().defaults)?;
-    let query = Prepared::new(request.query);
+    let request = Request::read(
+        call,
+        &[options::WORDS, options::POSITIONS, options::RANKING],
+        index.settings().search_options(),
+    )?;
+    let query = Prepared::new(request.query.without_stop_words());
     let hits = index.search(&query.query, &request.ranking, &|| run.step())?;
     remember_search(run, &query, hits.iter());
     Ok(hits.into_iter().map(|hit| hit.node).collect())
@@ -94,12 +98,13 @@ fn search(call: &Call<'_>) -> Result<Sequence> {
 fn documents(call: &Call<'_>) -> Result<Sequence> {
     let (database, run) = (open(call)?, call.run());
     let index = database.indexes().full_text()?;
-    let Request { mut query, ranking } = Request::read(call, &[options::WORDS, options::RANKING], index.settings().defaults)?;
+    let Request { mut query, ranking } =
+        Request::read(call, &[options::WORDS, options::RANKING], index.settings().search_options())?;
     let found = index.search_documents(&query, &ranking, &|| run.step())?;
     // A passage need not have all the words.
     query.selection = Selection::Or((0..query.phrases.len()).map(Selection::Phrase).collect());
     let hits = found.iter().flat_map(|found| found.passages.iter().chain([&found.document]));
-    remember_search(run, &Prepared::new(index.without_stop_words(&query)), hits);
+    remember_search(run, &Prepared::new(query.without_stop_words()), hits);
     let entry = |DocumentHit { document: Hit { node, relevance }, passages }| {
         let fields = [
             ("document", Sequence::from(node)),

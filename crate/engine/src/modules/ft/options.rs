@@ -2,7 +2,7 @@
 
 use fulltext::{Bounds, Builder, Case, Filter, Folding, Language, Mode, Options, Query, Selection, Unit};
 use index::NameSet;
-use index::full_text::{Defaults, Ranking};
+use index::full_text::Ranking;
 use query::library::Call;
 use query::value::Map;
 use query::{Item, Sequence};
@@ -13,7 +13,8 @@ pub const WORDS: &[&str] = &["mode", "wildcards", "fuzzy", "errors", "prefix"];
 pub const POSITIONS: &[&str] = &["ordered", "window", "distance", "scope", "content"];
 pub const RANKING: &[&str] = &["weights", "limit"];
 
-const UNITS: &[(&str, Unit)] = &[("words", Unit::Words), ("sentences", Unit::Sentences), ("paragraphs", Unit::Paragraphs)];
+const UNITS: &[(&str, Unit)] =
+    &[("words", Unit::Words), ("sentences", Unit::Sentences), ("paragraphs", Unit::Paragraphs)];
 
 /// A map whose keys have been checked.
 #[derive(Clone, Copy)]
@@ -79,7 +80,12 @@ impl<'a> Record<'a> {
     }
 
     fn match_options(self, call: &Call<'_>, mut options: Options) -> Result<Options> {
-        let cases = [("sensitive", Case::Sensitive), ("insensitive", Case::Insensitive), ("lower", Case::Lower), ("upper", Case::Upper)];
+        let cases = [
+            ("sensitive", Case::Sensitive),
+            ("insensitive", Case::Insensitive),
+            ("lower", Case::Lower),
+            ("upper", Case::Upper),
+        ];
         options.case = self.choice("case", &cases)?.unwrap_or(options.case);
         options.keeps_diacritics |= self.position("diacritics", &["sensitive", "insensitive"])? == Some(0);
         options.stemming |= self.flag("stemming")?.unwrap_or_default();
@@ -135,7 +141,7 @@ pub struct Request {
 }
 
 impl Request {
-    pub fn read(call: &Call<'_>, known: &[&[&str]], defaults: Defaults) -> Result<Request> {
+    pub fn read(call: &Call<'_>, known: &[&[&str]], defaults: Options) -> Result<Request> {
         let (record, terms) = (Record::new(call.optional_map(2), known)?, call.sequence(1).atomics()?);
         let modes = [
             ("any", Mode::Any),
@@ -144,7 +150,7 @@ impl Request {
             ("all words", Mode::AllWords),
             ("phrase", Mode::Phrase),
         ];
-        let (mode, options) = (record.choice("mode", &modes)?, record.match_options(call, defaults.options())?);
+        let (mode, options) = (record.choice("mode", &modes)?, record.match_options(call, defaults)?);
         let terms: Vec<&str> = terms.iter().filter_map(|term| Some(term.as_str()?.as_str())).collect();
         let mut builder = Builder::default();
         let words = builder.words(&terms, mode.unwrap_or_default(), &options)?;
