@@ -83,3 +83,51 @@ export interface EvaluatorApi {
   serve(request: Bytes, step: number, timeout: number): Promise<[reply: Bytes, memory: number, cache: number]>;
   cancel(): void;
 }
+
+/** BaseX's options by lower-case name, as far as `SET` has changed them. */
+export type SessionOptions = Record<string, string | number | boolean | undefined>;
+
+/** A call of the page, as the services know it. */
+export interface Caller {
+  /** The page's own are positive, those that the services gave out are negative, and `store.jobs` has 0. */
+  ticket: number;
+  type: string;
+  text: string;
+  /** Milliseconds since 1970. */
+  began: number;
+  /** Without one it is the administrator's. */
+  user?: string;
+  options?: SessionOptions;
+  isLogged?: boolean;
+  /** Where it stands with the write lock. */
+  lock?: 'wanted' | 'held';
+}
+
+export interface SocketOrder {
+  /** The page's number for the socket. */
+  handle: number;
+  path: string;
+  user?: string;
+  headers: Record<string, string>;
+}
+
+/** What the page tells the services. */
+export type Report =
+  | [kind: 'running', caller: Caller]
+  | [kind: 'lock', caller: Caller]
+  | [kind: 'trace', caller: Caller, time: number, message: string]
+  | [kind: 'ended', caller: Caller, ms: number, error?: string]
+  | [kind: 'connect', order: SocketOrder]
+  | [kind: 'send', handle: number, message: string | Uint8Array | null, size: number]
+  | [kind: 'close', handle: number, code: number, reason: string];
+
+export type SocketEvent =
+  | [handle: number, type: 'open']
+  | [handle: number, type: 'message', message: string | Uint8Array]
+  | [handle: number, type: 'sent', bytes: number]
+  | [handle: number, type: 'close', code: number, reason: string];
+
+/** Keeps bytes from being moved out of the sender's hands. */
+export interface Boxed {
+  value: unknown;
+}

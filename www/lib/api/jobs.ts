@@ -1,0 +1,114 @@
+import type { Connection } from '../client/connection.js';
+import { type ErrorDetails, XylariumError, failure } from '../common/error.js';
+import { encode } from '../common/wire.js';
+import { queryRequest } from './queries.js';
+import { single } from './resources.js';
+import type { Binding, Item } from './types.js';
+import type { Source } from './xq.js';
+
+/** The options of `jobs:eval`, and `bindings`. */
+export interface JobOptions {
+  /** Values by variable name. The empty name binds the context. */
+  bindings?: Record<string, Binding>;
+  /** Keeps the result, or the error, for `result`. */
+  cache?: boolean;
+  /** A duration (`'PT5M'`), a time of day (`'02:00:00'`), a date and time, or a minute of the hour. */
+  start?: string | number | Date;
+  /** A duration of one second or more. */
+  interval?: string;
+  /** As `start`. */
+  end?: string | number | Date;
+  id?: string;
+  'base-uri'?: string;
+  baseUri?: string;
+  /** Stores the job, so that it resumes whenever the store is opened. */
+  service?: boolean;
+  /** Stands in the log in place of the query. */
+  log?: string;
+}
+
+export interface JobDetails {
+  id: string;
+  /** `QueryJob`, or what kind of call it is. */
+  type: string;
+  state: 'scheduled' | 'queued' | 'running' | 'stopped' | 'cached';
+  user: string;
+  query: string;
+  registered: Date;
+  /** Of the current or the last run. Like `interval`, it is in milliseconds. */
+  duration?: number;
+  start?: Date;
+  end?: Date;
+  interval?: number;
+  /** It holds the write lock, or waits for it. */
+  updating: boolean;
+}
+
+/** A stored service, with its options as they were written. */
+export interface ServiceDetails {
+  id: string;
+  query: string;
+  user: string;
+  start?: string;
+  interval?: string;
+  end?: string;
+  cache?: boolean;
+  baseUri?: string;
+  log?: string;
+}
+
+function checked(id: string): string {
+  if (typeof id !== 'string') throw failure('input:type', 'The id of a job is a string.');
+  return id;
+}
+
+/** The jobs of a store, in all its tabs. */
+export class Jobs {
+  readonly #connection: Connection;
+
+  /** @internal */
+  constructor(connection: Connection) {
+    this.#connection = connection;
+  }
+
+  /** Queues or schedules a query, and gives its id. */
+  async eval(source: Source, { bindings: given, baseUri, ...more }: JobOptions = {}): Promise<string> {
+    const { text, bindings } = queryRequest('', source, { bindings: given });
+    const hasBindings = (bindings as unknown[]).length > 0;
+    const encoded = hasBindings ? encode(bindings) : undefined;
+    const request = { op: 'job-order', jobOptions: { 'base-uri': baseUri, ...more }, hasBindings };
+    const order = await this.#connection.read(single<object>(request));
+    return this.#connection.serve('jobs:eval', { ...order, text, bindings: encoded });
+  }
+
+  /** Resolves when the job has finished, with or without success. An unknown job has finished. */
+  async wait(id: string): Promise<void> {
+    await this.#connection.serve('jobs:wait', checked(id));
+  }
+
+  /** Takes the cached result, or throws the cached error. It is empty if nothing is cached. */
+  async result<T = Item>(id: string): Promise<T[]> {
+    const outcome = await this.#connection.serve<{ parcel?: Uint8Array; error?: ErrorDetails } | undefined>('jobs:result', checked(id));
+    if (outcome?.error) throw new XylariumError(outcome.error);
+    return outcome?.parcel ? this.#connection.read(single({ op: 'job-result', parcel: outcome.parcel })) : [];
+  }
+
+  /** Ends a job, cancels its schedule and drops its result. With `service` it is no longer stored either. */
+  async stop(id: string, options: { service?: boolean } = {}): Promise<void> {
+    await this.#connection.serve('jobs:stop', [checked(id), options.service]);
+  }
+
+  /** The ids of the jobs that are scheduled, queued, running or cached. */
+  async list(): Promise<string[]> {
+    return (await this.details()).map(({ id }) => id);
+  }
+
+  /** Of all those jobs, or of one. */
+  details(id?: string): Promise<JobDetails[]> {
+    return this.#connection.serve('jobs:details', id ?? null);
+  }
+
+  services(): Promise<ServiceDetails[]> {
+    return this.#connection.serve('jobs:services', null);
+  }
+}

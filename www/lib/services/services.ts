@@ -1,0 +1,265 @@
+// Jobs, the bus and the log of one open store. They live beside its owner, and have the page evaluate for them.
+
+import type { Request } from '../client/evaluator.js';
+import { type Timer, ignore, later } from '../common/async.js';
+import { failure } from '../common/error.js';
+import type { Caller, OwnerSettings, PageApi, Report, SessionOptions, SocketEvent } from '../common/protocol.js';
+import type { Rpc } from '../common/rpc.js';
+import type { Peers } from '../owner/peers.js';
+import { ADMIN, Activity, isOn, numberOption, timeoutOf } from './activity.js';
+import type { Annex } from './annex.js';
+import { Bus, type Delivery } from './bus.js';
+import type { Context } from './context.js';
+import { Jobs, type Order } from './jobs.js';
+import { type Keeper, Ledger } from './ledger.js';
+import { type Entry, Log } from './log.js';
+import { type Member, type Tables, isFinished } from './state.js';
+import { Remains, ServiceRecords } from './stored.js';
+
+const SAVE_MS = 200;
+
+type Table = Record<string, (argument: never, activity: Activity) => unknown>;
+
+export class Services implements Context, Keeper {
+  readonly ledger: Ledger;
+  readonly settings: OwnerSettings;
+  options: SessionOptions | undefined;
+  readonly #page: Rpc<PageApi>;
+  readonly #annex: Annex;
+  readonly #log: Log;
+  readonly #remains: Remains;
+  readonly #bus: Bus;
+  readonly #jobs: Jobs;
+  /** By ticket. The page counts its own up from 1, and those that start here count down. */
+  readonly #activities = new Map<number, Activity>();
+  #lastTicket = 0;
+  #isReconciling = false;
+  #saving?: Timer;
+  #keepAlive?: Timer;
+  #resumed?: Promise<void>;
+  #leaving?: Promise<unknown>;
+
+  constructor(page: Rpc<PageApi>, peers: Peers, annex: Annex, settings: OwnerSettings) {
+    this.#page = page;
+    this.#annex = annex;
+    this.settings = settings;
+    this.ledger = new Ledger(peers, settings.lockTimeout, this);
+    this.#log = new Log(annex, settings.logBytes);
+    this.#remains = new Remains(annex);
+    this.#bus = new Bus(this, peers);
+    this.#jobs = new Jobs(this, this.#bus, new ServiceRecords(annex, settings.durable));
+    this.ledger.join().catch(ignore);
+  }
+
+  /** Host calls that change something. */
+  readonly #effects: Table = {
+    'jobs:eval': (order: Order, activity) => this.#jobs.eval(order, activity),
+    'jobs:result': (id: string) => this.#jobs.result(id),
+    'jobs:stop': ([id, isService]: [string, boolean], activity) => this.#jobs.stop(id, isService, activity),
+    'ws:send': (delivery: Delivery, activity) => this.#send(delivery, activity),
+    'ws:close': async (id: string, activity) => {
+      await this.#bus.record(id);
+      this.#send({ messages: [], to: [id], closes: true }, activity);
+    },
+    'ws:set': (args: [string, string, Uint8Array | null]) => this.ledger.propose('setAttribute', ...args),
+    'log:write': (entry: Partial<Entry>, { address, user, caller }) =>
+      this.#write({ time: Date.now(), address, user, type: 'INFO', message: '', ...entry }, caller.options),
+    'log:delete': (day: string) => this.#log.delete(day),
+  };
+
+  /** Host calls that only ask. */
+  readonly #questions: Table = {
+    'jobs:current': (_, activity) => this.#jobs.attach(activity),
+    'jobs:details': (id: string | null, activity) => this.#listed(activity).then(() => this.#jobs.details(id)),
+    'jobs:finished': (id: string) => this.#jobs.finished(id),
+    'jobs:wait': (id: string, activity) => this.#listed(activity).then(() => this.#jobs.wait(id, activity)),
+    'jobs:services': () => this.#jobs.services(),
+    'ws:ids': () => this.#bus.ids(),
+    'ws:path': async (id: string) => (await this.#bus.record(id)).path,
+    'ws:get': async ([id, name]: [string, string]) => (await this.#bus.record(id)).attributes.get(name),
+    'log:days': () => this.#log.days(),
+    'log:read': (day: string) => this.#log.read(day),
+  };
+
+  /** Answers a host call of the engine, or the same call from `store.jobs`. */
+  async serve(service: string, argument: unknown, caller: Caller): Promise<unknown> {
+    const activity = this.#activityOf(caller);
+    const [effect, question] = [this.#effects[service], this.#questions[service]];
+    if (service.startsWith('jobs:')) await this.#whenResumed();
+    if (effect) return activity.once(service, () => effect(argument as never, activity));
+    if (question) return question(argument as never, activity);
+    throw failure('store:unsupported', `The service "${service}" is not available to this request.`);
+  }
+
+  report(reports: Report[]): void {
+    for (const report of reports) {
+      switch (report[0]) {
+        case 'running':
+          this.#listed(this.#activityOf(report[1])).catch(ignore);
+          break;
+        case 'lock':
+          this.#noteLock(report[1]);
+          break;
+        case 'trace':
+          this.#trace(report[1], report[2], report[3]);
+          break;
+        case 'ended':
+          this.#ended(report[1], report[2], report[3]);
+          break;
+        case 'connect':
+          this.#bus.connect(report[1]);
+          break;
+        case 'send':
+          this.#bus.receive(report[1], report[2], report[3]);
+          break;
+        case 'close':
+          this.#bus.disconnect(report[1], report[2], report[3]);
+      }
+    }
+  }
+
+  /** Closes the sockets and ends the jobs of this member, while the page can still evaluate. */
+  async leave(): Promise<void> {
+    await (this.#leaving ??= Promise.all([this.#bus.close(this.settings.lockTimeout), this.#jobs.close()]));
+  }
+
+  async close(): Promise<void> {
+    await this.leave();
+    await Promise.all([this.#save(), this.#log.flush()]);
+    this.ledger.close(failure('store:closed', 'The store is closed.'));
+    this.#holdProcess(false);
+    await this.#annex.close();
+  }
+
+  begin(address: string, user: string, options: SessionOptions | undefined): Activity {
+    const caller = { ticket: --this.#lastTicket, type: 'Handler', text: '', began: Date.now(), user, options };
+    const activity = new Activity(caller, address);
+    this.#activities.set(caller.ticket, activity);
+    return activity;
+  }
+
+  async perform({ caller, user }: Activity, request: Request, isJob: boolean): Promise<unknown> {
+    const { ticket, options } = caller;
+    const whole = { ...request, user, options };
+    return (await this.#page.call('perform', ticket, whole, isJob, timeoutOf(options, user))).value;
+  }
+
+  halt(activity: Activity): void {
+    this.#page.notify('halt', activity.caller.ticket);
+  }
+
+  end(activity: Activity): void {
+    this.#activities.delete(activity.caller.ticket);
+    activity.ended.abort();
+  }
+
+  log({ address, user }: Pick<Activity, 'address' | 'user'>, type: string, message: string, ms?: number): void {
+    this.#write({ time: Date.now(), address, user, type, message, ms }, this.options);
+  }
+
+  tell(events: SocketEvent[]): void {
+    if (events.length > 0) this.#page.notify('socketEvents', events);
+    if (events.some(([, type]) => type === 'close')) this.changed();
+  }
+
+  pageAnswers(): Promise<void> {
+    return this.#page.call('ping');
+  }
+
+  recover(living: Member[]): Promise<Tables | undefined> {
+    return this.#remains.load(living).catch(() => undefined);
+  }
+
+  took(isFirst: boolean, silent: Member | undefined, dead: Member[]): void {
+    if (silent) this.ledger.propose('depose', silent).then((lost) => this.#jobs.reportLost(lost), ignore);
+    for (const member of dead) this.gone(member);
+    if (isFirst && !this.#leaving) this.#resumed = this.#jobs.resumeServices().catch(ignore);
+  }
+
+  gone(member: Member): void {
+    this.ledger.propose('leave', member).then((lost) => this.#jobs.reportLost(lost), ignore);
+  }
+
+  changed(): void {
+    if (this.#isReconciling) return;
+    this.#isReconciling = true;
+    queueMicrotask(() => {
+      this.#isReconciling = false;
+      const { state, member, leads } = this.ledger;
+      if (!state) return;
+      this.#jobs.reconcile(state);
+      this.#bus.reconcile(state);
+      if (this.#leaving) return;
+      if (leads) this.#saving ??= later(SAVE_MS, () => void this.#save());
+      const hasJobs = [...state.jobs.values()].some((job) => job.member === member && !job.isService && !isFinished(job));
+      this.#holdProcess(hasJobs || !this.#bus.isIdle);
+    });
+  }
+
+  /** In Node, an open socket or a job to come keeps the process alive, as a `WebSocket` or a timer does. */
+  #holdProcess(holds: boolean): void {
+    if (holds) this.#keepAlive ??= setInterval(ignore, 2 ** 30);
+    else this.#keepAlive = void clearInterval(this.#keepAlive);
+  }
+
+  /** The first call after opening finds the services among the jobs. */
+  async #whenResumed(): Promise<void> {
+    if (!this.ledger.state) await this.ledger.current();
+    await this.#resumed;
+  }
+
+  async #save(): Promise<void> {
+    clearTimeout(this.#saving);
+    this.#saving = undefined;
+    const { state, leads } = this.ledger;
+    if (state && leads) await this.#remains.save(state).catch(ignore);
+  }
+
+  get #pageAddress(): string {
+    return `PAGE:${this.ledger.member.slice(0, 6)}`;
+  }
+
+  #activityOf(caller: Caller): Activity {
+    const activity = this.#activities.get(caller.ticket) ?? new Activity(caller, this.#pageAddress);
+    activity.caller = { ...caller, type: activity.caller.type };
+    if (caller.ticket <= 0) return activity;
+    this.#activities.set(caller.ticket, activity);
+    this.options = caller.options ?? this.options;
+    return activity;
+  }
+
+  /** A call of `store.jobs` is no job itself. */
+  async #listed(activity: Activity): Promise<void> {
+    if (activity.caller.text && this.#activities.has(activity.caller.ticket)) await this.#jobs.attach(activity);
+  }
+
+  #send(delivery: Delivery, { held, caller }: Activity): void {
+    if (held && caller.lock === 'held') held.push(() => this.#bus.send(delivery));
+    else this.#bus.send(delivery);
+  }
+
+  #noteLock(caller: Caller): void {
+    const { job } = this.#activityOf(caller);
+    if (job) this.ledger.propose('noteLock', job.serial, caller.lock).catch(ignore);
+  }
+
+  #write(entry: Entry, options: SessionOptions | undefined): void {
+    if (isOn(options, 'log')) this.#log.write(entry, numberOption(options, 'logmsgmaxlen'));
+  }
+
+  #trace({ ticket, user = ADMIN, options }: Caller, time: number, message: string): void {
+    const address = this.#activities.get(ticket)?.address ?? this.#pageAddress;
+    if (isOn(options, 'logtrace')) this.#write({ time, address, user, type: 'TRACE', message }, options);
+    else if (ticket < 0) console.info(message);
+  }
+
+  #ended({ ticket, text, began, user = ADMIN, options, isLogged }: Caller, ms: number, error?: string): void {
+    const activity = this.#activities.get(ticket);
+    if (activity) this.end(activity);
+    this.options = options ?? this.options;
+    if (!isLogged) return;
+    const address = this.#pageAddress;
+    this.#write({ time: began, address, user, type: 'REQUEST', message: text }, options);
+    this.#write({ time: began + ms, address, user, type: error ? 'ERROR' : 'OK', message: error ?? '', ms }, options);
+  }
+}
