@@ -1,11 +1,12 @@
 // The public interface, as cases that run on every backend, in pages and in Node.
 
+import { cases as formats } from './formats.js';
 import { cases as limits } from './limits.js';
 import { cases as queries } from './queries.js';
 import { cases as resources } from './resources.js';
 import { cases as transactions } from './transactions.js';
 
-export const cases = { ...queries, ...resources, ...transactions, ...limits };
+export const cases = { ...queries, ...resources, ...formats, ...transactions, ...limits };
 
 /** Gives a case a new store, and a way to open it again with a cold cache and other options. */
 export async function runCase(title, xylarium, name, options) {

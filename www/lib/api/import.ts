@@ -47,6 +47,7 @@ export async function importEntries(
   database: string | null,
   entries: Entries,
   { signal, timeout, onProgress, ...options }: PutAllOptions = {},
+  single = false,
 ): Promise<ImportReport> {
   if (!(Symbol.iterator in Object(entries) || Symbol.asyncIterator in Object(entries))) {
     throw failure('input:type', 'The entries must be an iterable of { path, content }.');
@@ -60,7 +61,7 @@ export async function importEntries(
           const batch = await unlessAborted(next, call.signal);
           if (batch.done) throw failure('store:internal', 'An import ended without its last batch.');
           const { pieces, progress, last } = batch.value;
-          const reply = send({ op: 'import', start: first ? { database, options } : null, pieces, last });
+          const reply = send({ op: 'import', start: first ? { database, options, single } : null, pieces, last });
           next = batches.next();
           next.catch(ignore);
           const report = resultOf(await reply);

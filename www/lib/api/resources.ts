@@ -68,9 +68,9 @@ export class Database extends Resources {
     this.name = name;
   }
 
-  /** Stores or replaces a resource. */
-  async put(path: string, content: Content, options?: PutOptions): Promise<void> {
-    await this.putAll([{ path, content }], options);
+  /** Stores or replaces a resource, or the entries of an archive. */
+  put(path: string, content: Content, options?: PutOptions): Promise<ImportReport> {
+    return importEntries(this.access, this.name ?? '', [{ path, content }], options, true);
   }
 
   /** Stores or replaces many resources in one commit. */

@@ -76,8 +76,14 @@ export function settingsOf(name: string, options: OpenOptions, cores: number): S
     return Math.min(Math.floor(value), 2 ** 32 - 1);
   };
   const memoryBytes = amount('limits.memoryBytes', options.limits?.memoryBytes ?? 1 << 30, 16 << 20);
+  let inputLimits: Settings['inputLimits'];
+  for (const limit of ['depth', 'nameBytes', 'valueBytes', 'entityBytes', 'archiveBytes'] as const) {
+    const value = options.limits?.[limit];
+    if (value !== undefined) (inputLimits ??= {})[limit] = amount(`limits.${limit}`, value, 0);
+  }
   return {
     name,
+    inputLimits,
     memory: isChosen('storage', 'memory', 'persistent'),
     durable: !isChosen('durability', 'relaxed', 'strict'),
     suspend: options.suspend ?? true,

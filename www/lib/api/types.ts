@@ -19,6 +19,16 @@ export interface Limits {
   memoryBytes?: number;
   /** For how many milliseconds another tab may not respond before its locks are taken. The default is 5000. */
   lockTimeout?: number;
+  /** Levels of nested elements, arrays and objects in a file. The default is 20,000. */
+  depth?: number;
+  /** Bytes in one name. The default is 10,000. */
+  nameBytes?: number;
+  /** Bytes in one text, tag, comment, string or record. The default is 128 MiB. */
+  valueBytes?: number;
+  /** What entities and inclusions may add to a document, beyond ten times its size. The default is 16 MiB. */
+  entityBytes?: number;
+  /** What an archive may unpack to, beyond a hundred times its size. The default is 64 MiB. */
+  archiveBytes?: number;
 }
 
 export interface Cancellation {
@@ -139,7 +149,7 @@ export interface Problem {
 }
 
 export interface ImportReport {
-  /** How many entries were stored. */
+  /** How many resources were stored. */
   added: number;
   skipped: Problem[];
   warnings: { path: string; message: string }[];

@@ -8,7 +8,7 @@ import { Leases } from './leases.js';
 import { Pool } from './pool.js';
 import type { Runtime, Thread } from './runtime.js';
 
-export type Settings = OwnerSettings & EvaluatorSettings & { workers: number };
+export type Settings = OwnerSettings & EvaluatorSettings & { workers: number; inputLimits?: Record<string, number> };
 
 /** What the engine answers when a request turns out to update, and was given no page numbers. */
 const NEEDS_WRITE = 'store:needs-write';
@@ -24,6 +24,7 @@ export class Connection implements Access, PageApi {
   /** Fires `commit` after each commit in any tab, and `close`. */
   readonly events = new EventTarget();
   readonly runtime: Runtime;
+  readonly #inputLimits: Settings['inputLimits'];
   readonly #thread: Thread;
   readonly #owner: Rpc<OwnerApi>;
   readonly #leases: Leases;
@@ -35,6 +36,7 @@ export class Connection implements Access, PageApi {
 
   constructor(runtime: Runtime, settings: Settings) {
     this.runtime = runtime;
+    this.#inputLimits = settings.inputLimits;
     this.#thread = runtime.startOwner(settings);
     this.#owner = new Rpc(this.#thread.port, this);
     this.#thread.onFailure((cause) => this.#stop(failure('store:worker', cause)));
@@ -181,9 +183,11 @@ export class Connection implements Access, PageApi {
 
   async #run<T>(task: Task<T>, call: Call, options: Options, at: Partial<Step>, snapshot?: number): Promise<T> {
     const { id = 0, ...state } = at;
+    const limits = this.#inputLimits;
     try {
       return await this.#pool.use(
-        (evaluator) => task((request) => evaluator.serve({ ...request, ...state, ...moment() }, id, call), call),
+        (evaluator) =>
+          task((request) => evaluator.serve({ ...request, ...state, ...moment(), limits }, id, call), call),
         call.signal,
         options.parked,
       );

@@ -37,6 +37,7 @@ pub struct Env {
     seed: Cell<u64>,
     default_database: Option<Str>,
     given: Given,
+    input_limits: formats::Limits,
     subjects: RefCell<Vec<Subject>>,
     /// Documents that are not stored, by URI.
     parsed: RefCell<HashMap<String, Node>>,
@@ -46,7 +47,12 @@ impl Env {
     pub(crate) fn new(link: Rc<Link>, pager: &Pager, request: &Value) -> Result<Env> {
         let number = |name| request.field(name).as_u64();
         let snapshot = pager.snapshot(request.field("root").as_bytes().map(|root| &**root))?;
+        let mut input_limits = formats::Limits::default();
+        for (name, value) in request.record_field("limits")? {
+            input_limits.set(name, value.as_u64().unwrap_or(u64::MAX))?;
+        }
         Ok(Env {
+            input_limits,
             link,
             store: Store::open(&snapshot),
             snapshot,
@@ -190,6 +196,10 @@ impl Environment for Env {
 
     fn heartbeat(&self) -> Result<()> {
         self.link.host().heartbeat()
+    }
+
+    fn input_limits(&self) -> formats::Limits {
+        self.input_limits
     }
 
     fn memory_used(&self) -> usize {

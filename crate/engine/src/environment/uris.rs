@@ -106,7 +106,11 @@ impl Env {
             bail!("FODC0002", "There is no document '{}' {why}.", reference.uri);
         };
         let mut builder = Builder::new();
-        let mut importer = Importer::new(ImportOptions { encoding: resource.encoding, ..ImportOptions::default() });
+        let mut importer = Importer::new(ImportOptions {
+            encoding: resource.encoding,
+            limits: self.input_limits,
+            ..ImportOptions::default()
+        });
         importer.parse(&uri, formats::Chunk::Bytes(&resource.bytes), self, &mut builder)?;
         let name = Some(Str::from(&uri));
         let document = builder.finish(Origin { base_uri: name.clone(), document_uri: name })?;

@@ -9,6 +9,7 @@
 
 mod compiled;
 mod databases;
+mod entries;
 mod files;
 mod options;
 mod query;

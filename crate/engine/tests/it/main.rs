@@ -1,3 +1,4 @@
+mod formats;
 mod indexes;
 mod requests;
 mod support;

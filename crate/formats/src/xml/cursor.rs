@@ -116,10 +116,13 @@ impl<'a> Cursor<'a> {
     }
 
     pub fn name_token(&mut self, what: &str) -> Scan<&'a str> {
-        match self.text[self.at..].find(|c| c != ':' && !chars::is_ncname_char(c)) {
-            Some(0) => Err(self.expected(what)),
-            Some(length) => Ok(self.take(length)),
-            None => Err(Halt::More),
+        let token = self.unchecked_name(what)?;
+        match (!token.is_ascii()).then(|| token.find(|c| c != ':' && !chars::is_ncname_char(c))).flatten() {
+            None => Ok(token),
+            Some(length) => {
+                self.at -= token.len() - length;
+                if length == 0 { Err(self.expected(what)) } else { Ok(&token[..length]) }
+            }
         }
     }
 

@@ -136,12 +136,12 @@ impl<'a, 'c> Subset<'a, 'c> {
 
     /// The text up to and with `last`, with parameter entities expanded outside literals.
     fn gather(&mut self, last: u8) -> Result<String> {
-        let mut gathered = String::new();
+        let mut gathered = String::with_capacity(1024);
         loop {
             let stop = self.scan(|cursor| {
                 let rest = cursor.bytes();
-                let plain = rest.iter().position(|byte| matches!(byte, b'%' | b'"' | b'\'') || *byte == last);
-                gathered.push_str(cursor.take(plain.unwrap_or(rest.len())));
+                let plain = memchr::memchr3(b'%', b'"', last, rest).unwrap_or(rest.len());
+                gathered.push_str(cursor.take(memchr::memchr(b'\'', &rest[..plain]).unwrap_or(plain)));
                 let (start, stop) = (cursor.at, cursor.peek());
                 match cursor.bytes() {
                     [b'"' | b'\'', ..] => drop(cursor.literal("")?),
