@@ -117,11 +117,30 @@ impl Encoding {
 }
 
 pub(crate) fn decoder_for(label: &str, resolver: &dyn Resolver) -> Result<Box<dyn TextDecoder>> {
-    let found = Encoding::from_label(label).map(Encoding::decoder).or_else(|| {
-        // Java's names, as BaseX scripts have them.
-        resolver.decoder(label).or_else(|| resolver.decoder(&label.to_ascii_lowercase().replace("ms", "windows-")))
-    });
+    // BaseX scripts have Java's names, such as MS1251.
+    let of_host =
+        || resolver.decoder(label).or_else(|| resolver.decoder(&label.to_ascii_lowercase().replace("ms", "windows-")));
+    let found = Encoding::from_label(label).map(Encoding::decoder);
+    let found = found.or_else(|| Some(Box::new(Locating { ahead: of_host()?, behind: of_host()? })));
     found.ok_or_else(|| error!(MALFORMED, "The encoding '{label}' is not supported."))
+}
+
+/// A host's decoder gives nothing of a chunk with a fault. A second one, a chunk behind, then finds where it is.
+struct Locating {
+    ahead: Box<dyn TextDecoder>,
+    behind: Box<dyn TextDecoder>,
+}
+
+impl TextDecoder for Locating {
+    fn decode(&mut self, bytes: &[u8], last: bool, output: &mut String) -> bool {
+        let start = output.len();
+        if self.ahead.decode(bytes, last, output) {
+            return last || self.behind.decode(bytes, false, &mut String::new());
+        }
+        output.truncate(start);
+        let _ = bytes.chunks(1).all(|byte| self.behind.decode(byte, false, output));
+        false
+    }
 }
 
 /// The encoding that the XML declaration of a file in an 8-bit encoding names.

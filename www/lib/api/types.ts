@@ -152,7 +152,9 @@ export interface ImportReport {
   /** How many resources were stored. */
   added: number;
   skipped: Problem[];
-  warnings: { path: string; message: string }[];
+  warnings: Problem[];
+  /** The paths that `createfilter` left out, if there are any. */
+  filtered?: string[];
 }
 
 export interface DatabaseInfo {
