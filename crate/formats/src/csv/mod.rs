@@ -30,6 +30,8 @@ pub struct CsvOptions {
     pub backslashes: bool,
     pub lax: bool,
     pub quotes: bool,
+    /// Whether spaces may precede an opening quote, as they may in an import.
+    padded_quotes: bool,
     pub encoding: Option<String>,
 }
 
@@ -42,6 +44,7 @@ impl Default for CsvOptions {
             backslashes: false,
             lax: true,
             quotes: true,
+            padded_quotes: false,
             encoding: None,
         }
     }

@@ -16,6 +16,7 @@ pub(super) struct Record {
 
 /// The record that `text` starts with, or `None` if there is none or more text could change it.
 pub(super) fn record(text: &str, ended: bool, separator: char, options: &CsvOptions) -> Option<Record> {
+    let padding: &[char] = if options.padded_quotes { &[' '] } else { &[] };
     let mut record = Record::default();
     let (mut field, mut field_start, mut quote_end) = (String::new(), 0, None);
     let mut rest = text.char_indices().peekable();
@@ -26,7 +27,11 @@ pub(super) fn record(text: &str, ended: bool, separator: char, options: &CsvOpti
             '"' if is_quoted && (options.backslashes || rest.next_if(|(_, next)| *next == '"').is_none()) => {
                 (record.unclosed_quote, quote_end) = (None, Some(at + 1));
             }
-            '"' if options.quotes && at == field_start => record.unclosed_quote = Some(at),
+            // Taken as text, a quote after a space would let the separators within it split the field.
+            '"' if options.quotes && text[field_start..at].trim_end_matches(padding).is_empty() => {
+                field.clear();
+                record.unclosed_quote = Some(at);
+            }
             '\\' if options.backslashes => field.push(match rest.next().map_or('\\', |(_, next)| next) {
                 'n' => '\n',
                 'r' => '\r',

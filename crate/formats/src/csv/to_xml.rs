@@ -1,6 +1,6 @@
 //! CSV as XML, in the formats direct and attributes.
 
-use xdm::{IdRole, QName, Result, Sink, bail, error};
+use xdm::{IdRole, QName, Result, Sink, bail, chars, error};
 
 use super::reader::{Record, record};
 use super::{CsvFormat, CsvOptions, detect, records};
@@ -27,6 +27,16 @@ struct Table {
 impl Table {
     fn new(options: &CsvOptions) -> Table {
         Table { options: options.clone(), columns: Vec::new(), names: ["record", "entry", "name"].map(QName::plain) }
+    }
+
+    /// What suggests that the first line is not the header.
+    fn doubt(&self, fields: &[String]) -> Option<String> {
+        let (columns, count) = (self.columns.len(), fields.len());
+        if columns > 0 {
+            return (count > columns).then(|| format!("has {count} fields, but the header has {columns}"));
+        }
+        let unnamed = fields.iter().position(|field| self.options.header && chars::trim(field).is_empty())?;
+        Some(format!("is the header, but has no name for column {}", unnamed + 1))
     }
 
     fn add(&mut self, fields: Vec<String>, limits: &Limits, sink: &mut dyn Sink) -> Result<()> {
@@ -65,7 +75,12 @@ pub(crate) struct CsvParser {
 
 impl CsvParser {
     pub fn new(options: &CsvOptions) -> CsvParser {
-        CsvParser { table: Table::new(options), separator: None, tried: detect::SAMPLE_BYTES, has_warned: false }
+        CsvParser {
+            table: Table::new(&CsvOptions { padded_quotes: true, ..options.clone() }),
+            separator: None,
+            tried: detect::SAMPLE_BYTES,
+            has_warned: false,
+        }
     }
 
     fn start(&mut self, input: &mut Input, sink: &mut dyn Sink) -> Result<char> {
@@ -106,12 +121,19 @@ impl CsvParser {
                 ));
             }
             limits.check_value(length)?;
-            let (columns, count) = (self.table.columns.len(), fields.len());
-            if columns > 0 && count > columns && !std::mem::replace(&mut self.has_warned, true) {
-                let line = input.location(*at).line;
-                context.warnings.push(format!("Line {line} has {count} fields, but the header has {columns}."));
-            }
-            if count > 0 {
+            let is_blank = match fields.as_slice() {
+                [only] => self.table.columns.len() > 1 && chars::trim(only).is_empty(),
+                fields => fields.is_empty(),
+            };
+            if !is_blank {
+                if let Some(doubt) =
+                    self.table.doubt(&fields).filter(|_| !std::mem::replace(&mut self.has_warned, true))
+                {
+                    let line = input.location(*at).line;
+                    context
+                        .warnings
+                        .push(format!("Line {line} {doubt}. If the file starts with a title, remove that."));
+                }
                 self.table.add(fields, limits, sink)?;
             }
             *at += length;

@@ -74,6 +74,7 @@ fn csv_is_the_same_however_it_was_saved() {
     for text in [
         "name,price\nZoë; Z,\"1,5\"\n",
         "\u{FEFF}name;price\r\n\"Zoë; Z\";1,5\r\n\r\n",
+        "name, price\n  \nZoë; Z, \"1,5\"",
         "name\tprice\rZoë; Z\t1,5",
         "sep=|\r\nname|price\r\nZoë; Z|1,5",
     ] {
@@ -98,7 +99,13 @@ fn csv_doubts_are_named() {
         "csv",
         "header=yes",
         "a\n1,2",
-        "<csv><record><a>1</a><entry>2</entry></record></csv> ! Line 2 has 2 fields, but the header has 1.",
+        "<csv><record><a>1</a><entry>2</entry></record></csv> ! Line 2 has 2 fields, but the header has 1. If the file starts with a title, remove that.",
+    );
+    check(
+        "csv",
+        "header=yes",
+        "Title,",
+        "<csv/> ! Line 1 is the header, but has no name for column 2. If the file starts with a title, remove that.",
     );
 }
 
