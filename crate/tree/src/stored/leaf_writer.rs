@@ -65,7 +65,7 @@ impl<'a> LeafRow<'a> {
 #[derive(Clone)]
 pub(super) struct SealedLeaf {
     pub child: Child,
-    /// The first id of each run.
+    /// The first id and the row of each run.
     pub runs: Vec<(NodeId, u32)>,
 }
 
