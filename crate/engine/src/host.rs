@@ -19,6 +19,8 @@ const FINISH: &str = "pages:finish";
 /// | `pages:finish` | `{ root, pages, freed, endPage }`: what a write has changed | |
 /// | `items` | the next items of an iterated query | comes when the caller wants more |
 /// | `trace` | a message | |
+/// | `clock` | | microseconds since 1970 |
+/// | `sleep` | milliseconds | comes when they have passed |
 pub trait Host {
     fn platform(&self) -> &dyn Platform;
 

@@ -175,6 +175,13 @@ export const cases = {
     ok((await store.iterate('()').next()).done, 'An empty result has no items.');
   },
 
+  async 'a query can sleep, read the clock, and be stopped in its sleep'(store) {
+    const [before, time, after] = await store.query('prof:current-ms(), prof:track(prof:sleep(30))?time, prof:current-ms()');
+    ok(time >= 25 && after - before >= 25, `The clock moved by ${after - before} ms, and ${time} ms were tracked.`);
+    await rejects(store.query('prof:sleep(3600000)', { timeout: 50 }), { code: 'xquery:timeout' });
+    equal(await store.query('1'), [1]);
+  },
+
   async 'many calls at once each get their own answer'(store) {
     const numbers = Array.from({ length: 200 }, (_, n) => n);
     equal((await Promise.all(numbers.map((n) => store.query('$n', { bindings: { n } })))).flat(), numbers);

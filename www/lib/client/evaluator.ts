@@ -35,6 +35,7 @@ export class Evaluator implements HostApi {
   readonly #thread: Thread;
   readonly #rpc: Rpc<EvaluatorApi>;
   #services?: Services;
+  #sleep?: ReturnType<typeof setTimeout>;
 
   constructor(thread: Thread) {
     this.#thread = thread;
@@ -54,7 +55,8 @@ export class Evaluator implements HostApi {
   async serve(request: Request, step: number, { signal, deadline = Infinity, services }: Call): Promise<Bytes> {
     signal?.throwIfAborted();
     const message = encode(request);
-    this.#services = services;
+    const sleep = (ms: number) => new Promise((wake) => (this.#sleep = setTimeout(wake, ms)));
+    this.#services = { sleep, ...services };
     const served = this.#rpc.call('serve', message, step, deadline - performance.now());
     this.settled = served.catch((error: XylariumError) => this.stop(error));
     try {
@@ -62,6 +64,7 @@ export class Evaluator implements HostApi {
       Object.assign(this, { memoryBytes, cacheBytes });
       return reply;
     } catch (error) {
+      clearTimeout(this.#sleep);
       this.#rpc.notify('cancel');
       const timer = later(GRACE_MS, () => this.stop(error as XylariumError));
       this.settled.then(() => clearTimeout(timer), ignore);

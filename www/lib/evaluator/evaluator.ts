@@ -96,6 +96,7 @@ export class Evaluator implements EvaluatorApi, Hooks {
   }
 
   ask(service: string, argument: Bytes): Bytes | undefined {
+    if (service === 'clock') return answered(encode(Math.round((performance.timeOrigin + performance.now()) * 1000)));
     const host = this.#hostOf(service);
     if (this.#waiting === Waiting.Block) {
       try {

@@ -1,4 +1,6 @@
 mod formats;
 mod indexes;
+mod reference;
 mod requests;
 mod support;
+mod utilities;

@@ -12,6 +12,8 @@ pub struct TestHost {
     pub backend: Rc<MemoryBackend>,
     pub traces: RefCell<Vec<String>>,
     can_wait: bool,
+    /// Only sleeping moves it.
+    clock: Cell<i64>,
     answer: Cell<Option<Result<Value>>>,
     outcome: Cell<Option<Value>>,
 }
@@ -34,6 +36,8 @@ impl TestHost {
             "pages:read" => return Ok(Backend::read(&*self.backend, &page_ids(argument))?.into_iter().collect()),
             "pages:stage" => Backend::stage(&*self.backend, self.backend.epoch(), &sealed(argument))?,
             "pages:finish" => self.outcome.set(Some(argument.clone())),
+            "clock" => return Ok(self.clock.get().into()),
+            "sleep" => self.clock.set(self.clock.get() + 1000 * argument.as_i64().unwrap()),
             "trace" => self.traces.borrow_mut().push(argument.as_str().unwrap().to_string()),
             _ => panic!("unexpected service {service}"),
         }
@@ -72,8 +76,8 @@ pub struct Store {
 /// Runs a test in both modes. No page stays cached, so every request has to wait.
 pub fn with_store(test: impl Fn(&Store)) {
     for can_wait in [true, false] {
-        let (traces, answer, outcome) = Default::default();
-        let host = Rc::new(TestHost { backend: MemoryBackend::new(), traces, can_wait, answer, outcome });
+        let (traces, clock, answer, outcome) = Default::default();
+        let host = Rc::new(TestHost { backend: MemoryBackend::new(), traces, can_wait, clock, answer, outcome });
         test(&Store { session: Session::new(host.clone(), 0), host });
     }
 }
