@@ -2,7 +2,7 @@
 
 import { type Store, checkName, openStore, settingsOf } from './api/store.js';
 import type { OpenOptions } from './api/types.js';
-import { databaseName } from './browser/port.js';
+import { annexName, databaseName } from './browser/port.js';
 import { browserRuntime, loadEngine } from './browser/runtime.js';
 import { explain, failure } from './common/error.js';
 
@@ -32,11 +32,13 @@ export async function open(name: string, options: OpenOptions = {}): Promise<Sto
 /** Deletes a store. Wherever it is open, it is closed. */
 export async function destroy(name: string): Promise<void> {
   checkName(name);
-  await new Promise((resolve, reject) => {
-    const request = needIndexedDb().deleteDatabase(databaseName(name));
-    request.onsuccess = resolve;
-    request.onerror = () => reject(request.error as Error);
-  }).catch((error) => {
-    throw explain(error, 'store:io', `Cannot delete the store "${name}"`);
-  });
+  for (const database of [databaseName(name), annexName(name)]) {
+    await new Promise((resolve, reject) => {
+      const request = needIndexedDb().deleteDatabase(database);
+      request.onsuccess = resolve;
+      request.onerror = () => reject(request.error as Error);
+    }).catch((error) => {
+      throw explain(error, 'store:io', `Cannot delete the store "${name}"`);
+    });
+  }
 }

@@ -88,7 +88,10 @@ export class Jobs {
 
   /** Takes the cached result, or throws the cached error. It is empty if nothing is cached. */
   async result<T = Item>(id: string): Promise<T[]> {
-    const outcome = await this.#connection.serve<{ parcel?: Uint8Array; error?: ErrorDetails } | undefined>('jobs:result', checked(id));
+    const outcome = await this.#connection.serve<{ parcel?: Uint8Array; error?: ErrorDetails } | undefined>(
+      'jobs:result',
+      checked(id),
+    );
     if (outcome?.error) throw new XylariumError(outcome.error);
     return outcome?.parcel ? this.#connection.read(single({ op: 'job-result', parcel: outcome.parcel })) : [];
   }

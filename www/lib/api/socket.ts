@@ -37,7 +37,8 @@ const utf8Length = (text: string) => new TextEncoder().encode(text).length;
 /** A path, or a URL whose path may start with `/ws`, as a BaseX server has it. */
 function locate(target: string | URL): { url: URL; path: string } {
   try {
-    if (typeof target !== 'string' && !(target instanceof URL)) throw new TypeError('It is neither a string nor a URL.');
+    if (typeof target !== 'string' && !(target instanceof URL))
+      throw new TypeError('It is neither a string nor a URL.');
     const isUrl = /^[a-z]+:\/\//i.test(String(target));
     const url = new URL(isUrl ? target : `ws://localhost/${String(target).replace(/^\/+/, '')}`);
     const path = decodeURI(isUrl ? url.pathname.replace(/^\/ws(?=\/|$)/, '') : url.pathname);
@@ -93,7 +94,9 @@ export class Socket extends EventTarget {
       Object.defineProperty(this, `on${type}`, { get: () => handler, set, enumerable: true });
     }
     const own = { origin: globalThis.location?.origin, 'request-uri': url.href };
-    connection.connect({ handle: this.#handle, path, user, headers: { ...own, ...headers } }, (event) => this.#hear(event));
+    connection.connect({ handle: this.#handle, path, user, headers: { ...own, ...headers } }, (event) =>
+      this.#hear(event),
+    );
   }
 
   get readyState(): number {
@@ -114,15 +117,18 @@ export class Socket extends EventTarget {
   }
 
   send(data: string | ArrayBufferLike | ArrayBufferView | Blob): void {
-    if (this.#state === STATES.CONNECTING) throw new DOMException('The socket is still connecting.', 'InvalidStateError');
+    if (this.#state === STATES.CONNECTING)
+      throw new DOMException('The socket is still connecting.', 'InvalidStateError');
     let message: string | Uint8Array | Blob;
     if (data instanceof Blob) message = data;
     else if (ArrayBuffer.isView(data)) message = new Uint8Array(data.buffer, data.byteOffset, data.byteLength).slice();
     else message = data instanceof ArrayBuffer ? new Uint8Array(data.slice(0)) : `${data as string}`.toWellFormed();
-    const size = typeof message === 'string' ? utf8Length(message) : message instanceof Blob ? message.size : message.length;
+    const size =
+      typeof message === 'string' ? utf8Length(message) : message instanceof Blob ? message.size : message.length;
     this.#buffered += size;
     if (this.#state !== STATES.OPEN) return;
-    const post = (content: string | Uint8Array | null) => this.#connection.report(['send', this.#handle, content, size]);
+    const post = (content: string | Uint8Array | null) =>
+      this.#connection.report(['send', this.#handle, content, size]);
     if (size > this.#connection.settings.messageBytes) this.#inTurn(() => post(null));
     else if (!(message instanceof Blob)) this.#inTurn(() => post(message));
     else {

@@ -2,19 +2,23 @@ import { Connection, type Settings } from '../client/connection.js';
 import type { Runtime } from '../client/runtime.js';
 import { failure } from '../common/error.js';
 import { iterate } from './iterate.js';
+import { Jobs } from './jobs.js';
 import { live } from './live.js';
 import { Queries, Transaction } from './queries.js';
+import { Socket } from './socket.js';
 import type { Cancellation, Item, LiveOptions, OpenOptions, QueryOptions, Stats, Subscription } from './types.js';
 import type { Source } from './xq.js';
 
 export class Store extends Queries {
   readonly name: string;
+  readonly jobs: Jobs;
   readonly #connection: Connection;
 
   /** @internal */
   constructor(name: string, connection: Connection) {
     super(connection);
     this.name = name;
+    this.jobs = new Jobs(connection);
     this.#connection = connection;
   }
 
@@ -37,6 +41,11 @@ export class Store extends Queries {
     return this.#connection.transaction(async (access) => body(new Transaction(access)), options);
   }
 
+  /** A socket on the store's message bus. It has the interface of a `WebSocket`. */
+  connect(path: string | URL): Socket {
+    return new Socket(this.#connection, path);
+  }
+
   stats(): Promise<Stats> {
     return this.#connection.stats();
   }
@@ -51,7 +60,7 @@ export class Store extends Queries {
     return this.#connection.track(() => this.#connection.runtime.estimate());
   }
 
-  /** Waits for the calls that are running, ends iterators and live queries, and stops the workers. */
+  /** Waits for the calls that are running, ends iterators, live queries, sockets and jobs, and stops the workers. */
   close(): Promise<void> {
     return this.#connection.close();
   }
@@ -90,6 +99,9 @@ export function settingsOf(name: string, options: OpenOptions, cores: number): S
     workers: amount('workers', options.workers ?? Math.min(Math.max(cores, 2), 4), 1),
     cacheBytes: amount('cacheBytes', options.cacheBytes ?? Math.min(256 << 20, memoryBytes / 4), 0),
     memoryBytes,
+    jobs: amount('limits.jobs', options.limits?.jobs ?? 1000, 1),
+    messageBytes: amount('limits.messageBytes', options.limits?.messageBytes ?? 64 << 10, 1),
+    logBytes: amount('limits.logBytes', options.limits?.logBytes ?? 8 << 20, 0),
     lockTimeout: Math.min(amount('limits.lockTimeout', options.limits?.lockTimeout ?? 5000, 1), 2 ** 31 - 1),
   };
 }

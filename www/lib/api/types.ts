@@ -29,6 +29,12 @@ export interface Limits {
   entityBytes?: number;
   /** What an archive may unpack to, beyond a hundred times its size. The default is 64 MiB. */
   archiveBytes?: number;
+  /** How many jobs may be scheduled, queued, running or cached. The default is 1000. */
+  jobs?: number;
+  /** The largest message that a socket may send. The default is 64 KiB. */
+  messageBytes?: number;
+  /** The size of the log, whose oldest entries give way. The default is 8 MiB, and 0 keeps no log. */
+  logBytes?: number;
 }
 
 export interface Cancellation {

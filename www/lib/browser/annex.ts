@@ -19,7 +19,10 @@ export class IndexedDbAnnex implements Annex {
   }
 
   async list(prefix: string): Promise<[string, number][]> {
-    return (await this.#use('readonly', (texts) => texts.getAllKeys(named(prefix, `${prefix}~`)))) as [string, number][];
+    return (await this.#use('readonly', (texts) => texts.getAllKeys(named(prefix, `${prefix}~`)))) as [
+      string,
+      number,
+    ][];
   }
 
   get(name: string): Promise<string | undefined> {
@@ -53,7 +56,7 @@ export class IndexedDbAnnex implements Annex {
     return new Promise((resolve, reject) => {
       const request = indexedDB.open(this.#name, 1);
       request.onupgradeneeded = () => request.result.createObjectStore(TEXTS);
-      request.onerror = () => reject(request.error as Error);
+      request.onerror = () => reject(request.error);
       request.onsuccess = () => {
         // The store is being deleted, and must not come back through a late entry in the log.
         request.result.onversionchange = () => void this.close();
@@ -63,7 +66,11 @@ export class IndexedDbAnnex implements Annex {
   }
 
   /** The transaction is issued whole, so a tab that freezes cannot leave it open. */
-  async #use<T>(mode: IDBTransactionMode, issue: (texts: IDBObjectStore) => IDBRequest<T>, durable = false): Promise<T> {
+  async #use<T>(
+    mode: IDBTransactionMode,
+    issue: (texts: IDBObjectStore) => IDBRequest<T>,
+    durable = false,
+  ): Promise<T> {
     if (this.#closed) throw failure('store:closed', 'The store is closed.');
     try {
       const database = await (this.#database ??= this.#open());
@@ -71,7 +78,7 @@ export class IndexedDbAnnex implements Annex {
         const transaction = database.transaction(TEXTS, mode, { durability: durable ? 'strict' : 'relaxed' });
         const request = issue(transaction.objectStore(TEXTS));
         transaction.oncomplete = () => resolve(request.result);
-        transaction.onabort = () => reject(transaction.error as Error);
+        transaction.onabort = () => reject(transaction.error);
         transaction.commit();
       });
     } catch (error) {

@@ -21,6 +21,10 @@ export function portOf(port: MessagePort): Port {
   };
 }
 
+export function annexName(store: string): string {
+  return `xylarium-annex:${store}`;
+}
+
 export function databaseName(store: string): string {
   return `xylarium:${store}`;
 }

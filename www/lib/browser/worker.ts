@@ -7,15 +7,17 @@ import { Evaluator } from '../evaluator/evaluator.js';
 import { MemoryBackend } from '../owner/memory.js';
 import { Owner, type Site } from '../owner/owner.js';
 import { LocalPeers } from '../owner/peers.js';
+import { MemoryAnnex } from '../services/annex.js';
+import { IndexedDbAnnex } from './annex.js';
 import { IndexedDbBackend } from './indexeddb.js';
 import { tabPeers } from './peers.js';
 import { type Order, portOf } from './port.js';
 
 function siteOf({ name, memory }: OwnerSettings, module: WebAssembly.Module): Site {
   return async (onLost) => {
-    if (memory) return { backend: new MemoryBackend(), peers: new LocalPeers().join() };
+    if (memory) return { backend: new MemoryBackend(), peers: new LocalPeers().join(), annex: new MemoryAnnex() };
     await init({ module_or_path: module });
-    return { backend: new IndexedDbBackend(name, onLost), peers: tabPeers(name) };
+    return { backend: new IndexedDbBackend(name, onLost), peers: tabPeers(name), annex: new IndexedDbAnnex(name) };
   };
 }
 

@@ -13,6 +13,9 @@ export interface Options {
   services?: Call['services'];
   /** The task keeps its evaluator while it waits for the caller. */
   parked?: boolean;
+  /** For a task that the services asked for: their ticket, and whether it takes one of the jobs' evaluators. */
+  ticket?: number;
+  isJob?: boolean;
 }
 
 /** The way to the engine: directly, or through a transaction. */

@@ -6,38 +6,43 @@ import type { Call, Request } from './evaluator.js';
 
 /** Entries for the log wait this long, and a call that lasts this long is listed among the jobs. */
 const BATCH_MS = 250;
+const BATCH_REPORTS = 500;
 const TEXT_LENGTH = 16_384;
+const LOGGED = ['query', 'command', 'create', 'drop', 'delete', 'rename', 'import'];
+/** `TIMEOUT` holds for these. */
+const TIMED = ['query', 'command', 'job', 'socket'];
 
 interface Running {
   caller: Caller;
   stop: AbortController;
   /** The services have heard of it, and so must hear of its end. */
-  isKnown: boolean;
+  isKnown?: boolean;
   isListed?: boolean;
 }
 
-/** Adds what the log and the list of jobs say about a request. The engine itself logs commands, to hide passwords. */
-function describe(caller: Caller, { op, text, output, database, user, options }: Request): void {
-  const isQuery = op === 'query';
-  caller.type = isQuery ? 'XQuery' : 'Request';
-  caller.text = isQuery ? `XQUERY ${text as string}` : op === 'job' || op === 'socket' ? (text as string) : op.toUpperCase();
-  if (!isQuery && typeof database === 'string') caller.text += ` ${database}`;
-  caller.text = caller.text.slice(0, TEXT_LENGTH).toWellFormed();
-  caller.isLogged = isQuery ? output !== 'live' : ['create', 'drop', 'delete', 'rename', 'import'].includes(op);
-  caller.user = user as string | undefined;
-  caller.options = options as SessionOptions | undefined;
+/** What the log and the list of jobs say of a request. Passwords are left out, and so are scripts, which may hold some. */
+function textOf({ op, text, command, database, path }: Request): string {
+  if (op === 'command') {
+    const { syntax, arguments: values } = command as { syntax: string; arguments: Record<string, string> };
+    const shown = (name: string) => (name === 'password' || syntax.startsWith('EXECUTE') ? '' : (values[name] ?? ''));
+    return syntax.replace(/(?:\([A-Z]+ |\()?([a-z]+)…?\)?/g, (_, name: string) => shown(name)).trim();
+  }
+  if (typeof text === 'string') return op === 'query' ? `XQUERY ${text}` : text;
+  return [op.toUpperCase(), database, path].filter((word) => typeof word === 'string').join(' ');
 }
 
 /** Keeps the services informed of what the page evaluates, without a message for each call. */
 export class Activities {
   readonly #owner: Rpc<OwnerApi>;
+  readonly #options: () => SessionOptions | undefined;
   readonly #running = new Map<number, Running>();
   readonly #reports: Report[] = [];
   #lastTicket = 0;
   #timer?: Timer;
 
-  constructor(owner: Rpc<OwnerApi>) {
+  constructor(owner: Rpc<OwnerApi>, options: () => SessionOptions | undefined) {
     this.#owner = owner;
+    this.#options = options;
   }
 
   /** A call that the services asked for comes with their ticket. */
@@ -45,12 +50,24 @@ export class Activities {
     const start = performance.now();
     const caller: Caller = { ticket, type: '', text: '', began: Date.now() };
     const stop = new AbortController();
-    const running = { caller, stop, isKnown: false };
-    const abort = () => stop.abort(outer.signal?.reason);
+    const running: Running = { caller, stop };
+    let timer: Timer | undefined;
+    let failed: string | undefined;
+
+    const describe = (request: Request) => {
+      const { op, output, user, session } = request as Request & Pick<Caller, 'user'> & { session?: Caller };
+      const type = op === 'query' ? 'XQuery' : op === 'command' ? 'Command' : 'Request';
+      const text = textOf(request).slice(0, TEXT_LENGTH).toWellFormed();
+      const options = session?.options ?? this.#options();
+      Object.assign(caller, { type, text, user, options, isLogged: LOGGED.includes(op) && output !== 'live' });
+      const seconds = Number(options?.timeout);
+      if (!(seconds > 0 && seconds < 2e6) || !TIMED.includes(op) || output === 'batches') return;
+      timer = later(seconds * 1000, () => stop.abort(failure('xquery:timeout', `TIMEOUT allows ${seconds} s.`)));
+    };
     const noteLock = (lock: Caller['lock']) => {
       if (caller.lock === lock) return;
       caller.lock = lock;
-      if (running.isKnown || ticket < 0) this.report(['lock', { ...caller }], true);
+      if (running.isKnown || ticket < 0) this.report(['lock', caller], true);
     };
     const trace = (message: string) => {
       this.report(['trace', caller, Date.now(), message.slice(0, TEXT_LENGTH)]);
@@ -59,7 +76,7 @@ export class Activities {
     const watcher: Call['watcher'] = {
       wantsLock: () => noteLock('wanted'),
       sends(request) {
-        if (!caller.text) describe(caller, request);
+        if (!caller.type) describe(request);
         if (request.firstPage) noteLock('held');
       },
       forward: (service, argument) => {
@@ -68,16 +85,18 @@ export class Activities {
         return this.serve(service, argument, caller);
       },
     };
-    let failed: string | undefined;
+
+    const abort = () => stop.abort(outer.signal?.reason);
     outer.signal?.addEventListener('abort', abort);
     this.#running.set(ticket, running);
     this.#flushSoon();
     try {
       return await work({ ...outer, signal: stop.signal, services: { ...outer.services, trace }, watcher });
     } catch (error) {
-      failed = `[${(error as XylariumError).code}] ${(error as XylariumError).message}`;
+      failed = `[${(error as XylariumError)?.code}] ${(error as XylariumError)?.message}`;
       throw error;
     } finally {
+      clearTimeout(timer);
       outer.signal?.removeEventListener('abort', abort);
       this.#running.delete(ticket);
       if (ticket < 0) this.flush();
@@ -91,20 +110,21 @@ export class Activities {
     this.#running.get(ticket)?.stop.abort(failure('jobs:stopped', 'The job was stopped.'));
   }
 
-  async serve(service: string, argument: unknown, caller: Caller): Promise<unknown> {
+  /** Without a caller it is a call of the page's own, and no job. */
+  async serve(service: string, argument: unknown, caller?: Caller): Promise<unknown> {
     this.flush();
+    caller ??= { ticket: 0, type: '', text: '', began: Date.now(), options: this.#options() };
     return (await this.#owner.call('serve', service, { value: argument }, caller)).value;
   }
 
   /** Reports keep their order. */
   report(report: Report, isUrgent = false): void {
-    this.#reports.push(report);
-    if (isUrgent || this.#reports.length >= 500) this.flush();
+    if (this.#reports.push(report) >= BATCH_REPORTS || isUrgent) this.flush();
     else this.#flushSoon();
   }
 
   flush(): void {
-    if (this.#reports.length > 0) this.#owner.notify('report', this.#reports.splice(0));
+    if (this.#reports.length > 0) this.#owner.notify('report', this.#reports.splice(0), this.#options());
   }
 
   #flushSoon(): void {

@@ -1,9 +1,12 @@
 import { Queue, ignore, unlessAborted } from '../common/async.js';
 import { type ErrorDetails, XylariumError, failure, hasCode } from '../common/error.js';
 import type { EvaluatorSettings, OwnerApi, OwnerSettings, PageApi, Step, Traffic } from '../common/protocol.js';
+import type { Boxed, Report, SocketEvent, SocketOrder } from '../common/protocol.js';
 import { Rpc } from '../common/rpc.js';
 import { type Access, type Options, type Task, limited } from './access.js';
-import type { Call } from './evaluator.js';
+import { Activities } from './activities.js';
+import { type Call, type Evaluator, type Request, resultOf } from './evaluator.js';
+import { type Fork, fork } from './fork.js';
 import { Leases } from './leases.js';
 import { Pool } from './pool.js';
 import type { Runtime, Thread } from './runtime.js';
@@ -24,11 +27,15 @@ export class Connection implements Access, PageApi {
   /** Fires `commit` after each commit in any tab, and `close`. */
   readonly events = new EventTarget();
   readonly runtime: Runtime;
-  readonly #inputLimits: Settings['inputLimits'];
+  readonly settings: Settings;
   readonly #thread: Thread;
   readonly #owner: Rpc<OwnerApi>;
   readonly #leases: Leases;
   readonly #pool: Pool;
+  /** The services decide how many jobs run, so this one has no limit of its own. */
+  readonly #jobPool: Pool;
+  readonly #activities: Activities;
+  readonly #sockets = new Map<number, (event: SocketEvent) => void>();
   readonly #drafts = new Queue();
   readonly #running = new Set<Promise<unknown>>();
   #refusal?: XylariumError;
@@ -36,13 +43,15 @@ export class Connection implements Access, PageApi {
 
   constructor(runtime: Runtime, settings: Settings) {
     this.runtime = runtime;
-    this.#inputLimits = settings.inputLimits;
+    this.settings = settings;
     this.#thread = runtime.startOwner(settings);
     this.#owner = new Rpc(this.#thread.port, this);
     this.#thread.onFailure((cause) => this.#stop(failure('store:worker', cause)));
     this.#leases = new Leases(this.#owner);
     const keepBytes = 2 * settings.cacheBytes + (256 << 20);
     this.#pool = new Pool(() => runtime.startEvaluator(settings), settings.workers, keepBytes);
+    this.#jobPool = new Pool(() => runtime.startEvaluator(settings), Infinity, keepBytes, false);
+    this.#activities = new Activities(this.#owner, () => undefined);
   }
 
   async open(): Promise<void> {
@@ -65,6 +74,40 @@ export class Connection implements Access, PageApi {
     void this.close(new XylariumError(error));
   }
 
+  /** A job or a handler. Those of a store that is closing still run, since the services bound their time. */
+  async perform(ticket: number, request: Request, isJob: boolean): Promise<Boxed> {
+    return { value: await this.#read(async (send) => resultOf(await send(request)), { ticket, isJob }) };
+  }
+
+  halt(ticket: number): void {
+    this.#activities.halt(ticket);
+  }
+
+  socketEvents(events: SocketEvent[]): void {
+    for (const event of events) {
+      const hear = this.#sockets.get(event[0]);
+      if (event[1] === 'close') this.#sockets.delete(event[0]);
+      hear?.(event);
+    }
+  }
+
+  connect(order: SocketOrder, hear: (event: SocketEvent) => void): void {
+    if (this.#refusal) throw this.#refusal;
+    this.#sockets.set(order.handle, hear);
+    this.report(['connect', order]);
+    // In Node, the process must live until the services have heard of the socket.
+    this.serve('ws:ids', null).catch(ignore);
+  }
+
+  report(report: Report): void {
+    this.#activities.report(report, true);
+  }
+
+  /** Makes one of the host calls that the engine makes of the services. */
+  serve<T>(service: string, argument: unknown): Promise<T> {
+    return this.track(() => this.#activities.serve(service, argument) as Promise<T>);
+  }
+
   /** Counts work that `close` must wait for. */
   async track<T>(work: () => Promise<T>): Promise<T> {
     if (this.#refusal) throw this.#refusal;
@@ -79,19 +122,23 @@ export class Connection implements Access, PageApi {
   }
 
   read<T>(task: Task<T>, options: Options = {}): Promise<T> {
+    return this.track(() => this.#read(task, options));
+  }
+
+  #read<T>(task: Task<T>, options: Options): Promise<T> {
     const read = async (call: Call) => {
       try {
         return await this.#leases.use(({ id, root }) => this.#run(task, call, options, { root }, id), call.signal);
       } catch (error) {
-        if (hasCode(error, NEEDS_WRITE)) return this.#write(task, call, options);
-        throw error;
+        if (!hasCode(error, NEEDS_WRITE)) throw error;
+        return this.#write(task, call, options);
       }
     };
-    return this.track(() => limited(options, read));
+    return this.#watched(options, read);
   }
 
   write<T>(task: Task<T>, options: Options = {}): Promise<T> {
-    return this.track(() => limited(options, (call) => this.#write(task, call, options)));
+    return this.track(() => this.#watched(options, (call) => this.#write(task, call, options)));
   }
 
   /** Gives `body` a way to the engine on which each call is one step of the same draft. */
@@ -111,7 +158,7 @@ export class Connection implements Access, PageApi {
         }
       };
       const write: Access['write'] = (task, taskOptions = {}) =>
-        limited(taskOptions, (call) => steps.run(() => take(task, call, taskOptions)));
+        this.#watched(taskOptions, (call) => steps.run(() => take(task, call, taskOptions)));
       try {
         const result = await unlessAborted(body({ read: write, write }), signal);
         // Calls that the body did not wait for belong to the transaction too.
@@ -130,7 +177,7 @@ export class Connection implements Access, PageApi {
   async stats(): Promise<Traffic & { cacheBytes: number; memoryBytes: number }> {
     const traffic = await this.track(() => this.#owner.call('traffic'));
     const sum = (field: 'cacheBytes' | 'memoryBytes') =>
-      this.#pool.evaluators.reduce((all, one) => all + one[field], 0);
+      [...this.#pool.evaluators, ...this.#jobPool.evaluators].reduce((all, one) => all + one[field], 0);
     return { ...traffic, cacheBytes: sum('cacheBytes'), memoryBytes: sum('memoryBytes') };
   }
 
@@ -140,7 +187,9 @@ export class Connection implements Access, PageApi {
       this.#refusal = reason;
       this.runtime.setBusy?.(true);
       this.events.dispatchEvent(new Event('close'));
+      await this.#owner.call('leave').catch(ignore);
       await Promise.allSettled(this.#running);
+      this.#activities.flush();
       // A draft that was given up may still be ending.
       await this.#drafts.run(() => this.#owner.call('close')).finally(() => this.#stop(reason));
     };
@@ -151,12 +200,19 @@ export class Connection implements Access, PageApi {
     if (!this.#refusal) this.events.dispatchEvent(new Event('close'));
     this.#refusal ??= reason;
     this.#pool.close(reason);
+    this.#jobPool.close(reason);
+    this.socketEvents([...this.#sockets.keys()].map((handle) => [handle, 'close', 1006, reason.message]));
     this.#owner.close(reason);
     this.#thread.stop();
     this.runtime.setBusy?.(false);
   }
 
+  #watched<T>(options: Options, work: (call: Call) => Promise<T>): Promise<T> {
+    return limited(options, (call) => this.#activities.watch(call, work, options.ticket));
+  }
+
   #write<T>(task: Task<T>, call: Call, options: Options): Promise<T> {
+    call.watcher?.wantsLock();
     return this.#draft((step) => this.#run(task, call, options, step), call.signal);
   }
 
@@ -183,13 +239,17 @@ export class Connection implements Access, PageApi {
 
   async #run<T>(task: Task<T>, call: Call, options: Options, at: Partial<Step>, snapshot?: number): Promise<T> {
     const { id = 0, ...state } = at;
-    const limits = this.#inputLimits;
+    const limits = this.settings.inputLimits;
+    const serve = (evaluator: Evaluator, request: Request) => {
+      const split = (work: Fork) => fork(this.#jobPool, this.settings.workers, request, work, call);
+      call.watcher?.sends(request);
+      return evaluator.serve(request, id, { ...call, services: { ...call.services, fork: split } });
+    };
     try {
-      return await this.#pool.use(
-        (evaluator) =>
-          task((request) => evaluator.serve({ ...request, ...state, ...moment(), limits }, id, call), call),
+      return await (options.isJob ? this.#jobPool : this.#pool).use(
+        (evaluator) => task((request) => serve(evaluator, { ...request, ...state, ...moment(), limits }), call),
         call.signal,
-        options.parked,
+        options.parked || options.isJob,
       );
     } catch (error) {
       if (hasCode(error, 'store:corrupt')) await this.#owner.call('check', snapshot);

@@ -22,6 +22,12 @@ export interface Call {
   /** On the clock of `performance.now()`. */
   deadline?: number;
   services?: Services;
+  watcher?: {
+    sends(request: Request): void;
+    wantsLock(): void;
+    /** Takes the host calls that `services` does not: those for jobs, the bus and the log. */
+    forward(service: string, argument: unknown): Promise<unknown>;
+  };
 }
 
 /** The page's end of one evaluator thread. */
@@ -34,8 +40,8 @@ export class Evaluator implements HostApi {
   settled: Promise<unknown>;
   readonly #thread: Thread;
   readonly #rpc: Rpc<EvaluatorApi>;
-  #services?: Services;
   #sleep?: ReturnType<typeof setTimeout>;
+  #call?: Call;
 
   constructor(thread: Thread) {
     this.#thread = thread;
@@ -46,17 +52,18 @@ export class Evaluator implements HostApi {
   }
 
   async answer(service: string, argument: Bytes): Promise<Bytes> {
-    const serve = this.#services?.[service];
+    const serve = this.#call?.services?.[service] ?? this.#call?.watcher?.forward.bind(null, service);
     if (!serve) throw failure('store:unsupported', `The service "${service}" is not available to this request.`);
     return encode(await serve(decode(argument) as never));
   }
 
   /** Gives the encoded reply, for `resultOf`. */
-  async serve(request: Request, step: number, { signal, deadline = Infinity, services }: Call): Promise<Bytes> {
+  async serve(request: Request, step: number, call: Call): Promise<Bytes> {
+    const { signal, deadline = Infinity } = call;
     signal?.throwIfAborted();
     const message = encode(request);
     const sleep = (ms: number) => new Promise((wake) => (this.#sleep = setTimeout(wake, ms)));
-    this.#services = { sleep, ...services };
+    this.#call = { ...call, services: { sleep, ...call.services } };
     const served = this.#rpc.call('serve', message, step, deadline - performance.now());
     this.settled = served.catch((error: XylariumError) => this.stop(error));
     try {

@@ -23,17 +23,19 @@ export class Pool {
   readonly #start: () => Thread;
   readonly #limit: number;
   readonly #keepBytes: number;
+  readonly #keepsOne: boolean;
   #slots: Slot[] = [];
   #waiters: Waiter[] = [];
   #patience?: Timer;
   #closed?: XylariumError;
 
   /** Wasm memory never shrinks, so an evaluator that has grown past `keepBytes` is replaced. */
-  constructor(start: () => Thread, limit: number, keepBytes: number) {
+  constructor(start: () => Thread, limit: number, keepBytes: number, keepsOne = true) {
     this.#start = start;
     this.#limit = limit;
     this.#keepBytes = keepBytes;
-    this.#add();
+    this.#keepsOne = keepsOne;
+    if (keepsOne) this.#add();
   }
 
   get evaluators(): Evaluator[] {
@@ -63,6 +65,10 @@ export class Pool {
     for (const slot of this.#slots) this.#remove(slot, reason);
   }
 
+  #isKept(slot: Slot): boolean {
+    return this.#keepsOne && slot === this.#slots[0];
+  }
+
   #add(): void {
     this.#slots.push({ evaluator: new Evaluator(this.#start()), state: 'idle' });
   }
@@ -79,9 +85,7 @@ export class Pool {
     if (this.#closed) return;
     slot.state = 'idle';
     if (!slot.evaluator.alive || slot.evaluator.memoryBytes > this.#keepBytes) this.#remove(slot);
-    else if (slot !== this.#slots[0]) {
-      slot.idleTimer = later(IDLE_MS, () => slot !== this.#slots[0] && this.#remove(slot));
-    }
+    else if (!this.#isKept(slot)) slot.idleTimer = later(IDLE_MS, () => this.#isKept(slot) || this.#remove(slot));
     this.#dispatch();
   }
 

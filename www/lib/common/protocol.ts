@@ -37,6 +37,10 @@ export interface OwnerSettings {
   memory: boolean;
   durable: boolean;
   lockTimeout: number;
+  /** The limits of these names. */
+  jobs: number;
+  messageBytes: number;
+  logBytes: number;
 }
 
 export interface EvaluatorSettings {
@@ -61,6 +65,11 @@ export interface OwnerApi {
   /** Gives up the draft or the wait for the lock. */
   abandon(): Promise<void>;
   traffic(): Promise<Traffic>;
+  /** A host call for jobs, the bus or the log. */
+  serve(service: string, argument: Boxed, caller: Caller): Promise<Boxed>;
+  report(reports: Report[], options: SessionOptions | undefined): void;
+  /** Closes the page's sockets and ends its jobs. It comes before `close`. */
+  leave(): Promise<void>;
   close(): Promise<void>;
 }
 
@@ -70,6 +79,11 @@ export interface PageApi {
   committed(generation: number): void;
   ping(): void;
   lost(error: ErrorDetails): void;
+  /** Evaluates a job or a handler. */
+  perform(ticket: number, request: { op: string }, isJob: boolean): Promise<Boxed>;
+  /** Stops what the page evaluates under this ticket. */
+  halt(ticket: number): void;
+  socketEvents(events: SocketEvent[]): void;
 }
 
 /** The engine's host call: a service's name and an encoded argument. The answer is encoded too. */
@@ -85,7 +99,7 @@ export interface EvaluatorApi {
 }
 
 /** BaseX's options by lower-case name, as far as `SET` has changed them. */
-export type SessionOptions = Record<string, string | number | boolean | undefined>;
+export type SessionOptions = Record<string, string | undefined>;
 
 /** A call of the page, as the services know it. */
 export interface Caller {

@@ -7,6 +7,7 @@ import { Rpc } from '../common/rpc.js';
 import { MemoryBackend } from '../owner/memory.js';
 import { Owner, type Site } from '../owner/owner.js';
 import { LocalPeers } from '../owner/peers.js';
+import { MemoryAnnex } from '../services/annex.js';
 import { type WorkerData, ringingPort } from './port.js';
 import { directorySite, usageOf } from './site.js';
 
@@ -22,7 +23,8 @@ export function loadEngine(location: string | URL): Promise<WebAssembly.Module> 
   return compiled(name, async () => compileBytes(name, await readFile(fileOf(location))));
 }
 
-const memorySite: Site = () => Promise.resolve({ backend: new MemoryBackend(), peers: new LocalPeers().join() });
+const memorySite: Site = () =>
+  Promise.resolve({ backend: new MemoryBackend(), peers: new LocalPeers().join(), annex: new MemoryAnnex() });
 
 /** The owner only waits for files, so it needs no thread of its own. `directory` is missing for a memory store. */
 export function nodeRuntime(module: WebAssembly.Module, script: string | URL, directory?: string): Runtime {

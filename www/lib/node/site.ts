@@ -8,6 +8,7 @@ import { type XylariumError, explain, failure } from '../common/error.js';
 import type { Backend } from '../owner/backend.js';
 import type { Site } from '../owner/owner.js';
 import { LocalPeers } from '../owner/peers.js';
+import { ANNEX_FOLDER, DirectoryAnnex } from './annex.js';
 import { DirectoryBackend, STORE_FILE } from './directory.js';
 import { syncDirectory } from './files.js';
 import { lockDirectory } from './lock.js';
@@ -15,6 +16,7 @@ import { lockDirectory } from './lock.js';
 interface Shared {
   backend: DirectoryBackend;
   peers: LocalPeers;
+  annex: DirectoryAnnex;
   users: Set<(error: XylariumError) => void>;
   unlock: () => void;
   closed: Deferred<void>;
@@ -27,7 +29,14 @@ async function share(directory: string): Promise<Shared> {
   const unlock = lockDirectory(directory);
   try {
     const backend = await DirectoryBackend.open(directory);
-    return { backend, peers: new LocalPeers(), users: new Set(), unlock, closed: deferred() };
+    return {
+      backend,
+      peers: new LocalPeers(),
+      annex: new DirectoryAnnex(directory),
+      users: new Set(),
+      unlock,
+      closed: deferred(),
+    };
   } catch (error) {
     unlock();
     throw error;
@@ -57,7 +66,7 @@ export function directorySite(path: string): Site {
       setBallast: () => files.setBallast(),
       close: () => turns.run(leave),
     };
-    return { backend, peers: shared.peers.join() };
+    return { backend, peers: shared.peers.join(), annex: shared.annex };
   };
   return (onLost) =>
     turns
@@ -91,6 +100,7 @@ export async function destroyDirectory(path: string): Promise<void> {
       const unlock = lockDirectory(directory);
       try {
         for (const file of await storeFiles(directory)) await rm(file);
+        await rm(join(directory, ANNEX_FOLDER), { recursive: true, force: true });
       } finally {
         unlock();
       }

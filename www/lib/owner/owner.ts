@@ -1,9 +1,11 @@
 import { Queue, type Timer, ignore, later } from '../common/async.js';
 import { type XylariumError, detailsOf, failure } from '../common/error.js';
 import type { HostApi, OwnerApi, OwnerSettings, PageApi, Snapshot, Step, Traffic } from '../common/protocol.js';
-import { LEASE_MS } from '../common/protocol.js';
+import { type Boxed, type Caller, LEASE_MS, type Report, type SessionOptions } from '../common/protocol.js';
 import { type Port, Rpc } from '../common/rpc.js';
 import { type Bytes, decode, encode } from '../common/wire.js';
+import type { Annex } from '../services/annex.js';
+import { Services } from '../services/services.js';
 import { type Backend, type Page, conflict } from './backend.js';
 import { Draft, type Outcome, type Supply } from './draft.js';
 import { Locks } from './locks.js';
@@ -18,7 +20,9 @@ const IDLE_MS = LEASE_MS * 1.5;
 const HELD_UP_COMMITS = 100;
 
 /** Where a store lies. `onLost` is for when it is deleted from elsewhere. */
-export type Site = (onLost: (error: XylariumError) => void) => Promise<{ backend: Backend; peers: Peers }>;
+export type Site = (
+  onLost: (error: XylariumError) => void,
+) => Promise<{ backend: Backend; peers: Peers; annex: Annex }>;
 
 /** Holds the backend, the locks and the commits of one open store. It never evaluates, so it always responds. */
 export class Owner implements OwnerApi, HostApi {
@@ -32,6 +36,7 @@ export class Owner implements OwnerApi, HostApi {
   #peers!: Peers;
   #locks!: Locks;
   #snapshots!: Snapshots;
+  #services?: Services;
   #draft?: Draft;
   #waitForLock?: AbortController;
   #idle?: Timer;
@@ -46,7 +51,7 @@ export class Owner implements OwnerApi, HostApi {
   }
 
   async open(): Promise<void> {
-    const { backend, peers } = await this.#site((error) => this.#page.notify('lost', detailsOf(error)));
+    const { backend, peers, annex } = await this.#site((error) => this.#page.notify('lost', detailsOf(error)));
     this.#storage = new Storage(backend, this.#settings.durable);
     this.#peers = peers;
     this.#locks = new Locks(peers, this.#settings.lockTimeout, () => this.#page.call('ping'));
@@ -57,6 +62,7 @@ export class Owner implements OwnerApi, HostApi {
       this.#snapshots.learn(head.generation);
       this.#untidy = head.garbage.length + head.staged.length > 0;
       this.#tidyWhenIdle();
+      this.#services = new Services(this.#page, peers, annex, this.#settings);
     } catch (error) {
       await this.close();
       throw error;
@@ -121,8 +127,21 @@ export class Owner implements OwnerApi, HostApi {
     return { bytesRead: this.#storage.bytesRead, bytesWritten: this.#storage.bytesWritten, storedBytes };
   }
 
+  async serve(service: string, { value }: Boxed, caller: Caller): Promise<Boxed> {
+    return { value: await this.#services?.serve(service, value, caller) };
+  }
+
+  report(reports: Report[], options: SessionOptions | undefined): void {
+    this.#services?.report(reports, options);
+  }
+
+  async leave(): Promise<void> {
+    await this.#services?.leave();
+  }
+
   async close(): Promise<void> {
     await this.abandon();
+    await this.#services?.close();
     this.#snapshots.releaseAll();
     await this.#tidy();
     this.#closed = true;

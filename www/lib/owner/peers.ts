@@ -1,10 +1,15 @@
 // How the owners of one store find each other: named locks and a broadcast.
 
+import type { Delivery } from '../services/bus.js';
+import type { LedgerNote } from '../services/ledger.js';
+
 export type Announcement =
   | { type: 'commit'; generation: number }
   /** Asks the holders of locks whose names start with `prefix` for a sign of life. */
   | { type: 'ping'; prefix: string }
-  | { type: 'holding'; name: string };
+  | { type: 'holding'; name: string }
+  | { type: 'ledger'; note: LedgerNote }
+  | { type: 'messages'; delivery: Delivery };
 
 export interface Lock {
   /** Another owner has taken it by force. */

@@ -4,19 +4,14 @@ import type { Caller, SessionOptions } from '../common/protocol.js';
 
 export const ADMIN = 'admin';
 
-const DEFAULTS = { parallel: 8, cachetimeout: 3600, timeout: 30, logmsgmaxlen: 1000 };
+const DEFAULTS = { parallel: 8, cachetimeout: 3600, logmsgmaxlen: 1000 };
 
 export function numberOption(options: SessionOptions | undefined, name: keyof typeof DEFAULTS): number {
   return Math.max(Number(options?.[name] ?? DEFAULTS[name]), 0);
 }
 
 export function isOn(options: SessionOptions | undefined, name: 'log' | 'logtrace'): boolean {
-  return String(options?.[name]) !== 'false';
-}
-
-/** Of a job or a handler, in milliseconds, or 0. As in BaseX, the default does not hold for the administrator. */
-export function timeoutOf(options: SessionOptions | undefined, user: string): number {
-  return options?.timeout === undefined && user === ADMIN ? 0 : numberOption(options, 'timeout') * 1000;
+  return options?.[name] !== 'false';
 }
 
 export class Activity {

@@ -69,10 +69,12 @@ export class Jobs {
     const work = { baseUri, log, parcel, bindings, replies, options, socket: service ? undefined : socket };
     const added = await this.#add({ id, text, user, cache, work, isService: service }, times);
     if (service) {
-      await this.#services.add({ id, text, user, cache, baseUri, log, options, start, interval, end }).catch(async (error) => {
-        await this.stop(id, false, activity);
-        throw error;
-      });
+      await this.#services
+        .add({ id, text, user, cache, baseUri, log, options, start, interval, end })
+        .catch(async (error) => {
+          await this.stop(id, false, activity);
+          throw error;
+        });
     }
     return added;
   }
@@ -121,7 +123,12 @@ export class Jobs {
     const listed = [...jobs.values()].filter((job) => job.state !== 'lost' && (id === null || job.id === id));
     return listed.map(({ id, type, state, user, text, registered, began, ended, start, end, interval, lock }) => ({
       ...{ id, type, state, user, query: text, registered: new Date(registered), updating: lock !== undefined },
-      ...{ duration: began && Math.max((ended ?? Date.now()) - began, 0), start: date(start), end: date(end), interval },
+      ...{
+        duration: began && Math.max((ended ?? Date.now()) - began, 0),
+        start: date(start),
+        end: date(end),
+        interval,
+      },
     }));
   }
 
@@ -229,12 +236,16 @@ export class Jobs {
     };
     clearTimeout(this.#timer);
     this.#due = due;
-    if (due < Infinity) this.#timer = later(Math.min(due - Date.now(), LONGEST_TIMER_MS), () => void tick().catch(ignore));
+    if (due < Infinity)
+      this.#timer = later(Math.min(due - Date.now(), LONGEST_TIMER_MS), () => void tick().catch(ignore));
   }
 
   #start(job: Job, work: Work, key: string): void {
     const activity = this.#context.begin(`JOB:${job.id}`, job.user, work.options);
-    Object.assign(activity, { socket: work.socket, job: { serial: job.serial, run: job.runs, id: Promise.resolve(job.id) } });
+    Object.assign(activity, {
+      socket: work.socket,
+      job: { serial: job.serial, run: job.runs, id: Promise.resolve(job.id) },
+    });
     activity.caller.type = job.type;
     this.#local.set(key, activity);
     const run = this.#run(job, work, activity).then((outcome) => {
@@ -246,7 +257,11 @@ export class Jobs {
     this.#runs.add(run);
   }
 
-  async #run(job: Job, { baseUri, parcel, bindings, socket, replies, log }: Work, activity: Activity): Promise<Outcome> {
+  async #run(
+    job: Job,
+    { baseUri, parcel, bindings, socket, replies, log }: Work,
+    activity: Activity,
+  ): Promise<Outcome> {
     const context = this.#context;
     const began = performance.now();
     const output = replies ? 'messages' : job.cache ? 'parcel' : 'nothing';
@@ -284,7 +299,7 @@ export class Jobs {
           }
           resolve();
         } catch (error) {
-          reject(error as Error);
+          reject(error);
         }
         this.#waiters.delete(check);
         signal.removeEventListener('abort', check);

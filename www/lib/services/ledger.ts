@@ -34,8 +34,8 @@ export interface Keeper {
   pageAnswers(): Promise<void>;
   /** What the members that are not among `living` left undone, for a leader that starts with nothing. */
   recover(living: Member[]): Promise<Tables | undefined>;
-  /** This member now leads. Operations that it proposes here come before those of the others. */
-  took(isFirst: boolean, silent?: Member): void;
+  /** This member now leads, as the first or in place of one that fell silent, and finds some members dead. */
+  took(isFirst: boolean, silent: Member | undefined, dead: Member[]): void;
   gone(member: Member): void;
   changed(): void;
 }
@@ -125,14 +125,21 @@ export class Ledger implements Candidate {
     if (!(await this.#election.stillHoldsLock())) return this.#election.resign();
     const former = this.#state;
     const tables = { members: new Map([[this.member, 0]]), jobs: new Map(), sockets: new Map(), lastJob: 0 };
-    const state: State = former ?? { ...tables, lineage: this.member, term: 0, leader: '', version: 0, now: Date.now() };
+    const state: State = former ?? {
+      ...tables,
+      lineage: this.member,
+      term: 0,
+      leader: '',
+      version: 0,
+      now: Date.now(),
+    };
     const silent = forced && state.leader !== this.member ? state.leader : undefined;
     if (remains) merge(state, remains);
     Object.assign(state, { leader: this.member, term: Math.max(state.term + 1, Date.now()) });
     this.#state = state;
     this.#publish(state);
     this.#adopt(state);
-    this.#keeper.took(!former, silent);
+    this.#keeper.took(!former, silent, [...(remains?.members.keys() ?? [])]);
   }
 
   #say(note: LedgerNote): void {

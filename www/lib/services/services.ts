@@ -6,7 +6,7 @@ import { failure } from '../common/error.js';
 import type { Caller, OwnerSettings, PageApi, Report, SessionOptions, SocketEvent } from '../common/protocol.js';
 import type { Rpc } from '../common/rpc.js';
 import type { Peers } from '../owner/peers.js';
-import { ADMIN, Activity, isOn, numberOption, timeoutOf } from './activity.js';
+import { ADMIN, Activity, isOn, numberOption } from './activity.js';
 import type { Annex } from './annex.js';
 import { Bus, type Delivery } from './bus.js';
 import type { Context } from './context.js';
@@ -91,7 +91,8 @@ export class Services implements Context, Keeper {
     throw failure('store:unsupported', `The service "${service}" is not available to this request.`);
   }
 
-  report(reports: Report[]): void {
+  report(reports: Report[], options: SessionOptions | undefined): void {
+    this.options = options;
     for (const report of reports) {
       switch (report[0]) {
         case 'running':
@@ -140,8 +141,8 @@ export class Services implements Context, Keeper {
 
   async perform({ caller, user }: Activity, request: Request, isJob: boolean): Promise<unknown> {
     const { ticket, options } = caller;
-    const whole = { ...request, user, options };
-    return (await this.#page.call('perform', ticket, whole, isJob, timeoutOf(options, user))).value;
+    const whole = { ...request, user, session: { options: options ?? {} } };
+    return (await this.#page.call('perform', ticket, whole, isJob)).value;
   }
 
   halt(activity: Activity): void {
@@ -191,7 +192,9 @@ export class Services implements Context, Keeper {
       this.#bus.reconcile(state);
       if (this.#leaving) return;
       if (leads) this.#saving ??= later(SAVE_MS, () => void this.#save());
-      const hasJobs = [...state.jobs.values()].some((job) => job.member === member && !job.isService && !isFinished(job));
+      const hasJobs = [...state.jobs.values()].some(
+        (job) => job.member === member && !job.isService && !isFinished(job),
+      );
       this.#holdProcess(hasJobs || !this.#bus.isIdle);
     });
   }
@@ -222,9 +225,8 @@ export class Services implements Context, Keeper {
   #activityOf(caller: Caller): Activity {
     const activity = this.#activities.get(caller.ticket) ?? new Activity(caller, this.#pageAddress);
     activity.caller = { ...caller, type: activity.caller.type };
-    if (caller.ticket <= 0) return activity;
-    this.#activities.set(caller.ticket, activity);
-    this.options = caller.options ?? this.options;
+    if (caller.ticket > 0) this.#activities.set(caller.ticket, activity);
+    if (caller.ticket === 0) this.options = caller.options;
     return activity;
   }
 
@@ -256,7 +258,6 @@ export class Services implements Context, Keeper {
   #ended({ ticket, text, began, user = ADMIN, options, isLogged }: Caller, ms: number, error?: string): void {
     const activity = this.#activities.get(ticket);
     if (activity) this.end(activity);
-    this.options = options ?? this.options;
     if (!isLogged) return;
     const address = this.#pageAddress;
     this.#write({ time: began, address, user, type: 'REQUEST', message: text }, options);

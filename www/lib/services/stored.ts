@@ -126,8 +126,8 @@ export class Remains {
         text: job.text.slice(0, TEXT_KEPT).toWellFormed(),
         work: {},
         next: undefined,
-        // The service itself resumes, and needs its id.
-        cache: job.cache && !job.isService,
+        // So its id is free for the next page load to use.
+        cache: false,
       })),
       sockets: [...sockets.values()].map((socket) => ({
         ...socket,
