@@ -57,7 +57,11 @@ async function buildScripts() {
       ...common,
       platform: 'node',
       minify: false,
-      entryPoints: { node: 'www/lib/node/index.ts', 'node-worker': 'www/lib/node/worker.ts' },
+      entryPoints: {
+        node: 'www/lib/node/index.ts',
+        'node-worker': 'www/lib/node/worker.ts',
+        cli: 'www/lib/cli/main.ts',
+      },
     }),
     build({ ...common, entryPoints: { 'demo/main': 'www/demo/main.ts' } }),
   ]);

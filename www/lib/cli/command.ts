@@ -1,0 +1,54 @@
+// What the commands of `xylarium` have in common.
+
+import { existsSync } from 'node:fs';
+import type { ParseArgsConfig } from 'node:util';
+import { type Store, open } from '../node/index.js';
+import type { Progress } from './progress.js';
+
+export type Flags = Record<string, string | boolean | (string | boolean)[] | undefined>;
+
+export interface Invocation {
+  operands: string[];
+  flags: Flags;
+  /** Aborts on SIGINT and SIGTERM. */
+  signal: AbortSignal;
+  progress: Progress;
+}
+
+export interface Command {
+  /** What follows the command's name. */
+  usage: string;
+  summary: string;
+  /** The lines of `--help` for its own flags. */
+  help: string;
+  /** Beside `--store`, `--quiet` and `--help`. */
+  flags: ParseArgsConfig['options'];
+  /** The least and the most operands. */
+  operands: [number, number];
+  run(invocation: Invocation): Promise<void>;
+}
+
+/** The command line is wrong: exit code 2. */
+export class UsageError extends Error {}
+
+export function textFlag(flags: Flags, name: string): string | undefined {
+  const value = flags[name];
+  return typeof value === 'string' ? value : undefined;
+}
+
+/** Lends the store of `--store`, or without that flag one in memory. */
+export async function withStore<T>(flags: Flags, work: (store: Store) => Promise<T>): Promise<T> {
+  const directory = textFlag(flags, 'store');
+  if (directory === '') throw new UsageError('--store needs a directory.');
+  const store = await open(directory ?? 'xylarium', directory ? {} : { storage: 'memory' });
+  try {
+    return await work(store);
+  } finally {
+    await store.close();
+  }
+}
+
+export function needPath(path: string): string {
+  if (!existsSync(path)) throw new UsageError(`There is no file or directory '${path}'.`);
+  return path;
+}
