@@ -12,6 +12,8 @@ use crate::{Database, Info, Store, Timestamp, Writer, path};
 /// What follows the name of the database in the name of a backup; a zero stands for any digit.
 const STAMP: &str = "-0000-00-00-00-00-00";
 
+const COMMENT: &str = "comment";
+
 /// A backup is named for its database and the second, in UTC, in which it was made: `shop-2030-12-31-23-59-59`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Backup {
@@ -71,6 +73,11 @@ impl Store {
         Ok(self.pages.get::<CachedRecord>(self.newest_backup(&backup.name)?.1)?.record.info())
     }
 
+    pub fn backup_comment(&self, backup: &Backup) -> Result<String> {
+        let cached = self.pages.get::<CachedRecord>(self.newest_backup(&backup.name)?.1)?;
+        Ok(cached.record.options.get(COMMENT).unwrap_or_default().to_owned())
+    }
+
     /// A backup, or the newest of a database, as one file. Pass [`Store::pages`] to its `next_chunk`.
     pub fn export_backup(&self, name: &str) -> Result<ArchiveWriter> {
         let (backup, link) = self.newest_backup(name)?;
@@ -102,9 +109,20 @@ impl Store {
 impl Writer {
     /// Replaces a backup of the same second.
     pub fn create_backup(&self, database: &str) -> Result<Backup> {
+        self.create_commented_backup(database, "")
+    }
+
+    /// The comment is kept among the options of the copy, so that it travels with the backup's file.
+    pub fn create_commented_backup(&self, database: &str, comment: &str) -> Result<Backup> {
         self.step(|store| {
-            let (backup, copy) =
+            let (backup, mut copy) =
                 (Backup::new(database, self.now()), self.transaction().copy_tree(store.database_link(database)?)?);
+            if !comment.is_empty() {
+                let mut record: Record = self.transaction().pages().get::<CachedRecord>(copy)?.record.clone();
+                record.options.keep(COMMENT, comment.to_owned())?;
+                self.transaction().free(copy);
+                copy = record.write(self.transaction())?;
+            }
             self.replace_tree(Space::Backup, &backup.name, Some(copy)).map(|()| backup)
         })
     }
@@ -150,6 +168,7 @@ impl Writer {
     /// Makes the pages at `link` the database `name`. No id that the replaced database gave out is given out again.
     fn install(&self, store: &Store, name: &str, link: Link) -> Result<()> {
         let mut record: Record = self.transaction().pages().get::<CachedRecord>(link)?.record.clone();
+        record.options.forget(COMMENT);
         match store.find_database(name) {
             Ok(replaced) => record.table.next_id = record.table.next_id.max(replaced.map_or(0, |it| it.info().next_id)),
             // Damage is a reason to restore.

@@ -6,6 +6,7 @@ use index::Indexer;
 use pages::Batch;
 use tree::stored::StoredRows;
 use tree::{Edits, Node, Table};
+use xdm::hash::{HashMap, HashSet};
 use xdm::{Error, Result, bail, error};
 
 use crate::record::Record;
@@ -124,7 +125,7 @@ impl Writer {
     pub fn delete(&self, database: &str, paths: &[&str]) -> Result<usize> {
         self.step(|store| {
             let database = store.database(database)?;
-            let (mut draft, mut deleted) = (Draft::new(self, &database), xdm::hash::HashSet::default());
+            let (mut draft, mut deleted) = (Draft::new(self, &database), HashSet::default());
             for path in paths {
                 for resource in database.resources(path)? {
                     if deleted.insert(resource.key()) {
@@ -138,18 +139,36 @@ impl Writer {
 
     /// Renames the resources at `from` and in the folder `from`. They keep their order and ids. Gives their number.
     pub fn rename(&self, database: &str, from: &str, to: &str, collision: Collision) -> Result<usize> {
-        let (from, to) = (path::normalize(from), path::normalize(to));
+        self.rename_all(database, &[(from, to)], collision)
+    }
+
+    /// As [`Writer::rename`], for several paths at the same moment, so two resources can change places.
+    pub fn rename_all(&self, database: &str, renames: &[(&str, &str)], collision: Collision) -> Result<usize> {
         self.step(|store| {
             let database = store.database(database)?;
-            let (mut draft, moving) = (Draft::new(self, &database), database.resources(&from)?);
-            if moving.is_empty() || from == to {
-                return Ok(moving.len());
+            let (mut draft, mut moves, mut leaving) = (Draft::new(self, &database), Vec::new(), HashSet::default());
+            for (from, to) in renames {
+                let (from, to) = (path::normalize(from), path::normalize(to));
+                for resource in database.resources(&from)? {
+                    if !leaving.insert(resource.key()) {
+                        bail!("XUDY0017", "The resource '{}' can be renamed only once.", resource.path);
+                    }
+                    draft.paths.remove(&resource.key());
+                    moves.push((path::for_resource(&path::moved(&resource.path, &from, &to))?, resource));
+                }
             }
-            let mut leaving: xdm::hash::HashSet<Vec<u8>> = moving.iter().map(Resource::key).collect();
-            moving.iter().for_each(|resource| draft.paths.remove(&resource.key()));
-            for resource in &moving {
-                let path = path::for_resource(&path::moved(&resource.path, &from, &to))?;
-                for other in resource::at(database.record().resources, database.pages(), &path)? {
+            if moves.iter().all(|(path, resource)| *path == resource.path) {
+                return Ok(moves.len());
+            }
+            let mut arrived = HashMap::<&str, &Resource>::default();
+            for (path, resource) in &moves {
+                // Resources that had one path may keep having one.
+                if let Some(other) = arrived.insert(path, resource).filter(|other| other.path != resource.path)
+                    && (collision != Collision::KeepBoth || !resource.is_document() && !other.is_document())
+                {
+                    return Err(taken(path));
+                }
+                for other in resource::at(database.record().resources, database.pages(), path)? {
                     if !leaving.contains(&other.key()) && collision.displaces(resource, &other)? {
                         leaving.insert(other.key());
                         draft.remove(&other)?;
@@ -158,9 +177,9 @@ impl Writer {
                 if let Content::Document(id) = resource.content {
                     draft.documents.push((id, Some(path.clone())));
                 }
-                Resource { path, ..resource.clone() }.put(&mut draft.paths);
+                Resource { path: path.clone(), ..resource.clone() }.put(&mut draft.paths);
             }
-            draft.save(&database).map(|()| moving.len())
+            draft.save(&database).map(|()| moves.len())
         })
     }
 }

@@ -88,6 +88,10 @@ impl Options {
         Ok(())
     }
 
+    pub(crate) fn forget(&mut self, name: &str) {
+        self.values.retain(|(known, _)| known != name);
+    }
+
     fn put(&mut self, name: &str, value: String) {
         match self.values.iter_mut().find(|(known, _)| known == name) {
             Some((_, old)) => *old = value,

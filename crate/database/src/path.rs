@@ -5,9 +5,9 @@ use xdm::{Result, bail};
 /// In bytes, for a path and for the name of a database.
 pub const MAX_LEN: usize = 2000;
 
-/// Letters, digits and some signs, and dots anywhere but at the ends.
+/// ASCII letters, digits and some signs, and dots anywhere but at the ends.
 pub fn is_database_name(name: &str) -> bool {
-    let is_allowed = |c: char| c.is_alphanumeric() || "-+=~!#$%^&()[]{}@'`_.".contains(c);
+    let is_allowed = |c: char| c.is_ascii_alphanumeric() || "-+=~!#$%^&()[]{}@'`_.".contains(c);
     (1..=MAX_LEN).contains(&name.len())
         && name.chars().all(is_allowed)
         && !name.starts_with('.')

@@ -18,6 +18,8 @@ const FINISH: &str = "pages:finish";
 /// | `pages:stage` | `[number, bytes]` pairs, which later reads must find | |
 /// | `pages:finish` | `{ root, pages, freed, endPage }`: what a write has changed | |
 /// | `items` | the next items of an iterated query | comes when the caller wants more |
+/// | `chunks` | the next parts of a file for the caller | |
+/// | `fetch` | a URL | `{ bytes, type }` |
 /// | `trace` | a message | |
 /// | `clock` | | microseconds since 1970 |
 /// | `sleep` | milliseconds | comes when they have passed |
@@ -75,11 +77,18 @@ pub struct Link {
     /// The entries before this one have been replayed in the current run.
     replayed: Cell<usize>,
     awaited: Cell<Option<Awaited>>,
+    has_refreshed: Cell<bool>,
 }
 
 impl Link {
     pub(crate) fn new(host: Rc<dyn Host>) -> Link {
-        Link { host, journal: RefCell::default(), replayed: Cell::new(0), awaited: Cell::new(None) }
+        Link {
+            host,
+            journal: RefCell::default(),
+            replayed: Cell::new(0),
+            awaited: Cell::new(None),
+            has_refreshed: Cell::new(false),
+        }
     }
 
     /// Calls made directly are not journalled.
@@ -136,7 +145,13 @@ impl Link {
         Ok(())
     }
 
+    /// True once in a request, however often that runs.
+    pub(crate) fn is_first_refresh(&self) -> bool {
+        !self.has_refreshed.replace(true)
+    }
+
     pub(crate) fn end_request(&self) {
+        self.has_refreshed.set(false);
         self.journal.take();
         self.replayed.set(0);
     }

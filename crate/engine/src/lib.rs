@@ -1,16 +1,22 @@
 //! Joins queries and databases. A [`Session`] serves the `requests` of one evaluator. Each request runs in an [`Env`],
 //! which is also what the function `modules` see, and reaches the outside only through the [`Host`].
 
+pub mod commands;
 mod convert;
 mod environment;
 mod errors;
+pub mod evaluation;
 mod host;
+mod media_types;
 pub mod modules;
+pub mod options;
+mod properties;
 mod requests;
 mod session;
+mod updates;
 mod value;
 
-pub use environment::Env;
+pub use environment::{Env, SessionState};
 pub use errors::error_value;
 pub use host::{Host, Link, host_error};
 pub use session::Session;

@@ -19,6 +19,7 @@ pub struct Query {
     pub(crate) options: Vec<(QName, Str)>,
     pub(crate) is_updating: bool,
     pub(crate) mixes_updates: bool,
+    pub(crate) calls_writing: bool,
 }
 
 pub struct CompiledGlobal {
@@ -45,6 +46,17 @@ impl Query {
     /// With `MIXUPDATES`, whether it may be.
     pub fn is_updating(&self) -> bool {
         self.is_updating
+    }
+
+    /// Whether it updates, or calls a function such as `file:write`.
+    pub fn may_write(&self) -> bool {
+        self.is_updating || self.calls_writing
+    }
+
+    /// The `db:` options that it declares, by local name.
+    pub fn host_options(&self) -> impl Iterator<Item = (&str, &str)> {
+        let declared = self.options.iter().filter(|(name, _)| &*name.uri() == xdm::ns::DB);
+        declared.map(|(name, value)| (name.local().as_str(), value.as_str()))
     }
 
     /// The main module, and then the library modules. A query that is kept goes stale when one of those changes.

@@ -108,6 +108,16 @@ pub trait Environment: Any {
         0
     }
 
+    /// Refuses a `db:` option or pragma that is not known, or its value. Tells whether it has an effect.
+    fn check_option(&self, _name: &str, _value: &str) -> Result<bool> {
+        Ok(false)
+    }
+
+    /// Runs `work` while these `db:` options hold.
+    fn with_options(&self, _options: &[(&str, &str)], work: &dyn Fn() -> Result<Sequence>) -> Result<Sequence> {
+        work()
+    }
+
     /// How deeply function calls may nest.
     fn max_call_depth(&self) -> u32 {
         10_000

@@ -5,8 +5,9 @@ import { cases as limits } from './limits.js';
 import { cases as queries } from './queries.js';
 import { cases as resources } from './resources.js';
 import { cases as transactions } from './transactions.js';
+import { cases as updates } from './updates.js';
 
-export const cases = { ...queries, ...resources, ...formats, ...transactions, ...limits };
+export const cases = { ...queries, ...resources, ...formats, ...transactions, ...updates, ...limits };
 
 /** Gives a case a new store, and a way to open it again with a cold cache and other options. */
 export async function runCase(title, xylarium, name, options) {

@@ -2,6 +2,7 @@
 
 export { type CallSite, XylariumError } from '../common/error.js';
 export type { JobDetails, JobOptions, Jobs, ServiceDetails } from './jobs.js';
+export type { Backups } from './backups.js';
 export type { Transaction } from './queries.js';
 export type { Database, Files } from './resources.js';
 export type { Socket, SocketCloseEvent, SocketEventMap } from './socket.js';

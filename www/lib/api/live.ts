@@ -18,7 +18,8 @@ export function live<T>(
   options: LiveOptions,
   callback: (items: T[]) => void,
 ): Subscription {
-  const request = queryRequest('live', source, options);
+  // A later OPEN or SET does not change what the query means.
+  const request = { ...queryRequest('live', source, options), session: connection.session.state };
   const { onError = console.error } = options;
   const stop = new AbortController();
   const { signal } = stop;

@@ -1,8 +1,12 @@
 import type { Access, Options } from '../client/access.js';
 import type { Request } from '../client/evaluator.js';
+import { Queue } from '../common/async.js';
 import { failure } from '../common/error.js';
+import { Backups } from './backups.js';
+import { fetchForEngine } from './download.js';
+import { execute } from './execute.js';
 import { Database, Files, single } from './resources.js';
-import type { DatabaseOptions, Item, QueryOptions } from './types.js';
+import type { DatabaseOptions, ExecuteOptions, Item, QueryOptions } from './types.js';
 import type { Source } from './xq.js';
 
 /** @internal */
@@ -30,12 +34,15 @@ export function queryRequest(output: string, source: Source, options: QueryOptio
 /** The queries and databases of a store, or of a transaction in it. */
 export abstract class Queries {
   readonly files: Files;
+  readonly backups: Backups;
+  readonly #scripts = new Queue();
   readonly #access: Access;
 
   /** @internal */
   constructor(access: Access) {
     this.#access = access;
     this.files = new Files(access, null);
+    this.backups = new Backups(access);
   }
 
   async query<T = Item>(source: Source, options: QueryOptions = {}): Promise<T[]> {
@@ -50,6 +57,14 @@ export abstract class Queries {
   /** How the query would run. It is compiled, and not run. */
   async explain(source: Source, options: QueryOptions = {}): Promise<{ plan: string; rewrites: string[] }> {
     return this.#access.read(single(queryRequest('plan', source, options)), queryOptions(options));
+  }
+
+  /**
+   * Runs BaseX commands in string or XML syntax, and gives their output. The opened database and the options that they
+   * set stay with the store, and apply to its queries.
+   */
+  execute(script: string, options: ExecuteOptions = {}): Promise<string> {
+    return this.#scripts.run(() => execute(this.#access, script, options));
   }
 
   /** Makes an empty database, in place of any of that name. */
@@ -76,7 +91,14 @@ export abstract class Queries {
 
 /** @internal */
 export function queryOptions({ signal, timeout, onTrace = console.info }: QueryOptions): Options {
-  return { signal, timeout, services: { trace: (message: string) => void onTrace(message) } };
+  return {
+    signal,
+    timeout,
+    services: {
+      trace: (message: string) => void onTrace(message),
+      fetch: (url: string) => fetchForEngine(url, signal),
+    },
+  };
 }
 
 /** Reads its own writes. Calls run in the order in which they are made. */

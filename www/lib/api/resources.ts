@@ -1,12 +1,24 @@
 import type { Access, Task } from '../client/access.js';
 import { type Request, resultOf } from '../client/evaluator.js';
+import { download } from './download.js';
 import { type Entries, importEntries } from './import.js';
-import type { Cancellation, Content, DatabaseInfo, ImportReport, PutAllOptions, PutOptions } from './types.js';
+import type {
+  Cancellation,
+  Content,
+  DatabaseInfo,
+  ExportOptions,
+  ImportReport,
+  PutAllOptions,
+  PutOptions,
+} from './types.js';
 
 /** @internal */
 export function single<T>(request: Request): Task<T> {
   return async (send) => resultOf(await send(request)) as T;
 }
+
+/** @internal */
+export const BACKUP_TYPE = 'application/octet-stream';
 
 /** What a database and the file area have in common. */
 export abstract class Resources {
@@ -85,5 +97,15 @@ export class Database extends Resources {
 
   info(): Promise<DatabaseInfo> {
     return this.read({ op: 'info' });
+  }
+
+  /** A ZIP of the resources. Documents have their DOCTYPE. */
+  export({ serialization, ...options }: ExportOptions = {}): Promise<Blob> {
+    return download(this.access, { op: 'export', database: this.name, serialization }, 'application/zip', options);
+  }
+
+  /** The file that `backups.download` would give for a backup made now. It takes no room in the store. */
+  backup(options: Cancellation = {}): Promise<Blob> {
+    return download(this.access, { op: 'archive', database: this.name ?? '' }, BACKUP_TYPE, options);
   }
 }

@@ -1,5 +1,6 @@
 import { Connection, type Settings } from '../client/connection.js';
 import type { Runtime } from '../client/runtime.js';
+import { ignore } from '../common/async.js';
 import { failure } from '../common/error.js';
 import { iterate } from './iterate.js';
 import { Jobs } from './jobs.js';
@@ -61,7 +62,9 @@ export class Store extends Queries {
   }
 
   /** Waits for the calls that are running, ends iterators, live queries, sockets and jobs, and stops the workers. */
-  close(): Promise<void> {
+  async close(): Promise<void> {
+    // A database made under MAINMEM lasts only while it is opened.
+    if (this.#connection.session.state?.temporary) await this.execute('CLOSE').catch(ignore);
     return this.#connection.close();
   }
 }

@@ -105,6 +105,21 @@ export interface LiveOptions extends QueryOptions {
   onError?: (error: Error) => void;
 }
 
+export type ExecuteOptions = Pick<QueryOptions, 'signal' | 'timeout' | 'onTrace' | 'resources'>;
+
+export type ExportOptions = Pick<QueryOptions, 'signal' | 'timeout' | 'serialization'>;
+
+export interface BackupInfo {
+  /** The name of the database, and the second of the backup in UTC: `shop-2030-12-31-23-59-59`. */
+  name: string;
+  database: string;
+  /** In ISO 8601. */
+  date: string;
+  /** As in `DatabaseInfo`. */
+  size: number;
+  comment: string;
+}
+
 export interface Subscription {
   close(): void;
 }

@@ -20,6 +20,8 @@ export interface Options {
 
 /** The way to the engine: directly, or through a transaction. */
 export interface Access {
+  /** The opened database and the options, as the last command left them. Every request carries them. */
+  readonly session: { state?: { temporary?: boolean; options: Record<string, string> } };
   /** Runs a task on a snapshot. If the engine says that it needs to write, it runs again as a write. */
   read<T>(task: Task<T>, options?: Options): Promise<T>;
   /** Runs a task whose changes are kept only if it succeeds. */

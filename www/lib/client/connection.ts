@@ -28,6 +28,7 @@ export class Connection implements Access, PageApi {
   readonly events = new EventTarget();
   readonly runtime: Runtime;
   readonly settings: Settings;
+  readonly session: Access['session'] = {};
   readonly #thread: Thread;
   readonly #owner: Rpc<OwnerApi>;
   readonly #leases: Leases;
@@ -160,7 +161,7 @@ export class Connection implements Access, PageApi {
       const write: Access['write'] = (task, taskOptions = {}) =>
         this.#watched(taskOptions, (call) => steps.run(() => take(task, call, taskOptions)));
       try {
-        const result = await unlessAborted(body({ read: write, write }), signal);
+        const result = await unlessAborted(body({ read: write, write, session: this.session }), signal);
         // Calls that the body did not wait for belong to the transaction too.
         await unlessAborted(
           steps.run(() => (ended = true)),
@@ -240,6 +241,7 @@ export class Connection implements Access, PageApi {
   async #run<T>(task: Task<T>, call: Call, options: Options, at: Partial<Step>, snapshot?: number): Promise<T> {
     const { id = 0, ...state } = at;
     const limits = this.settings.inputLimits;
+    const session = options.isJob ? undefined : this.session.state;
     const serve = (evaluator: Evaluator, request: Request) => {
       const split = (work: Fork) => fork(this.#jobPool, this.settings.workers, request, work, call);
       call.watcher?.sends(request);
@@ -247,7 +249,8 @@ export class Connection implements Access, PageApi {
     };
     try {
       return await (options.isJob ? this.#jobPool : this.#pool).use(
-        (evaluator) => task((request) => serve(evaluator, { ...request, ...state, ...moment(), limits }), call),
+        (evaluator) =>
+          task((request) => serve(evaluator, { session, ...request, ...state, ...moment(), limits }), call),
         call.signal,
         options.parked || options.isJob,
       );

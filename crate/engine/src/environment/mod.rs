@@ -2,7 +2,10 @@
 
 mod given;
 mod indexed;
+mod locations;
 mod reads;
+mod settings;
+mod state;
 mod uris;
 
 use std::any::Any;
@@ -13,31 +16,40 @@ use std::rc::Rc;
 use database::{Database, Store, Writer};
 use pages::{Pager, Snapshot};
 use query::library::Call;
-use query::{Environment, ModuleSource, Reference, Resource, Sequence};
+use query::{Environment, ModuleSource, Permission, Reference, Resource, Sequence};
 use tree::Node;
 use xdm::hash::HashMap;
 use xdm::{Platform, Result, Str, TextDecoder, Timezone, error};
 
 use self::given::Given;
+pub use self::locations::{Located, file_path};
 pub(crate) use self::reads::Reads;
 use self::reads::Subject;
+pub use self::state::{Opened, SessionState};
+pub use self::uris::{absolute, file_uri};
+use crate::options::Options;
 use crate::{Link, Value};
 
-/// Reads see the state in which the request began, whatever it writes.
+/// Databases are read in the state in which it began, whatever it writes. Files are read with its own writes.
+#[derive(Clone)]
 pub struct Env {
     link: Rc<Link>,
     snapshot: Snapshot,
     store: Store,
     /// Only a request that holds the write lock has page numbers.
     numbers: Option<Range<u64>>,
-    writer: OnceCell<Writer>,
+    writer: Rc<OnceCell<Writer>>,
     /// Milliseconds since 1970. The caller reads the clock, so a request that runs again sees the same time.
     now: u64,
     timezone: Timezone,
-    seed: Cell<u64>,
+    seed: Rc<Cell<u64>>,
     default_database: Option<Str>,
-    given: Given,
     input_limits: formats::Limits,
+    opened: Option<Opened>,
+    /// Those of the session, as the query and its pragmas have changed them.
+    options: RefCell<Rc<Options>>,
+    permission: Permission,
+    given: Rc<Given>,
     subjects: RefCell<Vec<Subject>>,
     /// Documents that are not stored, by URI.
     parsed: RefCell<HashMap<String, Node>>,
@@ -51,21 +63,53 @@ impl Env {
         for (name, value) in request.record_field("limits")? {
             input_limits.set(name, value.as_u64().unwrap_or(u64::MAX))?;
         }
+        let SessionState { opened, options } = SessionState::from_value(request.field("session"))?;
         Ok(Env {
             input_limits,
             link,
             store: Store::open(&snapshot),
             snapshot,
             numbers: number("firstPage").zip(number("endPage")).map(|(first, end)| first..end),
-            writer: OnceCell::new(),
+            writer: Rc::default(),
             now: number("now").unwrap_or_default(),
             timezone: request.field("zone").as_i64().unwrap_or_default().clamp(-14 * 60, 14 * 60) as Timezone,
-            seed: Cell::new(number("seed").unwrap_or_default()),
+            seed: Rc::new(Cell::new(number("seed").unwrap_or_default())),
             default_database: request.optional_string_field("database")?.cloned(),
-            given: Given::from_request(request)?,
+            opened,
+            options: RefCell::new(Rc::new(options)),
+            permission: Permission::Admin,
+            given: Rc::new(Given::from_request(request)?),
             subjects: RefCell::default(),
             parsed: RefCell::default(),
         })
+    }
+
+    /// The environment for what comes next in the same request. It sees all that this one wrote, and commits with it.
+    pub fn successor(&self, state: &SessionState) -> Rc<Env> {
+        Rc::new(Env {
+            store: self.writer.get().map_or_else(|| Store::open(&self.snapshot), Writer::store),
+            opened: state.opened.clone(),
+            options: RefCell::new(Rc::new(state.options.clone())),
+            parsed: RefCell::default(),
+            ..self.clone()
+        })
+    }
+
+    /// Every command, every function that reaches the store and every update of stored nodes comes through here.
+    /// `database` is the one that it concerns, if it concerns one.
+    pub fn require(&self, needed: Permission, database: Option<&str>) -> Result<()> {
+        if self.permission >= needed {
+            return Ok(());
+        }
+        let place = database.map(|name| format!(" on '{name}'")).unwrap_or_default();
+        Err(error!("basex:permission", "This needs the permission '{}'{place}.", needed.name()))
+    }
+
+    /// Makes the request read its pages from the backend. When it runs again it keeps those that it has read.
+    pub(crate) fn forget_cached_pages(&self) {
+        if self.link.is_first_refresh() {
+            self.store.pages().pager().clear();
+        }
     }
 
     /// For the body of a function in `modules`.
@@ -118,13 +162,14 @@ impl Env {
         self.store.find_database(name)
     }
 
-    pub fn default_database(&self) -> Option<&Str> {
-        self.default_database.as_ref()
+    /// The file area with the request's own writes. A live query that calls this runs again after every commit.
+    pub fn files(&self) -> Store {
+        self.writer.get().map_or_else(|| self.store().clone(), Writer::store)
     }
 
     pub fn read_file(&self, path: &str) -> Result<Option<Vec<u8>>> {
         self.note(Subject::File(path.into()));
-        self.store.read_file(path)
+        self.writer.get().map_or_else(|| self.store.read_file(path), |writer| writer.store().read_file(path))
     }
 
     pub(crate) fn has_given_resources(&self) -> bool {
@@ -165,11 +210,32 @@ impl Environment for Env {
     }
 
     fn modules(&self, namespace: &str, location: Option<Reference<'_>>) -> Result<Vec<ModuleSource>> {
-        Ok(self.module_at(namespace, location)?.into_iter().collect())
+        self.modules_at(namespace, location)
     }
 
     fn indexed(&self, table: &Rc<tree::Table>) -> Option<Rc<dyn query::Indexed>> {
         self.database_of(table)
+    }
+
+    fn check_option(&self, name: &str, value: &str) -> Result<bool> {
+        settings::check_declared(name, value)
+    }
+
+    fn with_options(&self, options: &[(&str, &str)], work: &dyn Fn() -> Result<Sequence>) -> Result<Sequence> {
+        let outer = self.options();
+        let result = options.iter().try_for_each(|(name, value)| self.set_option(name, value)).and_then(|()| work());
+        self.options.replace(outer);
+        result
+    }
+
+    fn dtd_catalogs(&self) -> Option<Vec<String>> {
+        let options = self.options().for_import(self.default_import_options()).ok()?;
+        options.dtd.then_some(options.catalogs)
+    }
+
+    fn fuzzy_errors(&self) -> u32 {
+        let options = self.options();
+        options.changed().find(|(name, _)| *name == "lserror").and_then(|(_, errors)| errors.parse().ok()).unwrap_or(0)
     }
 
     fn now(&self) -> Result<i128> {

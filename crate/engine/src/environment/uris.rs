@@ -4,7 +4,7 @@
 use std::rc::Rc;
 
 use database::{Database, path};
-use formats::{ImportOptions, Importer};
+use formats::{Chunk, ImportOptions, Importer, ParserKind};
 use query::{ModuleSource, Reference, Resource};
 use text::uri;
 use tree::{Builder, Node, Origin};
@@ -15,7 +15,7 @@ use super::Env;
 /// The root of the file area, and the base URI of a query that has none.
 const FILE_ROOT: &str = "file:///";
 
-fn absolute(Reference { uri, base }: Reference<'_>) -> String {
+pub fn absolute(Reference { uri, base }: Reference<'_>) -> String {
     uri::resolve(uri, &uri::resolve(base.unwrap_or_default(), FILE_ROOT))
 }
 
@@ -24,7 +24,7 @@ fn without_base(uri: &str) -> Reference<'_> {
 }
 
 /// The path of a `file:` URI, or of a location that has no scheme.
-fn path_of(location: &str) -> Option<String> {
+pub(super) fn path_of(location: &str) -> Option<String> {
     match uri::scheme(location) {
         None => Some(location.to_owned()),
         Some("file") => uri::decode(&location["file:".len()..]),
@@ -32,13 +32,22 @@ fn path_of(location: &str) -> Option<String> {
     }
 }
 
-fn file_uri(path: &str) -> String {
+pub fn file_uri(path: &str) -> String {
     format!("{FILE_ROOT}{}", uri::escape(path, |byte| byte.is_ascii_alphanumeric() || b"/-._~".contains(&byte)))
 }
 
 impl Env {
     /// The databases and paths that a reference may mean: as written, then unescaped, then resolved against its base.
     fn database_paths(&self, reference: Reference<'_>) -> Result<Vec<(Rc<Database>, String)>> {
+        if self.options().is_off("withdb") {
+            return Ok(Vec::new());
+        }
+        if self.options().is_on("defaultdb")
+            && let Some((database, _)) = self.default_database()?
+            && !database.documents(reference.uri)?.is_empty()
+        {
+            return Ok(vec![(database, reference.uri.to_owned())]);
+        }
         let is_file = |uri| uri::scheme(uri) == Some("file");
         let resolved = reference.base.filter(|base| !is_file(base)).and_then(|_| path_of(&absolute(reference)));
         let written = Some(reference.uri).filter(|uri| !is_file(uri));
@@ -64,7 +73,7 @@ impl Env {
     }
 
     /// The key of the caller's resource that a reference means.
-    fn given_uri(&self, reference: Reference<'_>) -> Option<String> {
+    pub(super) fn given_uri(&self, reference: Reference<'_>) -> Option<String> {
         let is_given = |uri: &String| self.given.content(uri).is_some() || self.given.collection(uri).is_some();
         self.has_given_resources()
             .then(|| [absolute(reference), reference.uri.to_owned()].into_iter().find(is_given))?
@@ -105,17 +114,18 @@ impl Env {
                 if path_of(&uri).is_some() { "in a database or the file area" } else { "here, and none is fetched" };
             bail!("FODC0002", "There is no document '{}' {why}.", reference.uri);
         };
-        let mut builder = Builder::new();
-        let mut importer = Importer::new(ImportOptions {
-            encoding: resource.encoding,
-            limits: self.input_limits,
-            ..ImportOptions::default()
-        });
-        importer.parse(&uri, formats::Chunk::Bytes(&resource.bytes), self, &mut builder)?;
-        let name = Some(Str::from(&uri));
-        let document = builder.finish(Origin { base_uri: name.clone(), document_uri: name })?;
+        let options = self.options().for_import(self.default_import_options())?;
+        let options = ImportOptions { parser: ParserKind::Xml, encoding: resource.encoding, ..options };
+        let document = self.parse(Some(&uri), Chunk::Bytes(&resource.bytes), options)?;
         self.parsed.borrow_mut().insert(uri, document.clone());
         Ok(document)
+    }
+
+    /// A document in memory.
+    pub fn parse(&self, uri: Option<&str>, content: Chunk<'_>, options: ImportOptions) -> Result<Node> {
+        let mut builder = Builder::new();
+        Importer::new(options).parse(uri.unwrap_or_default(), content, self, &mut builder)?;
+        builder.finish(Origin { base_uri: uri.map(Str::from), document_uri: uri.map(Str::from) })
     }
 
     pub(super) fn collection_at(&self, reference: Option<Reference<'_>>) -> Result<Vec<Node>> {
@@ -138,8 +148,8 @@ impl Env {
             return Ok(Members::Uris(uris.to_vec()));
         }
         let Some(reference) = reference else {
-            let name = self.default_database().ok_or_else(|| error!("FODC0002", "There is no default collection."))?;
-            return self.database(name)?.documents("").map(Members::Stored);
+            let documents = self.default_documents()?.map(Members::Stored);
+            return documents.ok_or_else(|| error!("FODC0002", "There is no default collection."));
         };
         let places = self.database_paths(reference)?;
         for (index, (database, path)) in places.iter().enumerate() {
@@ -149,25 +159,37 @@ impl Env {
             }
         }
         let folder = path_of(&absolute(reference)).and_then(|path| path::for_file(&path).ok());
-        let files = folder.as_ref().map(|folder| self.store().files(folder)).transpose()?.unwrap_or_default();
+        let files = folder.as_ref().map(|folder| self.files().files(folder)).transpose()?.unwrap_or_default();
         if files.is_empty() {
             bail!("FODC0002", "There is no database or folder '{}'.", reference.uri);
         }
-        let is_xml = |file: &&database::File| file.path.ends_with(".xml") || Some(&file.path) == folder.as_ref();
+        let filter = self.options().get("createfilter").to_lowercase();
+        let is_xml = |file: &&database::File| {
+            let name = file.path.rsplit('/').next().unwrap_or_default().to_lowercase();
+            formats::loader::matches_glob(&filter, &name) || Some(&file.path) == folder.as_ref()
+        };
         let documents = files.iter().filter(|file| !file.is_directory()).filter(is_xml);
         Ok(Members::Uris(documents.map(|file| file_uri(&file.path).into()).collect()))
     }
 
-    pub(super) fn module_at(&self, namespace: &str, location: Option<Reference<'_>>) -> Result<Option<ModuleSource>> {
+    /// The module at a location, or the one that the caller gave for the namespace, or those in the repository.
+    pub(super) fn modules_at(&self, namespace: &str, location: Option<Reference<'_>>) -> Result<Vec<ModuleSource>> {
         let located = location.map(|location| self.given_uri(location).unwrap_or_else(|| absolute(location)));
         for uri in located.into_iter().chain(self.given_uri(without_base(namespace))) {
-            let Some(resource) = self.bytes_at(&uri)? else { continue };
-            let Ok(text) = str::from_utf8(&resource.bytes) else {
-                bail!("XQST0059", "The module '{uri}' is not encoded in UTF-8.");
-            };
-            return Ok(Some(ModuleSource { uri: uri.into(), text: text.trim_start_matches('\u{FEFF}').into() }));
+            if let Some(module) = self.module_source(uri)? {
+                return Ok(vec![module]);
+            }
         }
-        Ok(None)
+        let installed = crate::modules::repo::find(self, namespace)?;
+        installed.iter().filter_map(|path| self.module_source(file_uri(path)).transpose()).collect()
+    }
+
+    fn module_source(&self, uri: String) -> Result<Option<ModuleSource>> {
+        let Some(resource) = self.bytes_at(&uri)? else { return Ok(None) };
+        let Ok(text) = str::from_utf8(&resource.bytes) else {
+            bail!("XQST0059", "The module '{uri}' is not encoded in UTF-8.");
+        };
+        Ok(Some(ModuleSource { uri: uri.into(), text: text.trim_start_matches('\u{FEFF}').into() }))
     }
 }
 

@@ -30,7 +30,11 @@ pub fn binary<'a>(call: &Call<'a>, index: usize) -> Result<&'a [u8]> {
 
 /// Encodes the first argument as the second says.
 pub fn encode(call: &Call<'_>, codes: &Codes) -> Result<Vec<u8>> {
-    let (text, label) = (call.text(0), call.string(1).map_or("UTF-8", |label| label));
+    encode_text(call.text(0), call.string(1).map(|label| label.as_str()), codes)
+}
+
+pub fn encode_text(text: &str, label: Option<&str>, codes: &Codes) -> Result<Vec<u8>> {
+    let label = label.unwrap_or("UTF-8");
     let Some(encoding) = Encoding::from_label(label) else {
         bail!(
             codes.unknown,

@@ -1,11 +1,15 @@
 //! BaseX's function modules. A body that needs the store reaches it through [`crate::Env::of`].
 
+pub mod access;
 mod archive;
 mod bin;
 mod bytes;
 mod convert;
 mod csv;
 pub mod db;
+pub(crate) mod element;
+mod fetch;
+mod file;
 mod ft;
 mod hash;
 mod hof;
@@ -16,7 +20,9 @@ mod json;
 mod out;
 mod prof;
 mod random;
+pub(crate) mod repo;
 mod strings;
+pub(crate) mod unit;
 mod util;
 
 use query::library::Builtin;
@@ -26,8 +32,15 @@ pub const ALL: &[&[Builtin]] = &[
     bin::FUNCTIONS,
     convert::FUNCTIONS,
     csv::FUNCTIONS,
+    db::content::FUNCTIONS,
+    db::details::FUNCTIONS,
     db::lookup::FUNCTIONS,
     db::read::FUNCTIONS,
+    db::write::FUNCTIONS,
+    fetch::FUNCTIONS,
+    file::content::FUNCTIONS,
+    file::entries::FUNCTIONS,
+    file::paths::FUNCTIONS,
     ft::FUNCTIONS,
     hash::FUNCTIONS,
     hof::FUNCTIONS,
@@ -38,6 +51,8 @@ pub const ALL: &[&[Builtin]] = &[
     out::FUNCTIONS,
     prof::FUNCTIONS,
     random::FUNCTIONS,
+    repo::FUNCTIONS,
     strings::FUNCTIONS,
+    unit::FUNCTIONS,
     util::FUNCTIONS,
 ];

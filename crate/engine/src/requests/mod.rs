@@ -5,10 +5,14 @@
 //! | `root` | The root record of the state to read, or null for a new store |
 //! | `firstPage`, `endPage` | The page numbers for a write; there only if the page holds the write lock |
 //! | `now`, `zone`, `seed` | Milliseconds since 1970, minutes east of UTC, and a random number |
+//! | `session` | The opened database and the options, as the last command left them |
 //! | `database` | A name. Where a request is about resources, null means the file area |
 
+mod backups;
+mod commands;
 mod compiled;
 mod databases;
+mod downloads;
 mod entries;
 mod files;
 mod options;
@@ -30,6 +34,11 @@ pub(crate) fn serve(session: &Session, request: &Value) -> Result<Value> {
     let in_files = request.field("database").is_null();
     let result = match op {
         "query" => query::serve(session, &env, request),
+        "script" => commands::parse(request),
+        "command" => commands::run(session, &env, request),
+        "backups" => backups::serve(&env, request),
+        "archive" => downloads::backup(&env, request),
+        "export" => downloads::export(&env, request),
         "databases" => env.database_names().map(Value::from_iter),
         "get" if in_files => files::get(&env, request),
         "paths" if in_files => files::paths(&env, request),

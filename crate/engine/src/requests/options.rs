@@ -1,5 +1,6 @@
 //! Options as a caller writes them, in the form in which BaseX takes them.
 
+use formats::SerializationParams;
 use xdm::{Error, Result, error};
 
 use crate::Value;
@@ -23,4 +24,12 @@ pub fn text_of(name: &str, value: &Value) -> Result<String> {
 
 pub fn unknown(name: &str) -> Error {
     error!("basex:options", "There is no option '{name}' here.")
+}
+
+/// `params`, changed by the field `serialization`.
+pub fn serialization(mut params: SerializationParams, request: &Value) -> Result<SerializationParams> {
+    for (name, value) in request.record_field("serialization")? {
+        params.set(name, &text_of(name, value)?)?;
+    }
+    Ok(params)
 }

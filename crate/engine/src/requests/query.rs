@@ -2,12 +2,12 @@
 
 use std::rc::Rc;
 
-use formats::SerializationParams;
-use query::{CompileOptions, Inputs, Instance, Run, Sequence};
-use xdm::{FlowExt, QName, Result, Symbol, bail, chars, error, ns};
+use query::{CompileOptions, Inputs};
+use xdm::{FlowExt, QName, Result, Symbol, bail, chars};
 
 use super::options;
 use crate::environment::Reads;
+use crate::evaluation::{Evaluation, variable_name};
 use crate::value::wrong_type;
 use crate::{Env, Session, Value, convert};
 
@@ -20,29 +20,28 @@ pub fn serve(session: &Session, env: &Rc<Env>, request: &Value) -> Result<Value>
     if Reads::from_value(request.field("unless")).map(|reads| env.is_current(&reads)).transpose()? == Some(true) {
         return Ok(Value::Null);
     }
-    let options = compile_options(request)?;
+    let options = compile_options(env, request)?;
     if output == "plan" {
         return explain(session, env, request, &options);
     }
 
     let variables = options.variables.clone();
     let query = session.compiled.get(text, options, &session.library, env)?;
-    if query.is_updating() {
-        if output == "live" {
-            bail!("XUST0001", "A live query must not update.");
-        }
-        env.writer()?;
+    if query.may_write() && output == "live" {
+        bail!("XUST0001", "A live query must not update.");
     }
-    let run = Run::new(env.clone(), session.library.clone());
-    let instance = run.instantiate(&query, inputs(env, request, variables)?);
+    let evaluation = Evaluation::start(env, &session.library, &query, inputs(env, request, variables)?)?;
     match output {
-        "text" => Ok(query::serialize::to_string(&instance, &run, &serialization(request)?)?.into()),
-        "batches" if env.link().host().can_wait() && !query.is_updating() => in_batches(&instance, &run, env),
+        "text" => {
+            let params = options::serialization(env.options().parameters("serializer")?, request)?;
+            evaluation.serialize(&params).map(Value::from)
+        }
+        "batches" if env.link().host().can_wait() && !query.may_write() => in_batches(&evaluation, env),
         "live" => {
-            let items = Value::Packed(Box::new(items(&instance, &run)?));
+            let items = Value::Packed(Box::new(items(&evaluation)?));
             Ok(Value::record([("items", items), ("reads", env.reads()?.to_value())]))
         }
-        _ => items(&instance, &run),
+        _ => items(&evaluation),
     }
 }
 
@@ -52,14 +51,12 @@ fn explain(session: &Session, env: &Rc<Env>, request: &Value, options: &CompileO
     let query::Explanation { mut plan, mut rewrites, is_harmless } =
         query::explain(text, options, &session.library, &**env)?;
     if is_harmless {
-        let run = Run::new(env.clone(), session.library.clone());
-        run.record_notes();
         let query = query::compile(text, options, &session.library, &**env)?;
-        match run
-            .instantiate(&query, inputs(env, request, options.variables.clone())?)
-            .each(&run, &mut |_| Ok(()))
-            .stopped()
-        {
+        let inputs = inputs(env, request, options.variables.clone())?;
+        let evaluation = Evaluation::start(env, &session.library, &query, inputs)?;
+        let run = evaluation.run();
+        run.record_notes();
+        match evaluation.instance().each(run, &mut |_| Ok(())).stopped() {
             Err(error) if !error.is_catchable() => return Err(error),
             Err(error) => run.note(|| format!("the run ended with {error}")),
             Ok(_) => {}
@@ -72,23 +69,21 @@ fn explain(session: &Session, env: &Rc<Env>, request: &Value, options: &CompileO
     Ok(Value::record([("plan", plan.into()), ("rewrites", rewrites.into_iter().collect())]))
 }
 
-fn items(instance: &Rc<Instance>, run: &Run) -> Result<Value> {
-    let mut items = Vec::new();
-    instance
-        .each(run, &mut |item| {
-            items.push(convert::to_value(&item, &|| run.step())?);
-            Ok(())
-        })
-        .stopped()?;
+fn items(evaluation: &Evaluation) -> Result<Value> {
+    let (mut items, run) = (Vec::new(), evaluation.run());
+    evaluation.each(&mut |item| {
+        items.push(convert::to_value(&item, &|| run.step())?);
+        Ok(())
+    })?;
     Ok(Value::List(items))
 }
 
 /// Hands over full batches as they come, and gives the rest.
-fn in_batches(instance: &Rc<Instance>, run: &Run, env: &Env) -> Result<Value> {
+fn in_batches(evaluation: &Evaluation, env: &Env) -> Result<Value> {
     let hand_over = |batch: &mut Vec<Value>| env.link().call("items", Value::List(std::mem::take(batch)));
     let (mut batch, mut bytes, mut limit) = (Vec::new(), 0, 1);
-    let outcome = instance.each(run, &mut |item| {
-        let value = convert::to_value(&item, &|| run.step())?;
+    let outcome = evaluation.each(&mut |item| {
+        let value = convert::to_value(&item, &|| evaluation.run().step())?;
         bytes += match &value {
             Value::String(text) => text.len(),
             Value::Bytes(bytes) => bytes.len(),
@@ -102,13 +97,13 @@ fn in_batches(instance: &Rc<Instance>, run: &Run, env: &Env) -> Result<Value> {
         }
         Ok(())
     });
-    match outcome.stopped() {
+    match outcome {
         Err(error) if error.is_catchable() && !batch.is_empty() => hand_over(&mut batch).and(Err(error)),
-        outcome => outcome.map(|_| Value::List(batch)),
+        outcome => outcome.map(|()| Value::List(batch)),
     }
 }
 
-fn compile_options(request: &Value) -> Result<CompileOptions> {
+fn compile_options(env: &Env, request: &Value) -> Result<CompileOptions> {
     let mut namespaces = Vec::new();
     for (prefix, uri) in request.record_field("namespaces")? {
         if !prefix.is_empty() && !chars::is_ncname(prefix) {
@@ -120,7 +115,7 @@ fn compile_options(request: &Value) -> Result<CompileOptions> {
     let variables = names.collect::<Result<_>>()?;
     let base_uri = request.optional_string_field("baseUri")?.map(|uri| uri.as_str().into());
     let optimize = !matches!(request.field("optimize"), Value::Boolean(false));
-    Ok(CompileOptions { base_uri, namespaces, variables, optimize, ..CompileOptions::default() })
+    Ok(CompileOptions { base_uri, namespaces, variables, optimize, ..env.compile_options() })
 }
 
 fn bindings(request: &Value) -> impl Iterator<Item = (&str, &Value)> {
@@ -130,37 +125,9 @@ fn bindings(request: &Value) -> impl Iterator<Item = (&str, &Value)> {
     })
 }
 
-/// `name`, `$name`, `prefix:name` or `Q{uri}name`.
-fn variable_name(written: &str, namespaces: &[(Symbol, Symbol)]) -> Result<QName> {
-    let name = written.strip_prefix('$').unwrap_or(written);
-    let expanded = name.strip_prefix('Q').unwrap_or(name).strip_prefix('{').and_then(|rest| rest.split_once('}'));
-    match (expanded, chars::split_qname(name)) {
-        (Some((uri, local)), _) if chars::is_ncname(local) => Ok(QName::new(uri, "", local)),
-        (_, Some(("", local))) => Ok(QName::plain(local)),
-        (_, Some((prefix, local))) => {
-            let declared = namespaces.iter().find(|(known, _)| **known == *prefix).map(|(_, uri)| uri.as_str());
-            let unbound = || error!("XPST0081", "The prefix of the bound variable ${name} is not in `namespaces`.");
-            Ok(QName::new(declared.or_else(|| ns::predeclared(prefix)).ok_or_else(unbound)?, prefix, local))
-        }
-        _ => bail!("input:option", "'{written}' is not a valid name for a variable."),
-    }
-}
-
 fn inputs(env: &Env, request: &Value, variables: Vec<QName>) -> Result<Inputs> {
-    let context = match (request.field("context").members(), env.default_database()) {
-        ([value], _) => Some(convert::to_sequence(value, env)?),
-        (_, Some(name)) => Some(Sequence::from_iter(env.database(name)?.documents("")?)),
-        _ => None,
-    };
+    let context = request.field("context").members().first().map(|value| convert::to_sequence(value, env));
     let bound = variables.into_iter().zip(bindings(request));
     let bindings = bound.map(|(name, (_, value))| Ok((name, convert::to_sequence(value, env)?)));
-    Ok(Inputs { context, bindings: bindings.collect::<Result<_>>()? })
-}
-
-fn serialization(request: &Value) -> Result<SerializationParams> {
-    let mut params = SerializationParams::default();
-    for (name, value) in request.record_field("serialization")? {
-        params.set(name, &options::text_of(name, value)?)?;
-    }
-    Ok(params)
+    Ok(Inputs { context: context.transpose()?, bindings: bindings.collect::<Result<_>>()? })
 }

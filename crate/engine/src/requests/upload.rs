@@ -5,7 +5,7 @@
 
 use std::rc::Rc;
 
-use database::FileImport;
+use database::{ArchiveImport, FileImport};
 use xdm::{Result, bail};
 
 use super::entries::{Entries, stage_if_full};
@@ -20,6 +20,8 @@ pub struct Upload {
 
 enum Target {
     Files(Option<Box<FileImport>>),
+    /// A backup file, with the option `archive`: `{ restore, database }`.
+    Archive(Box<ArchiveImport>, Value),
     Database(Box<Entries>),
 }
 
@@ -44,7 +46,10 @@ impl Upload {
     fn start(env: Rc<Env>, start: &Value) -> Result<Upload> {
         let target = match start.optional_string_field("database")? {
             Some(database) => Target::Database(Box::new(Entries::start(&env, database, start)?)),
-            None => Target::Files(None),
+            None => match start.field("options").field("archive") {
+                Value::Null => Target::Files(None),
+                how => Target::Archive(Box::new(env.writer()?.import_archive()?), how.clone()),
+            },
         };
         Ok(Upload { env, target, done: 0 })
     }
@@ -56,6 +61,9 @@ impl Upload {
         }
         while let Some(piece) = request.field("pieces").members().get(self.done) {
             match &mut self.target {
+                Target::Archive(archive, _) => {
+                    archive.write(piece.as_bytes().map_or(&[], |bytes| bytes)).map(|()| self.done += 1)?
+                }
                 Target::Files(file) => take_for_file(env, file, piece).map(|()| self.done += 1)?,
                 Target::Database(entries) => {
                     // A piece stays queued while its parser has to wait.
@@ -71,6 +79,10 @@ impl Upload {
         }
         let report = match &mut self.target {
             Target::Files(_) => Value::Null,
+            Target::Archive(archive, how) if how.field("restore").is_true() => {
+                archive.finish_as_database(how.optional_string_field("database")?.map(|name| name.as_str()))?.into()
+            }
+            Target::Archive(archive, _) => archive.finish_as_backup()?.name().into(),
             Target::Database(entries) => entries.finish()?,
         };
         env.finish();

@@ -1,3 +1,5 @@
+mod cases;
+mod commands;
 mod formats;
 mod indexes;
 mod reference;

@@ -71,14 +71,20 @@ impl Host for TestHost {
 pub struct Store {
     pub host: Rc<TestHost>,
     session: Session,
+    /// What the last command left.
+    state: RefCell<Value>,
 }
 
 /// Runs a test in both modes. No page stays cached, so every request has to wait.
 pub fn with_store(test: impl Fn(&Store)) {
+    with_cache(0, test);
+}
+
+pub fn with_cache(cache_bytes: usize, test: impl Fn(&Store)) {
     for can_wait in [true, false] {
         let (traces, clock, answer, outcome) = Default::default();
         let host = Rc::new(TestHost { backend: MemoryBackend::new(), traces, can_wait, clock, answer, outcome });
-        test(&Store { session: Session::new(host.clone(), 0), host });
+        test(&Store { session: Session::new(host.clone(), cache_bytes), host, state: RefCell::default() });
     }
 }
 
@@ -89,6 +95,7 @@ impl Store {
         fields.push(("root", self.host.backend.head()?.root.into()));
         fields.push(("firstPage", lease.map(|lease| lease.numbers.start).into()));
         fields.push(("endPage", lease.map(|lease| lease.numbers.end).into()));
+        fields.push(("session", self.state.borrow().clone()));
         let request = Value::record(fields);
         let mut outcome = self.session.serve(&request);
         while outcome.as_ref().is_err_and(Error::is_not_yet) {
@@ -142,6 +149,39 @@ impl Store {
     pub fn query(&self, output: &str, text: &str, mut more: Fields<'_>) -> Result<Value> {
         more.extend([("op", "query".into()), ("output", output.into()), ("text", text.into())]);
         self.request(more)
+    }
+
+    pub fn execute(&self, script: &str) -> Result<String> {
+        let mut output = String::new();
+        for command in self.request(vec![("op", "script".into()), ("script", script.into())])?.members() {
+            let reply = self.request(vec![("op", "command".into()), ("command", command.clone())])?;
+            self.state.replace(reply.field("session").clone());
+            output += reply.string_field("output")?;
+            if reply.field("exit").is_true() {
+                break;
+            }
+        }
+        Ok(output)
+    }
+
+    /// The store is sound, and the backend holds no other page.
+    pub fn verify(&self) {
+        let backend = &self.host.backend;
+        backend.collect(u64::MAX).unwrap();
+        let snapshot = backend.snapshot(&pages::Pager::new(backend.clone(), 1 << 20)).unwrap();
+        assert_eq!(database::Store::open(&snapshot).verify().unwrap().pages, backend.page_ids());
+    }
+
+    /// Changes a byte in each stored page that holds `text`.
+    pub fn damage_page_with(&self, text: &[u8]) {
+        let backend = &self.host.backend;
+        for id in backend.page_ids() {
+            let mut bytes = Backend::read(&**backend, &[id]).unwrap().remove(0).unwrap().to_vec();
+            if let Some(at) = bytes.windows(text.len()).position(|window| window == text) {
+                bytes[at] ^= 1;
+                backend.damage(id, Some(bytes.into()));
+            }
+        }
     }
 
     /// `expected` is the serialized result, or an error code in brackets.

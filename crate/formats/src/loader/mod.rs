@@ -4,7 +4,7 @@ mod selection;
 
 use std::collections::VecDeque;
 
-pub use selection::{Provenance, Selection};
+pub use selection::{Provenance, Selection, matches_glob};
 use xdm::{Error, Result, Sink};
 
 use crate::archive::{Archive, ArchiveFormat};

@@ -76,9 +76,13 @@ pub(super) fn split(path: &str) -> (&str, &str) {
 }
 
 fn matches_any(globs: &str, path: &str) -> bool {
-    let lower = |text: &str| text.chars().flat_map(char::to_lowercase).collect::<Vec<_>>();
-    let name = lower(split(path).1);
-    globs.split(',').any(|glob| matches(&lower(glob.trim()), &name))
+    matches_glob(&globs.to_lowercase(), &split(path).1.to_lowercase())
+}
+
+/// Whether `name` matches one of the patterns between commas, where `*` is any text and `?` any character.
+pub fn matches_glob(globs: &str, name: &str) -> bool {
+    let name = Vec::from_iter(name.chars());
+    globs.split(',').any(|glob| matches(&Vec::from_iter(glob.trim().chars()), &name))
 }
 
 fn matches(glob: &[char], name: &[char]) -> bool {

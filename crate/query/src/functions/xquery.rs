@@ -145,7 +145,8 @@ fn evaluate(call: &Call<'_>, updates: bool) -> Result<Sequence> {
         if query.is_updating() && !updates && !context.mix_updates {
             bail!("xquery:update", "An updating query needs xquery:eval-update.");
         }
-        let result = run.instantiate(&query, inputs).evaluate(run)?;
+        let (instance, declared) = (run.instantiate(&query, inputs), Vec::from_iter(query.host_options()));
+        let result = run.environment().with_options(&declared, &|| instance.evaluate(run))?;
         if updates && !query.is_updating() && !result.is_empty() {
             bail!("xquery:update", "A query that gives a value and does not update needs xquery:eval.");
         }

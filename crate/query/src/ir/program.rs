@@ -40,6 +40,8 @@ pub struct Program {
     /// Whether the body is an updating expression.
     pub is_updating: bool,
     pub mixes_updates: bool,
+    /// Whether it names a built-in function that writes.
+    pub calls_writing: bool,
 }
 
 impl Program {

@@ -29,6 +29,7 @@ pub struct Builtin {
     pub reads_focus: bool,
     pub is_impure: bool,
     pub is_updating: bool,
+    pub is_writing: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -52,7 +53,7 @@ pub const fn streaming(
 
 impl Builtin {
     const fn new(signature: &'static str, doc: &'static str, body: Body) -> Builtin {
-        Builtin { signature, doc, body, reads_focus: false, is_impure: false, is_updating: false }
+        Builtin { signature, doc, body, reads_focus: false, is_impure: false, is_updating: false, is_writing: false }
     }
 
     /// The body reads the focus itself, other than through a `:= .` parameter.
@@ -71,6 +72,12 @@ impl Builtin {
     #[must_use]
     pub const fn updating(self) -> Builtin {
         Builtin { is_updating: true, ..self.impure() }
+    }
+
+    /// It changes the store at once, as `file:write` does, so the host must be ready for that before the query runs.
+    #[must_use]
+    pub const fn writing(self) -> Builtin {
+        Builtin { is_writing: true, ..self.impure() }
     }
 
     /// The name with its prefix, as in `fn:count`.

@@ -38,8 +38,8 @@ pub(crate) fn lower(program: Program, effects: &Effects, optimize: bool) -> Quer
         value: program.context.value.as_ref().map(|value| lowering.body(value, &[])),
     };
     let (body, memo_count) = (lowering.body(&program.body, &[]), lowering.memo_count);
-    let Program { modules, options, is_updating, mixes_updates, .. } = program;
-    Query { modules, functions, globals, context, body, memo_count, options, is_updating, mixes_updates }
+    let Program { modules, options, is_updating, mixes_updates, calls_writing, .. } = program;
+    Query { modules, functions, globals, context, body, memo_count, options, is_updating, mixes_updates, calls_writing }
 }
 
 fn result_check(function: &FunctionDef) -> Option<SequenceType> {

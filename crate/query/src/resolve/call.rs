@@ -106,6 +106,7 @@ impl Resolver<'_> {
         }
         if let Some(declared) = self.library.find(name, arity) {
             *self.may_update |= declared.builtin.is_updating;
+            self.program.calls_writing |= declared.builtin.is_writing;
             return Ok(Callee::Builtin(declared, arity));
         }
         match CastTarget::named(name) {

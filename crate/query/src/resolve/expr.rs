@@ -142,13 +142,7 @@ impl Resolver<'_> {
             K::SquareArray(members) => Kind::SquareArray(self.exprs(members)?),
             K::CurlyArray(items) => Kind::CurlyArray(self.boxed(items)?),
             K::Ordered(_, inner) => self.expr(inner)?.kind,
-            K::Extension(pragmas, inner) => {
-                pragmas.iter().try_for_each(|pragma| self.statics.plain_name(pragma.name).map(drop))?;
-                let Some(inner) = inner else {
-                    refuse!(self.statics, "XQST0079", expr.at, "These pragmas need an expression in their braces.")
-                };
-                self.expr(inner)?.kind
-            }
+            K::Extension(pragmas, inner) => self.extension(pragmas, inner.as_ref(), expr.at)?,
             K::Validate(_) => refuse!(self.statics, "XQST0075", expr.at, "Schema validation is not supported."),
             K::ContainsText { source, selection, ignore } => {
                 return self.contains_text(source, selection, ignore.as_ref());

@@ -11,6 +11,7 @@ mod expr;
 mod flwor;
 mod full_text;
 mod load;
+mod pragma;
 mod prolog;
 mod statics;
 mod suggest;
@@ -45,11 +46,13 @@ pub(crate) fn resolve(
         body: Expr::literal(Sequence::Empty, Place::default()),
         options: Vec::new(),
         is_updating: false,
+        calls_writing: false,
         mixes_updates: options.mix_updates,
     };
     let declared =
         units.iter().map(|unit| declare::declare(unit, library, &mut program)).collect::<Result<Vec<_>>>()?;
     let mut may_update = program.functions.iter().any(|function| function.is_updating);
+    units.iter().try_for_each(|unit| pragma::check_declared(unit, environment))?;
     for (unit, own) in units.iter().zip(&declared) {
         let mut resolver = Resolver {
             visible: declare::visible(unit, &declared, &program)?,

@@ -93,7 +93,9 @@ impl Checker<'_> {
                 return Ok(Category::Simple);
             }
             Kind::Builtin(declared, ..) if declared.is("fn:error") => (Category::Vacuous, Vec::new()),
-            Kind::Builtin(declared, ..) => (updating_if(declared.builtin.is_updating), Vec::new()),
+            Kind::Builtin(declared, ..) if !declared.is("with-option") => {
+                (updating_if(declared.builtin.is_updating), Vec::new())
+            }
             Kind::Call(id, _) => (updating_if(self.0.functions[id.0 as usize].is_updating), Vec::new()),
             other => branches(other).map_or((Category::Simple, Vec::new()), |branches| (Category::Vacuous, branches)),
         };
@@ -120,6 +122,7 @@ impl Checker<'_> {
 /// The operands whose results, and updates, an expression passes on. They are in the order of evaluation.
 fn branches(kind: &Kind) -> Option<Vec<&Expr>> {
     Some(match kind {
+        Kind::Builtin(declared, arguments, _) if declared.is("with-option") => vec![&arguments[0]],
         Kind::Sequence(items) => items.iter().collect(),
         Kind::Flwor(_, result) => vec![result],
         Kind::SimpleMap(operands) | Kind::Path(operands) => operands.last().into_iter().collect(),

@@ -77,6 +77,12 @@ impl Instance {
         Closure::function(&self.query().functions[id.0 as usize], self, Vec::new())
     }
 
+    /// The functions that the query's own text declares, in order.
+    pub fn own_functions(self: &Rc<Instance>) -> Vec<Function> {
+        let own = self.query().functions.iter().filter(|code| code.at.module == 0);
+        own.map(|code| Closure::function(code, self, Vec::new())).collect()
+    }
+
     /// The functions declared in the query and its modules, without the private ones of library modules.
     pub fn functions(self: &Rc<Instance>) -> Vec<Function> {
         let public = self.query().functions.iter().filter(|code| !code.is_private || code.at.module == 0);

@@ -1,27 +1,31 @@
 //! BaseX's Database Module.
 
+pub mod content;
+pub mod details;
 pub mod lookup;
 pub mod read;
+pub mod write;
 
 use std::rc::Rc;
 
 use database::{Database, path};
+use query::Permission;
 use query::library::Call;
 use tree::Node;
 use xdm::{Result, error};
 
+use super::access::allowed;
 use crate::Env;
 
 /// The database that an argument names.
 pub fn database(call: &Call<'_>, index: usize) -> Result<Rc<Database>> {
     path::check_database_name(call.text(index))?;
-    reader(call)?.database(call.text(index))
+    allowed(call, Permission::Read, Some(call.text(index)))?.database(call.text(index))
 }
 
 /// The environment, for a query that may read.
 pub fn reader<'a>(call: &Call<'a>) -> Result<&'a Env> {
-    call.run().require(query::Permission::Read)?;
-    Env::of(call)
+    allowed(call, Permission::Read, None)
 }
 
 /// An argument that must be a node in a database.

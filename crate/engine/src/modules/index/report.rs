@@ -8,22 +8,20 @@ use xdm::{NodeKind, Result};
 
 use super::facets::{self, number};
 
-/// Only the most frequent entries of an index are shown.
-const SHOWN: usize = 30;
 /// Without a limit, the report on a very deep document would grow with the square of its depth.
 const MAX_INDENT: usize = 100;
 
 /// `ELEMNAME` or `ATTRNAME`.
-pub fn names(database: &Database, kind: NodeKind) -> Result<String> {
+pub fn names(database: &Database, kind: NodeKind, shown: usize) -> Result<String> {
     let facets = facets::of(database)?;
     let row = |facet: &Facet| (facet.name.map_or("", |name| name.lexical()).to_owned(), facet.count, details(facet));
     let rows = facets.names.iter().filter(|facet| facet.kind == kind).map(row).collect();
     let title = if kind == NodeKind::Element { "Elements" } else { "Attributes" };
-    Ok(format!("{title}\n{}", most_frequent(rows)))
+    Ok(format!("{title}\n{}", most_frequent(rows, shown)))
 }
 
 /// `TEXT`, `ATTRIBUTE` or `TOKEN`.
-pub fn values(database: &Database, kind: IndexKind) -> Result<String> {
+pub fn values(database: &Database, kind: IndexKind, shown: usize) -> Result<String> {
     let (title, include) = match kind {
         IndexKind::Text => ("Text Index", "textinclude"),
         IndexKind::Attribute => ("Attribute Index", "attrinclude"),
@@ -34,7 +32,11 @@ pub fn values(database: &Database, kind: IndexKind) -> Result<String> {
     }
     let entries = database.indexes().entries(kind, (Unbounded, Unbounded))?;
     let rows = entries.into_iter().map(|(value, count)| (value, count, String::new())).collect();
-    Ok(format!("{title}\n- Names: {}\n{}", database.options().get(include).unwrap_or_default(), most_frequent(rows)))
+    Ok(format!(
+        "{title}\n- Names: {}\n{}",
+        database.options().get(include).unwrap_or_default(),
+        most_frequent(rows, shown)
+    ))
 }
 
 /// `PATH`.
@@ -55,11 +57,11 @@ pub fn paths(database: &Database) -> Result<String> {
 }
 
 /// Each row is a key, its count and what follows that.
-fn most_frequent(mut rows: Vec<(String, u64, String)>) -> String {
+fn most_frequent(mut rows: Vec<(String, u64, String)>, limit: usize) -> String {
     let mut report = format!("- Entries: {}\n", rows.len());
     let mut order: Vec<(u64, u64)> = rows.iter().map(|(_, count, _)| u64::MAX - count).zip(0..).collect();
     order.sort_unstable();
-    let shown: Vec<_> = order.iter().take(SHOWN).map(|(_, row)| std::mem::take(&mut rows[*row as usize])).collect();
+    let shown: Vec<_> = order.iter().take(limit).map(|(_, row)| std::mem::take(&mut rows[*row as usize])).collect();
     let width = shown.iter().map(|(key, ..)| key.chars().count()).max().unwrap_or_default();
     for (key, count, details) in shown {
         report += &format!("  {key:width$}  {count}x{details}\n");

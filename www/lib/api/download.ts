@@ -1,0 +1,38 @@
+import type { Access } from '../client/access.js';
+import { type Request, resultOf } from '../client/evaluator.js';
+import { explain } from '../common/error.js';
+import type { Bytes } from '../common/wire.js';
+import type { Cancellation } from './types.js';
+
+/** A file that the engine writes. Each part becomes a `Blob` as it comes, which a browser may keep on disk. */
+export function download(
+  access: Access,
+  request: Request,
+  type: string,
+  { signal, timeout }: Cancellation,
+): Promise<Blob> {
+  const parts: Blob[] = [];
+  const chunks = (bytes: Bytes[]) => void parts.push(new Blob(bytes));
+  return access.read(
+    async (send) => {
+      parts.length = 0;
+      chunks(resultOf(await send(request)) as Bytes[]);
+      return new Blob(parts, { type });
+    },
+    { signal, timeout, services: { chunks } },
+  );
+}
+
+/** Answers a query or a command that names a URL. */
+export async function fetchForEngine(
+  url: string,
+  signal?: AbortSignal,
+): Promise<{ bytes: Bytes; type: string | null }> {
+  try {
+    const response = await fetch(url, { signal });
+    if (!response.ok) throw new Error(`The HTTP status is ${response.status}.`);
+    return { bytes: new Uint8Array(await response.arrayBuffer()), type: response.headers.get('content-type') };
+  } catch (error) {
+    throw explain(error, 'FODC0002', `Cannot fetch ${url.slice(0, 200)}`);
+  }
+}

@@ -1,0 +1,26 @@
+import type { Access } from '../client/access.js';
+import { queryOptions } from './queries.js';
+import { single } from './resources.js';
+import type { ExecuteOptions } from './types.js';
+
+interface Reply {
+  output: string;
+  session: Access['session']['state'];
+  exit: boolean;
+}
+
+/** As in BaseX, each command is a transaction of its own, and the first that fails ends the script. */
+export async function execute(access: Access, script: string, options: ExecuteOptions): Promise<string> {
+  const end = performance.now() + (options.timeout || Infinity);
+  const remaining = () =>
+    queryOptions({ ...options, timeout: options.timeout && Math.max(end - performance.now(), 1) });
+  let output = '';
+  for (const command of await access.read(single<unknown[]>({ op: 'script', script }), queryOptions(options))) {
+    const request = { op: 'command', command, session: access.session.state, resources: options.resources };
+    const reply = await access.read(single<Reply>(request), remaining());
+    access.session.state = reply.session;
+    output += reply.output;
+    if (reply.exit) break;
+  }
+  return output;
+}
