@@ -6,7 +6,7 @@ import { fail, run } from './run.js';
 import { needChromium, needNodeModules, needPeers } from './setup.js';
 
 const USAGE = `npm run bench -- [OPTION...]
-  --workloads LIST  dita, and xmark with any factor (xmark1,xmark10,dita)
+  --workloads LIST  dita, xmark with any factor, and catalog for the cost of DTDs (xmark1,xmark10,dita)
   --engines LIST    (xylarium,basex,saxon,fontoxpath)
   --queries LIST    such as Q08,Q09 or where-used (all)
   --budget MS       how long each query is repeated (1500)

@@ -21,7 +21,9 @@ export async function measureCatalog(settings) {
     }
     const [plain, withDtds] = times.map((list) => list.sort((a, b) => a - b)[ROUNDS >> 1]);
     const ratio = (withDtds / plain).toFixed(2);
-    console.log(`DITA import: ${plain.toFixed(0)} ms, and ${withDtds.toFixed(0)} ms with the catalog (${ratio} times).`);
+    console.log(
+      `DITA import: ${plain.toFixed(0)} ms, and ${withDtds.toFixed(0)} ms with the catalog (${ratio} times).`,
+    );
   } finally {
     await chromium.kill();
     server.close();

@@ -2,6 +2,7 @@ import { cpus } from 'node:os';
 import path from 'node:path';
 import { Chromium, serveProject } from '../support/chromium.js';
 import { bundleInternals } from '../support/internals.js';
+import { measureCatalog } from './catalog.js';
 import { fontoxpath, native } from './peers.js';
 import { report } from './report.js';
 import { workload as makeWorkload } from './workloads.js';
@@ -38,7 +39,8 @@ export async function bench(settings) {
   console.log(`${cpus().length} cores of ${cpus()[0].model}. Ratios are Xylarium's time over the peer's.`);
   let sound = true;
   for (const name of settings.workloads) {
-    sound = (await measure(makeWorkload(name, settings.queries), settings, bundle)) && sound;
+    if (name === 'catalog') await measureCatalog(settings);
+    else sound = (await measure(makeWorkload(name, settings.queries), settings, bundle)) && sound;
   }
   return sound;
 }
