@@ -14,7 +14,7 @@ export function queryRequest(output: string, source: Source, options: QueryOptio
   const { text, bindings } =
     typeof source === 'string' ? { text: source, bindings: {} } : (Object(source) as Exclude<Source, string>);
   if (typeof text !== 'string') throw failure('input:type', 'A query must be a string, or made by `xq`.');
-  const { database, context, namespaces, baseUri, serialization, resources } = options;
+  const { database, context, namespaces, baseUri, serialization, resources, optimize } = options;
   return {
     op: 'query',
     output,
@@ -28,6 +28,7 @@ export function queryRequest(output: string, source: Source, options: QueryOptio
     baseUri,
     serialization,
     resources,
+    optimize,
   };
 }
 

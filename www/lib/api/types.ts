@@ -90,6 +90,8 @@ export interface QueryOptions extends Cancellation {
   serialization?: Record<string, string | number | boolean>;
   /** Content by URI, which `doc`, `collection`, `unparsed-text` and `import module` find before anything stored. */
   resources?: Record<string, GivenResource>;
+  /** `false` runs the query as written, without rewrites or indexes. The result is the same. */
+  optimize?: boolean;
   /** Gets the output of `fn:trace`. Without it that goes to the console. */
   onTrace?: (message: string) => void;
 }

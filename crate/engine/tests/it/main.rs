@@ -2,6 +2,8 @@ mod cases;
 mod commands;
 mod formats;
 mod indexes;
+mod optimizer;
+mod random_queries;
 mod reference;
 mod requests;
 mod support;

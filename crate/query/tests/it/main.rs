@@ -3,5 +3,4 @@
 mod evaluation;
 mod harness;
 mod optimizer;
-mod random_queries;
 mod updates;

@@ -91,22 +91,3 @@ fn the_first_items_of_a_sort_are_found_without_holding_all() {
     check(&format!("{sorted}[position() <= 7]"), "30 131 232 333 434 60 161");
     check(&format!("subsequence({sorted}, 5, 2), head({sorted})"), "434 60 30");
 }
-
-#[test]
-fn random_queries_give_the_same_with_and_without_the_optimizer() {
-    let rounds = std::env::var("ROUNDS").map_or(300, |rounds| rounds.parse().unwrap());
-    for seed in 0..rounds {
-        let mut generator = crate::random_queries::Generator::new(seed);
-        let documents = format!("(document {{ {} }}, document {{ {} }})", generator.element(3), generator.element(3));
-        let source = generator.query(&documents, "path($node)");
-        // An optimizer may avoid an error, but not add one.
-        match run_in(&Rc::default(), &source, false) {
-            Ok(expected) => assert_eq!(
-                run_in(&Rc::default(), &source, true).map_err(|error| error.code()),
-                Ok(expected),
-                "{source}"
-            ),
-            Err(error) => assert!(!error.code().starts_with("XPST"), "{error}: {source}"),
-        }
-    }
-}

@@ -24,7 +24,8 @@ impl Generator {
 
     /// `n` holds numbers alone, and `d` holds text alone.
     pub fn element(&mut self, depth: u32) -> String {
-        let name = if depth == 0 { self.pick(&["d"]) } else { self.pick(&["a", "b", "c", "a", "d"]) };
+        let names = [&["d"][..], &["a", "b", "c", "d"], &["a", "b", "c"]][depth.min(2) as usize];
+        let name = self.pick(names);
         let mut xml = format!("<{name}");
         for attribute in ["x", "y", "n"] {
             if self.random.bool() {
@@ -33,7 +34,7 @@ impl Generator {
             }
         }
         xml.push('>');
-        for _ in 0..if name == "d" { 0 } else { self.random.u8(1..5) } {
+        for _ in 0..if name == "d" { 0 } else { self.random.u8(2..6) } {
             xml += &if self.random.u8(0..4) == 0 { self.text() } else { self.element(depth - 1) };
         }
         if name == "d" && self.random.u8(0..5) > 0 {
@@ -93,7 +94,7 @@ impl Generator {
     }
 
     fn predicate(&mut self, depth: u32) -> String {
-        match self.random.u8(0..10) {
+        match self.random.u8(0..12) {
             0 => {
                 self.pick(&["[1]", "[2]", "[last()]", "[position() < 3]", "[position() > 1]", "[position() mod 2 = 0]"])
             }
@@ -104,7 +105,7 @@ impl Generator {
 
     fn steps(&mut self, depth: u32) -> String {
         let mut steps = String::new();
-        for _ in 0..self.random.u8(1..4) {
+        for _ in 0..[1, 1, 1, 2, 2, 3][self.random.usize(..6)] {
             let axes = [
                 "parent::",
                 "ancestor::",
@@ -114,7 +115,7 @@ impl Generator {
                 "self::",
             ];
             let axis = if self.random.u8(0..5) == 0 { self.pick(&axes) } else { String::new() };
-            let tests = ["a", "b", "c", "d", "*", "*", "node()", "(a | b)", "@x", "text()"];
+            let tests = ["a", "b", "*", "d", "*", "*", "node()", "(a | b)", "*", "(a | c | d)", "@x", "text()"];
             let test = self.pick(&tests[..if axis.is_empty() { tests.len() } else { 7 }]);
             steps += &format!("{}{axis}{test}{}", self.pick(&["/", "/", "//"]), self.predicate(depth));
         }
@@ -123,7 +124,8 @@ impl Generator {
 
     fn path(&mut self, depth: u32) -> String {
         let start = self.variable(true).filter(|_| self.random.u8(0..3) == 0);
-        let start = start.unwrap_or_else(|| format!("$docs{}", self.pick(&["//a", "//*", "/*", "/*/*", "", "//d"])));
+        let start =
+            start.unwrap_or_else(|| format!("$docs{}", self.pick(&["//a", "//*", "//*", "/*/*", "/*/*/*", "", "//d"])));
         let start = format!("{start}{}", self.predicate(depth));
         let path = if self.random.bool() { start } else { format!("{start}{}", self.steps(depth)) };
         if self.random.u8(0..5) == 0 { format!("({path}){}", self.predicate(depth)) } else { path }
@@ -161,6 +163,21 @@ impl Generator {
                 format!("for {name} in {source} {condition} {order} return {body}")
             }
         }
+    }
+
+    /// An update of the database `d` that cannot conflict with itself.
+    pub fn update(&mut self) -> String {
+        let target = format!("(db:open('d')/*//*)[{}]", self.random.u8(1..30));
+        let edit = match self.random.u8(0..7) {
+            0 => "delete node $n".into(),
+            1 => format!("insert node {} {} $n", self.element(1), self.pick(&["before", "after", "into"])),
+            2 => format!("replace value of node $n with '{}'", self.text()),
+            3 => format!("$n/@x ! (replace value of node . with '{}')", self.text()),
+            4 => format!("rename node $n as '{}'", self.pick(&["a", "b", "d"])),
+            5 => format!("insert node text {{ '{}' }} before $n", self.text()),
+            _ => "delete node $n/@y".into(),
+        };
+        format!("for $n in {target} return {edit}")
     }
 
     /// A query over the documents that the expression `documents` gives. `id` tells the nodes `$node` apart.
