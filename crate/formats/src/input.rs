@@ -1,6 +1,6 @@
 //! Chunks in, checked text out: the one place that decodes a file, normalizes its line ends and counts its lines.
 
-use xdm::{Error, Location, Result, TextDecoder, bail, error};
+use xdm::{Error, Location, Result, TextDecoder, bail, error, simd};
 
 use crate::encoding::{Encoding, decoder_for};
 use crate::{Chunk, MALFORMED, Resolver};
@@ -222,14 +222,10 @@ pub(crate) fn forbidden(c: char) -> Error {
 
 /// The first character that XML 1.0 forbids, and its offset.
 pub fn find_forbidden(text: &str) -> Option<(usize, char)> {
-    const BLOCK: usize = 64;
-    let suspect = |byte: u8| (byte < 0x20) & (byte != b'\n') & (byte != b'\t') | (byte == 0xEF);
-    for (index, block) in text.as_bytes().chunks(BLOCK).enumerate() {
-        // No branch within a block, so that it is tested with vector instructions.
-        if block.iter().fold(0, |any, byte| any | u8::from(suspect(*byte))) == 0 {
-            continue;
-        }
-        for at in (0..block.len()).filter(|at| suspect(block[*at])).map(|at| index * BLOCK + at) {
+    for start in (0..text.len()).step_by(simd::LANES) {
+        let block = simd::Bytes::load(&text.as_bytes()[start..], b' ');
+        let suspects = (block.below(b' ') & !block.equal(b'\n') & !block.equal(b'\t')) | block.equal(0xEF);
+        for at in simd::positions(suspects).map(|lane| start + lane) {
             if let Some(c) = text[at..].chars().next().filter(|c| !xdm::chars::is_xml_char(*c)) {
                 return Some((at, c));
             }

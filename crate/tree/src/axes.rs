@@ -3,14 +3,12 @@
 use std::ops::Range;
 use std::rc::Rc;
 
+use xdm::simd::{self, Bytes, LANES};
 use xdm::{Axis, Flow, FlowExt, NodeKind, Result};
 
 use crate::{Node, Placed, Pre, Selector, Table, scan};
 
 type Visit<'a> = &'a mut dyn FnMut(Node) -> Flow;
-
-/// Up to this many rows, scanning a subtree's tags beats hopping from child to child.
-const SMALL_SUBTREE: u32 = 192;
 
 impl Node {
     /// Visits the nodes on `axis` that `selector` matches, nearest first.
@@ -76,18 +74,8 @@ impl Node {
             return Ok(());
         }
         let (placed, index) = self.locate()?;
-        let leaf = &*placed.leaf;
-        let row = &leaf.rows[index];
-        if selector.mask == 0 || !(1..=SMALL_SUBTREE).contains(&row.size) {
-            let depth = row.depth() + 1;
-            return self.table.hop(placed, index + 1, depth, selector, visit);
-        }
-        scan::each(&leaf.tags, index + 1..index + row.size as usize, (selector.mask, selector.bits), |found| {
-            if leaf.rows[found].parent as usize == found - index && selector.matches(leaf, found) {
-                visit(self.table.node_in(&placed, found))?;
-            }
-            Ok(())
-        })
+        let depth = placed.leaf.depth(index) + 1;
+        self.table.hop(placed, index + 1, depth, selector, visit)
     }
 
     fn walk_following_siblings(&self, selector: &Selector, visit: Visit<'_>) -> Flow {
@@ -140,7 +128,7 @@ impl Node {
 }
 
 impl Table {
-    /// Visits the siblings at `depth` from row `index` on, leaping over their subtrees.
+    /// Visits the siblings at `depth` from row `index` on: by the leaf's levels, or else by leaping over subtrees.
     fn hop(
         self: &Rc<Table>,
         mut placed: Placed,
@@ -151,13 +139,32 @@ impl Table {
     ) -> Flow {
         loop {
             let leaf = &*placed.leaf;
+            let mut offer = |index: usize| {
+                let is_wanted = selector.matches(leaf, index) && !leaf.tags[index].is(NodeKind::Attribute);
+                if is_wanted { visit(self.node_in(&placed, index)) } else { Ok(()) }
+            };
+            if let Some(level) = leaf.level_of(depth) {
+                while index < leaf.len() {
+                    let levels = Bytes::load(&leaf.levels[index..], u8::MAX);
+                    let (mut siblings, above) = (levels.equal(level), levels.below(level));
+                    siblings &= above.wrapping_sub(1) & !above;
+                    if siblings != 0 {
+                        siblings &= scan::block_hits(&leaf.tags[index..], selector.mask, selector.bits);
+                    }
+                    for lane in simd::positions(siblings) {
+                        offer(index + lane)?;
+                    }
+                    if above != 0 {
+                        return Ok(());
+                    }
+                    index += LANES;
+                }
+            }
             while let Some(row) = leaf.rows.get(index) {
                 if row.depth() < depth {
                     return Ok(());
                 }
-                if selector.matches(leaf, index) && !leaf.tags[index].is(NodeKind::Attribute) {
-                    visit(self.node_in(&placed, index))?;
-                }
+                offer(index)?;
                 index = if row.size == 0 { leaf.len() } else { index + row.size as usize };
             }
             let Some(next) = self.after_leaf(&placed, depth)? else { return Ok(()) };

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use arcstr::ArcStr;
+use xdm::simd::{self, Bytes, LANES};
 use xdm::{IdRole, NodeKind, QName, Str, Symbol};
 
 /// A node's kind and expanded name in one integer, so that a node test is a mask and a comparison.
@@ -129,10 +130,21 @@ pub struct Columns {
 pub struct Leaf {
     pub(crate) tags: Vec<Tag>,
     pub(crate) rows: Vec<Row>,
+    /// Each row's depth above `least_depth`. Searching this finds children and roots without touching `rows`, which
+    /// would miss the processor's cache at every step. Empty in memory, and where the depths do not fit.
+    pub(crate) levels: Vec<u8>,
+    pub(crate) least_depth: u32,
     text: ArcStr,
     other: ArcStr,
     declarations: Vec<Declaration>,
     has_long_text: bool,
+}
+
+/// The two greatest levels are left free, for a child of the deepest row and for padding.
+fn levels(rows: &[Row]) -> Option<(u32, Vec<u8>)> {
+    let (least, greatest) =
+        rows.iter().fold((u32::MAX, 0), |(min, max), row| (min.min(row.depth()), max.max(row.depth())));
+    (greatest.checked_sub(least)? < 254).then(|| (least, rows.iter().map(|row| (row.depth() - least) as u8).collect()))
 }
 
 impl Leaf {
@@ -180,7 +192,8 @@ impl Leaf {
         while let Some(container) = open {
             open = close(&mut rows, container, if is_last { tags.len() - container } else { 0 }, text_at);
         }
-        Some(Leaf { tags, rows, text, other, declarations, has_long_text })
+        let (least_depth, levels) = if is_last { None } else { levels(&rows) }.unwrap_or_default();
+        Some(Leaf { tags, rows, levels, least_depth, text, other, declarations, has_long_text })
     }
 
     #[inline]
@@ -243,8 +256,28 @@ impl Leaf {
         &rest[..rest.iter().take_while(|found| found.row as usize == index).count()]
     }
 
+    /// `depth` as a value of the `levels` column, if there is one and it can hold it.
+    #[inline]
+    pub(crate) fn level_of(&self, depth: u32) -> Option<u8> {
+        u8::try_from(depth.wrapping_sub(self.least_depth))
+            .ok()
+            .filter(|level| *level < u8::MAX && !self.levels.is_empty())
+    }
+
+    #[inline]
+    pub(crate) fn depth(&self, index: usize) -> u32 {
+        self.levels.get(index).map_or_else(|| self.rows[index].depth(), |level| self.least_depth + u32::from(*level))
+    }
+
     /// The first row no deeper than `depth`.
     pub(crate) fn first_at_depth(&self, depth: u32) -> Option<usize> {
+        if let Some(level) = self.level_of(depth) {
+            return (0..self.len()).step_by(LANES).find_map(|start| {
+                simd::positions(Bytes::load(&self.levels[start..], u8::MAX).below(level + 1))
+                    .next()
+                    .map(|lane| start + lane)
+            });
+        }
         let mut index = 0;
         loop {
             let row = self.rows.get(index)?;
@@ -257,7 +290,13 @@ impl Leaf {
 
     /// The last row before `end` that is no deeper than `depth`.
     pub(crate) fn last_at_depth(&self, depth: u32, end: usize) -> Option<usize> {
-        let mut index = end.checked_sub(1)?;
+        if let Some(level) = self.level_of(depth) {
+            return self.levels[..end].rchunks(LANES).zip(1..).find_map(|(block, nth)| {
+                let lane = Bytes::load(block, u8::MAX).below(level + 1).checked_ilog2()?;
+                Some(end.saturating_sub(nth * LANES) + lane as usize)
+            });
+        }
+        let mut index = end.checked_sub(1).filter(|_| depth >= self.least_depth)?;
         while self.rows[index].depth() > depth {
             index = index.checked_sub(self.rows[index].parent.max(1) as usize)?;
         }
@@ -270,6 +309,7 @@ impl Leaf {
             + self.tags.capacity() * size_of::<Tag>()
             + self.rows.capacity() * size_of::<Row>()
             + self.declarations.capacity() * size_of::<Declaration>()
+            + self.levels.capacity()
             + self.text.len()
             + self.other.len()
     }

@@ -136,15 +136,8 @@ impl Node {
         if self.is(NodeKind::Document) {
             return Ok(self.clone());
         }
-        let (placed, mut index) = self.locate()?;
-        let rows = &placed.leaf.rows;
-        while rows[index].parent != 0 {
-            index -= rows[index].parent as usize;
-        }
-        if rows[index].depth() == 0 {
-            return Ok(self.table.node_in(&placed, index));
-        }
-        let (placed, index) = self.table.before_leaf(&placed, 0)?.ok_or_else(|| broken(self.pre))?;
+        let (placed, index) = self.locate()?;
+        let (placed, index) = self.table.before_row(&placed, index + 1, 0)?.ok_or_else(|| broken(self.pre))?;
         Ok(self.table.node_in(&placed, index))
     }
 

@@ -15,10 +15,7 @@ pub(crate) fn each<E>(
     let mut at = range.start;
     while at < range.end {
         // A block may read past the range, which is cheaper than a scalar tail.
-        let mut hits = match tags[at..].first_chunk() {
-            Some(block) => hits(block, mask, bits),
-            None => scalar_hits(&tags[at..], mask, bits),
-        };
+        let mut hits = block_hits(&tags[at..], mask, bits);
         if range.end - at < BLOCK {
             hits &= (1 << (range.end - at)) - 1;
         }
@@ -29,6 +26,15 @@ pub(crate) fn each<E>(
         at += BLOCK;
     }
     Ok(())
+}
+
+/// A bit for each of the first sixteen tags.
+#[inline(always)]
+pub(crate) fn block_hits(tags: &[Tag], mask: u32, bits: u32) -> u32 {
+    match tags.first_chunk() {
+        Some(block) => hits(block, mask, bits),
+        None => scalar_hits(tags, mask, bits),
+    }
 }
 
 pub(crate) fn count(tags: &[Tag], mask: u32, bits: u32) -> u32 {
@@ -56,10 +62,11 @@ fn hits(block: &[Tag; BLOCK], mask: u32, bits: u32) -> u32 {
         i8x16_bitmask, i8x16_narrow_i16x8, i16x8_narrow_i32x4, u32x4_eq, u32x4_splat, v128, v128_and, v128_load,
     };
     let (mask, bits) = (u32x4_splat(mask), u32x4_splat(bits));
-    let [a, b, c, d] = [0, 1, 2, 3].map(|lane| {
+    let test = |lane: usize| {
         // SAFETY: a block is sixteen `u32`s, so it holds four vectors, and `v128_load` needs no alignment.
         let tags = unsafe { v128_load(block.as_ptr().cast::<v128>().add(lane)) };
         u32x4_eq(v128_and(tags, mask), bits)
-    });
+    };
+    let (a, b, c, d) = (test(0), test(1), test(2), test(3));
     u32::from(i8x16_bitmask(i8x16_narrow_i16x8(i16x8_narrow_i32x4(a, b), i16x8_narrow_i32x4(c, d))))
 }

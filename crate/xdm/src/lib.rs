@@ -10,6 +10,7 @@ pub mod hash;
 mod name;
 pub mod ns;
 mod platform;
+pub mod simd;
 
 pub use atomic::{
     ArithOp, Atomic, AtomicSet, AtomicType, Collate, CompareOp, Comparer, DateTime, Decimal, Duration, Namespaces,

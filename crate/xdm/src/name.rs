@@ -5,14 +5,21 @@ use std::hash::{Hash, Hasher};
 use std::ops::Deref;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use arcstr::ArcStr;
+
 use crate::hash::{HashMap, State};
-use crate::ns;
+use crate::{Str, ns};
 
 /// An interned prefix, local name or namespace URI. The empty symbol means "no prefix" or "no namespace".
 #[derive(Clone, Copy)]
-pub struct Symbol(&'static &'static str);
+pub struct Symbol(&'static Text);
 
-static EMPTY: &str = "";
+struct Text {
+    plain: &'static str,
+    shared: ArcStr,
+}
+
+static EMPTY: Text = Text { plain: "", shared: ArcStr::new() };
 
 impl Symbol {
     pub const EMPTY: Symbol = Symbol(&EMPTY);
@@ -23,7 +30,13 @@ impl Symbol {
 
     #[inline]
     pub fn as_str(self) -> &'static str {
-        self.0
+        self.0.plain
+    }
+
+    /// Without copying the text.
+    #[inline]
+    pub fn to_str(self) -> Str {
+        self.0.shared.clone().into()
     }
 }
 
@@ -32,7 +45,7 @@ impl Deref for Symbol {
 
     #[inline]
     fn deref(&self) -> &str {
-        self.0
+        self.0.plain
     }
 }
 
@@ -90,7 +103,7 @@ struct Parts {
     prefix: Symbol,
     local: Symbol,
     uri: Symbol,
-    lexical: &'static str,
+    lexical: Symbol,
 }
 
 impl QName {
@@ -146,6 +159,12 @@ impl QName {
     /// `prefix:local`, or `local` alone.
     #[inline]
     pub fn lexical(self) -> &'static str {
+        self.0.lexical.as_str()
+    }
+
+    /// [`QName::lexical`] as a symbol.
+    #[inline]
+    pub fn lexical_symbol(self) -> Symbol {
         self.0.lexical
     }
 
@@ -223,9 +242,9 @@ impl Interner {
         if let Some(symbol) = self.symbols.get(text) {
             return *symbol;
         }
-        let text: &'static str = Box::leak(text.into());
-        let symbol = Symbol(Box::leak(Box::new(text)));
-        self.symbols.insert(text, symbol);
+        let shared: &'static ArcStr = Box::leak(Box::new(text.into()));
+        let symbol = Symbol(Box::leak(Box::new(Text { plain: shared, shared: shared.clone() })));
+        self.symbols.insert(shared, symbol);
         symbol
     }
 
@@ -237,9 +256,9 @@ impl Interner {
             let bytes = uri.bytes().chain([0]).chain(local.bytes());
             let stable_hash =
                 bytes.fold(0x811c_9dc5_u32, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193));
-            Parts { id: NameId(self.names.len() as u32 + 1), stable_hash, prefix, local, uri, lexical: local.as_str() }
+            Parts { id: NameId(self.names.len() as u32 + 1), stable_hash, prefix, local, uri, lexical: local }
         } else {
-            let lexical = Box::leak(format!("{prefix}:{local}").into_boxed_str());
+            let lexical = self.symbol(&format!("{prefix}:{local}"));
             Parts { prefix, lexical, ..*self.name(uri, Symbol::EMPTY, local).0 }
         };
         let name = QName(Box::leak(Box::new(parts)));

@@ -2,35 +2,32 @@
 
 use std::fmt::Write;
 
+use xdm::simd::{self, Bytes, LANES};
+
 /// The bytes that may start a character to escape: markup, line ends, and U+007F to U+009F and U+2028.
-#[inline]
-fn is_suspect<const ATTRIBUTE: bool>(byte: u8) -> bool {
-    let common = (byte == b'&') | (byte == b'<') | (byte == b'>') | (byte == 0x7F) | (byte == 0xC2) | (byte == 0xE2);
-    common | if ATTRIBUTE { (byte == b'"') | (byte < b' ') } else { byte == b'\r' }
+#[inline(always)]
+fn suspects<const ATTRIBUTE: bool>(block: Bytes) -> u32 {
+    let markup = block.equal(b'&') | block.equal(b'<') | block.equal(b'>');
+    let breaks = if ATTRIBUTE { block.equal(b'"') | block.below(b' ') } else { block.equal(b'\r') };
+    let is_ascii = block.below(0x7F) == u32::from(u16::MAX);
+    markup | breaks | if is_ascii { 0 } else { block.equal(0x7F) | block.equal(0xC2) | block.equal(0xE2) }
 }
 
 #[inline]
 pub(super) fn escape<const ATTRIBUTE: bool>(text: &str, output: &mut String) {
-    const BLOCK: usize = 16;
-    let bytes = text.as_bytes();
     let (mut written, mut at) = (0, 0);
-    while at < bytes.len() {
-        // No branch within a block, so that it is tested with vector instructions.
-        let clean =
-            |block: &[u8; BLOCK]| block.iter().fold(0, |any, b| any | u8::from(is_suspect::<ATTRIBUTE>(*b))) == 0;
-        if bytes[at..].first_chunk().is_some_and(clean) {
-            at += BLOCK;
-            continue;
-        }
-        let end = bytes.len().min(at + BLOCK);
-        for suspect in (at..end).filter(|at| is_suspect::<ATTRIBUTE>(bytes[*at])) {
+    while at < text.len() {
+        // The last block overlaps the one before it, which is quicker than padding it.
+        let start = at.min(text.len().saturating_sub(LANES));
+        let found = suspects::<ATTRIBUTE>(Bytes::load(&text.as_bytes()[start..], b' ')) >> (at - start);
+        for suspect in simd::positions(found).map(|lane| at + lane) {
             if let Some(c) = text[suspect..].chars().next().filter(|c| needs_escape(*c, ATTRIBUTE)) {
                 output.push_str(&text[written..suspect]);
                 push_escaped(c, output);
                 written = suspect + c.len_utf8();
             }
         }
-        at = end;
+        at += LANES;
     }
     output.push_str(&text[written..]);
 }

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use xdm::{Atomic, Error, Flow, QName, Result, Str, bail, ns};
+use xdm::{Atomic, Error, Flow, QName, Result, Str, Symbol, bail, ns};
 
 use crate::library::{Builtin, Call, Input, builtin, streaming};
 use crate::ops;
@@ -69,10 +69,10 @@ pub const FUNCTIONS: &[Builtin] = &[
         Ok(call.node(0).map(tree::Node::root).transpose()?.into())
     }),
     builtin("fn:name($node as node()? := .) as xs:string", "The node's name, with its prefix.", |call| {
-        name_part(call, QName::lexical)
+        name_part(call, QName::lexical_symbol)
     }),
     builtin("fn:local-name($node as node()? := .) as xs:string", "The node's name, without its prefix.", |call| {
-        name_part(call, |name| name.local().as_str())
+        name_part(call, QName::local)
     }),
     builtin(
         "fn:doc($uri as xs:string?) as document-node()?",
@@ -147,8 +147,8 @@ fn concat(call: &Call<'_>) -> Result<Sequence> {
     Ok(text.into())
 }
 
-fn name_part(call: &Call<'_>, part: fn(QName) -> &'static str) -> Result<Sequence> {
-    Ok(call.node(0).map(tree::Node::name).transpose()?.flatten().map_or("", part).into())
+fn name_part(call: &Call<'_>, part: fn(QName) -> Symbol) -> Result<Sequence> {
+    Ok(call.node(0).map(tree::Node::name).transpose()?.flatten().map_or(Symbol::EMPTY, part).to_str().into())
 }
 
 fn function_lookup(call: &Call<'_>) -> Result<Sequence> {

@@ -11,6 +11,18 @@ use crate::ops::window::{Condition, Window};
 use crate::optimize::analysis::each_following;
 use crate::types::SequenceType;
 
+fn is_only_counted(var: Var, clauses: &[ir::Clause], result: Option<&Expr>) -> bool {
+    let is_it = |expr: &Expr| matches!(expr.kind, ir::Kind::Var(found) if found == var);
+    let (mut reads, mut counts) = (0, 0);
+    each_following(clauses, result, &mut |operand, _| {
+        operand.descend(&mut |expr| {
+            reads += usize::from(is_it(expr));
+            counts += usize::from(expr.as_call("fn:count").is_some_and(|arguments| is_it(&arguments[0])));
+        });
+    });
+    reads == counts
+}
+
 impl Lowering<'_> {
     /// No more than `limit` items of the result are read.
     #[inline(never)]
@@ -64,7 +76,7 @@ impl Lowering<'_> {
                     continue;
                 }
                 ir::Clause::GroupBy(group) => {
-                    let start = Start::GroupBy(Box::new(self.group_by(pipeline, group)));
+                    let start = Start::GroupBy(Box::new(self.group_by(pipeline, group, &clauses[index + 1..], result)));
                     pipeline = Pipeline { start, clauses: Vec::new() };
                     continue;
                 }
@@ -84,7 +96,13 @@ impl Lowering<'_> {
         OrderKey { key: self.expr(key), descending, empty_greatest, collation: collation.clone(), at: key.at }
     }
 
-    fn group_by(&mut self, input: Pipeline, group: &ir::GroupBy) -> GroupBy {
+    fn group_by(
+        &mut self,
+        input: Pipeline,
+        group: &ir::GroupBy,
+        rest: &[ir::Clause],
+        result: Option<&Expr>,
+    ) -> GroupBy {
         let key = |ir::GroupKey { key, var, collation }: &ir::GroupKey| GroupKey {
             key: self.expr(key),
             slot: self.slot(*var),
@@ -92,11 +110,12 @@ impl Lowering<'_> {
             at: key.at,
         };
         let keys = group.keys.iter().map(key).collect();
-        GroupBy {
-            input,
-            keys,
-            others: group.others.iter().map(|(value, var)| (self.expr(value), self.slot(*var))).collect(),
+        let (mut others, mut counted) = (Vec::new(), Vec::new());
+        for (value, var) in &group.others {
+            let list = if self.optimize && is_only_counted(*var, rest, result) { &mut counted } else { &mut others };
+            list.push((self.expr(value), self.slot(*var)));
         }
+        GroupBy { input, keys, others, counted }
     }
 
     fn window(&mut self, window: &ir::Window) -> Window {

@@ -10,7 +10,7 @@ use super::Operand;
 use super::flwor::{Emit, Pipeline};
 use crate::ir::Place;
 use crate::runtime::{Context, Locate, Slot};
-use crate::value::{Item, check_len};
+use crate::value::{Item, Sequence, check_len};
 
 pub struct GroupKey {
     pub key: Operand,
@@ -23,11 +23,14 @@ pub struct GroupBy {
     pub input: Pipeline,
     pub keys: Vec<GroupKey>,
     pub others: Vec<(Operand, Slot)>,
+    /// Other variables of which only the number of items is ever asked for.
+    pub counted: Vec<(Operand, Slot)>,
 }
 
 struct Group {
     keys: Vec<Option<Atomic>>,
     members: Vec<Vec<Item>>,
+    counts: Vec<u64>,
 }
 
 impl GroupBy {
@@ -55,7 +58,11 @@ impl GroupBy {
                 *by_numbers.entry_ref(&numbers[..]).or_insert(groups.len())
             };
             if index == groups.len() {
-                groups.push(Group { keys: values.clone(), members: vec![Vec::new(); self.others.len()] });
+                let (members, counts) = (vec![Vec::new(); self.others.len()], vec![0; self.counted.len()]);
+                groups.push(Group { keys: values.clone(), members, counts });
+            }
+            for ((value, _), count) in self.counted.iter().zip(&mut groups[index].counts) {
+                *count = count.saturating_add(value.count(cx)?);
             }
             for ((value, _), members) in self.others.iter().zip(&mut groups[index].members) {
                 value.each(cx, &mut |item| {
@@ -69,6 +76,7 @@ impl GroupBy {
         for group in groups {
             self.keys.iter().zip(group.keys).for_each(|(key, value)| cx.set(key.slot, value.into()));
             self.others.iter().zip(group.members).for_each(|((_, slot), items)| cx.set(*slot, items.into()));
+            self.counted.iter().zip(group.counts).for_each(|((_, slot), len)| cx.set(*slot, Sequence::range(0, len)));
             emit()?;
         }
         Ok(())

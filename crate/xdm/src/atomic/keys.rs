@@ -5,6 +5,7 @@ use std::hash::{BuildHasher, Hash, Hasher};
 use hashbrown::HashTable;
 
 use super::{Atomic, Comparer, Decimal, Timezone};
+use crate::Str;
 use crate::hash::State;
 
 impl Atomic {
@@ -91,7 +92,13 @@ impl AtomicSet {
                 }
             }
             let hash = value.hash_with(comparer.timezone, self.has_float);
-            let is_match = |entry: &(u64, usize)| entry.0 == hash && comparer.deep_equal(&self.values[entry.1], value);
+            let is_match = |entry: &(u64, usize)| {
+                entry.0 == hash
+                    && match (self.values[entry.1].as_str(), value.as_str()) {
+                        (Some(a), Some(b)) => Str::shallow_eq(a, b) || a == b,
+                        _ => comparer.deep_equal(&self.values[entry.1], value),
+                    }
+            };
             if let Some((_, index)) = self.table.find(hash, is_match) {
                 return (*index, false);
             }
