@@ -12,6 +12,7 @@ mod resources;
 mod shell;
 mod syntax;
 mod testing;
+mod users;
 
 use query::Permission;
 use xdm::{Result, Str};
@@ -26,6 +27,7 @@ const ALL: &[&[Command]] = &[
     backups::COMMANDS,
     information::COMMANDS,
     queries::COMMANDS,
+    users::COMMANDS,
     general::COMMANDS,
 ];
 
