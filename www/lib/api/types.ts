@@ -33,6 +33,8 @@ export interface Limits {
   jobs?: number;
   /** The largest message that a socket may send. The default is 64 KiB. */
   messageBytes?: number;
+  /** The largest body of a REST or RESTXQ request. The default is 64 MiB. */
+  requestBytes?: number;
   /** The size of the log, whose oldest entries give way. The default is 8 MiB, and 0 keeps no log. */
   logBytes?: number;
 }
