@@ -109,7 +109,10 @@ export interface LiveOptions extends QueryOptions {
   onError?: (error: Error) => void;
 }
 
-export type ExecuteOptions = Pick<QueryOptions, 'signal' | 'timeout' | 'onTrace' | 'resources'>;
+export type ExecuteOptions = Pick<QueryOptions, 'signal' | 'timeout' | 'onTrace' | 'resources'> & {
+  /** Gets the output of each command when it has ended, so also of those before one that fails. */
+  onOutput?: (output: string) => void;
+};
 
 export type ExportOptions = Pick<QueryOptions, 'signal' | 'timeout' | 'serialization'>;
 

@@ -29,6 +29,8 @@ declare const registration: { scope: string };
 declare const clients: { claim(): Promise<void> };
 
 const NO_TAB = 'No tab that has the store open is responding. Open the application, and try again.';
+/** Static files wait this long for a tab that is frozen. */
+const PROMPT_MS = 1000;
 /** What a static host says of a path or a method that it does not know. */
 const UNKNOWN = [404, 405, 501];
 
@@ -66,14 +68,16 @@ async function answer(request: Request, base: string, isRest: boolean, options: 
       () => undefined,
     ));
 
-  if (isSafe && (await tabsOf(store)).length === 0) {
+  const hasTabs = (await tabsOf(store)).length > 0;
+  let ready = hasTabs ? await liveTab(store, Math.min(wait, PROMPT_MS)) : undefined;
+  if (!ready && isSafe) {
     // The page that will open the store has to come from somewhere.
     const response = isRest ? undefined : await elsewhere();
-    if (response || request.destination === 'document') return response ?? unavailable(request, options);
+    if (response || (!hasTabs && request.destination === 'document')) return response ?? unavailable(request, options);
   }
   const incoming = await incomingOf(request, base);
-  for (let attempt = 0; attempt < 3; attempt++) {
-    const tab = await liveTab(store, wait);
+  for (let attempt = 0; attempt < 3; attempt++, ready = undefined) {
+    const tab = ready ?? await liveTab(store, wait);
     if (!tab) break;
     const reply = await forward(tab, incoming, signal);
     if (reply) return (reply.isUnmatched && (await elsewhere())) || responseOf(located(reply, request), request.method);
