@@ -7,7 +7,6 @@ mod environment;
 mod errors;
 pub mod evaluation;
 mod host;
-mod http;
 mod media_types;
 pub mod modules;
 pub mod options;
@@ -15,7 +14,6 @@ mod properties;
 mod requests;
 mod session;
 mod updates;
-mod users;
 mod value;
 
 pub use environment::{Env, SessionState};

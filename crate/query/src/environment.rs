@@ -118,9 +118,6 @@ pub trait Environment: Any {
         work()
     }
 
-    /// `xquery:eval` allows no more than this from now on, until it is called again.
-    fn limit_permission(&self, _permission: crate::Permission) {}
-
     /// How deeply function calls may nest.
     fn max_call_depth(&self) -> u32 {
         10_000

@@ -33,8 +33,6 @@ export interface Limits {
   jobs?: number;
   /** The largest message that a socket may send. The default is 64 KiB. */
   messageBytes?: number;
-  /** The largest body of a REST or RESTXQ request. The default is 64 MiB. */
-  requestBytes?: number;
   /** The size of the log, whose oldest entries give way. The default is 8 MiB, and 0 keeps no log. */
   logBytes?: number;
 }
@@ -109,10 +107,7 @@ export interface LiveOptions extends QueryOptions {
   onError?: (error: Error) => void;
 }
 
-export type ExecuteOptions = Pick<QueryOptions, 'signal' | 'timeout' | 'onTrace' | 'resources'> & {
-  /** Gets the output of each command when it has ended, so also of those before one that fails. */
-  onOutput?: (output: string) => void;
-};
+export type ExecuteOptions = Pick<QueryOptions, 'signal' | 'timeout' | 'onTrace' | 'resources'>;
 
 export type ExportOptions = Pick<QueryOptions, 'signal' | 'timeout' | 'serialization'>;
 

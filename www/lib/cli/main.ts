@@ -6,10 +6,9 @@ import { parseArgs } from 'node:util';
 import { XylariumError, messageOf } from '../common/error.js';
 import { type Command, UsageError } from './command.js';
 import { Progress } from './progress.js';
-import { query, run } from './query.js';
-import { serve } from './serve.js';
+import { query } from './query.js';
 
-const COMMANDS = new Map<string, Command>(Object.entries({ query, run, serve }));
+const COMMANDS = new Map<string, Command>(Object.entries({ query }));
 
 const COMMON_FLAGS = {
   store: { type: 'string' },

@@ -12,7 +12,6 @@ mod resources;
 mod shell;
 mod syntax;
 mod testing;
-mod users;
 
 use query::Permission;
 use xdm::{Result, Str};
@@ -27,7 +26,6 @@ const ALL: &[&[Command]] = &[
     backups::COMMANDS,
     information::COMMANDS,
     queries::COMMANDS,
-    users::COMMANDS,
     general::COMMANDS,
 ];
 

@@ -23,7 +23,7 @@ pub struct Shell {
     /// `EXIT` has asked that no more commands run.
     pub has_exited: bool,
     /// The script that is running, from which relative paths start.
-    pub base_uri: Option<Str>,
+    pub(super) base_uri: Option<Str>,
     depth: u32,
 }
 
@@ -37,10 +37,6 @@ impl Shell {
         self.env.heartbeat()?;
         let opened = self.state.opened.as_ref().filter(|_| command.permission <= Permission::Write);
         self.env.require(command.permission, opened.map(|opened| opened.database.as_str()))?;
-        // A pattern that keeps a user from a database also keeps them from copying, replacing or dropping it.
-        for name in ["name", "newname"].into_iter().filter_map(|name| arguments.optional(name)) {
-            self.env.require(command.permission, Some(name))?;
-        }
         (command.body)(self, arguments)
     }
 
@@ -76,7 +72,7 @@ impl Shell {
         Ok(())
     }
 
-    pub fn opened(&self) -> Result<Rc<Database>> {
+    pub(super) fn opened(&self) -> Result<Rc<Database>> {
         let none = || error!("db:open", "No database is opened. Use OPEN or CREATE DB first.");
         self.env.database(&self.state.opened.as_ref().ok_or_else(none)?.database)
     }

@@ -1,7 +1,7 @@
-//! Elements that describe something: written as values, and read back.
+//! Elements that describe something, written as values.
 
 use tree::{Builder, Namespaces, Node, Origin};
-use xdm::{IdRole, NodeKind, QName, Result, Sink, Str};
+use xdm::{IdRole, QName, Result, Sink};
 
 pub struct Element {
     name: QName,
@@ -17,11 +17,7 @@ enum Content {
 
 impl Element {
     pub fn new(name: &str) -> Element {
-        Element::named(QName::plain(name))
-    }
-
-    pub fn named(name: QName) -> Element {
-        Element { name, attributes: Vec::new(), content: Vec::new() }
+        Element { name: QName::plain(name), attributes: Vec::new(), content: Vec::new() }
     }
 
     #[must_use]
@@ -57,9 +53,6 @@ impl Element {
 
     pub fn write(&self, sink: &mut dyn Sink) -> Result<()> {
         sink.start_element(self.name)?;
-        if !self.name.uri().is_empty() {
-            sink.namespace(self.name.prefix(), self.name.uri())?;
-        }
         for (name, value) in &self.attributes {
             sink.attribute(QName::plain(name), value, IdRole::None)?;
         }
@@ -72,17 +65,4 @@ impl Element {
         }
         sink.end_element()
     }
-}
-
-pub fn elements(parent: &Node) -> Result<Vec<Node>> {
-    Ok(parent.children()?.into_iter().filter(|child| child.is(NodeKind::Element)).collect())
-}
-
-pub fn local_name(node: &Node) -> Result<&'static str> {
-    Ok(node.name()?.map_or("", |name| name.local().as_str()))
-}
-
-/// One that is missing is empty.
-pub fn attribute(element: &Node, name: &str) -> Result<Str> {
-    Ok(element.attribute_value(QName::plain(name))?.unwrap_or_default())
 }

@@ -21,13 +21,9 @@ mod out;
 mod prof;
 mod random;
 pub(crate) mod repo;
-mod request;
-mod session;
 mod strings;
 pub(crate) mod unit;
-mod user;
 mod util;
-mod web;
 
 use query::library::Builtin;
 
@@ -56,11 +52,7 @@ pub const ALL: &[&[Builtin]] = &[
     prof::FUNCTIONS,
     random::FUNCTIONS,
     repo::FUNCTIONS,
-    request::FUNCTIONS,
-    session::FUNCTIONS,
     strings::FUNCTIONS,
     unit::FUNCTIONS,
-    user::FUNCTIONS,
     util::FUNCTIONS,
-    web::FUNCTIONS,
 ];

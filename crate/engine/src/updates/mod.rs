@@ -16,7 +16,7 @@ use tree::{Edits, Node};
 use xdm::Result;
 
 use self::input::Addition;
-use crate::{Env, users};
+use crate::Env;
 use crate::environment::file_path;
 use crate::options::Options;
 
@@ -46,7 +46,6 @@ pub enum Action {
 }
 
 pub fn apply(env: &Env, run: &Run, list: UpdateList) -> Result<()> {
-    users::apply(env, &list.host.iter().filter_map(|update| update.downcast_ref()).collect::<Vec<_>>())?;
     let updates: Vec<Box<DatabaseUpdate>> = list.host.into_iter().filter_map(|update| update.downcast().ok()).collect();
     let mut by_name = BTreeMap::<&str, Vec<&Action>>::new();
     for update in &updates {

@@ -1,7 +1,6 @@
 mod cases;
 mod commands;
 mod formats;
-mod http;
 mod indexes;
 mod optimizer;
 mod random_queries;
