@@ -79,7 +79,11 @@ test("from Vite's development server", async () => {
 });
 
 test('built with webpack', async () => {
-  const stats = await promisify(webpack)({ context: project, mode: 'production' });
+  const stats = await promisify(webpack)({
+    context: project,
+    mode: 'production',
+    output: { path: path.join(project, 'dist') },
+  });
   assert.deepEqual(stats.compilation.errors, []);
   writeFileSync(path.join(project, 'dist/webpack.html'), html('<script type="module" src="main.js"></script>'));
   await expectHelloFrom('dist', 'webpack.html');

@@ -21,6 +21,18 @@ export const cases = {
     equal(await store.serialize('.', { database: 'db' }), '<a/>');
   },
 
+  async 'a transaction that is aborted stops its running query'(store) {
+    const controller = new AbortController();
+    let inner;
+    const body = (tx) => {
+      setTimeout(() => controller.abort(), 50);
+      return (inner = tx.query(ENDLESS));
+    };
+    await rejects(store.transaction(body, { signal: controller.signal }), { code: 'store:aborted' });
+    await rejects(inner, { code: 'store:transaction' });
+    await store.create('db');
+  },
+
   async 'recursion goes 2,000 calls deep, and runaway recursion fails alone'(store, { options }) {
     const depth = options.suspend === false ? 500 : 2000;
     equal(await store.query(NESTED, { bindings: { depth } }), [(depth * (depth + 1)) / 2]);

@@ -1,8 +1,10 @@
 import { Connection } from 'xylarium-wasm';
+import { ignore } from '../common/async.js';
 import { type XylariumError, failure, messageOf } from '../common/error.js';
 import type { Backend, Batch } from '../owner/backend.js';
 import { conflict } from '../owner/backend.js';
 import type { Run } from '../owner/runs.js';
+import { compact } from './compact.js';
 import { databaseName } from './port.js';
 
 function translate(error: unknown): XylariumError {
@@ -53,6 +55,11 @@ export class IndexedDbBackend implements Backend {
 
   size(runs: Run[] = [[0, Infinity]]): Promise<number> {
     return this.#use((connection) => connection.size(bounds(runs)));
+  }
+
+  async makeRoom(runs: Run[]): Promise<void> {
+    await this.#use((connection) => connection.discard(bounds(runs)));
+    await compact().catch(ignore);
   }
 
   setBallast(present: boolean): Promise<void> {

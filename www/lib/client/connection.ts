@@ -16,10 +16,12 @@ export type Settings = OwnerSettings & EvaluatorSettings & { workers: number; in
 /** What the engine answers when a request turns out to update, and was given no page numbers. */
 const NEEDS_WRITE = 'store:needs-write';
 
+const transactionEnded = () => failure('store:transaction', 'The transaction has ended.');
+
 /** Part of each request, so that one that runs again sees the same time and the same random numbers. */
-function moment(): { now: number; zone: number; seed: number } {
+function moment(): { now: number; zone: number; seed: Uint8Array } {
   const now = new Date();
-  return { now: Number(now), zone: 0 - now.getTimezoneOffset(), seed: Math.floor(Math.random() * 2 ** 53) };
+  return { now: Number(now), zone: 0 - now.getTimezoneOffset(), seed: crypto.getRandomValues(new Uint8Array(16)) };
 }
 
 /** The page's side of an open store: it joins snapshots and drafts from the owner with evaluators from the pool. */
@@ -147,11 +149,15 @@ export class Connection implements Access, PageApi {
     const transact = async (step: Step, { signal }: Call) => {
       const steps = new Queue();
       let ended = false;
+      let running: AbortController | undefined;
       const take = async <R>(task: Task<R>, call: Call, taskOptions: Options) => {
-        if (ended) throw failure('store:transaction', 'The transaction has ended.');
+        if (ended) throw transactionEnded();
+        call.signal?.throwIfAborted();
+        const stop = (running = new AbortController());
+        call.signal?.addEventListener('abort', () => stop.abort(call.signal?.reason));
         let keep = false;
         try {
-          const result = await this.#run(task, call, taskOptions, step);
+          const result = await this.#run(task, { ...call, signal: stop.signal }, taskOptions, step);
           keep = true;
           return result;
         } finally {
@@ -170,6 +176,7 @@ export class Connection implements Access, PageApi {
         return result;
       } finally {
         ended = true;
+        running?.abort(transactionEnded());
       }
     };
     return this.track(() => limited(options, (call) => this.#draft((step) => transact(step, call), call.signal)));

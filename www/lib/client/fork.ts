@@ -13,7 +13,7 @@ export async function fork(pool: Pool, lanes: number, request: Request, { fields
   let next = 0;
   const work = async (evaluator: Evaluator) => {
     for (let share; (share = next++) < shares;) {
-      const seed = Math.floor(Math.random() * 2 ** 53);
+      const seed = crypto.getRandomValues(new Uint8Array(16));
       results[share] = resultOf(await evaluator.serve({ ...request, ...fields, op: 'fork', share, seed }, 0, call));
     }
   };

@@ -16,7 +16,7 @@ export class Leases {
   readonly #owner: Rpc<OwnerApi>;
   #current?: Held;
   #newest = 0;
-  #asking?: Promise<void>;
+  #asking = false;
   #waiters: { resolve: (held: Held) => void; reject: (error: unknown) => void }[] = [];
 
   constructor(owner: Rpc<OwnerApi>) {
@@ -50,12 +50,13 @@ export class Leases {
     }
     return new Promise((resolve, reject) => {
       this.#waiters.push({ resolve, reject });
-      this.#asking ??= this.#ask();
+      if (!this.#asking) void this.#ask();
     });
   }
 
   /** A read that began while an answer was on its way waits for the next answer, unless this one has a lease. */
   async #ask(): Promise<void> {
+    this.#asking = true;
     while (this.#waiters.length > 0) {
       const waiters = this.#waiters.splice(0);
       const expires = performance.now() + LEASE_MS;
@@ -74,7 +75,7 @@ export class Leases {
         for (const { reject } of waiters) reject(error);
       }
     }
-    this.#asking = undefined;
+    this.#asking = false;
   }
 
   #drop(held: Held): void {

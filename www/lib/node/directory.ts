@@ -81,6 +81,8 @@ export class DirectoryBackend implements Backend {
     return Promise.resolve(runs ? sizeWithin(this.#placements, runs, ([, , length]) => length) : this.#liveBytes);
   }
 
+  async makeRoom(): Promise<void> {}
+
   async setBallast(): Promise<void> {}
 
   close(): Promise<void> {

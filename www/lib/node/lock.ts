@@ -7,6 +7,12 @@ import { failure } from '../common/error.js';
 
 const LOCK_FILE = /^xylarium-lock\.(\d+)\.(\d+)\.\d+$/;
 
+const claims = new Set<string>();
+
+function removeClaims(): void {
+  for (const claim of claims) rmSync(claim, { force: true });
+}
+
 /** When a process started, which tells it from a later one with its number. `0` where the system does not say. */
 function startOf(pid: number): string {
   try {
@@ -29,12 +35,13 @@ function isRunning(pid: number, start: string): boolean {
 /** Claims first and looks second, so of two processes that start together at most one gets in. Gives the release. */
 export function lockDirectory(directory: string): () => void {
   const mine = `xylarium-lock.${process.pid}.${startOf(process.pid)}.${threadId}`;
+  const claim = join(directory, mine);
   const release = () => {
-    process.off('exit', release);
-    rmSync(join(directory, mine), { force: true });
+    rmSync(claim, { force: true });
+    if (claims.delete(claim) && claims.size === 0) process.off('exit', removeClaims);
   };
-  writeFileSync(join(directory, mine), '');
-  process.on('exit', release);
+  writeFileSync(claim, '');
+  if (claims.add(claim).size === 1) process.on('exit', removeClaims);
   for (const file of readdirSync(directory)) {
     const [, pid, start = ''] = LOCK_FILE.exec(file) ?? [];
     if (!pid || file === mine) continue;

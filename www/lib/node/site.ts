@@ -63,6 +63,7 @@ export function directorySite(path: string): Site {
       read: (ids) => files.read(ids),
       write: (batch) => files.write(batch),
       size: (runs) => files.size(runs),
+      makeRoom: () => files.makeRoom(),
       setBallast: () => files.setBallast(),
       close: () => turns.run(leave),
     };

@@ -25,6 +25,11 @@ export interface Backend {
   write(batch: Batch): Promise<void>;
   /** The bytes of the pages in these runs, or of all. */
   size(runs?: Run[]): Promise<number>;
+  /**
+   * For a store that is full: removes pages without a batch, which needs no room, and has the browser give back the
+   * room of all that was removed. No head may ever reach these pages again. A backend without a quota may do nothing.
+   */
+  makeRoom(runs: Run[]): Promise<void>;
   /** Takes up or gives back room that a full store needs in order to delete. Giving it back needs no room. */
   setBallast(present: boolean): Promise<void>;
   close(): Promise<void>;

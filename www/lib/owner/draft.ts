@@ -90,7 +90,7 @@ export class Draft {
     this.#step = undefined;
     // What cannot be removed now stays listed in the head, for the next writer.
     await this.#writes.run(() => (this.writer.head.staged.length > 0 ? this.writer.tidy() : undefined)).catch(ignore);
-    this.writer.lock.release();
+    this.writer.release();
   }
 
   #add(id: number, pages: Page[]): { outcome?: Outcome } {

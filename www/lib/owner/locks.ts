@@ -1,6 +1,7 @@
 // The locks of a store, and what happens when their holder stops responding.
 //
 //   write                    the one writer
+//   staging/HOLDER           its holder has staged pages, and may yet commit them
 //   pin/GENERATION/HOLDER    keeps a generation's pages from being removed
 //   lease/GENERATION/HOLDER  its holder may start reads on that generation without looking at the head
 
@@ -86,6 +87,10 @@ export class Locks {
 
   async #held(kind: string): Promise<string[]> {
     return (await this.#peers.held()).filter((name) => name.startsWith(kind));
+  }
+
+  async othersAreStaging(): Promise<boolean> {
+    return (await this.#held('staging/')).some((name) => !this.#mine.has(name));
   }
 
   async oldestPin(): Promise<number> {

@@ -27,6 +27,8 @@ export class MemoryBackend implements Backend {
     return Promise.resolve(sizeWithin(this.#pages, runs, (bytes) => bytes.length));
   }
 
+  async makeRoom(): Promise<void> {}
+
   async setBallast(): Promise<void> {}
 
   async close(): Promise<void> {}

@@ -41,7 +41,7 @@ export class Owner implements OwnerApi, HostApi {
   #waitForLock?: AbortController;
   #idle?: Timer;
   #untidy = false;
-  #breakingPins?: Promise<void>;
+  #breakingPins = false;
   #closed = false;
 
   constructor(page: Port, settings: OwnerSettings, site: Site) {
@@ -184,11 +184,12 @@ export class Owner implements OwnerApi, HostApi {
     this.#draft = undefined;
     this.#untidy = true;
     this.#tidyWhenIdle();
-    if (draft.writer.head.garbage.length >= HELD_UP_COMMITS) {
-      this.#breakingPins ??= this.#locks
+    if (draft.writer.head.garbage.length >= HELD_UP_COMMITS && !this.#breakingPins) {
+      this.#breakingPins = true;
+      void this.#locks
         .breakSilentPins()
         .catch(ignore)
-        .finally(() => (this.#breakingPins = undefined));
+        .finally(() => (this.#breakingPins = false));
     }
   }
 

@@ -43,6 +43,10 @@ export class Storage {
     return again(() => this.backend.size(runs));
   }
 
+  makeRoom(runs: Run[]): Promise<void> {
+    return again(() => this.backend.makeRoom(runs));
+  }
+
   setBallast(present: boolean): Promise<void> {
     return again(() => this.backend.setBallast(present));
   }

@@ -18,6 +18,7 @@ export class Writer {
   /** What this writer has staged. Any other staged page was left by one that is gone. */
   #staged: Run[] = [];
   #leftovers: Run[];
+  #staging?: Lock;
 
   private constructor(storage: Storage, locks: Locks, lock: Lock, head: Head) {
     this.#storage = storage;
@@ -53,7 +54,13 @@ export class Writer {
     return first;
   }
 
+  release(): void {
+    this.#staging?.release();
+    this.lock.release();
+  }
+
   async stage(pages: Page[]): Promise<void> {
+    this.#staging ??= await this.#locks.take(`staging/${this.#storage.id}`);
     const staged = merge([...this.#staged, ...runsOf(pages.map(([id]) => id))]);
     await this.#write({ staged }, pages);
     this.#staged = staged;
@@ -72,12 +79,12 @@ export class Writer {
     if ((await this.#removable()).remove.length > 0) await this.#write({});
   }
 
-  async #removable(): Promise<{ remove: Run[]; garbage: Head['garbage'] }> {
+  async #removable(leftovers = this.#leftovers): Promise<{ remove: Run[]; garbage: Head['garbage'] }> {
     const { garbage } = this.#head;
     const oldest = garbage.length > 0 ? await this.#locks.oldestPin() : 0;
     const unreachable = garbage.flatMap(([generation, pages]) => (generation <= oldest ? pages : []));
     return {
-      remove: merge([...this.#leftovers, ...unreachable]),
+      remove: merge([...leftovers, ...unreachable]),
       garbage: garbage.filter(([generation]) => generation > oldest),
     };
   }
@@ -98,13 +105,15 @@ export class Writer {
     } catch (error) {
       if (!hasCode(error, 'store:quota')) throw error;
     }
-    if (add.length === 0 || bytesIn(add) <= (await this.#storage.size(freed)) + GROWTH_SLACK) {
-      // Only a write that does not grow the store may use the ballast's room, or deleting would soon fail too.
-      this.#head = { ...this.#head, ballast: true };
-      return attempt(false);
+    // Only a write that does not grow the store may use the ballast's room, or deleting would soon fail too.
+    const grows = add.length > 0 && bytesIn(add) > (await this.#storage.size(freed)) + GROWTH_SLACK;
+    if (!grows) {
+      await this.#storage.setBallast(false);
+      this.#head = { ...this.#head, ballast: false };
     }
-    // A browser checks the room for a transaction's new records before it counts the removed ones.
-    if ((await this.#removable()).remove.length > 0) await this.#write({});
-    return attempt(true);
+    // A writer that lost its lock and is not fenced off yet could still commit what it has staged.
+    const { remove } = await this.#removable((await this.#locks.othersAreStaging()) ? [] : this.#leftovers);
+    await this.#storage.makeRoom(remove);
+    return attempt(grows);
   }
 }

@@ -42,7 +42,7 @@ pub struct Env {
     /// Milliseconds since 1970. The caller reads the clock, so a request that runs again sees the same time.
     now: u64,
     timezone: Timezone,
-    seed: Rc<Cell<u64>>,
+    seeds: Rc<Cell<[u64; 2]>>,
     default_database: Option<Str>,
     input_limits: formats::Limits,
     opened: Option<Opened>,
@@ -53,6 +53,10 @@ pub struct Env {
     subjects: RefCell<Vec<Subject>>,
     /// Documents that are not stored, by URI.
     parsed: RefCell<HashMap<String, Node>>,
+}
+
+fn seed_word(request: &Value, index: usize) -> Option<u64> {
+    request.field("seed").as_bytes()?.as_chunks().0.get(index).copied().map(u64::from_le_bytes)
 }
 
 impl Env {
@@ -73,7 +77,7 @@ impl Env {
             writer: Rc::default(),
             now: number("now").unwrap_or_default(),
             timezone: request.field("zone").as_i64().unwrap_or_default().clamp(-14 * 60, 14 * 60) as Timezone,
-            seed: Rc::new(Cell::new(number("seed").unwrap_or_default())),
+            seeds: Rc::new(Cell::new([0, 1].map(|index| seed_word(request, index).unwrap_or(index as u64)))),
             default_database: request.optional_string_field("database")?.cloned(),
             opened,
             options: RefCell::new(Rc::new(options)),
@@ -246,10 +250,11 @@ impl Environment for Env {
         self.timezone
     }
 
-    /// SplitMix64.
+    /// Two streams of SplitMix64 in turn, so that two draws are enough for a UUID.
     fn random_seed(&self) -> Result<u64> {
-        let mut mixed = self.seed.get().wrapping_add(0x9E37_79B9_7F4A_7C15);
-        self.seed.set(mixed);
+        let [state, other] = self.seeds.get();
+        let mut mixed = state.wrapping_add(0x9E37_79B9_7F4A_7C15);
+        self.seeds.set([other, mixed]);
         mixed = (mixed ^ (mixed >> 30)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
         mixed = (mixed ^ (mixed >> 27)).wrapping_mul(0x94D0_49BB_1331_11EB);
         Ok(mixed ^ (mixed >> 31))

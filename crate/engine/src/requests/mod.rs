@@ -4,7 +4,7 @@
 //! |---|---|
 //! | `root` | The root record of the state to read, or null for a new store |
 //! | `firstPage`, `endPage` | The page numbers for a write; there only if the page holds the write lock |
-//! | `now`, `zone`, `seed` | Milliseconds since 1970, minutes east of UTC, and a random number |
+//! | `now`, `zone`, `seed` | Milliseconds since 1970, minutes east of UTC, and 16 random bytes |
 //! | `session` | The opened database and the options, as the last command left them |
 //! | `database` | A name. Where a request is about resources, null means the file area |
 

@@ -80,6 +80,13 @@ fn pages_between(first: f64, end: f64) -> Outcome<KeyRange> {
     Ok(KeyRange::bound(&Array::of1(&first.into()), &Array::of1(&end.into()), None, Some(true))?)
 }
 
+fn delete_runs(pages: &ObjectStore, runs: &[f64]) -> Outcome<()> {
+    for &[first, end] in runs.as_chunks().0 {
+        pages.delete(pages_between(first, end)?)?;
+    }
+    Ok(())
+}
+
 /// Makes the transaction fail with a `ConstraintError` if another has made this revision.
 ///
 /// Comparing the head would need a callback. Instead each revision adds a record under its number. So that these do
@@ -154,15 +161,21 @@ impl Connection {
         self.transact(META, Mode::Write { durable }, |meta, transaction| {
             claim(&meta, revision)?;
             let pages = transaction.object_store(PAGES)?;
-            for run in remove.as_chunks().0 {
-                let [first, end] = *run;
-                pages.delete(pages_between(first, end)?)?;
-            }
+            delete_runs(&pages, remove)?;
             for (&id, buffer) in ids.iter().zip(buffers.iter()) {
                 let length = buffer.unchecked_ref::<ArrayBuffer>().byte_length();
                 pages.add(&buffer, Some(&Array::of2(&id.into(), &length.into())))?;
             }
             meta.put(&head.into(), Some(&HEAD.into()))?;
+            Ok(Box::new(|| Ok(JsValue::UNDEFINED)))
+        })
+    }
+
+    /// Only deletes, which a browser allows even when the quota is full.
+    #[wasm_bindgen(unchecked_return_type = "Promise<void>")]
+    pub fn discard(&self, runs: &[f64]) -> Promise {
+        self.transact(PAGES, Mode::Write { durable: false }, |pages, _| {
+            delete_runs(&pages, runs)?;
             Ok(Box::new(|| Ok(JsValue::UNDEFINED)))
         })
     }
