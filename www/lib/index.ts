@@ -36,7 +36,7 @@ export async function destroy(name: string): Promise<void> {
     await new Promise((resolve, reject) => {
       const request = needIndexedDb().deleteDatabase(database);
       request.onsuccess = resolve;
-      request.onerror = () => reject(request.error as Error);
+      request.onerror = () => reject(request.error);
     }).catch((error) => {
       throw explain(error, 'store:io', `Cannot delete the store "${name}"`);
     });

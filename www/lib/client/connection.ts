@@ -239,7 +239,7 @@ export class Connection implements Access, PageApi {
           resolve(result);
         } catch (error) {
           await this.#owner.call('abandon').catch(ignore);
-          reject(error as Error);
+          reject(error);
         }
       });
     });
