@@ -1,19 +1,10 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { useChromium } from '../support/fixture.js';
+import { freeze } from '../support/freeze.js';
 
 const chromium = useChromium();
 const IMPATIENT = { limits: { lockTimeout: 500 } };
-
-/** Stops a tab's scripts, as a browser does with a tab in the background, and gives the way to wake it. */
-async function freeze(page) {
-  const session = await chromium.context.newCDPSession(page);
-  await session.send('Debugger.enable');
-  const paused = new Promise((resolve) => session.once('Debugger.paused', resolve));
-  await session.send('Runtime.evaluate', { expression: 'setTimeout(() => { debugger; })' });
-  await paused;
-  return () => session.send('Debugger.disable');
-}
 
 test('a warm read is one message each way, with no request to IndexedDB or for a lock', async () => {
   const page = await chromium.tabWithStore('warm');

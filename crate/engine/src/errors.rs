@@ -1,7 +1,9 @@
-use query::Sequence;
-use xdm::{Error, Location};
+use std::rc::Rc;
 
-use crate::{Value, convert};
+use query::Sequence;
+use xdm::{Error, Location, QName, Result};
+
+use crate::{Env, Value, convert};
 
 fn place(location: Option<&Location>) -> [(&'static str, Value); 3] {
     [
@@ -29,4 +31,22 @@ pub fn error_value(error: &Error) -> Value {
         ("value", value.into()),
     ];
     Value::record(fields.into_iter().chain(place(error.location())))
+}
+
+/// The error that another evaluator gave to [`error_value`].
+pub(crate) fn error_from(details: &Value, env: &Env) -> Result<Error> {
+    let text = |name| details.field(name).as_str().map_or("", |text| text);
+    let (prefix, local) = text("code").split_once(':').unwrap_or(("", text("code")));
+    let mut error = match text("namespace") {
+        "" if details.field("namespace").is_null() => Error::new(text("code"), text("message")),
+        uri => {
+            let prefix = if uri == xdm::ns::ERR { "err" } else { prefix };
+            Error::named(QName::new(uri, prefix, local), text("message").into())
+        }
+    };
+    if let (Some(line), Some(column)) = (details.field("line").as_u64(), details.field("column").as_u64()) {
+        let module = details.field("module").as_str().cloned();
+        error = error.at(Location { module, line: line as u32, column: column as u32 });
+    }
+    Ok(error.with_value(Rc::new(convert::to_sequence(details.field("value"), env)?)))
 }

@@ -20,6 +20,8 @@ const FINISH: &str = "pages:finish";
 /// | `items` | the next items of an iterated query | comes when the caller wants more |
 /// | `chunks` | the next parts of a file for the caller | |
 /// | `fetch` | a URL | `{ bytes, type }` |
+/// | `fork` | `{ fields, shares }` | the replies to a `fork` request with those fields for each share |
+/// | `jobs:…`, `ws:…`, `log:…` | see `www/lib/services/services.ts` | |
 /// | `trace` | a message | |
 /// | `clock` | | microseconds since 1970 |
 /// | `sleep` | milliseconds | comes when they have passed |

@@ -6,6 +6,7 @@ use query::Library;
 use xdm::{Error, Result};
 
 use crate::requests::{self, CompiledQueries, Upload};
+use crate::webapp::WebModules;
 use crate::{Env, Host, Link, Value, modules};
 
 /// What an evaluator keeps from one request to the next. It serves one at a time, and owns no state of the store:
@@ -15,6 +16,7 @@ pub struct Session {
     pub(crate) pager: Pager,
     pub(crate) library: Rc<Library>,
     pub(crate) compiled: CompiledQueries,
+    pub(crate) webapp: WebModules,
     /// An import spans several requests.
     pub(crate) upload: Cell<Option<Upload>>,
 }
@@ -23,7 +25,14 @@ impl Session {
     pub fn new(host: Rc<dyn Host>, cache_bytes: usize) -> Session {
         let link = Rc::new(Link::new(host));
         let (pager, library) = (Pager::new(link.clone(), cache_bytes), Rc::new(Library::new(modules::ALL)));
-        Session { link, pager, library, compiled: CompiledQueries::default(), upload: Cell::new(None) }
+        Session {
+            link,
+            pager,
+            library,
+            compiled: CompiledQueries::default(),
+            webapp: WebModules::default(),
+            upload: Cell::new(None),
+        }
     }
 
     /// `requests` lists what can be asked. After "not yet", pass the host's answer to [`Session::resume`].

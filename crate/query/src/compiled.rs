@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use xdm::{Location, QName, Str};
 
+use crate::CompileOptions;
 use crate::ir::{Annotation, Module, Place};
 use crate::runtime::Code;
 use crate::types::SequenceType;
@@ -12,6 +13,8 @@ use crate::types::SequenceType;
 pub struct Query {
     pub(crate) modules: Vec<Module>,
     pub(crate) functions: Vec<Rc<Code>>,
+    pub(crate) inline_functions: Vec<Rc<Code>>,
+    pub(crate) compiled_with: CompileOptions,
     pub(crate) globals: Vec<CompiledGlobal>,
     pub(crate) context: CompiledContext,
     pub(crate) body: Code,
@@ -38,6 +41,10 @@ pub(crate) struct CompiledContext {
 }
 
 impl Query {
+    pub fn compiled_with(&self) -> &CompileOptions {
+        &self.compiled_with
+    }
+
     /// The main module's option declarations, output parameters among them.
     pub fn options(&self) -> &[(QName, Str)] {
         &self.options

@@ -118,6 +118,11 @@ pub trait Environment: Any {
         work()
     }
 
+    /// Calls the functions in parallel and joins their results, if the host can.
+    fn fork_join(&self, _run: &crate::Run, _functions: &[crate::value::Function]) -> Result<Option<Sequence>> {
+        Ok(None)
+    }
+
     /// How deeply function calls may nest.
     fn max_call_depth(&self) -> u32 {
         10_000

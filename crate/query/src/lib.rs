@@ -64,7 +64,7 @@ pub fn compile(
 ) -> Result<Rc<Query>> {
     let mut program = resolve::resolve(source, options, library, environment)?;
     let optimized = optimize::optimize(&mut program, library, options.optimize)?;
-    Ok(Rc::new(lower::lower(program, &optimized.effects, options.optimize)))
+    Ok(Rc::new(lower::lower(program, &optimized.effects, options)))
 }
 
 pub struct Explanation {

@@ -1,13 +1,26 @@
 // The public interface, as cases that run on every backend, in pages and in Node.
 
+import { cases as bus } from './bus.js';
 import { cases as formats } from './formats.js';
+import { cases as jobs } from './jobs.js';
 import { cases as limits } from './limits.js';
+import { cases as log } from './log.js';
 import { cases as queries } from './queries.js';
 import { cases as resources } from './resources.js';
 import { cases as transactions } from './transactions.js';
 import { cases as updates } from './updates.js';
 
-export const cases = { ...queries, ...resources, ...formats, ...transactions, ...updates, ...limits };
+export const cases = {
+  ...queries,
+  ...resources,
+  ...formats,
+  ...transactions,
+  ...updates,
+  ...limits,
+  ...jobs,
+  ...bus,
+  ...log,
+};
 
 /** Gives a case a new store, and a way to open it again with a cold cache and other options. */
 export async function runCase(title, xylarium, name, options) {

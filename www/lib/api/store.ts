@@ -103,6 +103,7 @@ export function settingsOf(name: string, options: OpenOptions, cores: number): S
     cacheBytes: amount('cacheBytes', options.cacheBytes ?? Math.min(256 << 20, memoryBytes / 4), 0),
     memoryBytes,
     jobs: amount('limits.jobs', options.limits?.jobs ?? 1000, 1),
+    parallel: amount('limits.parallel', options.limits?.parallel ?? 8, 1),
     messageBytes: amount('limits.messageBytes', options.limits?.messageBytes ?? 64 << 10, 1),
     logBytes: amount('limits.logBytes', options.limits?.logBytes ?? 8 << 20, 0),
     lockTimeout: Math.min(amount('limits.lockTimeout', options.limits?.lockTimeout ?? 5000, 1), 2 ** 31 - 1),

@@ -31,6 +31,8 @@ export interface Limits {
   archiveBytes?: number;
   /** How many jobs may be scheduled, queued, running or cached. The default is 1000. */
   jobs?: number;
+  /** BaseX's `PARALLEL`: how many jobs may run at once, in all tabs together. The default is 8. */
+  parallel?: number;
   /** The largest message that a socket may send. The default is 64 KiB. */
   messageBytes?: number;
   /** The size of the log, whose oldest entries give way. The default is 8 MiB, and 0 keeps no log. */

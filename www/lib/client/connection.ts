@@ -54,7 +54,7 @@ export class Connection implements Access, PageApi {
     const keepBytes = 2 * settings.cacheBytes + (256 << 20);
     this.#pool = new Pool(() => runtime.startEvaluator(settings), settings.workers, keepBytes);
     this.#jobPool = new Pool(() => runtime.startEvaluator(settings), Infinity, keepBytes, false);
-    this.#activities = new Activities(this.#owner, () => undefined);
+    this.#activities = new Activities(this.#owner, () => this.session.state?.options);
   }
 
   async open(): Promise<void> {

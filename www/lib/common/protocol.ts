@@ -39,6 +39,7 @@ export interface OwnerSettings {
   lockTimeout: number;
   /** The limits of these names. */
   jobs: number;
+  parallel: number;
   messageBytes: number;
   logBytes: number;
 }

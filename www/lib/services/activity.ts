@@ -4,7 +4,7 @@ import type { Caller, SessionOptions } from '../common/protocol.js';
 
 export const ADMIN = 'admin';
 
-const DEFAULTS = { parallel: 8, cachetimeout: 3600, logmsgmaxlen: 1000 };
+const DEFAULTS = { cachetimeout: 3600, logmsgmaxlen: 1000 };
 
 export function numberOption(options: SessionOptions | undefined, name: keyof typeof DEFAULTS): number {
   return Math.max(Number(options?.[name] ?? DEFAULTS[name]), 0);

@@ -57,6 +57,14 @@ interface Local {
   closed?: Promise<void>;
 }
 
+/** What `%ws:header-param` finds: those of a handshake for the socket's URL. */
+function withDefaults(headers: Record<string, string>): Record<string, string> {
+  const { host, search, protocol } = new URL(headers['request-uri'] ?? '');
+  const versions = { 'http-version': 'HTTP/1.1', 'protocol-version': '13', 'sec-websocket-version': '13' };
+  const query = search && { 'query-string': search.slice(1) };
+  return { ...versions, host, 'is-secure': String(protocol === 'wss:'), ...query, ...headers };
+}
+
 export class Bus {
   readonly #context: Context;
   readonly #peers: Peers;
@@ -76,7 +84,14 @@ export class Bus {
 
   connect({ handle, path, user = ADMIN, headers }: SocketOrder): void {
     const { member } = this.#context.ledger;
-    const record = { id: this.#idOf(handle), path, user, headers, member, attributes: new Map() };
+    const record = {
+      id: this.#idOf(handle),
+      path,
+      user,
+      headers: withDefaults(headers),
+      member,
+      attributes: new Map(),
+    };
     const socket: Local = { record, handle, early: [], inbox: [] };
     this.#sockets.set(record.id, socket);
     socket.closed = this.#live(socket);

@@ -3,6 +3,7 @@
 import { type Timer, ignore, later } from '../common/async.js';
 import { detailsOf, failure } from '../common/error.js';
 import type { SessionOptions } from '../common/protocol.js';
+import { decode } from '../common/wire.js';
 import { randomId } from '../owner/head.js';
 import { type Activity, numberOption } from './activity.js';
 import type { Bus, Message } from './bus.js';
@@ -207,7 +208,7 @@ export class Jobs {
   #newJob(options: SessionOptions | undefined): Pick<Job, 'serial' | 'member' | 'cacheTimeout' | 'parallel'> {
     const { member } = this.#context.ledger;
     const cacheTimeout = numberOption(options, 'cachetimeout') * 1000;
-    const parallel = Math.max(numberOption(options, 'parallel'), 1);
+    const { parallel } = this.#context.settings;
     return { serial: `${member}.${++this.#serials}`, member, cacheTimeout, parallel };
   }
 
@@ -267,7 +268,15 @@ export class Jobs {
     const output = replies ? 'messages' : job.cache ? 'parcel' : 'nothing';
     context.log(activity, 'REQUEST', log ?? job.text);
     try {
-      const request = { op: 'job', text: job.text, baseUri, parcel, encodedBindings: bindings, socket, output };
+      const request = {
+        op: 'job',
+        text: job.text,
+        baseUri,
+        parcel,
+        bindings: bindings && decode(bindings),
+        socket,
+        output,
+      };
       const result = await context.perform(activity, request, true);
       if (replies && socket) this.#bus.send({ messages: result as Message[], to: [socket] });
       context.log(activity, 'OK', log ?? '', performance.now() - began);

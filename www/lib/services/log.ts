@@ -12,7 +12,7 @@ const SEGMENT_LENGTH = 64 << 10;
 const MAX_SEGMENTS = 1000;
 /** Of an address, a user or a type. */
 const FIELD_LENGTH = 100;
-/** A message in a day's text, and whatever a viewer might take for the end of a line or a field. */
+/** Runs of spaces, and whatever a viewer might take for the end of a line or a field. */
 // eslint-disable-next-line no-control-regex
 const BREAKS = /[\0-\x20\x7f-\x9f\u2028\u2029\ufffe\uffff]{2,}|[\0-\x1f\x7f-\x9f\u2028\u2029\ufffe\uffff]/g;
 
@@ -96,10 +96,10 @@ export class Log {
   }
 
   /** Each with its size in bytes, the newest first. */
-  async days(): Promise<[day: string, size: number][]> {
+  async days(): Promise<{ day: string; size: number }[]> {
     const days = new Map<string, number>();
     for (const [name, size] of await this.#list()) days.set(dayOf(name), (days.get(dayOf(name)) ?? 0) + size);
-    return [...days].reverse();
+    return [...days].map(([day, size]) => ({ day, size })).reverse();
   }
 
   async read(day: string): Promise<string> {

@@ -5,6 +5,7 @@ mod backups;
 mod databases;
 mod general;
 mod information;
+mod jobs;
 mod layout;
 mod parse;
 mod queries;
@@ -26,6 +27,7 @@ const ALL: &[&[Command]] = &[
     backups::COMMANDS,
     information::COMMANDS,
     queries::COMMANDS,
+    jobs::COMMANDS,
     general::COMMANDS,
 ];
 

@@ -135,6 +135,10 @@ impl Env {
         Ok(self.writer.get_or_init(|| Writer::begin(&self.snapshot, numbers.clone(), self.now)))
     }
 
+    pub fn holds_write_lock(&self) -> bool {
+        self.numbers.is_some()
+    }
+
     /// Ends a request that has succeeded.
     pub(crate) fn finish(&self) {
         if let Some(writer) =
@@ -271,6 +275,10 @@ impl Environment for Env {
 
     fn input_limits(&self) -> formats::Limits {
         self.input_limits
+    }
+
+    fn fork_join(&self, run: &query::Run, functions: &[query::value::Function]) -> Result<Option<Sequence>> {
+        crate::fork::fork_join(self, run, functions)
     }
 
     fn memory_used(&self) -> usize {

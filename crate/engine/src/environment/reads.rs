@@ -35,6 +35,11 @@ impl Env {
         })
     }
 
+    /// The same view of the store, with nothing read yet.
+    pub(crate) fn untracked(&self) -> Env {
+        Env { subjects: Default::default(), ..self.clone() }
+    }
+
     /// All that was read so far.
     pub(crate) fn reads(&self) -> Result<Reads> {
         let subjects = self.subjects.borrow().clone();

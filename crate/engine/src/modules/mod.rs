@@ -1,6 +1,7 @@
 //! BaseX's function modules. A body that needs the store reaches it through [`crate::Env::of`].
 
 pub mod access;
+mod admin;
 mod archive;
 mod bin;
 mod bytes;
@@ -16,6 +17,7 @@ mod hof;
 mod html;
 pub mod index;
 mod inspect;
+pub(crate) mod jobs;
 mod json;
 mod out;
 mod prof;
@@ -24,10 +26,12 @@ pub(crate) mod repo;
 mod strings;
 pub(crate) mod unit;
 mod util;
+pub(crate) mod ws;
 
 use query::library::Builtin;
 
 pub const ALL: &[&[Builtin]] = &[
+    admin::FUNCTIONS,
     archive::FUNCTIONS,
     bin::FUNCTIONS,
     convert::FUNCTIONS,
@@ -47,6 +51,7 @@ pub const ALL: &[&[Builtin]] = &[
     html::FUNCTIONS,
     index::FUNCTIONS,
     inspect::FUNCTIONS,
+    jobs::FUNCTIONS,
     json::FUNCTIONS,
     out::FUNCTIONS,
     prof::FUNCTIONS,
@@ -55,4 +60,5 @@ pub const ALL: &[&[Builtin]] = &[
     strings::FUNCTIONS,
     unit::FUNCTIONS,
     util::FUNCTIONS,
+    ws::FUNCTIONS,
 ];

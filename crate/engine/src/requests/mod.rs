@@ -15,8 +15,10 @@ mod databases;
 mod downloads;
 mod entries;
 mod files;
+mod jobs;
 mod options;
 mod query;
+mod socket;
 mod upload;
 
 use xdm::{Result, bail};
@@ -36,6 +38,11 @@ pub(crate) fn serve(session: &Session, request: &Value) -> Result<Value> {
         "query" => query::serve(session, &env, request),
         "script" => commands::parse(request),
         "command" => commands::run(session, &env, request),
+        "job" => jobs::run(session, &env, request),
+        "job-order" => jobs::order(&env, request),
+        "job-result" => jobs::result(request),
+        "fork" => crate::fork::serve(session, &env, request),
+        "socket" => socket::serve(session, &env, request),
         "backups" => backups::serve(&env, request),
         "archive" => downloads::backup(&env, request),
         "export" => downloads::export(&env, request),

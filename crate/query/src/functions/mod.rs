@@ -22,7 +22,7 @@ mod regex;
 mod sequences;
 mod strings;
 mod uris;
-mod xquery;
+pub mod xquery;
 
 pub use deep_equal::DeepEqual;
 pub use nodes::{base_uri, in_document_order};

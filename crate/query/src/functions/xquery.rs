@@ -34,34 +34,38 @@ pub const FUNCTIONS: &[Builtin] = &[
     .impure(),
     builtin(
         "xquery:fork-join($functions as function(*)*) as item()*",
-        "Calls functions that take no arguments, one after the other, and joins their results.",
+        "Calls functions that take no arguments, on several workers, and joins their results in order.",
         |call| {
-            call.sequence(0).iter().filter_map(|item| item.to_function()).try_fold(Sequence::Empty, |all, function| {
-                all.concat(function.call(call.run(), Vec::new())?)
-            })
+            let (run, functions) = (call.run(), Vec::from_iter(call.sequence(0).iter().filter_map(|it| it.to_function())));
+            if !run.is_restricted()
+                && let Some(joined) = call.environment().fork_join(run, &functions)?
+            {
+                return Ok(joined);
+            }
+            functions.iter().try_fold(Sequence::Empty, |all, function| all.concat(function.call(run, Vec::new())?))
         },
     )
     .impure(),
 ];
 
-struct Options<'a>(Option<&'a Map>);
+pub struct Options<'a>(Option<&'a Map>);
 
 impl<'a> Options<'a> {
-    fn new(map: Option<&'a Map>, known: &[&str]) -> Result<Options<'a>> {
+    pub fn new(map: Option<&'a Map>, known: &[&str]) -> Result<Options<'a>> {
         match map.into_iter().flat_map(Map::iter).find(|(key, _)| !known.contains(&&*key.text())) {
             Some((key, _)) => bail!("XPTY0004", "Unknown option '{key}'. The options are {}.", known.join(", ")),
             None => Ok(Options(map)),
         }
     }
 
-    fn get(&self, name: &str, ty: AtomicType) -> Result<Option<Atomic>> {
+    pub fn get(&self, name: &str, ty: AtomicType) -> Result<Option<Atomic>> {
         let Some(value) = self.0.and_then(|map| map.option(name)) else { return Ok(None) };
         let value = value.clone().atomize()?.into_optional()?;
         let cast = value.as_ref().and_then(Item::as_atomic).map(|value| value.cast(ty, None)).transpose();
         cast.map_err(|_| error!("XPTY0004", "The option '{name}' must be {ty}."))
     }
 
-    fn flag(&self, name: &str) -> Result<Option<bool>> {
+    pub fn flag(&self, name: &str) -> Result<Option<bool>> {
         Ok(self.get(name, AtomicType::Boolean)?.map(|value| matches!(value, Atomic::Boolean(true))))
     }
 
@@ -94,7 +98,7 @@ impl<'a> Options<'a> {
 }
 
 /// The text of the query, and its static context.
-fn source(call: &Call<'_>, options: &Options<'_>) -> Result<(Str, CompileOptions)> {
+pub fn source(call: &Call<'_>, options: &Options<'_>) -> Result<(Str, CompileOptions)> {
     let mut base_uri = call.scope.base_uri.clone();
     let string = SequenceType::atomic(AtomicType::String, Occurrence::ONE);
     let mut text = convert(call.sequence(0), &string, &Role::Argument(None, 0))?.atomics()?.remove(0).to_str();
@@ -113,7 +117,8 @@ fn source(call: &Call<'_>, options: &Options<'_>) -> Result<(Str, CompileOptions
     Ok((text, CompileOptions { base_uri, ..CompileOptions::default() }))
 }
 
-fn inputs(call: &Call<'_>) -> Result<Inputs> {
+/// The bindings in the second argument.
+pub fn inputs(call: &Call<'_>) -> Result<Inputs> {
     let mut inputs = Inputs::default();
     for (key, value) in call.optional_map(1).into_iter().flat_map(Map::iter) {
         let name = match (key, key.as_str()) {

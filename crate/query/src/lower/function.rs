@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::{Lowering, op};
+use crate::CompileOptions;
 use crate::compiled::{CompiledContext, CompiledGlobal, Query};
 use crate::ir::{Expr, FunctionDef, FunctionId, Place, Program, Scope, Var};
 use crate::library::Declared;
@@ -11,16 +12,17 @@ use crate::optimize::analysis::{Effects, has_tail_call};
 use crate::runtime::Code;
 use crate::types::{ItemType, SequenceType, Signature};
 
-pub(crate) fn lower(program: Program, effects: &Effects, optimize: bool) -> Query {
+pub(crate) fn lower(program: Program, effects: &Effects, compiled_with: &CompileOptions) -> Query {
     let writes_through = |function: &FunctionDef| result_check(function).is_none() && !has_tail_call(&function.body);
     let mut lowering = Lowering {
         program: &program,
         effects,
-        optimize,
+        optimize: compiled_with.optimize,
         slots: Default::default(),
         orders: Default::default(),
         writes_through: program.functions.iter().map(writes_through).collect(),
         memo_count: 0,
+        inline_functions: Vec::new(),
     };
     let functions = program.functions.iter().map(|function| Rc::new(lowering.function(function, &[]))).collect();
     let globals = program.globals.iter().map(|global| CompiledGlobal {
@@ -38,8 +40,22 @@ pub(crate) fn lower(program: Program, effects: &Effects, optimize: bool) -> Quer
         value: program.context.value.as_ref().map(|value| lowering.body(value, &[])),
     };
     let (body, memo_count) = (lowering.body(&program.body, &[]), lowering.memo_count);
+    let (inline_functions, compiled_with) = (lowering.inline_functions, compiled_with.clone());
     let Program { modules, options, is_updating, mixes_updates, calls_writing, .. } = program;
-    Query { modules, functions, globals, context, body, memo_count, options, is_updating, mixes_updates, calls_writing }
+    Query {
+        modules,
+        functions,
+        inline_functions,
+        compiled_with,
+        globals,
+        context,
+        body,
+        memo_count,
+        options,
+        is_updating,
+        mixes_updates,
+        calls_writing,
+    }
 }
 
 fn result_check(function: &FunctionDef) -> Option<SequenceType> {
@@ -61,6 +77,7 @@ impl Lowering<'_> {
             name: None,
             at: body.at,
             signature: Rc::new(Signature { params: Vec::new(), result: SequenceType::ANY }),
+            parameters: Vec::new(),
             result_check: None,
             annotations: Vec::new(),
             is_private: false,
@@ -73,6 +90,7 @@ impl Lowering<'_> {
             name: function.name,
             at: function.at,
             signature: function.signature.clone(),
+            parameters: function.params.iter().map(|var| self.program.vars[var.0 as usize]).collect(),
             result_check: result_check(function),
             annotations: function.annotations.clone(),
             is_private: function.is_private,
@@ -84,6 +102,7 @@ impl Lowering<'_> {
     #[inline(never)]
     pub(super) fn closure(&mut self, function: &FunctionDef, captured: &[Var]) -> Operand {
         let code = Rc::new(self.function(function, captured));
+        self.inline_functions.push(code.clone());
         op(call::MakeClosure { code, captures: captured.iter().map(|var| self.slot(*var)).collect() })
     }
 

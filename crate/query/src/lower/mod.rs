@@ -17,7 +17,7 @@ use crate::ops::memo::{FocusUse, Memo, Reads};
 use crate::ops::walk::Order;
 use crate::ops::{Op, Operand, arithmetic, call, compare, containers, join, primary, sequence, types};
 use crate::optimize::analysis::{Effects, Focus};
-use crate::runtime::Slot;
+use crate::runtime::{Code, Slot};
 use crate::types::{Occurrence, SequenceType};
 
 pub(crate) use function::lower;
@@ -34,6 +34,7 @@ struct Lowering<'a> {
     orders: HashMap<Var, Order>,
     writes_through: Vec<bool>,
     memo_count: u32,
+    inline_functions: Vec<Rc<Code>>,
 }
 
 fn op(op: impl Op + 'static) -> Operand {

@@ -17,6 +17,7 @@ pub(crate) struct Code {
     pub name: Option<QName>,
     pub at: Place,
     pub signature: Rc<Signature>,
+    pub parameters: Vec<QName>,
     /// The declared type of the result, unless the body is known to have it.
     pub result_check: Option<SequenceType>,
     pub annotations: Vec<Annotation>,
@@ -113,9 +114,9 @@ impl Code {
 
 /// A declared or inline function as an item.
 pub struct Closure {
-    code: Rc<Code>,
+    pub(super) code: Rc<Code>,
     instance: Rc<Instance>,
-    captured: Vec<Sequence>,
+    pub(super) captured: Vec<Sequence>,
 }
 
 impl Closure {
@@ -127,6 +128,14 @@ impl Closure {
     /// The module that the function is written in, and its offset there.
     pub fn source(&self) -> (&Module, u32) {
         (&self.instance.query().modules[self.code.at.module as usize], self.code.at.offset)
+    }
+
+    pub fn instance(&self) -> &Rc<Instance> {
+        &self.instance
+    }
+
+    pub fn parameters(&self) -> &[QName] {
+        &self.code.parameters
     }
 
     pub fn annotations(&self) -> &[Annotation] {

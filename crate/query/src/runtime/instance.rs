@@ -147,6 +147,20 @@ impl Instance {
         })
     }
 
+    /// The context and all global variables, evaluated now.
+    pub fn values(self: &Rc<Instance>, run: &Run) -> Result<(Option<Sequence>, Vec<Sequence>)> {
+        let had_failed = self.has_failed_global.get();
+        let globals = (0..self.globals.len()).map(|id| self.global(run, GlobalId(id as u32))).collect::<Result<_>>();
+        self.has_failed_global.set(had_failed);
+        Ok((self.initial_context(run)?, globals?))
+    }
+
+    /// Takes the [`Instance::values`] of another instance of the query, so that none is evaluated twice.
+    pub fn assume_values(&self, context: Option<Sequence>, globals: Vec<Sequence>) {
+        self.context.replace(Lazy::Ready(context));
+        self.globals.iter().zip(globals).for_each(|(cell, value)| drop(cell.replace(Lazy::Ready(value))));
+    }
+
     /// A `try` around a reference to a global variable does not catch the errors of its initializer.
     pub(crate) fn may_catch(&self, error: &xdm::Error) -> bool {
         error.is_catchable() && !self.has_failed_global.get()

@@ -3,6 +3,7 @@
 mod closure;
 mod context;
 mod instance;
+mod portable;
 mod reference;
 mod restrictions;
 mod run;
@@ -12,6 +13,7 @@ pub(crate) use closure::{Code, Tail, TailCall, call};
 pub use context::Context;
 pub(crate) use context::{Frame, Locate, Slot};
 pub use instance::{Inputs, Instance};
+pub use portable::PortableCode;
 pub(crate) use reference::function_item;
 pub use restrictions::Permission;
 pub(crate) use restrictions::Restrictions;

@@ -64,6 +64,11 @@ impl Run {
         Err(error!("xquery:permission", "The evaluated query needs the permission '{}'.", needed.name()))
     }
 
+    pub(crate) fn is_restricted(&self) -> bool {
+        let Restrictions { permission, deadline, memory } = self.restrictions.get();
+        permission < Permission::Admin || deadline.is_some() || memory.is_some()
+    }
+
     /// Runs `work` under these restrictions too. It cannot catch the error of a limit, but the caller can.
     pub(crate) fn restricted<T>(&self, restrictions: Restrictions, work: impl FnOnce() -> Result<T>) -> Result<T> {
         let outer = self.restrictions.replace(self.restrictions.get().and(restrictions));

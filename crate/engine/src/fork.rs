@@ -1,0 +1,144 @@
+//! `xquery:fork-join` on several evaluators. Each helper compiles the same query on the same snapshot, is given the
+//! values of its global variables and the functions, and calls its share of those.
+
+use std::rc::Rc;
+
+use query::value::Function;
+use query::{CompileOptions, Inputs, Item, Run, Sequence};
+use xdm::{Error, QName, Result, Symbol};
+
+use crate::errors::error_from;
+use crate::modules::ws;
+use crate::parcel::{Packer, Unpacker};
+use crate::{Env, Session, Value, error_value};
+
+/// Each share costs a copy of all values, and few shares leave workers idle when the functions differ in length.
+const MAX_SHARES: usize = 16;
+
+/// Marks the run of a helper, which does not fork again.
+#[derive(Default)]
+struct Helping(std::cell::Cell<bool>);
+
+fn share_of<T>(all: &[T], share: usize) -> &[T] {
+    let shares = all.len().min(MAX_SHARES);
+    let bound = |share: usize| (all.len() as u64 * share as u64 / shares as u64) as usize;
+    if share < shares { &all[bound(share)..bound(share + 1)] } else { &[] }
+}
+
+/// Nothing, if the work failed in a way that a query could catch.
+fn if_possible<T>(outcome: Result<T>) -> Result<Option<T>> {
+    match outcome {
+        Err(error) if error.is_catchable() => Ok(None),
+        outcome => outcome.map(Some),
+    }
+}
+
+fn call_all(functions: &[Function], run: &Run) -> Result<Sequence> {
+    functions.iter().try_fold(Sequence::Empty, |all, function| all.concat(function.call(run, Vec::new())?))
+}
+
+/// Gives nothing if the functions must be called here. That is so if they can see uncommitted writes, or hold a function
+/// that is not written in this query.
+pub(crate) fn fork_join(env: &Env, run: &Run, functions: &[Function]) -> Result<Option<Sequence>> {
+    let Some(instance) = functions.first().and_then(Function::as_closure).map(|it| it.instance()) else {
+        return Ok(None);
+    };
+    let (query, options) = (instance.query(), instance.query().compiled_with());
+    if functions.len() < 2 || env.holds_write_lock() || options.mix_updates || run.state::<Helping>().0.get() {
+        return Ok(None);
+    }
+    let step = || run.step();
+    let mut packer = Packer::sharing(instance, Vec::new(), &step);
+    let mut pack = || {
+        let (context, globals) = instance.values(run)?;
+        packer.sequence(&functions.iter().cloned().collect())?;
+        globals.iter().chain(&context).try_for_each(|value| packer.sequence(value))
+    };
+    if if_possible(pack())?.is_none() {
+        return Ok(None);
+    }
+    let trees = packer.trees().to_vec();
+    let namespaces = options.namespaces.iter().map(|(prefix, uri)| Value::from_iter([prefix.as_str(), uri.as_str()]));
+    let fork = Value::record([
+        ("text", query.modules()[0].source.clone().into()),
+        ("baseUri", options.base_uri.clone().into()),
+        ("namespaces", namespaces.collect()),
+        (
+            "variables",
+            options
+                .variables
+                .iter()
+                .map(|name| Value::from_iter([name.uri().as_str(), name.local().as_str()]))
+                .collect(),
+        ),
+        ("optimize", options.optimize.into()),
+        ("socket", ws::socket_of(run).into()),
+        ("parcel", packer.finish()),
+    ]);
+    let fields = Value::record([("fork", fork), ("session", env.state().to_value())]);
+    let shares = Value::from(functions.len().min(MAX_SHARES) as u32);
+    let replies = env.link().call("fork", Value::record([("fields", fields), ("shares", shares)]))?;
+
+    let mut all = Sequence::Empty;
+    for (share, reply) in replies.members().iter().enumerate() {
+        if reply.is_null() {
+            all = all.concat(call_all(share_of(functions, share), run)?)?;
+            continue;
+        }
+        let mut unpacker = Unpacker::new(reply.field("parcel"), Some((env, instance)))?;
+        unpacker.trees = trees.clone();
+        let items = unpacker.sequence()?;
+        if !reply.field("error").is_null() {
+            return Err(error_from(reply.field("error"), env)?.with_value(Rc::new(items)));
+        }
+        all = all.concat(items)?;
+    }
+    Ok(Some(all))
+}
+
+/// A helper's request. The reply has the result, or an error and its value. It is null if they cannot be handed over.
+pub(crate) fn serve(session: &Session, env: &Rc<Env>, request: &Value) -> Result<Value> {
+    let fork = request.field("fork");
+    let pairs = |name| {
+        fork.field(name).members().iter().filter_map(|pair| match pair.members() {
+            [Value::String(first), Value::String(second)] => Some((first, second)),
+            _ => None,
+        })
+    };
+    let options = CompileOptions {
+        base_uri: fork.optional_string_field("baseUri")?.cloned(),
+        namespaces: pairs("namespaces").map(|(prefix, uri)| (Symbol::new(prefix), Symbol::new(uri))).collect(),
+        variables: pairs("variables").map(|(uri, local)| QName::new(uri, "", local)).collect(),
+        optimize: fork.field("optimize").is_true(),
+        ..env.compile_options()
+    };
+    let run = Run::new(env.clone(), session.library.clone());
+    run.state::<Helping>().0.set(true);
+    ws::act_for(&run, fork);
+    let prepare = || {
+        let query = session.compiled.get(fork.string_field("text")?, options, &session.library, env)?;
+        let instance = run.instantiate(&query, Inputs::default());
+        let mut unpacker = Unpacker::new(fork.field("parcel"), Some((env, &instance)))?;
+        let functions: Vec<Function> =
+            unpacker.sequence()?.iter().filter_map(|item: Item| item.to_function()).collect();
+        let globals = query.globals().iter().map(|_| unpacker.sequence()).collect::<Result<_>>()?;
+        instance.assume_values((!unpacker.is_at_end()).then(|| unpacker.sequence()).transpose()?, globals);
+        let trees = unpacker.trees;
+        Ok((functions, trees, instance))
+    };
+    let Some((functions, trees, instance)) = if_possible(prepare())? else { return Ok(Value::Null) };
+
+    let share = request.field("share").as_u64().unwrap_or_default() as usize;
+    let value_of =
+        |error: &Error| error.value().and_then(|it| it.downcast_ref::<Sequence>()).cloned().unwrap_or_default();
+    let (items, error) = match call_all(share_of(&functions, share), &run) {
+        Ok(items) => (items, Value::Null),
+        Err(error) if error.is_catchable() => (value_of(&error), error_value(&error)),
+        Err(error) => return Err(error),
+    };
+    let step = || run.step();
+    let mut packer = Packer::sharing(&instance, trees, &step);
+    Ok(if_possible(packer.sequence(&items))?
+        .map(|()| Value::record([("parcel", packer.finish()), ("error", error)]))
+        .into())
+}

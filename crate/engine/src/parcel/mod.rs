@@ -1,0 +1,51 @@
+//! XQuery values as bytes, so that they can pass from one evaluator to another with their types.
+//!
+//! A parcel is a format byte and then sequences. A sequence is items and [`END`], and an item is a tag and its parts.
+
+mod pack;
+mod unpack;
+
+use query::Sequence;
+use xdm::Result;
+
+pub(crate) use self::pack::Packer;
+pub(crate) use self::unpack::{Place, Unpacker};
+use crate::Value;
+
+const FORMAT: u8 = 1;
+/// Of maps, arrays and functions. Packing and unpacking them recurses.
+const MAX_DEPTH: u32 = 500;
+
+const END: u8 = 0;
+const STRING: u8 = 1;
+const INTEGER: u8 = 2;
+const RANGE: u8 = 3;
+const DOUBLE: u8 = 4;
+const BASE64: u8 = 5;
+const QNAME: u8 = 6;
+/// Any other atomic value, as the name of its type and its string.
+const ATOMIC: u8 = 7;
+const MAP: u8 = 8;
+const ARRAY: u8 = 9;
+/// Where a stored node came from, if it is one, and then a tree.
+const COPY: u8 = 10;
+/// The last three are for evaluators that share a snapshot and a query.
+const STORED: u8 = 11;
+/// The number of a tree, the tree if it is new, and the position in it.
+const IN_TREE: u8 = 12;
+const FUNCTION: u8 = 13;
+
+/// The events of a tree that follow the node kinds.
+const END_ELEMENT: u8 = 7;
+const END_DOCUMENT: u8 = 8;
+
+/// Nodes are copied. A function other than a map or an array is refused with the error `code`.
+pub fn pack(items: &Sequence, code: &'static str, step: &dyn Fn() -> Result<()>) -> Result<Value> {
+    let mut packer = Packer::copying(code, step);
+    packer.sequence(items)?;
+    Ok(packer.finish())
+}
+
+pub fn unpack(parcel: &Value) -> Result<Sequence> {
+    Unpacker::new(parcel, None)?.sequence()
+}
