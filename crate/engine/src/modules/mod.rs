@@ -33,6 +33,7 @@ use query::library::Builtin;
 pub const ALL: &[&[Builtin]] = &[
     admin::FUNCTIONS,
     archive::FUNCTIONS,
+    archive::files::FUNCTIONS,
     bin::FUNCTIONS,
     convert::FUNCTIONS,
     csv::FUNCTIONS,

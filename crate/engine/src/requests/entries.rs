@@ -1,13 +1,13 @@
 //! The entries of a `put` or a `putAll` on their way into a database.
 
 use database::{Collision, Import};
-use formats::loader::{Loader, Piece, Provenance, Report, Source, Target};
-use formats::{ImportOptions, ParserKind, Warning};
-use pages::PageSource;
-use query::Environment;
-use xdm::{Error, Result, Sink};
+use formats::loader::{Loader, Piece, Provenance, Report, Source};
+use formats::{ParserKind, Warning};
+use xdm::{Error, Result};
 
 use super::options;
+use crate::updates::destination::Destination;
+use crate::updates::input::kept_import_options;
 use crate::{Env, Value, error_value};
 
 pub struct Entries {
@@ -18,10 +18,7 @@ pub struct Entries {
 
 impl Entries {
     pub fn start(env: &Env, database: &str, start: &Value) -> Result<Entries> {
-        let mut options = ImportOptions { limits: env.input_limits(), ..ImportOptions::default() };
-        for (name, value) in env.database(database)?.options().iter() {
-            options.set(name, value)?;
-        }
+        let mut options = kept_import_options(env, env.database(database)?.options())?;
         if !start.field("options").field("parser").is_null() {
             // The database's filter picks the files for its own parser.
             options.selection.filter = None;
@@ -49,7 +46,8 @@ impl Entries {
     }
 
     pub fn run(&mut self, env: &Env) -> Result<()> {
-        self.loader.run(env, &mut Replacing { env, import: &mut self.import })
+        self.loader
+            .run(env, &mut Destination { env, import: &mut self.import, collision: Collision::Replace, stages: true })
     }
 
     pub fn finish(&mut self) -> Result<Value> {
@@ -75,45 +73,4 @@ fn problem(error: &Error, path: &str) -> Value {
     let details = error_value(&error.clone().in_path(path));
     let fields = ["path", "code", "message", "line", "column"].map(|name| (name, details.field(name).clone()));
     Value::record(fields.into_iter().filter(|(_, value)| !value.is_null()))
-}
-
-/// Hands the pages written so far to the host, so that an import of any size needs little memory.
-pub fn stage_if_full(env: &Env) -> Result<()> {
-    let transaction = env.writer()?.transaction();
-    if transaction.is_over_budget() { env.link().stage(&transaction.take_pages()) } else { Ok(()) }
-}
-
-struct Replacing<'a> {
-    env: &'a Env,
-    import: &'a mut Import,
-}
-
-impl Target for Replacing<'_> {
-    fn begin_document(&mut self, path: &str) -> Result<()> {
-        self.import.begin_document(path, Collision::Replace)
-    }
-
-    fn sink(&mut self) -> &mut dyn Sink {
-        self.import
-    }
-
-    fn begin_binary(&mut self, path: &str) -> Result<()> {
-        self.import.begin_binary(path, Collision::Replace)
-    }
-
-    fn write_binary(&mut self, bytes: &[u8]) -> Result<()> {
-        self.import.write_binary(bytes)
-    }
-
-    fn end(&mut self) -> Result<()> {
-        self.import.end()
-    }
-
-    fn discard(&mut self) -> Result<()> {
-        self.import.discard()
-    }
-
-    fn pause(&mut self) -> Result<()> {
-        self.env.heartbeat().and_then(|()| stage_if_full(self.env))
-    }
 }

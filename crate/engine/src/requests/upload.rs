@@ -8,7 +8,8 @@ use std::rc::Rc;
 use database::{ArchiveImport, FileImport};
 use xdm::{Result, bail};
 
-use super::entries::{Entries, stage_if_full};
+use super::entries::Entries;
+use crate::updates::destination::stage_if_full;
 use crate::{Env, Session, Value};
 
 pub struct Upload {

@@ -2,13 +2,14 @@
 
 use std::rc::Rc;
 
-use database::{Collision, File, Import, Store, path};
+use database::{Collision, File, Store, path};
 use formats::ImportOptions;
-use formats::loader::{Loader, Piece, Provenance, Source, Target};
+use formats::loader::{Loader, Piece, Provenance, Source};
 use query::{Environment, Reference};
 use tree::Node;
-use xdm::{Error, NodeKind, Result, Sink, Str, bail};
+use xdm::{Error, NodeKind, Result, Str, bail};
 
+use super::destination::Destination;
 use crate::Env;
 use crate::environment::Located;
 use crate::options::Options;
@@ -151,7 +152,7 @@ pub fn load(env: &Env, database: &str, additions: &[&Addition]) -> Result<()> {
             None => Loader::new(options.for_import(kept_import_options(env, &kept)?)?),
         };
         let (_, loader) = shared.insert((options, loader));
-        let mut target = Destination { env, import: &mut import, collision: *collision };
+        let mut target = Destination { env, import: &mut import, collision: *collision, stages: false };
         let mut take = |piece| {
             loader.push(piece);
             loader.run(env, &mut target)
@@ -173,40 +174,4 @@ pub fn kept_import_options(env: &Env, kept: &database::Options) -> Result<Import
     let mut options = env.default_import_options();
     kept.iter().try_for_each(|(name, value)| options.set(name, value).map(drop))?;
     Ok(options)
-}
-
-struct Destination<'a> {
-    env: &'a Env,
-    import: &'a mut Import,
-    collision: Collision,
-}
-
-impl Target for Destination<'_> {
-    fn begin_document(&mut self, path: &str) -> Result<()> {
-        self.import.begin_document(path, self.collision)
-    }
-
-    fn sink(&mut self) -> &mut dyn Sink {
-        self.import
-    }
-
-    fn begin_binary(&mut self, path: &str) -> Result<()> {
-        self.import.begin_binary(path, self.collision)
-    }
-
-    fn write_binary(&mut self, bytes: &[u8]) -> Result<()> {
-        self.import.write_binary(bytes)
-    }
-
-    fn end(&mut self) -> Result<()> {
-        self.import.end()
-    }
-
-    fn discard(&mut self) -> Result<()> {
-        self.import.discard()
-    }
-
-    fn pause(&mut self) -> Result<()> {
-        self.env.heartbeat()
-    }
 }

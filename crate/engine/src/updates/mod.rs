@@ -4,6 +4,7 @@
 //! operations. Nothing is staged for a host that cannot wait, so after "not yet" the request simply starts again.
 
 mod databases;
+pub mod destination;
 pub mod export;
 pub mod input;
 mod resources;

@@ -76,3 +76,23 @@ fn archive() {
         ("archive:entries(xs:base64Binary('AAAA'))", "[archive:format]"),
     ]);
 }
+
+#[test]
+fn archives_in_the_file_area() {
+    check(&[
+        ("archive:write('p.zip', ('a', 'sub/b'), ('x', 'y'))", ""),
+        ("archive:extract-to('out/d', file:read-binary('p.zip')), file:read-text('out/d/sub/b')", "y"),
+        ("archive:entries(archive:create-from('out/d', map { 'root-dir': true() })) ! string()", "d/a\nd/sub/b"),
+        ("archive:entries(archive:create-from('out/d', map { 'recursive': false() })) ! string()", "a"),
+        ("archive:extract-text(archive:create-from('out', (), 'd/a'))", "x"),
+        ("archive:extract-to('out/e', archive:create(('ok', '../up'), ('', '')))", "[archive:error]"),
+        ("file:exists('out/up'), file:exists('out/e/ok')", "false\nfalse"),
+        ("archive:create-from('none')", "[file:no-dir]"),
+    ]);
+}
+
+#[test]
+fn a_parsed_string_reads_a_file_only_with_the_dtd_option() {
+    let parse = r#"parse-xml('<!DOCTYPE a [<!ENTITY e SYSTEM "a.json">]><a>&amp;e;</a>')"#;
+    check(&[(parse, "[FODC0006]"), (&format!("declare option db:dtd 'true'; {parse}"), "<a>{\"k\":[1]}</a>")]);
+}

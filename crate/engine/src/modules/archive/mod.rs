@@ -1,5 +1,6 @@
 //! BaseX's archive module. It reads ZIP, GZIP and TAR, and writes ZIP and GZIP.
 
+pub mod files;
 mod packing;
 
 use std::rc::Rc;

@@ -2,7 +2,7 @@
 
 use formats::SerializationParams;
 use formats::archive::{ZipWriter, gzip};
-use formats::options::Settings;
+use formats::options::{Settings, flag};
 use query::Item;
 use query::library::Call;
 use xdm::{AtomicType, DateTime, QName, Result, bail, chars, error};
@@ -19,6 +19,9 @@ pub struct Member {
 pub struct Packing {
     is_gzip: bool,
     is_stored: bool,
+    /// These two concern an archive of a directory.
+    is_flat: bool,
+    pub has_root_directory: bool,
 }
 
 impl Settings for Packing {
@@ -26,6 +29,8 @@ impl Settings for Packing {
         match (name, value.to_ascii_lowercase().as_str()) {
             ("format", format @ ("zip" | "gzip")) => self.is_gzip = format == "gzip",
             ("algorithm", algorithm @ ("deflate" | "stored")) => self.is_stored = algorithm == "stored",
+            ("recursive", _) => self.is_flat = !flag(name, value)?,
+            ("root-dir", _) => self.has_root_directory = flag(name, value)?,
             ("format", _) => bail!("archive:format", "The format '{value}' cannot be written. Use zip or gzip."),
             ("algorithm", _) => bail!("archive:format", "'{value}' is not an algorithm. Use deflate or stored."),
             _ => bail!("XPTY0004", "'{name}' is not an option of an archive."),
@@ -35,6 +40,10 @@ impl Settings for Packing {
 }
 
 impl Packing {
+    pub fn is_recursive(&self) -> bool {
+        !self.is_flat
+    }
+
     pub fn pack(&self, call: &Call<'_>, members: &[Member]) -> Result<Vec<u8>> {
         let level = |member: &Member| member.level.unwrap_or(if self.is_stored { 0 } else { ZipWriter::DEFAULT_LEVEL });
         match members {
