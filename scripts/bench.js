@@ -6,7 +6,8 @@ import { fail, run } from './run.js';
 import { needChromium, needNodeModules, needPeers } from './setup.js';
 
 const USAGE = `npm run bench -- [OPTION...]
-  --workloads LIST  dita, xmark with any factor, and catalog for the cost of DTDs (xmark1,xmark10,dita)
+  --workloads LIST  dita, xmark with any factor, services for jobs and the bus, and catalog for the cost of DTDs
+                    (xmark1,xmark10,dita,services)
   --engines LIST    (xylarium,basex,saxon,fontoxpath)
   --queries LIST    such as Q08,Q09 or where-used (all)
   --budget MS       how long each query is repeated (1500)
@@ -17,7 +18,7 @@ const USAGE = `npm run bench -- [OPTION...]
 
 const { values: options } = parseArgs({
   options: {
-    workloads: { type: 'string', default: 'xmark1,xmark10,dita' },
+    workloads: { type: 'string', default: 'xmark1,xmark10,dita,services' },
     engines: { type: 'string', default: 'xylarium,basex,saxon,fontoxpath' },
     queries: { type: 'string' },
     budget: { type: 'string', default: '1500' },

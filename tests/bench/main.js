@@ -5,6 +5,7 @@ import { bundleInternals } from '../support/internals.js';
 import { measureCatalog } from './catalog.js';
 import { fontoxpath, native } from './peers.js';
 import { report } from './report.js';
+import { measureServices } from './services.js';
 import { workload as makeWorkload } from './workloads.js';
 import { measureXylarium } from './xylarium.js';
 
@@ -40,6 +41,7 @@ export async function bench(settings) {
   let sound = true;
   for (const name of settings.workloads) {
     if (name === 'catalog') await measureCatalog(settings);
+    else if (name === 'services') await measureServices(settings);
     else sound = (await measure(makeWorkload(name, settings.queries), settings, bundle)) && sound;
   }
   return sound;

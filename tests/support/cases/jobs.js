@@ -103,12 +103,13 @@ export const cases = {
   },
 
   async 'PARALLEL queues jobs, and waiting for a job never deadlocks'(_, { reopen }) {
-    const store = await reopen({ limits: { parallel: 1 } });
+    const store = await reopen({ workers: 1, limits: { parallel: 1 } });
     await store.execute('CREATE DB db <r/>');
     const [first, second] = [await store.jobs.eval('prof:sleep(1000000)'), await store.jobs.eval('2')];
     equal([await stateOf(store, first), await stateOf(store, second)], ['running', 'queued']);
-    await store.jobs.stop(first);
-    await store.jobs.wait(second);
+    const waiting = store.query('jobs:wait($second)', { bindings: { second } });
+    await store.query('jobs:stop($first)', { bindings: { first } });
+    await waiting;
 
     const nested = `if ($n = 0) then 'done' else
       jobs:eval($q, map { 'q': $q, 'n': $n - 1 }, map { 'cache': true() }) ! (jobs:wait(.), jobs:result(.))`;

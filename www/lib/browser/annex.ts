@@ -58,7 +58,6 @@ export class IndexedDbAnnex implements Annex {
       request.onupgradeneeded = () => request.result.createObjectStore(TEXTS);
       request.onerror = () => reject(request.error);
       request.onsuccess = () => {
-        // The store is being deleted, and must not come back through a late entry in the log.
         request.result.onversionchange = () => void this.close();
         resolve(request.result);
       };

@@ -17,7 +17,10 @@ function siteOf({ name, memory }: OwnerSettings, module: WebAssembly.Module): Si
   return async (onLost) => {
     if (memory) return { backend: new MemoryBackend(), peers: new LocalPeers().join(), annex: new MemoryAnnex() };
     await init({ module_or_path: module });
-    return { backend: new IndexedDbBackend(name, onLost), peers: tabPeers(name), annex: new IndexedDbAnnex(name) };
+    const annex = new IndexedDbAnnex(name);
+    // A store that is being deleted must not come back through a late entry in the log.
+    const backend = new IndexedDbBackend(name, (error) => void annex.close().then(() => onLost(error)));
+    return { backend, peers: tabPeers(name), annex };
   };
 }
 

@@ -60,6 +60,7 @@ export class Activities {
       const text = textOf(request).slice(0, TEXT_LENGTH).toWellFormed();
       const options = session?.options ?? this.#options();
       Object.assign(caller, { type, text, user, options, isLogged: LOGGED.includes(op) && output !== 'live' });
+      if (caller.isLogged) this.report(['began', caller]);
       const seconds = Number(options?.timeout);
       if (!(seconds > 0 && seconds < 2e6) || !TIMED.includes(op) || output === 'batches') return;
       timer = later(seconds * 1000, () => stop.abort(failure('xquery:timeout', `TIMEOUT allows ${seconds} s.`)));
@@ -101,7 +102,7 @@ export class Activities {
       this.#running.delete(ticket);
       if (ticket < 0) this.flush();
       else if (running.isKnown || caller.isLogged) {
-        this.report(['ended', caller, performance.now() - start, failed], running.isKnown);
+        this.report(['ended', caller, Date.now(), performance.now() - start, failed], running.isKnown);
       }
     }
   }

@@ -248,11 +248,12 @@ export class Connection implements Access, PageApi {
   async #run<T>(task: Task<T>, call: Call, options: Options, at: Partial<Step>, snapshot?: number): Promise<T> {
     const { id = 0, ...state } = at;
     const limits = this.settings.inputLimits;
-    const session = options.isJob ? undefined : this.session.state;
+    const session = this.session.state;
     const serve = (evaluator: Evaluator, request: Request) => {
       const split = (work: Fork) => fork(this.#jobPool, this.settings.workers, request, work, call);
+      const wait = (job: string) => this.#pool.standAside(evaluator, call.watcher?.forward('jobs:wait', job));
       call.watcher?.sends(request);
-      return evaluator.serve(request, id, { ...call, services: { ...call.services, fork: split } });
+      return evaluator.serve(request, id, { ...call, services: { ...call.services, fork: split, 'jobs:wait': wait } });
     };
     try {
       return await (options.isJob ? this.#jobPool : this.#pool).use(

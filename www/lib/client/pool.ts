@@ -6,6 +6,8 @@ import type { Thread } from './runtime.js';
 /** A short wait for a warm evaluator beats starting one with an empty cache. */
 const PATIENCE_MS = 25;
 const IDLE_MS = 10_000;
+/** Beyond this many evaluators, one that waits for a job no longer makes room for another. */
+const MAX_STANDING_ASIDE = 16;
 
 interface Slot {
   evaluator: Evaluator;
@@ -56,6 +58,15 @@ export class Pool {
       if (index >= 0) this.#waiters.splice(index, 1);
       else void this.#release(waiter);
     }
+  }
+
+  /** Parks an evaluator while it waits for a job, which may in turn need something of the page. */
+  async standAside(evaluator: Evaluator, wait?: Promise<unknown>): Promise<unknown> {
+    const slot = this.#slots.find((slot) => slot.evaluator === evaluator && slot.state === 'busy');
+    if (!slot || this.#slots.length > MAX_STANDING_ASIDE) return wait;
+    slot.state = 'parked';
+    this.#dispatch();
+    return wait?.finally(() => slot.state === 'parked' && (slot.state = 'busy'));
   }
 
   close(reason: XylariumError): void {

@@ -128,10 +128,11 @@ export interface SocketOrder {
 
 /** What the page tells the services. */
 export type Report =
+  | [kind: 'began', caller: Caller]
   | [kind: 'running', caller: Caller]
   | [kind: 'lock', caller: Caller]
   | [kind: 'trace', caller: Caller, time: number, message: string]
-  | [kind: 'ended', caller: Caller, ms: number, error?: string]
+  | [kind: 'ended', caller: Caller, time: number, ms: number, error?: string]
   | [kind: 'connect', order: SocketOrder]
   | [kind: 'send', handle: number, message: string | Uint8Array | null, size: number]
   | [kind: 'close', handle: number, code: number, reason: string];

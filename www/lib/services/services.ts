@@ -95,6 +95,9 @@ export class Services implements Context, Keeper {
     this.options = options;
     for (const report of reports) {
       switch (report[0]) {
+        case 'began':
+          this.#began(report[1]);
+          break;
         case 'running':
           this.#listed(this.#activityOf(report[1])).catch(ignore);
           break;
@@ -105,7 +108,7 @@ export class Services implements Context, Keeper {
           this.#trace(report[1], report[2], report[3]);
           break;
         case 'ended':
-          this.#ended(report[1], report[2], report[3]);
+          this.#ended(report[1], report[2], report[3], report[4]);
           break;
         case 'connect':
           this.#bus.connect(report[1]);
@@ -255,12 +258,14 @@ export class Services implements Context, Keeper {
     else if (ticket < 0) console.info(message);
   }
 
-  #ended({ ticket, text, began, user = ADMIN, options, isLogged }: Caller, ms: number, error?: string): void {
+  #began({ text, began, user = ADMIN, options }: Caller): void {
+    this.#write({ time: began, address: this.#pageAddress, user, type: 'REQUEST', message: text }, options);
+  }
+
+  #ended({ ticket, user = ADMIN, options, isLogged }: Caller, time: number, ms: number, error?: string): void {
     const activity = this.#activities.get(ticket);
     if (activity) this.end(activity);
-    if (!isLogged) return;
-    const address = this.#pageAddress;
-    this.#write({ time: began, address, user, type: 'REQUEST', message: text }, options);
-    this.#write({ time: began + ms, address, user, type: error ? 'ERROR' : 'OK', message: error ?? '', ms }, options);
+    const outcome = { type: error ? 'ERROR' : 'OK', message: error ?? '', ms };
+    if (isLogged) this.#write({ time, address: this.#pageAddress, user, ...outcome }, options);
   }
 }

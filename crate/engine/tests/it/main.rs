@@ -6,5 +6,6 @@ mod optimizer;
 mod random_queries;
 mod reference;
 mod requests;
+mod services;
 mod support;
 mod utilities;

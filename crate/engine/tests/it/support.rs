@@ -11,6 +11,8 @@ use xdm::{Error, Platform, Result};
 pub struct TestHost {
     pub backend: Rc<MemoryBackend>,
     pub traces: RefCell<Vec<String>>,
+    /// The calls for jobs, the bus and the log, each of which is answered with null.
+    pub services: RefCell<Vec<(String, Value)>>,
     can_wait: bool,
     /// Only sleeping moves it.
     clock: Cell<i64>,
@@ -31,6 +33,22 @@ fn page_ids(list: &Value) -> Vec<PageId> {
 }
 
 impl TestHost {
+    fn new(backend: Rc<MemoryBackend>, can_wait: bool) -> Rc<TestHost> {
+        let (traces, services, clock, answer, outcome) = Default::default();
+        Rc::new(TestHost { backend, traces, services, can_wait, clock, answer, outcome })
+    }
+
+    /// Each share goes to a new evaluator, whose traces are not kept.
+    fn fork(&self, work: &Value) -> Result<Value> {
+        let help = |share: u64| {
+            let given = ["fork", "session"].map(|name| (name, work.field("fields").field(name).clone()));
+            let own = [("op", "fork".into()), ("share", share.into()), ("root", self.backend.head()?.root.into())];
+            Session::new(TestHost::new(self.backend.clone(), true), 0)
+                .serve(&Value::record(given.into_iter().chain(own)))
+        };
+        (0..work.field("shares").as_u64().unwrap()).map(help).collect()
+    }
+
     fn answer(&self, service: &str, argument: &Value) -> Result<Value> {
         match service {
             "pages:read" => return Ok(Backend::read(&*self.backend, &page_ids(argument))?.into_iter().collect()),
@@ -39,6 +57,10 @@ impl TestHost {
             "clock" => return Ok(self.clock.get().into()),
             "sleep" => self.clock.set(self.clock.get() + 1000 * argument.as_i64().unwrap()),
             "trace" => self.traces.borrow_mut().push(argument.as_str().unwrap().to_string()),
+            "fork" => return self.fork(argument),
+            "jobs:eval" | "ws:send" | "log:write" => {
+                self.services.borrow_mut().push((service.into(), argument.clone()))
+            }
             _ => panic!("unexpected service {service}"),
         }
         Ok(Value::Null)
@@ -82,8 +104,7 @@ pub fn with_store(test: impl Fn(&Store)) {
 
 pub fn with_cache(cache_bytes: usize, test: impl Fn(&Store)) {
     for can_wait in [true, false] {
-        let (traces, clock, answer, outcome) = Default::default();
-        let host = Rc::new(TestHost { backend: MemoryBackend::new(), traces, can_wait, clock, answer, outcome });
+        let host = TestHost::new(MemoryBackend::new(), can_wait);
         test(&Store { session: Session::new(host.clone(), cache_bytes), host, state: RefCell::default() });
     }
 }
