@@ -6,7 +6,7 @@ import { fail, run } from './run.js';
 import { needChromium, needNodeModules, needPeers } from './setup.js';
 
 const USAGE = `npm run bench -- [OPTION...]
-  --workloads LIST  dita, xmark with any factor, services for jobs and the bus, and catalog for the cost of DTDs
+  --workloads LIST  dita, xmark with any factor, large for 355 MB, services for jobs and the bus, and catalog for the cost of DTDs
                     (xmark1,xmark10,dita,services)
   --engines LIST    (xylarium,basex,saxon,fontoxpath)
   --queries LIST    such as Q08,Q09 or where-used (all)

@@ -3,6 +3,7 @@ import path from 'node:path';
 import { Chromium, serveProject } from '../support/chromium.js';
 import { bundleInternals } from '../support/internals.js';
 import { measureCatalog } from './catalog.js';
+import { measureLarge } from './large.js';
 import { fontoxpath, native } from './peers.js';
 import { report } from './report.js';
 import { measureServices } from './services.js';
@@ -41,6 +42,7 @@ export async function bench(settings) {
   let sound = true;
   for (const name of settings.workloads) {
     if (name === 'catalog') await measureCatalog(settings);
+    else if (name === 'large') await measureLarge(settings);
     else if (name === 'services') await measureServices(settings);
     else sound = (await measure(makeWorkload(name, settings.queries), settings, bundle)) && sound;
   }
