@@ -32,10 +32,10 @@ export const backendCases = {
   },
 
   async 'ballast is no part of the data'(backend) {
-    await backend.setBallast(true);
+    await backend.setBallast(0, 2);
     await backend.write(batch(1, [page(1)]));
     equal(await backend.size(), 100);
-    await backend.setBallast(false);
+    await backend.setBallast(2, 0);
     equal([await backend.head(), await backend.size()], ['head 1', 100]);
   },
 

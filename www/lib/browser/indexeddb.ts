@@ -62,8 +62,8 @@ export class IndexedDbBackend implements Backend {
     await compact().catch(ignore);
   }
 
-  setBallast(present: boolean): Promise<void> {
-    return this.#use((connection) => connection.set_ballast(present));
+  setBallast(present: number, wanted: number): Promise<void> {
+    return this.#use((connection) => connection.set_ballast(present, wanted));
   }
 
   async close(): Promise<void> {

@@ -30,8 +30,8 @@ export interface Backend {
    * room of all that was removed. No head may ever reach these pages again. A backend without a quota may do nothing.
    */
   makeRoom(runs: Run[]): Promise<void>;
-  /** Takes up or gives back room that a full store needs in order to delete. Giving it back needs no room. */
-  setBallast(present: boolean): Promise<void>;
+  /** Ballast is room, in MiB, that a full store needs in order to delete. Going to 0 needs no room itself. */
+  setBallast(present: number, wanted: number): Promise<void>;
   close(): Promise<void>;
 }
 

@@ -24,7 +24,10 @@ export interface Head {
   staged: Run[];
   /** Pages that a generation and its successors no longer reach. */
   garbage: [generation: number, pages: Run[]][];
-  ballast: boolean;
+  /** How many pages are stored, staged ones and garbage included. */
+  pages: number;
+  /** In MiB. */
+  ballast: number;
 }
 
 export function formatHead(head: Head): string {
@@ -33,8 +36,8 @@ export function formatHead(head: Head): string {
 
 export function parseHead(text: string | undefined): Head {
   if (text === undefined) {
-    const counters = { revision: 0, generation: 0, nextPage: 1 };
-    return { store: '', writer: '', ...counters, root: null, staged: [], garbage: [], ballast: false };
+    const counters = { revision: 0, generation: 0, nextPage: 1, pages: 0, ballast: 0 };
+    return { store: '', writer: '', ...counters, root: null, staged: [], garbage: [] };
   }
   const [start = '', format] = new RegExp(`^${PREFIX} (\\d+) `).exec(text) ?? [];
   if (Number(format) > FORMAT) {

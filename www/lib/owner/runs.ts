@@ -16,6 +16,10 @@ export function runsOf(ids: Iterable<number>): Run[] {
   return merge(Array.from(ids, (id) => [id, id + 1]));
 }
 
+export function countOf(runs: Run[]): number {
+  return runs.reduce((count, [first, end]) => count + end - first, 0);
+}
+
 export function* idsIn(runs: Run[]): Generator<number> {
   for (const [first, end] of runs) for (let id = first; id < end; id++) yield id;
 }

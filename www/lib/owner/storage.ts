@@ -47,8 +47,8 @@ export class Storage {
     return again(() => this.backend.makeRoom(runs));
   }
 
-  setBallast(present: boolean): Promise<void> {
-    return again(() => this.backend.setBallast(present));
+  setBallast(present: number, wanted: number): Promise<void> {
+    return again(() => this.backend.setBallast(present, wanted));
   }
 
   /** Stores `changed` as the successor of the head that it was derived from, and gives it as stored. */

@@ -3,11 +3,19 @@ import { type Page, bytesIn, conflict } from './backend.js';
 import type { Head } from './head.js';
 import type { Locks } from './locks.js';
 import type { Lock } from './peers.js';
-import { type Run, merge, runsOf } from './runs.js';
+import { type Run, countOf, merge, runsOf } from './runs.js';
 import type { Storage } from './storage.js';
 
 /** Links to new pages can be longer than those they replace, so even a deletion may grow by a few bytes. */
 const GROWTH_SLACK = 64;
+
+/**
+ * In MiB, about two thirds of what is stored. Chromium writes a transaction before it refuses it, so a store that is full is
+ * over its quota by several megabytes. A small store compacts fully, and gets by with less.
+ */
+function ballastFor(pages: number): number {
+  return Math.min(Math.ceil(pages / 48), 8);
+}
 
 /** Changes the head, while the write lock is held. Calls must not overlap. Each also removes what it can. */
 export class Writer {
@@ -90,30 +98,32 @@ export class Writer {
   }
 
   async #write(changes: Partial<Head>, add: Page[] = [], freed: Run[] = []): Promise<void> {
-    const attempt = async (ballast: boolean) => {
+    const attempt = async (ballast: number) => {
       if (this.lock.stolen) throw conflict();
-      if (ballast !== this.#head.ballast) await this.#storage.setBallast(ballast);
+      if (ballast > this.#head.ballast) await this.#storage.setBallast(this.#head.ballast, ballast);
       const { remove, garbage } = await this.#removable();
-      const head = { ...this.#head, staged: this.#staged, garbage, ballast, ...changes };
+      const pages = this.#head.pages + add.length - countOf(remove);
+      const head = { ...this.#head, staged: this.#staged, garbage, pages, ballast, ...changes };
       if (freed.length > 0) garbage.push([head.generation, freed]);
       this.#head = await this.#storage.write(head, add, remove);
       this.#leftovers = [];
     };
 
+    const wanted = Math.max(this.#head.ballast, add.length > 0 ? ballastFor(this.#head.pages + add.length) : 0);
     try {
-      return await attempt(this.#head.ballast || add.length > 0);
+      return await attempt(wanted);
     } catch (error) {
       if (!hasCode(error, 'store:quota')) throw error;
     }
     // Only a write that does not grow the store may use the ballast's room, or deleting would soon fail too.
     const grows = add.length > 0 && bytesIn(add) > (await this.#storage.size(freed)) + GROWTH_SLACK;
     if (!grows) {
-      await this.#storage.setBallast(false);
-      this.#head = { ...this.#head, ballast: false };
+      await this.#storage.setBallast(this.#head.ballast, 0);
+      this.#head = { ...this.#head, ballast: 0 };
     }
     // A writer that lost its lock and is not fenced off yet could still commit what it has staged.
     const { remove } = await this.#removable((await this.#locks.othersAreStaging()) ? [] : this.#leftovers);
     await this.#storage.makeRoom(remove);
-    return attempt(grows);
+    return attempt(grows ? wanted : 0);
   }
 }

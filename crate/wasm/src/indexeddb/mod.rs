@@ -19,6 +19,7 @@ const PAGES: &str = "pages";
 const META: &str = "meta";
 const HEAD: &str = "head";
 const BALLAST: &str = "ballast";
+/// Of one piece.
 const BALLAST_BYTES: usize = 1 << 20;
 /// See [`claim`].
 const REVISIONS_PER_FENCE: f64 = 256.0;
@@ -198,12 +199,16 @@ impl Connection {
         })
     }
 
+    /// Adds the pieces from `present` up to `wanted`, or with a `wanted` of 0 deletes all.
     #[wasm_bindgen(unchecked_return_type = "Promise<void>")]
-    pub fn set_ballast(&self, present: bool) -> Promise {
+    pub fn set_ballast(&self, present: u32, wanted: u32) -> Promise {
         self.transact(META, Mode::Write { durable: false }, |meta, _| {
-            match present {
-                true => drop(meta.put(&ballast(), Some(&BALLAST.into()))?),
-                false => drop(meta.delete(JsValue::from(BALLAST))?),
+            let key = |piece: u32| JsValue::from(Array::of2(&BALLAST.into(), &piece.into()));
+            for piece in present..wanted {
+                meta.put(&ballast(), Some(&key(piece)))?;
+            }
+            if wanted == 0 {
+                meta.delete(KeyRange::bound(&key(0), &key(u32::MAX), None, None)?)?;
             }
             Ok(Box::new(|| Ok(JsValue::UNDEFINED)))
         })
