@@ -109,21 +109,21 @@ export class Writer {
       this.#leftovers = [];
     };
 
-    const wanted = Math.max(this.#head.ballast, add.length > 0 ? ballastFor(this.#head.pages + add.length) : 0);
+    const needed = add.length > 0 ? ballastFor(this.#head.pages + add.length) : 0;
     try {
-      return await attempt(wanted);
+      return await attempt(Math.max(this.#head.ballast, needed));
     } catch (error) {
       if (!hasCode(error, 'store:quota')) throw error;
     }
     // Only a write that does not grow the store may use the ballast's room, or deleting would soon fail too.
     const grows = add.length > 0 && bytesIn(add) > (await this.#storage.size(freed)) + GROWTH_SLACK;
-    if (!grows) {
+    if (!grows || this.#head.ballast > needed) {
       await this.#storage.setBallast(this.#head.ballast, 0);
       this.#head = { ...this.#head, ballast: 0 };
     }
     // A writer that lost its lock and is not fenced off yet could still commit what it has staged.
     const { remove } = await this.#removable((await this.#locks.othersAreStaging()) ? [] : this.#leftovers);
     await this.#storage.makeRoom(remove);
-    return attempt(grows ? wanted : 0);
+    return attempt(grows ? needed : 0);
   }
 }
