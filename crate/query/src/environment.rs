@@ -71,6 +71,11 @@ pub trait Environment: Any {
     /// Nanoseconds since 1970. A run that is repeated after "not yet" gets the same answers in the same order.
     fn now(&self) -> Result<i128>;
 
+    /// Like [`Environment::now`], which may stand still during a run. This one goes on, and need not be repeatable.
+    fn clock(&self) -> Result<i128> {
+        self.now()
+    }
+
     fn timezone(&self) -> Timezone;
 
     /// Repeatable like [`Environment::now`].

@@ -83,7 +83,7 @@ impl<'a> Options<'a> {
             })?;
         }
         if let Some(seconds) = self.limit("timeout")? {
-            restrictions.deadline = Some(call.environment().now()? + i128::from((seconds * 1e9) as i64));
+            restrictions.deadline = Some(call.environment().clock()? + i128::from((seconds * 1e9) as i64));
         }
         let used = call.environment().memory_used();
         restrictions.memory =

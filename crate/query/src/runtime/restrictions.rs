@@ -27,7 +27,7 @@ impl Permission {
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Restrictions {
     pub permission: Permission,
-    /// As [`crate::Environment::now`] counts.
+    /// As [`crate::Environment::clock`] counts.
     pub deadline: Option<i128>,
     /// The most that [`crate::Environment::memory_used`] may be.
     pub memory: Option<usize>,
@@ -44,7 +44,7 @@ impl Restrictions {
 
     fn check(self, run: &Run) -> Result<()> {
         if let Some(deadline) = self.deadline
-            && run.environment().now()? > deadline
+            && run.environment().clock()? > deadline
         {
             bail!("xquery:timeout", "The evaluated query took longer than its timeout.");
         }

@@ -14,6 +14,8 @@ pub const SHOP: &str = "<shop><item id='a' price='3'><name>fig</name><tag>x</tag
 #[derive(Default)]
 pub struct Sandbox {
     pub traces: RefCell<Vec<String>>,
+    /// Locations and texts.
+    pub modules: Vec<(&'static str, &'static str)>,
     heartbeats: Cell<u32>,
 }
 
@@ -43,12 +45,17 @@ impl Environment for Sandbox {
         Ok(None)
     }
 
-    fn modules(&self, _: &str, _: Option<Reference<'_>>) -> Result<Vec<ModuleSource>> {
-        Ok(Vec::new())
+    fn modules(&self, _: &str, location: Option<Reference<'_>>) -> Result<Vec<ModuleSource>> {
+        let found = self.modules.iter().filter(|(uri, _)| location.is_some_and(|location| location.uri == *uri));
+        Ok(found.map(|&(uri, text)| ModuleSource { uri: uri.into(), text: text.into() }).collect())
     }
 
     fn now(&self) -> Result<i128> {
         Ok(0)
+    }
+
+    fn clock(&self) -> Result<i128> {
+        Ok(i128::from(self.heartbeats.get()) * 1_000_000)
     }
 
     fn timezone(&self) -> Timezone {

@@ -3,4 +3,6 @@
 mod evaluation;
 mod harness;
 mod optimizer;
+mod random_queries;
+mod resolution;
 mod updates;
