@@ -85,16 +85,20 @@ fn option(unit: &Unit<'_>, lexical: ast::Name<'_>, value: &ast::Literal<'_>, pro
         if statics.module.namespace.is_some() {
             refuse!(statics, "XQST0108", at, "A library module cannot declare the output option {lexical}.");
         }
-        let is_unknown = match &*name.local() {
-            "parameter-document" => false,
-            "use-character-maps" => true,
-            local => {
-                SerializationParams::default().set(local, &value.text).is_err_and(|error| error.code() == "SEPM0017")
-            }
+        let unknown = || {
+            statics.error(
+                "XQST0109",
+                at,
+                format_args!("{lexical} is not a serialization parameter that a query can declare."),
+            )
         };
-        if is_unknown {
-            refuse!(statics, "XQST0109", at, "{lexical} is not a serialization parameter that a query can declare.");
+        let namespace = |prefix: &str| statics.scope().namespace(prefix).map(|uri| uri.to_string());
+        if &*name.local() == "use-character-maps" {
+            return Err(unknown());
         }
+        SerializationParams::default()
+            .set_in_scope(&name.local(), &value.text, &namespace)
+            .map_err(|error| if error.code() == "SEPM0017" { unknown() } else { statics.locate(error, value.at) })?;
         if program.options.iter().any(|(known, _)| *known == name) {
             refuse!(statics, "XQST0110", at, "The option {lexical} is declared twice.");
         }

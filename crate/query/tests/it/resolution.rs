@@ -49,6 +49,7 @@ fn errors_say_what_to_do() {
         ("import module namespace e = 'even' at 'odd'; 1", "[XQST0059] The namespace of odd is odd, not even."),
         ("import module namespace e = 'even' at 'none'; 1", "[XQST0059] There is no module at none."),
         ("import module namespace f = 'faulty' at 'faulty'; 1", "$x is not declared. (faulty, line 2, column 26)"),
+        ("declare option output:indent 'maybe'; 1", "[SEPM0016]"),
         ("module namespace m = 'm';", "[XPST0003] This is a library module"),
     ] {
         let message = with_modules(source);
