@@ -12,12 +12,18 @@ const { values: options, positionals } = parseArgs({
   allowPositionals: true,
 });
 
+const CHECKED = { CARGO_PROFILE_QUICK_DEBUG_ASSERTIONS: 'true', CARGO_PROFILE_QUICK_OVERFLOW_CHECKS: 'true' };
+
 let built = false;
+
+function buildPackage() {
+  if (!built) run(process.execPath, ['scripts/build.js', ...(options.quick ? ['--quick'] : [])]);
+  built = true;
+}
 
 /** @param {string} folder */
 function testPackage(folder) {
-  if (!built) run(process.execPath, ['scripts/build.js', ...(options.quick ? ['--quick'] : [])]);
-  built = true;
+  buildPackage();
   const files = readdirSync(path.join(root, folder)).filter((file) => file.endsWith('.test.js'));
   const paths = files.map((file) => path.join(folder, file));
   run(process.execPath, ['--test', '--test-reporter=spec', '--test-concurrency=2', ...paths], {
@@ -28,10 +34,7 @@ function testPackage(folder) {
 /** @type {Record<string, () => void>} */
 const SUITES = {
   rust() {
-    run('cargo', ['test', '--workspace', '--profile', 'quick'], {
-      CARGO_PROFILE_QUICK_DEBUG_ASSERTIONS: 'true',
-      CARGO_PROFILE_QUICK_OVERFLOW_CHECKS: 'true',
-    });
+    run('cargo', ['test', '--workspace', '--profile', 'quick'], CHECKED);
   },
   wasm() {
     const toolchain = needWasmToolchain();
@@ -44,6 +47,12 @@ const SUITES = {
   },
   node() {
     testPackage('tests/node');
+  },
+  conformance() {
+    buildPackage();
+    for (const suite of ['qt3', 'xquts']) {
+      run(process.execPath, ['scripts/conformance.js', '--package', '--no-build', '--suite', suite], CHECKED);
+    }
   },
   browser() {
     needChromium();

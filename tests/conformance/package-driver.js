@@ -1,6 +1,6 @@
 // Runs cases on the built package, through its public interface alone. src/driver.rs describes the messages.
 
-import { readFileSync, readdirSync } from 'node:fs';
+import { existsSync, readFileSync, readdirSync } from 'node:fs';
 import path from 'node:path';
 import { createInterface } from 'node:readline';
 import { XylariumError, open } from '../../dist/node.js';
@@ -28,6 +28,7 @@ const JUDGE = `
 
 const store = await open('conformance', { storage: 'memory', workers: 1 });
 const read = (file) => new Uint8Array(readFileSync(path.join(root, file)));
+const exists = (file) => existsSync(path.join(root, file));
 
 await store.transaction(async (transaction) => {
   for (const entry of readdirSync(root, { recursive: true, withFileTypes: true })) {
@@ -41,9 +42,10 @@ async function optionsOf({ baseUri, resources: declared, modules, collections })
   const resources = {};
   for (const { uri, file, encoding, mediaType } of declared) {
     const isInFileArea = uri === SUITE_URI + file && !encoding && !mediaType;
-    if (!isInFileArea) resources[uri] = { content: read(file), encoding, mediaType };
+    if (!isInFileArea && exists(file)) resources[uri] = { content: read(file), encoding, mediaType };
   }
   for (const { namespace, location, file } of modules) {
+    if (!exists(file)) continue;
     if (location) resources[location] = read(file);
     resources[namespace] ??= { collection: [] };
     resources[namespace].collection?.push(location ?? SUITE_URI + file);
@@ -94,16 +96,22 @@ async function run(request) {
     if (source) bindings = [...bindings.filter(({ name }) => name !== ''), { ...source, name: '' }];
   }
   const last = steps.at(-1);
-  const serialize = async () => store.serialize(last, { ...(await withInputs(options, bindings)), serialization: request.serialize });
+  const serialize = async () =>
+    store.serialize(last, { ...(await withInputs(options, bindings)), serialization: request.serialize });
   const serialized = request.serialize ? await answerOf(serialize) : { value: '' };
   const given = { baseUri: request.baseUri ?? '', bindings, probes, serialized: serialized.value ?? '' };
   const judge = (query) => store.query(JUDGE, { ...options, bindings: { ...given, query } });
   const [shown, ...answers] = await judge(last).catch(async (error) => {
-    if (error.code !== 'xquery:update') throw error;
+    // The judge can neither update nor be given a query with characters that XML lacks.
+    if (error.code !== 'xquery:update' && error.code !== 'FOCH0001') throw error;
     await store.query(last, await withInputs(options, bindings));
     return judge('()');
   });
-  return { result: { value: shown }, serialized, probes: Object.fromEntries(probes.map(({ id }, index) => [id, answers[index]])) };
+  return {
+    result: { value: shown },
+    serialized,
+    probes: Object.fromEntries(probes.map(({ id }, index) => [id, answers[index]])),
+  };
 }
 
 console.log('ready');

@@ -40,6 +40,35 @@ export const cases = {
     equal(await store.query('1'), [1]);
   },
 
+  async 'the deepest query that the parser takes also runs'(store) {
+    for (const [open, close] of [
+      ['abs(', ')'],
+      ['($one + ', ')'],
+      ['$one[', ']'],
+      ['<a>{', '}</a>'],
+      ['<a b="{', '}"/>'],
+      ['for $a in ', ' return $a'],
+      ['for $a in ($one, $one)[$one] order by $a return ', ''],
+      ['function() {', '}()'],
+      ['typeswitch ($one) case text() return 0 default return ', ''],
+    ]) {
+      const nested = (depth) => `${open.repeat(depth)}$one${close.repeat(depth)}`;
+      // An evaluator that runs out of stack gives the same code, with another message.
+      const isRefused = (error) => error.code === 'XPDY0130' && error.message.includes('256');
+      for (let depth = 260; ; depth -= 4) {
+        const result = await store.query(nested(depth), { bindings: { one: 1 } }).catch((error) => error);
+        if (result instanceof Error && isRefused(result) && depth > 60) continue;
+        ok(result.length === 1 && depth < 260, `${open} at depth ${depth} gave ${result}`);
+        break;
+      }
+    }
+  },
+
+  async 'xquery:eval stops at its own timeout, and its caller goes on'(store) {
+    const source = `try { xquery:eval($endless, (), map { 'timeout': 0.05 }) } catch xquery:timeout { 'stopped' }`;
+    equal(await store.query(source, { bindings: { endless: ENDLESS } }), ['stopped']);
+  },
+
   async 'a query that outgrows the memory limit fails alone'(_, { reopen }) {
     const store = await reopen({ limits: { memoryBytes: 32 << 20 } });
     await (await store.create('db')).put('a.xml', '<a/>');

@@ -102,7 +102,8 @@ export type GivenResource =
   | string
   | Uint8Array
   | { content: string | Uint8Array; encoding?: string; mediaType?: string }
-  | { collection: string[] };
+  | { collection: string[] }
+  | { items: Binding[] };
 
 export interface LiveOptions extends QueryOptions {
   /** Called when a run fails. The query stays live. Without it the error goes to the console. */

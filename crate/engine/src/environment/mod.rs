@@ -206,7 +206,11 @@ impl Environment for Env {
     }
 
     fn collection(&self, reference: Option<Reference<'_>>) -> Result<Sequence> {
-        self.collection_at(reference).map(Sequence::from_iter)
+        let given = reference.map_or(Some(String::new()), |reference| self.given_uri(reference));
+        match given.and_then(|uri| self.given.items(&uri)) {
+            Some(items) => crate::convert::to_sequence(items, self),
+            None => self.collection_at(reference).map(Sequence::from_iter),
+        }
     }
 
     fn uri_collection(&self, reference: Option<Reference<'_>>) -> Result<Vec<Str>> {
@@ -248,6 +252,11 @@ impl Environment for Env {
 
     fn now(&self) -> Result<i128> {
         Ok(i128::from(self.now) * 1_000_000)
+    }
+
+    /// Not journalled: a deadline asks at every heartbeat.
+    fn clock(&self) -> Result<i128> {
+        Ok(i128::from(self.link.host().call("clock", &Value::Null)?.as_i64().unwrap_or_default()) * 1000)
     }
 
     fn timezone(&self) -> Timezone {

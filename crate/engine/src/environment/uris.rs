@@ -74,7 +74,9 @@ impl Env {
 
     /// The key of the caller's resource that a reference means.
     pub(super) fn given_uri(&self, reference: Reference<'_>) -> Option<String> {
-        let is_given = |uri: &String| self.given.content(uri).is_some() || self.given.collection(uri).is_some();
+        let is_given = |uri: &String| {
+            self.given.content(uri).is_some() || self.given.collection(uri).is_some() || self.given.items(uri).is_some()
+        };
         self.has_given_resources()
             .then(|| [absolute(reference), reference.uri.to_owned()].into_iter().find(is_given))?
     }
@@ -172,13 +174,16 @@ impl Env {
         Ok(Members::Uris(documents.map(|file| file_uri(&file.path).into()).collect()))
     }
 
-    /// The module at a location, or the one that the caller gave for the namespace, or those in the repository.
+    /// The module at a location, or those that the caller gave for the namespace, or those in the repository.
     pub(super) fn modules_at(&self, namespace: &str, location: Option<Reference<'_>>) -> Result<Vec<ModuleSource>> {
         let located = location.map(|location| self.given_uri(location).unwrap_or_else(|| absolute(location)));
         for uri in located.into_iter().chain(self.given_uri(without_base(namespace))) {
             if let Some(module) = self.module_source(uri)? {
                 return Ok(vec![module]);
             }
+        }
+        if let Some(uris) = self.given.collection(namespace) {
+            return uris.iter().filter_map(|uri| self.module_source(uri.to_string()).transpose()).collect();
         }
         let installed = crate::modules::repo::find(self, namespace)?;
         installed.iter().filter_map(|path| self.module_source(file_uri(path)).transpose()).collect()

@@ -133,9 +133,16 @@ fn the_callers_resources_come_first() {
         let resources = Value::record([
             ("db/d/a.xml", "<mine/>".into()),
             ("urn:all", Value::record([("collection", ["db/d/a.xml", "db/e/c.xml"].into_iter().collect())])),
+            ("urn:items", Value::record([("items", ["i", "j"].into_iter().collect())])),
+            ("urn:n", Value::record([("collection", ["urn:n1"].into_iter().collect())])),
+            ("urn:n1", "module namespace n = 'urn:n'; declare variable $n:v := static-base-uri();".into()),
             ("urn:m", "module namespace m = 'urn:m'; declare variable $m:v := 'module';".into()),
         ]);
-        let query = "import module namespace m = 'urn:m'; collection('urn:all'), $m:v";
-        assert_eq!(store.query("text", query, vec![("resources", resources)]).unwrap(), "<mine/>\n<c/>\nmodule".into());
+        let query = "import module namespace m = 'urn:m'; import module namespace n = 'urn:n';
+            collection('urn:all'), $m:v, $n:v, collection('urn:items')";
+        assert_eq!(
+            store.query("text", query, vec![("resources", resources)]).unwrap(),
+            "<mine/>\n<c/>\nmodule\nurn:n1\ni\nj".into()
+        );
     });
 }

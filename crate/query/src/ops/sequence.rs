@@ -40,6 +40,9 @@ impl Op for Concat {
 pub struct Range(pub [Operand; 2], pub Place);
 
 impl Range {
+    /// A range beyond 64 bits is held item by item.
+    const MAX_LARGE_ITEMS: u64 = 100_000;
+
     fn bound(&self, cx: &Context<'_>, side: usize) -> Result<Option<Atomic>> {
         match self.0[side].atomic(cx)? {
             Some(value @ Atomic::Untyped(_)) => value.cast(AtomicType::Integer, None).map(Some),
@@ -61,7 +64,9 @@ impl Range {
         if let (Atomic::Integer(first), Atomic::Integer(_)) = (&first, &last) {
             return Ok(Sequence::range(*first, len));
         }
-        crate::value::check_len(len)?;
+        if len > Range::MAX_LARGE_ITEMS {
+            bail!("XPDY0130", "A range of integers beyond 64 bits may have at most {} items.", Range::MAX_LARGE_ITEMS);
+        }
         (0..=span).map(|offset| xdm::arithmetic(xdm::ArithOp::Add, &first, &offset.into(), 0)).collect()
     }
 }

@@ -3,6 +3,5 @@
 mod evaluation;
 mod harness;
 mod optimizer;
-mod random_queries;
 mod resolution;
 mod updates;
