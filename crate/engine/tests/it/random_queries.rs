@@ -108,6 +108,9 @@ impl Generator {
         for _ in 0..[1, 1, 1, 2, 2, 3][self.random.usize(..6)] {
             let axes = [
                 "parent::",
+                "following::",
+                "preceding::",
+                "ancestor-or-self::",
                 "ancestor::",
                 "following-sibling::",
                 "preceding-sibling::",

@@ -123,7 +123,7 @@ impl Lowering<'_> {
         let is_streamed = matches!(start, Start::Planned(_) | Start::Outermost(_)) && !is_single;
         let shortcuts = self.shortcuts(&steps, matches!(start, Start::Unknown(_)), is_streamed);
         let steps = steps.into_iter().map(|(to, step)| self.step(to, step)).collect();
-        ((op(Walk { start, steps, order, shortcuts, fault, at }), Some(known)), rest)
+        ((op(Walk { start, steps, order, shortcuts, prunes: self.optimize, fault, at }), Some(known)), rest)
     }
 
     fn step(&mut self, to: Move, step: &ir::Step) -> Step {

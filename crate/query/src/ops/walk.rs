@@ -6,7 +6,7 @@ use xdm::{Flow, FlowExt, Halt, NodeKind, Result};
 use super::indexed::{Region, Route, Shortcuts};
 use super::primary::{context_node, not_a_node};
 use super::step::{Step, VisitNode, collect, into_document_order, walk};
-use super::{Op, Operand};
+use super::{Op, Operand, staircase};
 use crate::ir::Place;
 use crate::runtime::{Context, Locate, Slot};
 use crate::value::{Item, Sequence, Visit};
@@ -43,6 +43,8 @@ pub struct Walk {
     pub steps: Vec<Step>,
     pub order: Order,
     pub shortcuts: Option<Box<Shortcuts>>,
+    /// Off only when the optimizer is.
+    pub prunes: bool,
     /// The error code for a start that is no node.
     pub fault: &'static str,
     pub at: Place,
@@ -159,7 +161,15 @@ impl Walk {
     }
 
     fn sorted(&self, cx: &Context<'_>, course: &Course<'_>) -> Result<Vec<Node>> {
-        let mut nodes = collect(&|visit| self.follow(cx, course, course.steps, visit))?;
+        let last = course.steps.split_last().filter(|_| self.prunes);
+        let mut nodes = match last.and_then(|(last, rest)| Some((last, staircase::overlapping_axis(last)?, rest))) {
+            Some((last, axis, rest)) => {
+                let mut starts = collect(&|visit| self.follow(cx, course, rest, visit))?;
+                into_document_order(&mut starts);
+                collect(&|visit| staircase::union(last, axis, cx, starts.clone(), visit))?
+            }
+            None => collect(&|visit| self.follow(cx, course, course.steps, visit))?,
+        };
         into_document_order(&mut nodes);
         Ok(nodes)
     }

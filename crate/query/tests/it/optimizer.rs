@@ -91,3 +91,14 @@ fn the_first_items_of_a_sort_are_found_without_holding_all() {
     check(&format!("{sorted}[position() <= 7]"), "30 131 232 333 434 60 161");
     check(&format!("subsequence({sorted}, 5, 2), head({sorted})"), "434 60 30");
 }
+
+#[test]
+fn overlapping_axes_are_walked_once() {
+    // Walking from each start would take more steps than the sandbox allows.
+    let wide = "let $all := <r>{ (1 to 5000) ! <a/> }</r>/a";
+    for axis in ["following-sibling", "preceding-sibling", "following", "preceding"] {
+        assert_eq!(crate::harness::outcome(&format!("{wide} return count($all/{axis}::a[not(b)])"), true), "4999");
+    }
+    let deep = "parse-xml(string-join(((1 to 5000) ! '<d>', (1 to 5000) ! '</d>')))";
+    assert_eq!(crate::harness::outcome(&format!("count({deep}//d/ancestor::d[not(b)])"), true), "4999");
+}
