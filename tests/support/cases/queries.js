@@ -176,7 +176,9 @@ export const cases = {
   },
 
   async 'a query can sleep, read the clock, and be stopped in its sleep'(store) {
-    const [before, time, after] = await store.query('prof:current-ms(), prof:track(prof:sleep(30))?time, prof:current-ms()');
+    const [before, time, after] = await store.query(
+      'prof:current-ms(), prof:track(prof:sleep(30))?time, prof:current-ms()',
+    );
     ok(time >= 25 && after - before >= 25, `The clock moved by ${after - before} ms, and ${time} ms were tracked.`);
     await rejects(store.query('prof:sleep(3600000)', { timeout: 50 }), { code: 'xquery:timeout' });
     equal(await store.query('1'), [1]);
