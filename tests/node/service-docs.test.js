@@ -19,7 +19,7 @@ async function run(store, language, code) {
   if (expected) assert.equal(items.join(' '), expected);
 }
 
-for (const page of ['jobs', 'bus', 'log']) {
+for (const page of ['jobs', 'bus', 'log', 'indexes']) {
   test(`the examples of docs/${page}.md`, { timeout: 60_000 }, async () => {
     const text = readFileSync(new URL(`../../docs/${page}.md`, import.meta.url), 'utf8');
     const examples = [...text.matchAll(/^```(js|xquery)\n(.*?)^```/gms)];

@@ -108,6 +108,11 @@ pub trait Environment: Any {
         None
     }
 
+    /// `ENFORCEINDEX`: use an index that can answer, even where a scan looks cheaper.
+    fn enforces_index(&self) -> bool {
+        false
+    }
+
     /// `LSERROR`: the errors that `using fuzzy` allows in a word. 0 leaves it to the length of the word.
     fn fuzzy_errors(&self) -> u32 {
         0

@@ -74,6 +74,16 @@ pub struct Explanation {
     pub is_harmless: bool,
 }
 
+impl Explanation {
+    /// Adds the choices that a run has recorded.
+    pub fn add_notes(&mut self, run: &Run) {
+        for note in run.take_notes() {
+            self.plan += &format!("at run time: {note}\n");
+            self.rewrites.push(note);
+        }
+    }
+}
+
 /// What the optimizer makes of a query.
 pub fn explain(
     source: &str,

@@ -47,7 +47,17 @@ impl Shell {
         let options = CompileOptions { base_uri, variables, ..self.env.compile_options() };
         let query = query::compile(text, &options, &self.library, &*self.env)?;
         let evaluation = Evaluation::start(&self.env, &self.library, &query, inputs)?;
-        let result = evaluation.serialize(&self.env.options().parameters("serializer")?)?;
+        let shows_plan = self.env.options().is_on("queryinfo");
+        if shows_plan {
+            evaluation.run().record_notes();
+        }
+        let mut result = evaluation.serialize(&self.env.options().parameters("serializer")?)?;
+        if shows_plan {
+            let mut explanation = query::explain(text, &options, &self.library, &*self.env)?;
+            let rewrites: String = explanation.rewrites.iter().map(|rewrite| format!("- {rewrite}\n")).collect();
+            explanation.add_notes(evaluation.run());
+            result += &format!("\n\nRewrites:\n{rewrites}\nPlan:\n{}", explanation.plan);
+        }
         self.print(&result)
     }
 

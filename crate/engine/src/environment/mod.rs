@@ -245,6 +245,10 @@ impl Environment for Env {
         options.dtd.then_some(options.catalogs)
     }
 
+    fn enforces_index(&self) -> bool {
+        self.options().is_on("enforceindex")
+    }
+
     fn fuzzy_errors(&self) -> u32 {
         let options = self.options();
         options.changed().find(|(name, _)| *name == "lserror").and_then(|(_, errors)| errors.parse().ok()).unwrap_or(0)

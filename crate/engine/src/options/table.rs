@@ -47,13 +47,13 @@ const GROUPS: [(Scope, &str); 6] = [
     ),
     (
         Scope::Session,
-        "bindings= checkstrings=true defaultdb=false exporter= lserror=0 mainmem=false maxstat=30 mixupdates=false \
-         runquery=true serialize=true serializer= uniquepaths=true withdb=true writeback=false",
+        "bindings= checkstrings=true defaultdb=false enforceindex=false exporter= lserror=0 mainmem=false maxstat=30 mixupdates=false \
+         queryinfo=false runquery=true serialize=true serializer= uniquepaths=true withdb=true writeback=false",
     ),
     (
         Scope::Unused,
         "addcache=false autoflush=true compplan=true copynode=true createonly=false dotcompact=false dotplan=false \
-         enforceindex=false forcecreate=false fullplan=false inlinelimit=50 intparse=false queryinfo=false runs=1 \
+         forcecreate=false fullplan=false inlinelimit=50 intparse=false runs=1 \
          tailcalls=256 unrolllimit=5 wrapjava=some xmlplan=false",
     ),
     (

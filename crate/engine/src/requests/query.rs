@@ -48,9 +48,8 @@ pub fn serve(session: &Session, env: &Rc<Env>, request: &Value) -> Result<Value>
 /// Indexes are chosen at run time, so a query that only reads is run to learn which.
 fn explain(session: &Session, env: &Rc<Env>, request: &Value, options: &CompileOptions) -> Result<Value> {
     let text = request.string_field("text")?;
-    let query::Explanation { mut plan, mut rewrites, is_harmless } =
-        query::explain(text, options, &session.library, &**env)?;
-    if is_harmless {
+    let mut explanation = query::explain(text, options, &session.library, &**env)?;
+    if explanation.is_harmless {
         let query = query::compile(text, options, &session.library, &**env)?;
         let inputs = inputs(env, request, options.variables.clone())?;
         let evaluation = Evaluation::start(env, &session.library, &query, inputs)?;
@@ -61,11 +60,9 @@ fn explain(session: &Session, env: &Rc<Env>, request: &Value, options: &CompileO
             Err(error) => run.note(|| format!("the run ended with {error}")),
             Ok(_) => {}
         }
-        for note in run.take_notes() {
-            plan += &format!("at run time: {note}\n");
-            rewrites.push(note);
-        }
+        explanation.add_notes(run);
     }
+    let query::Explanation { plan, rewrites, .. } = explanation;
     Ok(Value::record([("plan", plan.into()), ("rewrites", rewrites.into_iter().collect())]))
 }
 

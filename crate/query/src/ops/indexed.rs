@@ -151,7 +151,8 @@ impl Shortcuts {
             searches.extend(lookup.search(cx, &*region.database)?.map(|search| (*step, search)));
         }
         let Some((step, search)) = searches.into_iter().min_by_key(|(_, search)| search.cost) else { return Ok(None) };
-        if search.cost > 16 && search.cost * CANDIDATE_COST > self.scanned(region, step)? {
+        let is_dearer = search.cost > 16 && search.cost * CANDIDATE_COST > self.scanned(region, step)?;
+        if is_dearer && !cx.run().environment().enforces_index() {
             return Ok(None);
         }
         let mut candidates = Vec::new();
