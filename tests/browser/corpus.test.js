@@ -1,21 +1,26 @@
 import assert from 'node:assert/strict';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { test } from 'node:test';
 import { useChromium } from '../support/fixture.js';
-import { ditaPaths, needsShared } from '../support/paths.js';
+import { ditaPaths, needsShared, scratch, shared } from '../support/paths.js';
 import { xmarkCases } from '../support/xmark.js';
 
-const chromium = useChromium();
+const served = scratch();
+const chromium = useChromium({ '/served/': served });
 
 test('a DITA corpus goes in with one putAll, and outlasts the browser', needsShared, async (t) => {
   const paths = ditaPaths();
+  // In one file, because thousands of requests would take longer than all the rest.
+  const read = (file) => readFileSync(join(shared, 'data/dita-oxygen', file), 'base64');
+  writeFileSync(join(served, 'corpus.json'), JSON.stringify(paths.map((path) => [path, read(path)])));
   const importer = await chromium.tabWithStore('dita');
-  const report = await importer.evaluate(async (paths) => {
+  const report = await importer.evaluate(async () => {
     ok(!crossOriginIsolated, 'The page must not be isolated.');
-    async function* entries() {
-      for (const path of paths) yield { path, content: await fetch(`/shared/data/dita-oxygen/${encodeURI(path)}`) };
-    }
-    return (await store.create('docs')).putAll(entries());
-  }, paths);
+    const sources = await (await fetch('/served/corpus.json')).json();
+    const entries = sources.map(([path, base64]) => ({ path, content: Uint8Array.fromBase64(base64) }));
+    return (await store.create('docs')).putAll(entries);
+  });
   assert.deepEqual([report.added, report.skipped], [2782, []]);
   await chromium.restart();
 
@@ -32,16 +37,16 @@ test('a DITA corpus goes in with one putAll, and outlasts the browser', needsSha
 
   await t.test('every document reads back equal to its source', async () => {
     const page = await chromium.tabWithStore('dita');
-    const outcome = await page.evaluate(async (paths) => {
+    const outcome = await page.evaluate(async () => {
       const { canonical } = await import('./canonical.js');
       const docs = store.database('docs');
       const different = [];
-      for (const path of paths) {
-        const source = fetch(`/shared/data/dita-oxygen/${encodeURI(path)}`).then((response) => response.text());
-        if (canonical(await docs.get(path)) !== canonical(await source)) different.push(path);
+      for (const [path, base64] of await (await fetch('/served/corpus.json')).json()) {
+        const source = new TextDecoder().decode(Uint8Array.fromBase64(base64));
+        if (canonical(await docs.get(path)) !== canonical(source)) different.push(path);
       }
       return { different, listed: (await docs.list()).sort() };
-    }, paths);
+    });
     assert.deepEqual(outcome, { different: [], listed: paths });
   });
 });
