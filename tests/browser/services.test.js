@@ -7,6 +7,8 @@ import { useChromium } from '../support/fixture.js';
 import { freeze } from '../support/freeze.js';
 
 const chromium = useChromium();
+/** Workers read the time from clocks that differ a little. */
+const CLOCK_SLACK_MS = 10;
 const LIMIT = { timeout: 180_000 };
 
 const TICK = `insert node <tick at="{ prof:current-ms() }"/> into db:get('db')/r`;
@@ -18,6 +20,12 @@ async function moreTicks(page, count) {
     const before = await now();
     await until(async () => (await now()) >= before + count);
   }, count);
+}
+
+async function checkTicks(page) {
+  const [{ start }] = await page.evaluate(() => store.jobs.details('tick'));
+  const seconds = (await ticks(page)).map((time) => Math.floor((time - start + CLOCK_SLACK_MS) / 1000));
+  assert.equal(new Set(seconds).size, seconds.length, `A tick ran twice: ${seconds}`);
 }
 
 async function crash(page) {
@@ -119,9 +127,7 @@ for (const suspend of [true, false]) {
         equal(await store.jobs.result('done'), [42]);
       });
       await moreTicks(third, 2);
-      const [{ registered }] = await third.evaluate(() => store.jobs.details('tick'));
-      const times = await ticks(third);
-      times.forEach((time, index) => assert.ok(time - registered >= index * 1000 - 5, `A tick ran twice: ${times}`));
+      await checkTicks(third);
     });
 
     test('when the scheduling tab freezes another takes over, and no tick runs twice', LIMIT, async () => {
@@ -135,10 +141,7 @@ for (const suspend of [true, false]) {
       await moreTicks(third, 2);
       await wake();
       await moreTicks(first, 2);
-      const [{ registered }] = await first.evaluate(() => store.jobs.details('tick'));
-      const times = await ticks(third);
-      const seconds = times.map((time) => Math.floor((time - registered) / 1000));
-      assert.ok(times.length <= seconds.at(-1) + 1, `A tick ran twice: ${seconds}`);
+      await checkTicks(first);
       await first.evaluate(() => store.jobs.stop('tick'));
       await third.evaluate(() => until(async () => !(await store.jobs.list()).includes('tick')));
     });

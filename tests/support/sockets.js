@@ -25,6 +25,7 @@ export function logged(store) {
 }
 
 export const CHAT = `module namespace chat = 'urn:chat';
+import module namespace ws = 'http://basex.org/modules/ws';
 declare %ws:connect('/chat') %ws:header-param('query-string', '{$name}', 'guest')
 function chat:join($name as xs:string) { ws:set(ws:id(), 'name', $name), ws:broadcast($name || ' joined'), 'welcome' };
 declare %ws:message('/chat', '{$text}') %updating function chat:say($text as xs:string) {

@@ -51,6 +51,10 @@ export const cases = {
     equal(await store.execute('JOBS RESULT sum; JOBS STOP later'), '3');
     equal(await store.jobs.list(), []);
     await rejects(store.query(`jobs:eval(xs:anyURI('none.xq'))`), { code: 'FODC0002' });
+
+    await store.files.put('again.xq', `jobs:eval(static-base-uri(), map { }, map { 'start': 'P1D', 'id': 'next' })`);
+    await store.query(`jobs:wait(jobs:eval(xs:anyURI('again.xq')))`);
+    equal((await store.jobs.details('next'))[0].query, await store.files.get('again.xq'));
   },
 
   async 'a start is a duration, a time of day, a date and time or a minute'(store) {

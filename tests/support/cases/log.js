@@ -5,7 +5,7 @@ const quiet = { onTrace() {} };
 
 export const cases = {
   async 'commands, queries, jobs and traces are logged'(store, { reopen }) {
-    await store.execute('CREATE DB db <r/>; ADD TO a.xml <a/>');
+    await store.execute('CREATE DB db <r/>\nADD TO a.xml <a/>');
     await store.query(`trace(1, 'seen ')`, quiet);
     await rejects(store.query('1 idiv 0'), { code: 'FOAR0001' });
     await store.jobs.wait(await store.jobs.eval(`admin:write-log('inside', 'NOTE')`, { id: 'j', log: 'nightly' }));

@@ -25,7 +25,8 @@ function textOf({ op, text, command, database, path }: Request): string {
   if (op === 'command') {
     const { syntax, arguments: values } = command as { syntax: string; arguments: Record<string, string> };
     const shown = (name: string) => (name === 'password' || syntax.startsWith('EXECUTE') ? '' : (values[name] ?? ''));
-    return syntax.replace(/(?:\([A-Z]+ |\()?([a-z]+)…?\)?/g, (_, name: string) => shown(name)).trim();
+    const fill = (_: string, keyword = '', name: string) => shown(name) && keyword + shown(name);
+    return syntax.replace(/(?:\(([A-Z]+ )?)?([a-z]+)…?\)?/g, fill).trim();
   }
   if (typeof text === 'string') return op === 'query' ? `XQUERY ${text}` : text;
   return [op.toUpperCase(), database, path].filter((word) => typeof word === 'string').join(' ');

@@ -40,7 +40,9 @@ function localTime(time: number): string {
 
 function field(text: string, limit: number): string {
   const flat = text.replace(BREAKS, ' ').trim();
-  return (flat.length > limit ? `${flat.slice(0, Math.max(limit - 3, 0))}...`.slice(-limit) : flat).toWellFormed();
+  if (flat.length <= limit) return flat;
+  const start = flat.slice(0, Math.max(limit - 3, 0));
+  return `${start.isWellFormed() ? start : start.slice(0, -1)}...`.slice(0, limit);
 }
 
 function dayOf(segment: string): string {
