@@ -97,15 +97,9 @@ impl Selection {
         }
     }
 
-    /// `ordered` applies before the other filters, wherever it stands among them.
     #[must_use]
     pub fn filtered(self, filter: Filter) -> Selection {
-        match self {
-            Selection::Filter(operand, outer) if filter == Filter::Ordered => {
-                Selection::Filter(Box::new(operand.filtered(filter)), outer)
-            }
-            other => Selection::Filter(Box::new(other), filter),
-        }
+        Selection::Filter(Box::new(self), filter)
     }
 
     /// `None` if nothing is left.

@@ -113,6 +113,11 @@ pub trait Environment: Any {
         false
     }
 
+    /// `STOPWORDS`: the URI of the list that `using stop words default` means. Without one the list is empty.
+    fn default_stop_words(&self) -> Option<Str> {
+        None
+    }
+
     /// `LSERROR`: the errors that `using fuzzy` allows in a word. 0 leaves it to the length of the word.
     fn fuzzy_errors(&self) -> u32 {
         0

@@ -20,9 +20,9 @@ pub struct Case {
     /// All but the last change the mutable sources.
     pub steps: Vec<String>,
     pub expected: Assertion,
-    environment: Environment,
-    modules: Vec<Value>,
-    base_uri: String,
+    pub environment: Environment,
+    pub modules: Vec<Value>,
+    pub base_uri: String,
 }
 
 /// A catalog or test-set file, against which the paths in it resolve.
@@ -61,7 +61,7 @@ impl Origin<'_> {
     }
 }
 
-fn read_text(path: &Path) -> Result<String> {
+pub fn read_text(path: &Path) -> Result<String> {
     let bytes = std::fs::read(path).map_err(|error| format!("{}: {error}", path.display()))?;
     // What is not UTF-8 in these suites is Latin-1.
     Ok(String::from_utf8(bytes).unwrap_or_else(|error| error.as_bytes().iter().copied().map(char::from).collect()))

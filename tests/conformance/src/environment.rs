@@ -93,7 +93,7 @@ impl Environment {
         Ok(())
     }
 
-    fn bind(&mut self, name: &str, query: &str) {
+    pub fn bind(&mut self, name: &str, query: &str) {
         self.bindings.push(json!({ "name": name, "query": query }));
     }
 

@@ -1,4 +1,4 @@
-//! Runs a test suite in QT3 format. The cases are read and judged here; a driver process runs the queries.
+//! Runs a W3C test suite. The cases are read and judged here; a driver process runs the queries.
 
 mod assertion;
 mod canonical;
@@ -9,6 +9,7 @@ mod environment;
 mod known;
 mod native;
 mod report;
+mod xqftts;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -72,7 +73,7 @@ fn run() -> Result<bool> {
         println!("Skipped: the suite {suite} is not in ../shared/data.");
         return Ok(true);
     };
-    let mut cases = catalog::read(&root)?;
+    let mut cases = if root.join(xqftts::CATALOG).exists() { xqftts::read(&root)? } else { catalog::read(&root)? };
     cases.retain(|case| options.filters.is_empty() || options.filters.iter().any(|filter| case.matches(filter)));
     if cases.is_empty() {
         return Err("No test set or case matches.".into());
@@ -88,7 +89,11 @@ fn home() -> &'static Path {
 
 fn find_suite(name: &str) -> Option<PathBuf> {
     let shared = home().ancestors().map(|folder| folder.join("shared/data").join(name));
-    std::iter::once(name.into()).chain(shared).find(|root| root.join("catalog.xml").exists())?.canonicalize().ok()
+    std::iter::once(name.into())
+        .chain(shared)
+        .find(|root| ["catalog.xml", xqftts::CATALOG].iter().any(|file| root.join(file).exists()))?
+        .canonicalize()
+        .ok()
 }
 
 /// Gives the outcomes in the order of the cases.

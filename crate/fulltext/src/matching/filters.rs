@@ -48,7 +48,7 @@ fn agree(found: &Found, filter: Filter, a: Span, b: Span) -> bool {
         Filter::Ordered => first.start == second.start || first.order <= second.order,
         Filter::Distance(bounds, _) => bounds.contains(number(second.start) - number(first.end) - 1),
         Filter::Same(_) => number(first.start) == number(first.end.max(second.end)),
-        Filter::Different(_) => number(first.end) < number(second.start),
+        Filter::Different(unit) => !agree(found, Filter::Same(unit), a, b),
         _ => true,
     }
 }
@@ -69,6 +69,11 @@ fn extent(matcher: Matcher<'_>, selection: &Selection, gap: i64, unit: Unit) -> 
         }
         _ => extents.next()?,
     }
+}
+
+/// Whether the spans without holes have all these positions.
+fn fill(spans: &[Span], mut positions: Range<u32>) -> bool {
+    positions.all(|at| spans.iter().any(|span| span.is_contiguous && span.start <= at && at <= span.end))
 }
 
 fn join(spans: &[Span]) -> Option<Span> {
@@ -169,13 +174,12 @@ impl<'a> Search<'a> {
                 sorted.windows(2).all(|pair| agree(found, frame.filter, pair[0], pair[1]))
             }
             Filter::Same(_) => join(spans).is_none_or(|all| agree(found, frame.filter, all, all)),
+            Filter::Different(_) if spans.len() < 2 => false,
             Filter::Ordered | Filter::Different(_) => (spans.iter().enumerate())
                 .all(|(index, a)| spans[..index].iter().all(|b| agree(found, frame.filter, *a, *b))),
             Filter::AtStart => words.iter().any(|word| word.start == 0),
             Filter::AtEnd => words.iter().any(|word| word.end + 1 == found.len),
-            Filter::EntireContent => {
-                (0..found.len).all(|at| words.iter().any(|word| word.start <= at && at <= word.end))
-            }
+            Filter::EntireContent => fill(spans, 0..found.len),
         }
     }
 
@@ -186,7 +190,7 @@ impl<'a> Search<'a> {
         let all = join(&spans);
         if frame.filter.joins() {
             self.spans.truncate(frame.spans);
-            self.spans.extend(all);
+            self.spans.extend(all.map(|all| Span { is_contiguous: fill(&spans, all.start..all.end + 1), ..all }));
         }
         let mut within = |search: &mut Search<'a>, reach| {
             search.reaches.push((limits.clone(), reach));

@@ -18,6 +18,8 @@ pub(super) struct Span {
     pub end: u32,
     pub phrase: usize,
     pub order: u32,
+    /// Every position from `start` to `end` is one of its words.
+    pub is_contiguous: bool,
 }
 
 /// Goes on with the match so far.
@@ -101,7 +103,7 @@ impl<'a> Search<'a> {
         for index in 0..starts.len().min(if self.is_greedy { 1 } else { usize::MAX }) {
             (self.matcher.tick)()?;
             let start = starts[if is_backward { starts.len() - 1 - index } else { index }];
-            let span = Span { start, end: start + len - 1, phrase, order };
+            let span = Span { start, end: start + len - 1, phrase, order, is_contiguous: true };
             if self.admits(span) {
                 self.words.push(span);
                 self.spans.push(span);

@@ -99,8 +99,9 @@ impl Model {
                 pairwise(&|a, b| (a.start - b.start) * (i64::from(a.order) - i64::from(b.order)) >= 0, false)
             }
             Filter::Same(_) => pairwise(&|a, b| [a.end, b.start, b.end].map(sentence) == [sentence(a.start); 3], true),
+            Filter::Different(_) if spans.len() < 2 => Vec::new(),
             Filter::Different(_) => {
-                pairwise(&|a, b| sentence(a.end) < sentence(b.start) || sentence(b.end) < sentence(a.start), false)
+                pairwise(&|a, b| [a.end, b.start, b.end].map(sentence) != [sentence(a.start); 3], false)
             }
             Filter::Window(size, _) => (joined.iter().flat_map(|all| number(all.end) - size + 1..=number(all.start)))
                 .map(|from| keep(&joined, &|other| number(other.start) >= from && number(other.end) < from + size))

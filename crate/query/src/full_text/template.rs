@@ -17,6 +17,7 @@ pub(crate) type Place = (Str, Option<Str>);
 
 #[derive(Clone)]
 pub(crate) enum WordList {
+    Default,
     Words(String),
     At(Place),
 }
@@ -109,6 +110,10 @@ impl Filling<'_> {
         let (defaults, mut stop_words, mut expansions) = (self.defaults.options(), StopWords::default(), Vec::new());
         for (is_taken_out, list) in &stated.stop_words {
             let words = match list {
+                WordList::Default => match self.run.environment().default_stop_words() {
+                    Some(uri) => sources::stop_words(self.run, &(uri, None))?,
+                    None => continue,
+                },
                 WordList::Words(words) => words.as_str().into(),
                 WordList::At(place) => sources::stop_words(self.run, place)?,
             };

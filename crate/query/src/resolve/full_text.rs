@@ -83,7 +83,7 @@ impl Statics {
 
     fn word_list(&self, source: &FtWordSource<'_>) -> WordList {
         match source {
-            FtWordSource::Default => WordList::Words(String::new()),
+            FtWordSource::Default => WordList::Default,
             FtWordSource::At(uri) => WordList::At(self.source(uri)),
             FtWordSource::List(words) => WordList::Words(words.iter().flat_map(|word| [&*word.text, " "]).collect()),
         }

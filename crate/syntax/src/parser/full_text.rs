@@ -20,15 +20,19 @@ impl<'a> Parser<'a> {
 
     fn ft_selection(&mut self) -> Result<FtSelection<'a>> {
         let outer = self.enter()?;
-        let mut current = self.ft_joined(0)?;
+        let (mut current, mut others) = (self.ft_joined(0)?, Vec::new());
         loop {
             let at = self.at();
             let Some(filter) = self.ft_filter()? else { break };
             self.wrap()?;
-            current = selection(at, FtKind::Filter(current, filter));
+            // `ordered` applies before the other filters, wherever it stands among them.
+            match filter {
+                FtFilter::Ordered => current = selection(at, FtKind::Filter(current, filter)),
+                _ => others.push((at, filter)),
+            }
         }
         self.leave(outer);
-        Ok(current)
+        Ok(others.into_iter().fold(current, |operand, (at, filter)| selection(at, FtKind::Filter(operand, filter))))
     }
 
     /// The operands of the operator at `level`, from `ftor` down.

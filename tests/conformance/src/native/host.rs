@@ -151,6 +151,10 @@ impl Environment for Host {
         0
     }
 
+    fn default_stop_words(&self) -> Option<Str> {
+        self.declared("resources", "##default").map(|_| "##default".into())
+    }
+
     fn random_seed(&self) -> Result<u64> {
         Ok(self.now()? as u64)
     }
