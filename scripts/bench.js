@@ -6,9 +6,9 @@ import { fail, run } from './run.js';
 import { needChromium, needNodeModules, needPeers } from './setup.js';
 
 const USAGE = `npm run bench -- [OPTION...]
-  --workloads LIST  dita, xmark with any factor, large for 355 MB, services for jobs and the bus, and catalog for the cost of DTDs
-                    (xmark1,xmark10,dita,services)
-  --engines LIST    (xylarium,basex,saxon,fontoxpath)
+  --workloads LIST  dita, search, xmark with any factor, large for 355 MB, services for jobs and the bus, and catalog
+                    for the cost of DTDs (xmark1,xmark10,dita,search,services)
+  --engines LIST    (xylarium,basex,saxon,fontoxpath,minisearch)
   --queries LIST    such as Q08,Q09 or where-used (all)
   --budget MS       how long each query is repeated (1500)
   --limit MS        a query whose first run takes longer is skipped (20000)
@@ -18,8 +18,8 @@ const USAGE = `npm run bench -- [OPTION...]
 
 const { values: options } = parseArgs({
   options: {
-    workloads: { type: 'string', default: 'xmark1,xmark10,dita,services' },
-    engines: { type: 'string', default: 'xylarium,basex,saxon,fontoxpath' },
+    workloads: { type: 'string', default: 'xmark1,xmark10,dita,search,services' },
+    engines: { type: 'string', default: 'xylarium,basex,saxon,fontoxpath,minisearch' },
     queries: { type: 'string' },
     budget: { type: 'string', default: '1500' },
     limit: { type: 'string', default: '20000' },
@@ -35,7 +35,7 @@ if (options.help) {
 }
 
 const engines = options.engines.split(',');
-if (engines.some((engine) => !['xylarium', 'basex', 'saxon', 'fontoxpath'].includes(engine))) fail(USAGE);
+if (engines.some((engine) => !['xylarium', 'basex', 'saxon', 'fontoxpath', 'minisearch'].includes(engine))) fail(USAGE);
 needNodeModules();
 needChromium();
 if (engines.includes('basex') || engines.includes('saxon')) needPeers();

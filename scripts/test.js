@@ -50,7 +50,7 @@ const SUITES = {
   },
   conformance() {
     buildPackage();
-    for (const suite of ['qt3', 'xquts']) {
+    for (const suite of ['qt3', 'xquts', 'xqftts']) {
       run(process.execPath, ['scripts/conformance.js', '--package', '--no-build', '--suite', suite], CHECKED);
     }
   },

@@ -7,6 +7,7 @@ import { measureLarge } from './large.js';
 import { fontoxpath, native } from './peers.js';
 import { report } from './report.js';
 import { measureServices } from './services.js';
+import { benchSearch } from './search.js';
 import { workload as makeWorkload } from './workloads.js';
 import { measureXylarium } from './xylarium.js';
 
@@ -44,6 +45,7 @@ export async function bench(settings) {
     if (name === 'catalog') await measureCatalog(settings);
     else if (name === 'large') await measureLarge(settings);
     else if (name === 'services') await measureServices(settings);
+    else if (name === 'search') await benchSearch(settings);
     else sound = (await measure(makeWorkload(name, settings.queries), settings, bundle)) && sound;
   }
   return sound;

@@ -13,7 +13,14 @@ export async function native(engine, workload, { budget, limit }) {
   do {
     const left = workload.queries.filter(({ name }) => !results.has(name));
     const files = left.map(({ file }) => file).join(path.delimiter);
-    const args = [engine, workload.peerInput, scratch(), String(budget), files, ...workload.basexOptions];
+    const args = [
+      engine,
+      workload.peerInput,
+      workload.home ?? scratch(),
+      String(budget),
+      files,
+      ...workload.basexOptions,
+    ];
     const java = spawn('java', ['-cp', needPeers(), path.join(root, 'tests/bench/Peers.java'), ...args]);
     const exited = once(java, 'close');
     let log = '';

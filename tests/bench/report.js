@@ -1,10 +1,10 @@
 const TITLES = { xylarium: 'Xylarium', basex: 'BaseX', saxon: 'Saxon-HE', fontoxpath: 'fontoxpath' };
 
-const figure = (value) => (value >= 100 ? value.toFixed(0) : value.toPrecision(3));
-const megabytes = (bytes) => `${(bytes / 1e6).toFixed(2)} MB`;
+export const figure = (value) => (value >= 100 ? value.toFixed(0) : value.toPrecision(3));
+export const megabytes = (bytes) => `${(bytes / 1e6).toFixed(2)} MB`;
 const geometricMean = (values) => Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
 
-function table(rows) {
+export function table(rows) {
   const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
   const line = (row) =>
     `| ${row.map((cell, column) => cell[column ? 'padStart' : 'padEnd'](widths[column])).join(' | ')} |`;

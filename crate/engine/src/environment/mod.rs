@@ -249,6 +249,13 @@ impl Environment for Env {
         self.options().is_on("enforceindex")
     }
 
+    fn default_stop_words(&self) -> Option<Str> {
+        self.options()
+            .changed()
+            .find(|(name, path)| *name == "stopwords" && !path.is_empty())
+            .map(|(_, path)| path.into())
+    }
+
     fn fuzzy_errors(&self) -> u32 {
         let options = self.options();
         options.changed().find(|(name, _)| *name == "lserror").and_then(|(_, errors)| errors.parse().ok()).unwrap_or(0)

@@ -1,6 +1,7 @@
 mod cases;
 mod commands;
 mod formats;
+mod full_text;
 mod indexes;
 mod optimizer;
 mod random_queries;

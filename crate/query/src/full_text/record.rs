@@ -162,13 +162,14 @@ impl<'a> Matches<'a> {
         })
     }
 
-    /// The matches that can mark words of `node`: those in its ancestors, itself and its descendants, in that order.
+    /// The matches that can mark words of `node`: those in itself and its descendants, or else in its ancestors.
     pub(super) fn touching<'m>(&'m self, node: &'m Node) -> Result<Vec<Match>> {
-        let mut found = Vec::new();
-        for ancestor in node.collect(Axis::Ancestor, &Selector::ANY)?.iter().rev() {
-            found.extend(self.between(ancestor, ancestor.pre() + 1).cloned());
+        let mut found: Vec<Match> = self.between(node, node.end()?).cloned().collect();
+        if found.is_empty() {
+            for ancestor in node.collect(Axis::Ancestor, &Selector::ANY)? {
+                found.extend(self.between(&ancestor, ancestor.pre() + 1).cloned());
+            }
         }
-        found.extend(self.between(node, node.end()?).cloned());
         if found.is_empty() {
             found.extend(self.remembered(node).cloned());
         }

@@ -177,6 +177,14 @@ impl Loops<'_, '_> {
             self.optimizer.effects.is_pure(operand) && self.level_of_vars(&operand.free_vars(), depth) < depth.level
         };
         let steady = 1 + operands[1..].iter().take_while(is_steady).count();
+        // The full-text index serves only a whole path, and saves more than remembering its start would.
+        let mut searches_text = false;
+        for operand in &operands[steady..] {
+            operand.descend(&mut |inner| searches_text |= matches!(inner.kind, Kind::ContainsText(_)));
+        }
+        if searches_text {
+            return;
+        }
         let mut rest = operands.split_off(steady);
         let mut conditions = Vec::new();
         if let Some(Expr { kind: Kind::Step(step), .. }) = rest.first_mut()
