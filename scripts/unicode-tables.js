@@ -2,6 +2,7 @@
 // Stored indexes depend on those tables, so new ones need a new index format that rebuilds the old.
 
 const LAST = 0x10ffff;
+// eslint-disable-next-line no-misleading-character-class -- it lists combining characters one by one
 const ACCENT = /[\u0300-\u036f\u0591-\u05c7\u064b-\u065f\u0670\u1ab0-\u1aff\u1dc0-\u1dff\u20d0-\u20ff\ufe00-\ufe2f]/u;
 const IDEOGRAPH = /[\p{Script=Han}\p{Script=Hiragana}\p{Script=Katakana}\u30fc\uff70\u3006]/u;
 /** Letters whose stroke or ligature Unicode does not decompose. Their capitals follow. */

@@ -133,7 +133,9 @@ async function minisearch(chromium, { paths }, { budget }) {
 async function basex(dita, settings) {
   const [folder, home] = [scratch(), scratch()];
   const topic = dita.paths[dita.paths.length >> 1];
-  const replace = `db:replace('${DATABASE}', '${topic}', '${path.join(dita.folder, topic)}'), db:optimize('${DATABASE}')`;
+  // BaseX skips a replacement that changes nothing.
+  const changed = `doc('${path.join(dita.folder, topic)}') update { insert node <p>{ random:uuid() }</p> into * }`;
+  const replace = `db:replace('${DATABASE}', '${topic}', ${changed}), db:optimize('${DATABASE}')`;
   const queries = [...SEARCHES, { name: REPLACED, text: replace }].map(({ name, text }) => {
     writeFileSync(path.join(folder, `${name}.xq`), text);
     return { name, file: path.join(folder, `${name}.xq`) };
@@ -143,7 +145,8 @@ async function basex(dita, settings) {
   const results = Object.fromEntries([...measured].map(([name, { ms }]) => [name, ms]));
   const start = performance.now();
   const args = ['-cp', needPeers(), `-Dorg.basex.path=${home}`, 'org.basex.BaseX', queries[0].file];
-  if (!execFileSync('java', args).includes('<hit')) throw new Error('BaseX found nothing after its restart.');
+  if (!execFileSync('java', args, { stdio: 'pipe' }).includes('<hit'))
+    throw new Error('BaseX found nothing after its restart.');
   return { results: { ...results, cold: performance.now() - start } };
 }
 

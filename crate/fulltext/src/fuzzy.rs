@@ -11,10 +11,16 @@ const LEAST_LEN: usize = 4;
 pub struct Fuzzy {
     pub(crate) word: String,
     chars: Vec<char>,
+    /// The [`letter_bit`]s of the word.
+    letters: u64,
     errors: u8,
     least_len: usize,
     /// Any token that starts with the word matches too.
     is_prefix: bool,
+}
+
+fn letter_bit(c: char) -> u64 {
+    1 << (u32::from(c) % 64)
 }
 
 impl Fuzzy {
@@ -22,10 +28,12 @@ impl Fuzzy {
     pub(crate) fn new(word: &str, errors: u32, is_prefix: bool) -> Option<Fuzzy> {
         let chars: Vec<char> = word.chars().collect();
         let (errors, least_len) = if errors == 0 { (chars.len() / 4, LEAST_LEN) } else { (errors as usize, 0) };
+        let letters = word.chars().fold(0, |bits, c| bits | letter_bit(c));
         let errors = errors.min(MAX_LEN) as u8;
         (errors > 0 && chars.len() <= MAX_LEN).then(|| Fuzzy {
             word: word.to_owned(),
             chars,
+            letters,
             errors,
             least_len,
             is_prefix,
@@ -40,11 +48,23 @@ impl Fuzzy {
             && self.judge(token) == Verdict::Match
     }
 
-    /// Fills the table of edit distances, one row for each character of the token.
     pub(crate) fn judge(&self, token: &str) -> Verdict {
         if self.is_prefix && token.starts_with(&self.word) {
             return Verdict::Match;
         }
+        // Most tokens are too short, or have too many letters that the word lacks, each of which costs an error.
+        if token.len() + usize::from(self.errors) < self.chars.len() {
+            return Verdict::Mismatch;
+        }
+        let mut foreign = token.char_indices().filter(|(_, c)| self.letters & letter_bit(*c) == 0);
+        if let Some((offset, c)) = foreign.nth(self.errors.into()) {
+            return Verdict::NoneWithPrefix(offset + c.len_utf8());
+        }
+        self.judge_by_distance(token)
+    }
+
+    /// Fills the table of edit distances, one row for each character of the token.
+    fn judge_by_distance(&self, token: &str) -> Verdict {
         let mut rows = [[0_u8; MAX_LEN + 1]; 3];
         let [mut older, mut old, mut row] = rows.each_mut();
         (0..=self.chars.len()).for_each(|column| old[column] = column as u8);
