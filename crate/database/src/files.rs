@@ -1,6 +1,7 @@
 //! The file area, which stands wherever BaseX would use the file system. Its entries are in the catalog.
 
 use std::ops::Range;
+use std::rc::Rc;
 
 use pages::codec::{Put, Reader, utf8};
 use pages::{Batch, Blob, BlobWriter, Entry};
@@ -10,6 +11,14 @@ use crate::store::Space;
 use crate::writer::Stream;
 use crate::{Store, Timestamp, Writer, path};
 
+/// Files outside the store that can be read where the file area has none of its own.
+pub trait Mount {
+    /// The entry at a normalized path, and with `is_deep` all below it.
+    fn entries(&self, path: &str, is_deep: bool) -> Result<Vec<File>>;
+
+    fn read(&self, path: &str, range: Range<u64>) -> Result<Vec<u8>>;
+}
+
 /// A file or a directory.
 #[derive(Clone, Debug)]
 pub struct File {
@@ -18,9 +27,15 @@ pub struct File {
     pub modified: Timestamp,
     /// `None` for a directory.
     content: Option<Blob>,
+    is_mounted: bool,
 }
 
 impl File {
+    /// A directory has no size.
+    pub fn mounted(path: String, modified: Timestamp, size: Option<u64>) -> File {
+        File { path, modified, content: size.map(|len| Blob { link: None, len }), is_mounted: true }
+    }
+
     pub fn is_directory(&self) -> bool {
         self.content.is_none()
     }
@@ -49,35 +64,55 @@ impl File {
             path: utf8(&entry.key[1..])?.to_owned(),
             modified,
             content: len.map(|len| Blob { link: entry.link, len }),
+            is_mounted: false,
         })
     }
 }
 
 impl Store {
+    #[must_use]
+    pub fn with_mount(mut self, mount: Rc<dyn Mount>) -> Store {
+        self.mount = Some(mount);
+        self
+    }
+
     pub fn file(&self, path: &str) -> Result<Option<File>> {
         let path = path::for_file(path)?;
         if path.is_empty() {
-            return Ok(Some(File { path, modified: 0, content: None }));
+            return Ok(Some(File { path, modified: 0, content: None, is_mounted: false }));
         }
-        self.entry(Space::File, &path)?.map(|found| File::decode(found.entry())).transpose()
+        match (self.entry(Space::File, &path)?, &self.mount) {
+            (None, Some(mount)) => Ok(mount.entries(&path, false)?.pop()),
+            (found, _) => found.map(|found| File::decode(found.entry())).transpose(),
+        }
     }
 
     /// `None` if there is no file at the path.
     pub fn read_file(&self, path: &str) -> Result<Option<Vec<u8>>> {
-        self.file(path)?.and_then(|file| file.content).map(|blob| blob.read(&self.pages)).transpose()
+        let file = self.file(path)?.filter(|file| !file.is_directory());
+        file.map(|file| self.read_file_range(&file, 0..file.size())).transpose()
     }
 
     /// The part of `range` that the file has.
     pub fn read_file_range(&self, file: &File, range: Range<u64>) -> Result<Vec<u8>> {
-        file.content.unwrap_or_default().read_range(&self.pages, range)
+        match self.mount.as_ref().filter(|_| file.is_mounted) {
+            Some(mount) => mount.read(&file.path, range.start.min(file.size())..range.end.min(file.size())),
+            None => file.content.unwrap_or_default().read_range(&self.pages, range),
+        }
     }
 
     /// The entry at a path, unless that is the root, and all the files and directories below it, by path.
     pub fn files(&self, path: &str) -> Result<Vec<File>> {
         let Some(top) = self.file(path)? else { return Ok(Vec::new()) };
         let prefix = Space::File.key(&if top.path.is_empty() { String::new() } else { format!("{}/", top.path) });
+        let mounted = self.mount.as_ref().filter(|_| top.is_directory()).map(|mount| mount.entries(&top.path, true));
         let mut files = if top.path.is_empty() { Vec::new() } else { vec![top] };
         self.catalog.each(&self.pages, &prefix, &mut |entry| File::decode(entry).map(|file| files.push(file)))?;
+        for file in mounted.transpose()?.unwrap_or_default().into_iter().filter(|file| !file.path.is_empty()) {
+            if let Err(index) = files.binary_search_by(|known| known.path.cmp(&file.path)) {
+                files.insert(index, file);
+            }
+        }
         Ok(files)
     }
 }
@@ -134,7 +169,7 @@ impl Writer {
     }
 
     fn new_file(&self, path: String, content: Option<Blob>) -> File {
-        File { path, modified: self.now(), content }
+        File { path, modified: self.now(), content, is_mounted: false }
     }
 
     /// Adds `files`, all of which lie at or below the first, with the directories above that.

@@ -20,7 +20,7 @@ mod writer;
 
 pub use backups::{ArchiveImport, Backup};
 pub use database::{Database, Info};
-pub use files::{File, FileImport};
+pub use files::{File, FileImport, Mount};
 pub use import::{Collision, Import};
 pub use options::Options;
 pub use resource::{Content, Resource};

@@ -8,7 +8,7 @@ use pages::{Blob, Found, Link, Map, PageId, Pages, Snapshot, corrupt};
 use xdm::hash::HashMap;
 use xdm::{Result, error};
 
-use crate::Database;
+use crate::{Database, Mount};
 
 /// The first byte of a key in the catalog.
 #[derive(Clone, Copy)]
@@ -31,6 +31,7 @@ pub struct Store {
     pub(crate) pages: Pages,
     pub(crate) catalog: Map,
     opened: Rc<RefCell<HashMap<String, Rc<Database>>>>,
+    pub(crate) mount: Option<Rc<dyn Mount>>,
 }
 
 impl Store {
@@ -40,7 +41,7 @@ impl Store {
     }
 
     pub(crate) fn new(pages: Pages, catalog: Map) -> Store {
-        Store { pages, catalog, opened: Rc::default() }
+        Store { pages, catalog, opened: Rc::default(), mount: None }
     }
 
     pub fn pages(&self) -> &Pages {
@@ -75,6 +76,10 @@ impl Store {
     /// What the engine keeps for itself under `name`, such as the users.
     pub fn setting(&self, name: &str) -> Result<Option<Vec<u8>>> {
         self.setting_blob(name)?.map(|blob| blob.read(&self.pages)).transpose()
+    }
+
+    pub fn setting_names(&self) -> Result<Vec<String>> {
+        self.names(Space::Setting)
     }
 
     pub(crate) fn setting_blob(&self, name: &str) -> Result<Option<Blob>> {

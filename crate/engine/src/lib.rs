@@ -8,6 +8,7 @@ mod errors;
 pub mod evaluation;
 mod fork;
 mod host;
+mod http;
 pub mod log;
 mod media_types;
 pub mod modules;
@@ -17,6 +18,7 @@ mod properties;
 mod requests;
 mod session;
 mod updates;
+mod users;
 mod value;
 pub mod webapp;
 

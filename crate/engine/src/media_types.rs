@@ -4,7 +4,7 @@
 const TYPES: &str = "application/xml xml xsd dita ditamap ditaval xpl sch rng;application/xslt+xml xslt xsl;\
     application/xhtml+xml xhtml xht;application/rdf+xml rdf;application/atom+xml atom;application/rss+xml rss;\
     application/xml-dtd dtd;application/xquery xq xqm xqy xql xqu xquery;application/json json;\
-    application/ld+json jsonld;application/javascript js mjs;application/wasm wasm;application/pdf pdf;\
+    application/ld+json jsonld;text/ecmascript js;text/javascript mjs;application/wasm wasm;application/pdf pdf;\
     application/zip zip;application/gzip gz tgz;application/x-tar tar;application/epub+zip epub;application/rtf rtf;\
     application/msword doc;application/vnd.ms-excel xls;application/vnd.ms-powerpoint ppt;\
     application/vnd.openxmlformats-officedocument.wordprocessingml.document docx;\

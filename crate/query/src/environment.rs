@@ -137,6 +137,8 @@ pub trait Environment: Any {
     fn fork_join(&self, _run: &crate::Run, _functions: &[crate::value::Function]) -> Result<Option<Sequence>> {
         Ok(None)
     }
+    /// `xquery:eval` allows no more than this from now on, until it is called again.
+    fn limit_permission(&self, _permission: crate::Permission) {}
 
     /// How deeply function calls may nest.
     fn max_call_depth(&self) -> u32 {

@@ -12,6 +12,7 @@ use super::{Arguments, Command, Shell, command};
 pub const COMMANDS: &[Command] = &[
     command("CREATE BACKUP name (comment)", Create, "Backs up the databases that match a glob.", create),
     command("RESTORE name", Create, "Restores a backup, or the newest one of a database.", |shell, arguments| {
+        backups(shell, arguments)?;
         shell.writer()?.restore_backup(arguments.get("name")).map(drop)
     }),
     command(
@@ -40,7 +41,7 @@ fn backups(shell: &Shell, arguments: &Arguments) -> Result<Vec<Backup>> {
     let (glob, mut backups) = (arguments.get("name"), shell.env.store().all_backups()?);
     matching(glob, Vec::new())?;
     backups.retain(|backup| matches_glob(glob, backup.database()) || glob.split(',').any(|name| name == backup.name()));
-    Ok(backups)
+    backups.iter().try_for_each(|backup| shell.env.require(Create, Some(backup.database()))).map(|()| backups)
 }
 
 fn alter(shell: &mut Shell, arguments: &Arguments) -> Result<()> {

@@ -82,7 +82,7 @@ fn check(shell: &mut Shell, arguments: &Arguments) -> Result<()> {
     let existing = shell.env.find_database(name)?;
     let is_remote = text::uri::scheme(&location).is_some_and(|scheme| scheme != "file");
     let reference = Reference { uri: &location, base: shell.base_uri.as_deref() };
-    let modified = match if is_remote { None } else { shell.env.locate(reference)? } {
+    let modified = match if is_remote || !shell.env.may(Create, None) { None } else { shell.env.locate(reference)? } {
         Some(Located::Files(_, files)) => files.iter().map(|file| file.modified).max(),
         _ => None,
     };
@@ -90,12 +90,13 @@ fn check(shell: &mut Shell, arguments: &Arguments) -> Result<()> {
         shell.env.require(query::Permission::Read, Some(name))?;
         return shell.open(Some(Opened::whole(name)));
     }
-    shell.env.require(Create, None)?;
+    shell.env.require(Create, Some(name))?;
     create(shell, name, (is_remote || modified.is_some()).then_some(&location))
 }
 
 fn drop_databases(shell: &mut Shell, arguments: &Arguments) -> Result<()> {
     for name in matching(arguments.get("name"), shell.env.database_names()?)? {
+        shell.env.require(Create, Some(&name))?;
         shell.writer()?.drop_database(&name)?;
         shell.state.opened.take_if(|opened| opened.database == name);
     }

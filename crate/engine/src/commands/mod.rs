@@ -13,6 +13,7 @@ mod resources;
 mod shell;
 mod syntax;
 mod testing;
+mod users;
 
 use query::Permission;
 use xdm::{Result, Str};
@@ -28,6 +29,7 @@ const ALL: &[&[Command]] = &[
     information::COMMANDS,
     queries::COMMANDS,
     jobs::COMMANDS,
+    users::COMMANDS,
     general::COMMANDS,
 ];
 

@@ -104,7 +104,10 @@ impl<'a> Line<'a> {
         let is_plain = |option: &Str| table::find(option).is_some_and(|it| matches!(it.ty, Type::Flag | Type::Number));
         if parameter.keyword.is_some_and(|keyword| !self.eat(keyword)) {
             None
-        } else if parameter.takes_rest && !earlier.optional("option").is_some_and(is_plain) {
+        } else if parameter.takes_rest
+            && parameter.name != "password"
+            && !earlier.optional("option").is_some_and(is_plain)
+        {
             self.rest(parameter.name != "query")
         } else {
             self.word()

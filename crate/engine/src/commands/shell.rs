@@ -23,7 +23,7 @@ pub struct Shell {
     /// `EXIT` has asked that no more commands run.
     pub has_exited: bool,
     /// The script that is running, from which relative paths start.
-    pub(super) base_uri: Option<Str>,
+    pub base_uri: Option<Str>,
     depth: u32,
 }
 
@@ -37,6 +37,10 @@ impl Shell {
         self.env.heartbeat()?;
         let opened = self.state.opened.as_ref().filter(|_| command.permission <= Permission::Write);
         self.env.require(command.permission, opened.map(|opened| opened.database.as_str()))?;
+        // A pattern that keeps a user from a database also keeps them from copying, replacing or dropping it.
+        for name in ["name", "newname"].into_iter().filter_map(|name| arguments.optional(name)) {
+            self.env.require(command.permission, Some(name))?;
+        }
         (command.body)(self, arguments)
     }
 
@@ -78,7 +82,7 @@ impl Shell {
     }
 
     /// Closes the opened database, and opens another if there is one.
-    pub(super) fn open(&mut self, next: Option<Opened>) -> Result<()> {
+    pub fn open(&mut self, next: Option<Opened>) -> Result<()> {
         let closed = std::mem::replace(&mut self.state.opened, next);
         match (closed.filter(|closed| closed.is_temporary), &mut self.state.opened) {
             (Some(closed), Some(next)) if next.database == closed.database => next.is_temporary = true,

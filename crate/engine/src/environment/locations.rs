@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use database::{File, Store, path};
-use query::{Reference, Resource};
+use query::{Permission, Reference, Resource};
 use text::uri;
 use xdm::{Result, Str};
 
@@ -41,6 +41,7 @@ impl Env {
         if let Some(given) = self.given_uri(reference).and_then(|uri| self.given.content(&uri)) {
             return Ok(Some(Located::Content(name, given.clone())));
         }
+        self.require(Permission::Create, None)?;
         if is_remote(&resolved) {
             return self.download(resolved).map(|resource| Some(Located::Content(name, resource)));
         }

@@ -1,8 +1,10 @@
 //! What one request sees of the store and the host.
 
+mod authority;
 mod given;
 mod indexed;
 mod locations;
+mod mount;
 mod reads;
 mod settings;
 mod state;
@@ -21,12 +23,14 @@ use tree::Node;
 use xdm::hash::HashMap;
 use xdm::{Platform, Result, Str, TextDecoder, Timezone, error};
 
+use self::authority::Authority;
 use self::given::Given;
 pub use self::locations::{Located, file_path};
 pub(crate) use self::reads::Reads;
 use self::reads::Subject;
 pub use self::state::{Opened, SessionState};
 pub use self::uris::{absolute, file_uri};
+use crate::http::Exchange;
 use crate::options::Options;
 use crate::{Link, Value};
 
@@ -48,7 +52,9 @@ pub struct Env {
     opened: Option<Opened>,
     /// Those of the session, as the query and its pragmas have changed them.
     options: RefCell<Rc<Options>>,
-    permission: Permission,
+    authority: Rc<Authority>,
+    exchange: Option<Rc<Exchange>>,
+    is_mounted: bool,
     given: Rc<Given>,
     subjects: RefCell<Vec<Subject>>,
     /// Documents that are not stored, by URI.
@@ -68,7 +74,7 @@ impl Env {
             input_limits.set(name, value.as_u64().unwrap_or(u64::MAX))?;
         }
         let SessionState { opened, options } = SessionState::from_value(request.field("session"))?;
-        Ok(Env {
+        Env {
             input_limits,
             link,
             store: Store::open(&snapshot),
@@ -81,11 +87,14 @@ impl Env {
             default_database: request.optional_string_field("database")?.cloned(),
             opened,
             options: RefCell::new(Rc::new(options)),
-            permission: Permission::Admin,
+            authority: Rc::new(Authority::from_request(request)?),
+            exchange: (!request.field("method").is_null()).then(|| Rc::new(Exchange::new(request))),
+            is_mounted: request.field("mounted").is_true(),
             given: Rc::new(Given::from_request(request)?),
             subjects: RefCell::default(),
             parsed: RefCell::default(),
-        })
+        }
+        .identified()
     }
 
     /// The environment for what comes next in the same request. It sees all that this one wrote, and commits with it.
@@ -97,16 +106,6 @@ impl Env {
             parsed: RefCell::default(),
             ..self.clone()
         })
-    }
-
-    /// Every command, every function that reaches the store and every update of stored nodes comes through here.
-    /// `database` is the one that it concerns, if it concerns one.
-    pub fn require(&self, needed: Permission, database: Option<&str>) -> Result<()> {
-        if self.permission >= needed {
-            return Ok(());
-        }
-        let place = database.map(|name| format!(" on '{name}'")).unwrap_or_default();
-        Err(error!("basex:permission", "This needs the permission '{}'{place}.", needed.name()))
     }
 
     /// Makes the request read its pages from the backend. When it runs again it keeps those that it has read.
@@ -126,9 +125,23 @@ impl Env {
         &self.link
     }
 
+    pub(crate) fn exchange(&self) -> Result<&Exchange> {
+        self.exchange.as_deref().ok_or_else(|| error!("basex:http", "This function needs a REST or RESTXQ request."))
+    }
+
+    /// When the request began, in milliseconds since 1970.
+    pub(crate) fn millis(&self) -> u64 {
+        self.now
+    }
+
     /// Without the write lock this fails with `store:needs-write`, and the page sends the request again with the lock.
     /// So ask before anything that has effects. What is written is committed if the request succeeds.
     pub fn writer(&self) -> Result<&Writer> {
+        self.require_own_site().and_then(|()| self.own_writer())
+    }
+
+    /// For what the engine keeps for itself, even in a request that may change nothing.
+    pub(crate) fn own_writer(&self) -> Result<&Writer> {
         let Some(numbers) = &self.numbers else {
             return Err(error!("store:needs-write", "The request updates, and does not hold the write lock.").fatal());
         };
@@ -154,30 +167,45 @@ impl Env {
         &self.store
     }
 
+    /// Those that the user may read.
     pub fn database_names(&self) -> Result<Vec<String>> {
         self.note(Subject::Names);
-        self.store.database_names()
+        let mut names = self.store.database_names()?;
+        names.retain(|name| self.may(Permission::Read, Some(name)));
+        Ok(names)
     }
 
     /// Fails with `db:open` if there is none of this name.
     pub fn database(&self, name: &str) -> Result<Rc<Database>> {
+        self.require(Permission::Read, Some(name))?;
         self.note(Subject::Database(name.into()));
         self.store.database(name)
     }
 
     pub fn find_database(&self, name: &str) -> Result<Option<Rc<Database>>> {
         self.note(Subject::Database(name.into()));
-        self.store.find_database(name)
+        self.store
+            .find_database(name)?
+            .map(|found| self.require(Permission::Read, Some(name)).map(|()| found))
+            .transpose()
     }
 
     /// The file area with the request's own writes. A live query that calls this runs again after every commit.
     pub fn files(&self) -> Store {
-        self.writer.get().map_or_else(|| self.store().clone(), Writer::store)
+        if self.writer.get().is_none() {
+            self.note(Subject::Store);
+        }
+        self.file_area()
+    }
+
+    fn file_area(&self) -> Store {
+        let store = self.writer.get().map_or_else(|| self.store.clone(), Writer::store);
+        if self.is_mounted { store.with_mount(self.link.clone()) } else { store }
     }
 
     pub fn read_file(&self, path: &str) -> Result<Option<Vec<u8>>> {
         self.note(Subject::File(path.into()));
-        self.writer.get().map_or_else(|| self.store.read_file(path), |writer| writer.store().read_file(path))
+        self.file_area().read_file(path)
     }
 
     pub(crate) fn has_given_resources(&self) -> bool {
@@ -227,6 +255,10 @@ impl Environment for Env {
 
     fn indexed(&self, table: &Rc<tree::Table>) -> Option<Rc<dyn query::Indexed>> {
         self.database_of(table)
+    }
+
+    fn limit_permission(&self, permission: Permission) {
+        self.authority.ceiling.set(permission);
     }
 
     fn check_option(&self, name: &str, value: &str) -> Result<bool> {

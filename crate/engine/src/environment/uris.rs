@@ -5,12 +5,13 @@ use std::rc::Rc;
 
 use database::{Database, path};
 use formats::{Chunk, ImportOptions, Importer, ParserKind};
-use query::{ModuleSource, Reference, Resource};
+use query::{ModuleSource, Permission, Reference, Resource};
 use text::uri;
 use tree::{Builder, Node, Origin};
 use xdm::{Result, Str, bail, error};
 
 use super::Env;
+use crate::modules::repo::MODULE_SUFFIXES;
 
 /// The root of the file area, and the base URI of a query that has none.
 const FILE_ROOT: &str = "file:///";
@@ -68,6 +69,11 @@ impl Env {
         if let Some(given) = self.given.content(location) {
             return Ok(Some(given.clone()));
         }
+        self.require(Permission::Create, None)?;
+        self.file_at(location)
+    }
+
+    fn file_at(&self, location: &str) -> Result<Option<Resource>> {
         let Some(path) = path_of(location).and_then(|path| path::for_file(&path).ok()) else { return Ok(None) };
         Ok(self.read_file(&path)?.map(|bytes| Resource { bytes: bytes.into(), encoding: None, media_type: None }))
     }
@@ -101,14 +107,14 @@ impl Env {
             }
         }
         let uri = absolute(reference);
-        if !places.is_empty() && self.bytes_at(&uri)?.is_none() {
+        if !places.is_empty() && (!self.may(Permission::Create, None) || self.bytes_at(&uri)?.is_none()) {
             bail!("basex:doc", "The database path '{}' names no document.", reference.uri);
         }
         self.parsed_document(uri, reference)
     }
 
     fn parsed_document(&self, uri: String, reference: Reference<'_>) -> Result<Node> {
-        if let Some(document) = self.parsed.borrow().get(&uri) {
+        if let Some(document) = self.parsed.borrow().get(&uri).filter(|_| self.may(Permission::Create, None)) {
             return Ok(document.clone());
         }
         let Some(resource) = self.bytes_at(&uri)? else {
@@ -160,6 +166,7 @@ impl Env {
                 return Ok(Members::Stored(documents));
             }
         }
+        self.require(Permission::Create, None)?;
         let folder = path_of(&absolute(reference)).and_then(|path| path::for_file(&path).ok());
         let files = folder.as_ref().map(|folder| self.files().files(folder)).transpose()?.unwrap_or_default();
         if files.is_empty() {
@@ -190,7 +197,9 @@ impl Env {
     }
 
     fn module_source(&self, uri: String) -> Result<Option<ModuleSource>> {
-        let Some(resource) = self.bytes_at(&uri)? else { return Ok(None) };
+        // Anyone may import code. The syntax error in any other file would tell of its content.
+        let is_code = MODULE_SUFFIXES.iter().any(|suffix| uri.ends_with(suffix)) && self.given.content(&uri).is_none();
+        let Some(resource) = (if is_code { self.file_at(&uri) } else { self.bytes_at(&uri) })? else { return Ok(None) };
         let Ok(text) = str::from_utf8(&resource.bytes) else {
             bail!("XQST0059", "The module '{uri}' is not encoded in UTF-8.");
         };

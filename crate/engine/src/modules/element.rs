@@ -1,7 +1,7 @@
-//! Elements that describe something, written as values.
+//! Elements that describe something: written as values, and read back.
 
 use tree::{Builder, Namespaces, Node, Origin};
-use xdm::{IdRole, QName, Result, Sink};
+use xdm::{IdRole, NodeKind, QName, Result, Sink, Str, Symbol};
 
 pub struct Element {
     name: QName,
@@ -17,7 +17,11 @@ enum Content {
 
 impl Element {
     pub fn new(name: &str) -> Element {
-        Element { name: QName::plain(name), attributes: Vec::new(), content: Vec::new() }
+        Element::named(QName::plain(name))
+    }
+
+    pub fn named(name: QName) -> Element {
+        Element { name, attributes: Vec::new(), content: Vec::new() }
     }
 
     #[must_use]
@@ -52,17 +56,41 @@ impl Element {
     }
 
     pub fn write(&self, sink: &mut dyn Sink) -> Result<()> {
+        self.write_below(Symbol::EMPTY, sink)
+    }
+
+    /// An element does not inherit the prefix of its parent.
+    fn write_below(&self, outer: Symbol, sink: &mut dyn Sink) -> Result<()> {
         sink.start_element(self.name)?;
+        if !outer.is_empty() && outer != self.name.prefix() {
+            sink.namespace(outer, Symbol::EMPTY)?;
+        }
+        if !self.name.uri().is_empty() {
+            sink.namespace(self.name.prefix(), self.name.uri())?;
+        }
         for (name, value) in &self.attributes {
             sink.attribute(QName::plain(name), value, IdRole::None)?;
         }
         for content in &self.content {
             match content {
                 Content::Text(text) => sink.text(text)?,
-                Content::Element(child) => child.write(sink)?,
+                Content::Element(child) => child.write_below(self.name.prefix(), sink)?,
                 Content::Copy(node) => node.write(sink, Namespaces::Preserve)?,
             }
         }
         sink.end_element()
     }
+}
+
+pub fn elements(parent: &Node) -> Result<Vec<Node>> {
+    Ok(parent.children()?.into_iter().filter(|child| child.is(NodeKind::Element)).collect())
+}
+
+pub fn local_name(node: &Node) -> Result<&'static str> {
+    Ok(node.name()?.map_or("", |name| name.local().as_str()))
+}
+
+/// One that is missing is empty.
+pub fn attribute(element: &Node, name: &str) -> Result<Str> {
+    Ok(element.attribute_value(QName::plain(name))?.unwrap_or_default())
 }

@@ -50,8 +50,9 @@ fn convert(call: &Call<'_>, text: &str, options: &JsonOptions) -> Result<Sequenc
 /// The text of the file that the first argument names. Bytes that cannot be decoded get `code`.
 pub(super) fn read_file(call: &Call<'_>, encoding: Option<&str>, code: &str) -> Result<String> {
     let text = call.reference(0).map(|reference| read_text(call, reference, encoding)).transpose();
-    text.map(Option::unwrap_or_default).map_err(|error| {
-        let code = if error.code() == "FOUT1170" { "FODC0002" } else { code };
-        error.recode(code)
+    text.map(Option::unwrap_or_default).map_err(|error| match error.code().as_str() {
+        "basex:permission" | "xquery:permission" => error,
+        "FOUT1170" => error.recode("FODC0002"),
+        _ => error.recode(code),
     })
 }

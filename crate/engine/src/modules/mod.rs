@@ -23,9 +23,13 @@ mod out;
 mod prof;
 mod random;
 pub(crate) mod repo;
+mod request;
+mod session;
 mod strings;
 pub(crate) mod unit;
+mod user;
 mod util;
+mod web;
 pub(crate) mod ws;
 
 use query::library::Builtin;
@@ -58,8 +62,12 @@ pub const ALL: &[&[Builtin]] = &[
     prof::FUNCTIONS,
     random::FUNCTIONS,
     repo::FUNCTIONS,
+    request::FUNCTIONS,
+    session::FUNCTIONS,
     strings::FUNCTIONS,
     unit::FUNCTIONS,
+    user::FUNCTIONS,
     util::FUNCTIONS,
     ws::FUNCTIONS,
+    web::FUNCTIONS,
 ];

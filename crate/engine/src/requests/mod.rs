@@ -6,6 +6,8 @@
 //! | `firstPage`, `endPage` | The page numbers for a write; there only if the page holds the write lock |
 //! | `now`, `zone`, `seed` | Milliseconds since 1970, minutes east of UTC, and 16 random bytes |
 //! | `session` | The opened database and the options, as the last command left them |
+//! | `user` | Who it acts for; without one, `admin` |
+//! | `mounted` | The host has a directory that shows through the file area |
 //! | `database` | A name. Where a request is about resources, null means the file area |
 
 mod backups;
@@ -25,7 +27,7 @@ use xdm::{Result, bail};
 
 pub(crate) use self::compiled::CompiledQueries;
 pub(crate) use self::upload::Upload;
-use crate::{Session, Value};
+use crate::{Session, Value, http};
 
 pub(crate) fn serve(session: &Session, request: &Value) -> Result<Value> {
     let op = request.string_field("op")?.as_str();
@@ -36,6 +38,7 @@ pub(crate) fn serve(session: &Session, request: &Value) -> Result<Value> {
     let in_files = request.field("database").is_null();
     let result = match op {
         "query" => query::serve(session, &env, request),
+        "http" => http::serve(session, &env),
         "script" => commands::parse(request),
         "command" => commands::run(session, &env, request),
         "job" => jobs::run(session, &env, request),

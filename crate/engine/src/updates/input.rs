@@ -81,6 +81,15 @@ impl Adding<'_> {
         Ok(self.addition(checked(path)?, Content::Binary(bytes)))
     }
 
+    /// Content to parse. A `charset` overrules what the content declares.
+    pub fn bytes(&self, bytes: &[u8], charset: Option<&str>, path: &str) -> Result<Addition> {
+        let content = match charset {
+            Some(_) => Content::Text(formats::encoding::decode(bytes, charset, self.env)?.into()),
+            None => Content::Bytes(bytes.into()),
+        };
+        Ok(self.addition(checked(path)?, content))
+    }
+
     /// A binary resource from content, a file or a URL.
     pub fn binary_at(&self, input: &str, path: &str) -> Result<Addition> {
         if is_content(input) {

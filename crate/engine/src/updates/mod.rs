@@ -17,9 +17,9 @@ use tree::{Edits, Node};
 use xdm::Result;
 
 use self::input::Addition;
-use crate::Env;
 use crate::environment::file_path;
 use crate::options::Options;
+use crate::{Env, users};
 
 /// What a function of the `db:` module asks for. `name` is that of a database, or of a backup.
 pub struct DatabaseUpdate {
@@ -47,6 +47,7 @@ pub enum Action {
 }
 
 pub fn apply(env: &Env, run: &Run, list: UpdateList) -> Result<()> {
+    users::apply(env, &list.host.iter().filter_map(|update| update.downcast_ref()).collect::<Vec<_>>())?;
     let updates: Vec<Box<DatabaseUpdate>> = list.host.into_iter().filter_map(|update| update.downcast().ok()).collect();
     let mut by_name = BTreeMap::<&str, Vec<&Action>>::new();
     for update in &updates {
@@ -58,6 +59,7 @@ pub fn apply(env: &Env, run: &Run, list: UpdateList) -> Result<()> {
         edit(env, run, edits)?;
     }
     for put in &list.puts {
+        env.require(Permission::Create, None).and_then(|()| env.require_own_site())?;
         let path = file_path(Reference { uri: &put.uri, base: put.base_uri.as_deref() });
         let written = path.and_then(|path| write_node(env, run, &path, &put.node, &put.params));
         written.map_err(|error| error.recode("FOUP0002"))?;

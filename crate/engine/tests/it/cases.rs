@@ -1,4 +1,4 @@
-//! The cases of `tests/cases` that need no jobs or web services, here also with a host that cannot wait.
+//! The cases of `tests/cases` that need no jobs, here also with a host that cannot wait.
 //! `CASES=db-create` picks those whose names begin so.
 
 use serde_json::Value;
@@ -73,4 +73,9 @@ fn indexes() {
 #[test]
 fn full_text() {
     check("fulltext");
+}
+
+#[test]
+fn web() {
+    check("web");
 }

@@ -4,7 +4,7 @@ use crate::support::{with_cache, with_store};
 
 /// Each paragraph of the file runs on a new store. A line is a command, then ` ⇒ ` and its output or `[code]`. In
 /// the output, `¶` is a line feed and `…` any text.
-fn check(transcript: &str) {
+pub fn check(transcript: &str) {
     for paragraph in transcript.split("\n\n") {
         with_store(|store| {
             for line in paragraph.lines().filter(|line| !line.starts_with('#')) {
@@ -19,7 +19,7 @@ fn check(transcript: &str) {
     }
 }
 
-fn fits(pattern: &str, text: &str) -> bool {
+pub fn fits(pattern: &str, text: &str) -> bool {
     let Some((start, rest)) = pattern.split_once('…') else { return pattern == text };
     text.strip_prefix(start)
         .is_some_and(|text| (0..=text.len()).filter_map(|at| text.get(at..)).any(|it| fits(rest, it)))

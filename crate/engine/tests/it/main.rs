@@ -2,6 +2,7 @@ mod cases;
 mod commands;
 mod formats;
 mod full_text;
+mod http;
 mod indexes;
 mod optimizer;
 mod random_queries;

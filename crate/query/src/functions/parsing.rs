@@ -127,7 +127,9 @@ pub fn read_text(call: &Call<'_>, reference: Reference<'_>, label: Option<&str>)
     if uri.contains('#') || !text::uri::is_valid(uri) {
         bail!("FOUT1170", "'{uri}' is not a valid URI without a fragment.");
     }
-    let resource = call.environment().resource(reference).map_err(|error| error.recode("FOUT1170"))?;
+    let recode =
+        |error: xdm::Error| if error.code().ends_with(":permission") { error } else { error.recode("FOUT1170") };
+    let resource = call.environment().resource(reference).map_err(recode)?;
     let resource = resource.ok_or_else(|| error!("FOUT1170", "There is no file '{uri}'."))?;
     let files = &QueryFiles(call.environment());
     let is_xml = resource.media_type.as_deref().map_or(label.is_none(), |media_type| media_type.ends_with("xml"));

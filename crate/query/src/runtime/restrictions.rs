@@ -72,8 +72,10 @@ impl Run {
     /// Runs `work` under these restrictions too. It cannot catch the error of a limit, but the caller can.
     pub(crate) fn restricted<T>(&self, restrictions: Restrictions, work: impl FnOnce() -> Result<T>) -> Result<T> {
         let outer = self.restrictions.replace(self.restrictions.get().and(restrictions));
+        self.environment().limit_permission(self.restrictions.get().permission);
         let result = work();
         self.restrictions.set(outer);
+        self.environment().limit_permission(outer.permission);
         match (result, self.exceeded.take()) {
             (Err(_), Some(exceeded)) => self.check_restrictions().and(Err(exceeded)),
             (result, _) => result,

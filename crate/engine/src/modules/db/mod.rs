@@ -23,9 +23,9 @@ pub fn database(call: &Call<'_>, index: usize) -> Result<Rc<Database>> {
     allowed(call, Permission::Read, Some(call.text(index)))?.database(call.text(index))
 }
 
-/// The environment, for a query that may read.
+/// The environment, which keeps back the databases that the user may not read.
 pub fn reader<'a>(call: &Call<'a>) -> Result<&'a Env> {
-    allowed(call, Permission::Read, None)
+    call.run().require(Permission::Read).and_then(|()| Env::of(call))
 }
 
 /// An argument that must be a node in a database.

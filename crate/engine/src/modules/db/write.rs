@@ -134,7 +134,10 @@ fn existing<'a>(call: &Call<'a>, permission: Permission) -> Result<&'a Env> {
 }
 
 fn backed_up(call: &Call<'_>) -> Result<()> {
-    if named(call, 0, Permission::Create)?.store().backups(call.text(0))?.is_empty() {
+    let env = named(call, 0, Permission::Create)?;
+    let backups = env.store().backups(call.text(0))?;
+    backups.iter().try_for_each(|backup| env.require(Permission::Create, Some(backup.database())))?;
+    if backups.is_empty() {
         bail!("db:no-backup", "There is no backup of '{}'.", call.text(0));
     }
     Ok(())
