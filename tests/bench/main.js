@@ -4,6 +4,7 @@ import { Chromium, serveProject } from '../support/chromium.js';
 import { bundleInternals } from '../support/internals.js';
 import { measureCatalog } from './catalog.js';
 import { measureLarge } from './large.js';
+import { benchInserts } from './inserts.js';
 import { fontoxpath, native } from './peers.js';
 import { report } from './report.js';
 import { measureServices } from './services.js';
@@ -46,6 +47,7 @@ export async function bench(settings) {
     else if (name === 'large') await measureLarge(settings);
     else if (name === 'services') await measureServices(settings);
     else if (name === 'search') await benchSearch(settings);
+    else if (name === 'inserts') await benchInserts(settings);
     else sound = (await measure(makeWorkload(name, settings.queries), settings, bundle)) && sound;
   }
   return sound;

@@ -40,7 +40,7 @@ function dita() {
 export function workload(name, chosen) {
   const factor = /^xmark(\d+)$/.exec(name)?.[1];
   if (!factor && name !== 'dita')
-    throw new Error(`There is no workload "${name}". Choose dita, or xmark and a factor.`);
+    throw new Error(`There is no workload "${name}". Choose dita, inserts, or xmark and a factor.`);
   const base = factor ? xmark(Number(factor)) : dita();
   const queries = readdirSync(base.queryFolder)
     .sort()

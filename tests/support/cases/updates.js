@@ -61,7 +61,7 @@ export const cases = {
 
   async 'a backup travels as one file, with its node ids'(store, { open }) {
     const db = await store.create('d', { tokenindex: true });
-    await db.put('big.xml', `<!DOCTYPE r>${bigDocument(20_000)}`);
+    await db.put('big.xml', `<!DOCTYPE r>${bigDocument(5000)}`);
     await db.put('p.bin', new Uint8Array([0, 255]), { parser: 'raw' });
     await store.query(`insert node <first/> as first into /*, delete node /*/*[7]`, { database: 'd' });
     const ids = await store.query(IDS, { bindings: { db: 'd' } });

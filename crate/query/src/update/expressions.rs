@@ -194,6 +194,11 @@ fn rename(call: &Call<'_>) -> Result<Sequence> {
         }
         value => NodeName::compute(value.cloned(), target.kind(), call.scope)?,
     };
+    // A name in no namespace binds the default prefix to none.
+    let default = target.namespaces()?.into_iter().find(|(prefix, _)| prefix.is_empty());
+    if let Some((_, uri)) = default.filter(|_| name.uri().is_empty()) {
+        bail!("XUDY0023", "An element in whose scope {uri} is the default namespace cannot be renamed to {name}.");
+    }
     add(call, target, Action::Rename(name))
 }
 

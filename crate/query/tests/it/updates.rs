@@ -11,6 +11,7 @@ fn copies_are_modified_and_originals_stay() {
     check("<r/> update { insert node (1, [2, 3], <x/>, 4) into . }", "<r>1 2 3<x/>4</r>");
     check("<r/> update { insert node <l/> as last into ., insert node <i/> into . }", "<r><i/><l/></r>");
     check("<r><a/><a/></r> update { a/(delete node .) }", "<r/>");
+    check("<a xmlns='u'/> update { rename node . as 'b' }", "XUDY0023");
     check("1 update {}", "XUTY0013");
     check("<r/> update { 1 }", "XUST0002");
     check("let $o := <o><p/></o> return <r/> update { delete node $o/p }", "XUDY0014");

@@ -87,10 +87,7 @@ pub const FUNCTIONS: &[Builtin] = &[
     updating(
         "db:rename($db as xs:string, $from as xs:string, $to as xs:string) as empty-sequence()",
         "Moves a resource or a folder.",
-        |call| {
-            existing(call, Permission::Write)?;
-            pending(call, Action::Rename(call.text(1).into(), call.text(2).into()))
-        },
+        rename,
     ),
     updating(
         "db:create-backup($db as xs:string, $comment as item()? := ?) as empty-sequence()",
@@ -206,6 +203,16 @@ fn put(call: &Call<'_>, input: usize, path: usize) -> Result<Sequence> {
         None => additions(call, &adding, call.item(input), call.text(path))?,
     };
     pending(call, Action::Put(target, "XUDY0016", additions))
+}
+
+fn rename(call: &Call<'_>) -> Result<Sequence> {
+    let (from, to) = (call.text(1), call.text(2));
+    let database = existing(call, Permission::Write)?.database(call.text(0))?;
+    path::for_resource(&format!("{to}/any")).map_err(|error| error.recode("FODC0007"))?;
+    if database.resource(from)?.is_some() {
+        path::for_resource(to)?;
+    }
+    pending(call, Action::Rename(from.into(), to.into()))
 }
 
 fn replace(call: &Call<'_>) -> Result<Sequence> {
