@@ -1,11 +1,11 @@
 import { Chromium, serveProject } from '../support/chromium.js';
-import { WITH_CATALOG, loadDita } from '../support/dita-catalog.js';
+import { DITA_FOLDERS, WITH_CATALOG, loadDita } from '../support/dita-catalog.js';
 
 const ROUNDS = 7;
 
 /** Prints what the DITA DTDs add to an import. The two kinds of import take turns. */
 export async function measureCatalog(settings) {
-  const server = await serveProject();
+  const server = await serveProject(DITA_FOLDERS);
   const chromium = await new Chromium(server.origin).start();
   try {
     const page = await chromium.tabWithStore('catalog', settings.open);

@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { WITH_CATALOG, loadDita } from '../support/dita-catalog.js';
+import { DITA_FOLDERS, WITH_CATALOG, loadDita } from '../support/dita-catalog.js';
 import { useChromium } from '../support/fixture.js';
 import { needsShared } from '../support/paths.js';
 
-const chromium = useChromium();
+const chromium = useChromium(DITA_FOLDERS);
 
 test('a DITA corpus gets its classes from the DTDs of a catalog', needsShared, async (t) => {
   const page = await chromium.tabWithStore('dita');
