@@ -41,7 +41,7 @@ pub struct Range(pub [Operand; 2], pub Place);
 
 impl Range {
     /// A range beyond 64 bits is held item by item.
-    const MAX_LARGE_ITEMS: u64 = 100_000;
+    const MAX_LARGE_ITEMS: u64 = 1_000_000;
 
     fn bound(&self, cx: &Context<'_>, side: usize) -> Result<Option<Atomic>> {
         match self.0[side].atomic(cx)? {
