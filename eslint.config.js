@@ -17,5 +17,7 @@ export default defineConfig(
     files: ['www/**/*.ts'],
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
+    // It asks for `as Error` on a reason that is passed on, which no-unnecessary-type-assertion then forbids.
+    rules: { '@typescript-eslint/prefer-promise-reject-errors': 'off' },
   },
 );

@@ -65,7 +65,10 @@ export async function fontoxpath(chromium, workload, { budget, limit }) {
   for (const { name, text } of workload.queries) {
     if (page.isClosed()) await load();
     let late = false;
-    const timer = setTimeout(() => (late = true) && page.close(), limit);
+    const timer = setTimeout(() => {
+      late = true;
+      void page.close();
+    }, limit);
     try {
       const hash = await page.evaluate((query) => globalThis.timing.hashOf(globalThis.run(query)), text);
       clearTimeout(timer);

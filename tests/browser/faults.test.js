@@ -116,7 +116,9 @@ test('a connection that breaks is opened again, and its write happens once', asy
           // The write takes effect, and the news of that is lost.
           else
             Object.defineProperty(started, 'oncomplete', {
-              set: (end) => started.addEventListener('complete', () => end(new Event('abort'))),
+              set(end) {
+                started.addEventListener('complete', () => end(new Event('abort')));
+              },
             });
           return started;
         };
