@@ -19,26 +19,23 @@ test('a full quota gives a typed error, and the store can still be read and dele
   await page.evaluate(async () => {
     const { bigDocument } = await import('./cases/resources.js');
     const db = await store.create('db');
+    const stored = ['first.xml'];
+    await db.put('first.xml', bigDocument(500));
     await rejects(db.put('huge.xml', bigDocument(20_000)), { code: 'store:quota' });
+    equal(await db.list(), stored);
+
+    const fill = async (content) => {
+      for (let path; stored.length < 2000; stored.push(path))
+        await db.put((path = `more/${stored.length}.xml`), content);
+    };
+    for (const paragraphs of [500, 50, 1]) await rejects(fill(bigDocument(paragraphs)), { code: 'store:quota' });
+    equal(await db.list(), stored);
+    ok((await db.get('first.xml')) === bigDocument(500), 'A stored document has changed.');
+
+    await db.delete('first.xml');
+    await db.delete('more');
     equal(await db.list(), []);
-
-    const stored = [];
-    for (const paragraphs of [500, 50, 1]) {
-      const content = bigDocument(paragraphs);
-      const put = (path) => db.put(path, content).then(() => stored.push(path));
-      await rejects(
-        (async () => {
-          while (stored.length < 2000) await put(`${paragraphs}/${stored.length}.xml`);
-        })(),
-        { code: 'store:quota' },
-      );
-    }
-    ok(stored[0].startsWith('500/'), 'Not even one large document had room.');
-    equal((await db.list()).sort(), stored.toSorted());
-    equal(await db.get(stored[0]), bigDocument(500));
-
-    await db.delete('500');
-    equal(await db.list('500'), []);
+    // The browser takes its time to give the room back.
     await until(() =>
       db.put('again.xml', bigDocument(100)).then(
         () => true,
