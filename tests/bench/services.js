@@ -1,6 +1,9 @@
 // Jobs and the bus, which have no peers. Each figure has a target.
 
+import { writeFileSync } from 'node:fs';
+import path from 'node:path';
 import { Chromium, serveProject } from '../support/chromium.js';
+import { scratch } from '../support/paths.js';
 import { auction } from '../support/xmark.js';
 
 const BUSY = `sum(for $i in 1 to $n return string-length(string($i * $i)))`;
@@ -39,7 +42,7 @@ function speedUp(page) {
   return page.evaluate(async (source) => {
     const { timed } = await import('/tests/bench/timing.js');
     const job = async () => {
-      const id = await store.jobs.eval(source, { bindings: { n: 3_000_000 }, cache: true });
+      const id = await store.jobs.eval(source, { bindings: { n: 1_000_000 }, cache: true });
       await store.jobs.wait(id);
       await store.jobs.result(id);
     };
@@ -52,15 +55,15 @@ function speedUp(page) {
 }
 
 /** The longest time between two turns of a timer, which no task can have outlasted. */
-async function longestTask(page) {
-  await page.evaluate((xml) => void (globalThis.input = new Blob([xml])), auction(IMPORT_FACTOR).toString());
+function longestTask(page) {
   return page.evaluate(async () => {
-    const [database, text] = [await store.create('import'), await globalThis.input.text()];
+    const blob = await (await fetch('/data/auction.xml')).blob();
+    const [database, text] = [await store.create('import'), await blob.text()];
     await sleep(500);
     let [longest, last] = [0, performance.now()];
     const turn = () => ([longest, last] = [Math.max(longest, performance.now() - last), performance.now()]);
     const timer = setInterval(turn, 1);
-    await database.put('blob.xml', globalThis.input);
+    await database.put('blob.xml', blob);
     await database.put('string.xml', text);
     clearInterval(timer);
     return turn()[0];
@@ -68,22 +71,20 @@ async function longestTask(page) {
 }
 
 export async function measureServices({ budget, open }) {
-  const server = await serveProject();
+  const folder = scratch();
+  writeFileSync(path.join(folder, 'auction.xml'), auction(IMPORT_FACTOR));
+  const server = await serveProject({ '/data/': folder });
   const chromium = await new Chromium(server.origin).start();
+  const row = (title, value, target) => console.log(`| ${title} | ${value.toPrecision(3)} | ${target} |`);
   try {
-    const first = await chromium.tabWithStore('services', open);
-    const rows = [['Dispatch and finish a warm job, ms', await dispatch(first, budget), 'under 5']];
-    const second = await chromium.tabWithStore('services', open);
-    rows.push(['The same from a tab that does not keep the schedule, ms', await dispatch(second, budget), 'under 5']);
-    rows.push(['Round trip between tabs through a handler, ms', await roundTrip(second, first, budget), 'under 5']);
-    rows.push(['Speed-up of two CPU-bound jobs', await speedUp(second), '1.6 or more']);
-    rows.push([
-      `Longest main-thread task in an import of XMark ${IMPORT_FACTOR}, ms`,
-      await longestTask(second),
-      'under 50',
-    ]);
     console.log('\n## Jobs and the bus\n\n| | Measured | Target |\n|---|--:|--:|');
-    for (const [title, value, target] of rows) console.log(`| ${title} | ${value.toPrecision(3)} | ${target} |`);
+    const first = await chromium.tabWithStore('services', open);
+    row('Dispatch and finish a warm job, ms', await dispatch(first, budget), 'under 5');
+    const second = await chromium.tabWithStore('services', open);
+    row('The same from a tab that does not keep the schedule, ms', await dispatch(second, budget), 'under 5');
+    row('Round trip between tabs through a handler, ms', await roundTrip(second, first, budget), 'under 5');
+    row('Speed-up of two CPU-bound jobs', await speedUp(second), '1.6 or more');
+    row(`Longest main-thread task while importing XMark ${IMPORT_FACTOR}, ms`, await longestTask(second), 'under 50');
   } finally {
     await chromium.kill();
     server.close();

@@ -77,7 +77,9 @@ export class Jobs {
     const hasBindings = (bindings as unknown[]).length > 0;
     const encoded = hasBindings ? encode(bindings) : undefined;
     const request = { op: 'job-order', jobOptions: { 'base-uri': baseUri, ...more }, hasBindings };
-    const order = await this.#connection.read(single<object>(request));
+    // Options that need no reading save the way through an evaluator.
+    const isPlain = !baseUri && Object.entries(more).every(([name, on]) => name === 'cache' && typeof on === 'boolean');
+    const order = isPlain ? more : await this.#connection.read(single<object>(request));
     return this.#connection.serve('jobs:eval', { ...order, text, bindings: encoded });
   }
 
