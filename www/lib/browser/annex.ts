@@ -56,7 +56,7 @@ export class IndexedDbAnnex implements Annex {
     return new Promise((resolve, reject) => {
       const request = indexedDB.open(this.#name, 1);
       request.onupgradeneeded = () => request.result.createObjectStore(TEXTS);
-      request.onerror = () => reject(request.error);
+      request.onerror = () => reject(request.error ?? new Error('It cannot be opened.'));
       request.onsuccess = () => {
         request.result.onversionchange = () => void this.close();
         resolve(request.result);
@@ -77,7 +77,7 @@ export class IndexedDbAnnex implements Annex {
         const transaction = database.transaction(TEXTS, mode, { durability: durable ? 'strict' : 'relaxed' });
         const request = issue(transaction.objectStore(TEXTS));
         transaction.oncomplete = () => resolve(request.result);
-        transaction.onabort = () => reject(transaction.error);
+        transaction.onabort = () => reject(transaction.error ?? new Error('A transaction was aborted.'));
         transaction.commit();
       });
     } catch (error) {

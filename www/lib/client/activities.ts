@@ -130,7 +130,8 @@ export class Activities {
   }
 
   #flushSoon(): void {
-    this.#timer ??= later(BATCH_MS, () => {
+    if (this.#timer) return;
+    this.#timer = later(BATCH_MS, () => {
       this.#timer = undefined;
       for (const running of this.#running.values()) {
         const { caller } = running;

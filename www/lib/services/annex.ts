@@ -12,8 +12,10 @@ export interface Annex {
   close(): Promise<void>;
 }
 
+const encoder = /* @__PURE__ */ new TextEncoder();
+
 export function byteLength(text: string): number {
-  return new TextEncoder().encode(text).length;
+  return encoder.encode(text).length;
 }
 
 export class MemoryAnnex implements Annex {

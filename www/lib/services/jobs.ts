@@ -1,7 +1,7 @@
 // The jobs, as one member takes part in them: it registers them, and runs those that the shared state gives it.
 
 import { type Timer, ignore, later } from '../common/async.js';
-import { detailsOf, failure } from '../common/error.js';
+import { detailsOf, explain, failure } from '../common/error.js';
 import type { SessionOptions } from '../common/protocol.js';
 import { decode } from '../common/wire.js';
 import { randomId } from '../owner/head.js';
@@ -308,7 +308,7 @@ export class Jobs {
           }
           resolve();
         } catch (error) {
-          reject(error);
+          reject(explain(error, 'store:internal', 'Cannot wait for the job'));
         }
         this.#waiters.delete(check);
         signal.removeEventListener('abort', check);

@@ -3,11 +3,11 @@
 import { Queue, type Timer, ignore, later } from '../common/async.js';
 import { failure } from '../common/error.js';
 import { randomId } from '../owner/head.js';
-import type { Annex } from './annex.js';
+import { type Annex, byteLength } from './annex.js';
 
 const PREFIX = 'log.';
 const FLUSH_MS = 250;
-/** In UTF-16 units. The open segment is written whole at each flush. */
+/** In bytes. The open segment is written whole at each flush. */
 const SEGMENT_LENGTH = 64 << 10;
 const MAX_SEGMENTS = 1000;
 /** Of an address, a user or a type. */
@@ -31,6 +31,8 @@ interface Segment {
   name: string;
   day: string;
   text: string;
+  bytes: number;
+  isStored?: boolean;
 }
 
 /** `2026-01-31T12:00:00.000`, by the local clock. */
@@ -57,7 +59,6 @@ export class Log {
   readonly #unwritten = new Set<Segment>();
   #open?: Segment;
   #segments = 0;
-  #isTrimmed = true;
   #timer?: Timer;
 
   /** `limit` is in bytes. */
@@ -74,7 +75,9 @@ export class Log {
     fields.push(messageLength > 0 ? field(message, Math.min(messageLength, this.#segmentLength)) : '');
     if (ms !== undefined) fields.push(`${Number(ms.toFixed(2))} ms`);
     const segment = this.#segmentFor(day);
-    segment.text += `${fields.join('\t')}\n`;
+    const line = `${fields.join('\t')}\n`;
+    segment.text += line;
+    segment.bytes += byteLength(line);
     this.#unwritten.add(segment);
     // If entries come faster than they can be stored, those that the limit would remove anyway are dropped.
     for (const oldest of this.#unwritten) {
@@ -89,10 +92,14 @@ export class Log {
     clearTimeout(this.#timer);
     this.#timer = undefined;
     const flush = async () => {
+      let hasGrown = false;
       for (const segment of [...this.#unwritten]) {
-        if (this.#unwritten.delete(segment)) await this.#annex.put(segment.name, segment.text, false);
+        if (!this.#unwritten.delete(segment)) continue;
+        await this.#annex.put(segment.name, segment.text, false);
+        hasGrown ||= !segment.isStored;
+        segment.isStored = true;
       }
-      if (!this.#isTrimmed) await this.#trim();
+      if (hasGrown) await this.#trim();
     };
     return this.#flushes.run(flush).catch(ignore);
   }
@@ -118,10 +125,9 @@ export class Log {
   }
 
   #segmentFor(day: string): Segment {
-    if (this.#open?.day === day && this.#open.text.length < this.#segmentLength) return this.#open;
-    this.#isTrimmed = false;
+    if (this.#open?.day === day && this.#open.bytes < this.#segmentLength) return this.#open;
     const order = `${Date.now()}.${String(this.#segments++ % 1e6).padStart(6, '0')}`;
-    return (this.#open = { name: `${PREFIX}${day}.${order}.${randomId()}`, day, text: '' });
+    return (this.#open = { name: `${PREFIX}${day}.${order}.${randomId()}`, day, text: '', bytes: 0 });
   }
 
   async #list(): Promise<[string, number][]> {
@@ -135,11 +141,10 @@ export class Log {
     return names;
   }
 
-  /** Removes the oldest segments, and leaves room for the open one to fill. */
+  /** Removes the oldest segments, and leaves room for the open one to fill, and for a long last entry. */
   async #trim(): Promise<void> {
-    this.#isTrimmed = true;
     const segments = (await this.#annex.list(PREFIX)).filter(([name]) => name !== this.#open?.name).reverse();
-    let total = 2 * this.#segmentLength;
+    let total = 4 * this.#segmentLength;
     const excess = segments.filter(([, size], index) => (total += size) > this.#limit || index >= MAX_SEGMENTS);
     await Promise.all(excess.map(([name]) => this.#annex.remove(name)));
   }
