@@ -10,13 +10,10 @@ use xdm::hash::HashSet;
 
 use crate::Env;
 
+type VisitFile<'a> = &'a mut dyn FnMut(&Resource, &str, &[u8]) -> Result<()>;
+
 /// Visits each resource with the path of its file, and its bytes. A document has its DOCTYPE.
-pub fn each_file(
-    env: &Env,
-    database: &Database,
-    params: &SerializationParams,
-    visit: &mut dyn FnMut(&Resource, &str, &[u8]) -> Result<()>,
-) -> Result<()> {
+pub fn each_file(env: &Env, database: &Database, params: &SerializationParams, visit: VisitFile<'_>) -> Result<()> {
     let resources = database.resources("")?;
     for (resource, path) in resources.iter().zip(file_paths(&resources)) {
         env.heartbeat()?;

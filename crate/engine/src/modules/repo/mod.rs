@@ -106,7 +106,7 @@ pub fn install(env: &Env, reference: Reference<'_>) -> Result<()> {
         return writer.atomically(|| packages::install(env, bytes));
     }
     let Ok(text) = str::from_utf8(&bytes) else { bail!("repo:parse", "'{location}' is neither a package nor UTF-8.") };
-    let module = syntax::parse_module(text.trim_start_matches('\u{FEFF}'), Some(location.into()));
+    let module = syntax::parse_module(text.trim_start_matches('\u{FEFF}'), Some(location));
     let is_module = MODULE_SUFFIXES.iter().any(|suffix| location.ends_with(suffix));
     let module = module.map_err(|error| if is_module { error } else { error.recode("repo:parse") })?;
     let Some((_, namespace)) = module.library else { bail!("repo:parse", "'{location}' is not a library module.") };
