@@ -92,7 +92,7 @@ impl Checker<'_> {
                 }
                 return Ok(Category::Simple);
             }
-            Kind::Builtin(declared, ..) if declared.is("fn:error") => (Category::Vacuous, Vec::new()),
+            Kind::Builtin(declared, ..) if is_vacuous(declared) => (Category::Vacuous, Vec::new()),
             Kind::Builtin(declared, ..) if !declared.is("with-option") => {
                 (updating_if(declared.builtin.is_updating), Vec::new())
             }
@@ -117,6 +117,12 @@ impl Checker<'_> {
         }
         Ok(category)
     }
+}
+
+/// As in BaseX, a function that gives nothing, such as `session:set`, may stand beside updates.
+fn is_vacuous(declared: &crate::library::Declared) -> bool {
+    let gives_nothing = !declared.builtin.is_updating && declared.builtin.signature.ends_with("as empty-sequence()");
+    gives_nothing || declared.is("fn:error") || declared.is("web:error")
 }
 
 /// The operands whose results, and updates, an expression passes on. They are in the order of evaluation.
