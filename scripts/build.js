@@ -63,6 +63,7 @@ async function buildScripts() {
         cli: 'www/lib/cli/main.ts',
       },
     }),
+    build({ ...common, entryPoints: { 'service-worker': 'www/lib/service-worker/index.ts' } }),
     build({ ...common, entryPoints: { 'demo/main': 'www/demo/main.ts' } }),
   ]);
   cpSync('www/demo', 'dist/demo', { recursive: true, filter: (file) => !file.endsWith('.ts') });

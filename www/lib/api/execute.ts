@@ -20,6 +20,7 @@ export async function execute(access: Access, script: string, options: ExecuteOp
     const reply = await access.read(single<Reply>(request), remaining());
     access.session.state = reply.session;
     output += reply.output;
+    options.onOutput?.(reply.output);
     if (reply.exit) break;
   }
   return output;

@@ -1,7 +1,10 @@
 import { Connection, type Settings } from '../client/connection.js';
+import type { Services } from '../client/evaluator.js';
 import type { Runtime } from '../client/runtime.js';
 import { ignore } from '../common/async.js';
 import { failure } from '../common/error.js';
+import type { Incoming, Reply } from '../common/http.js';
+import { fetchFrom, respond } from './http.js';
 import { iterate } from './iterate.js';
 import { Jobs } from './jobs.js';
 import { live } from './live.js';
@@ -45,6 +48,24 @@ export class Store extends Queries {
   /** A socket on the store's message bus. It has the interface of a `WebSocket`. */
   connect(path: string | URL): Socket {
     return new Socket(this.#connection, path);
+  }
+
+  /**
+   * A response from REST (`/rest/…`) or RESTXQ (other paths). It acts as `admin` unless the request carries credentials.
+   * A redirect is given back, not followed.
+   */
+  fetch(input: Request | URL | string, init?: RequestInit): Promise<Response> {
+    return fetchFrom(this.#connection, input, init);
+  }
+
+  /** @internal */
+  respond(incoming: Incoming, signal: AbortSignal): Promise<Reply> {
+    return respond(this.#connection, incoming, signal);
+  }
+
+  /** @internal */
+  mount(services: Services): void {
+    this.#connection.mount = services;
   }
 
   stats(): Promise<Stats> {
@@ -105,6 +126,7 @@ export function settingsOf(name: string, options: OpenOptions, cores: number): S
     jobs: amount('limits.jobs', options.limits?.jobs ?? 1000, 1),
     parallel: amount('limits.parallel', options.limits?.parallel ?? 8, 1),
     messageBytes: amount('limits.messageBytes', options.limits?.messageBytes ?? 64 << 10, 1),
+    requestBytes: amount('limits.requestBytes', options.limits?.requestBytes ?? 64 << 20, 0),
     logBytes: amount('limits.logBytes', options.limits?.logBytes ?? 8 << 20, 0),
     lockTimeout: Math.min(amount('limits.lockTimeout', options.limits?.lockTimeout ?? 5000, 1), 2 ** 31 - 1),
   };
@@ -114,5 +136,6 @@ export function settingsOf(name: string, options: OpenOptions, cores: number): S
 export async function openStore(runtime: Runtime, settings: Settings): Promise<Store> {
   const connection = new Connection(runtime, settings);
   await connection.open();
+  await runtime.opened?.(connection);
   return new Store(settings.name, connection);
 }

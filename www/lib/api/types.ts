@@ -35,6 +35,8 @@ export interface Limits {
   parallel?: number;
   /** The largest message that a socket may send. The default is 64 KiB. */
   messageBytes?: number;
+  /** The largest body of a REST or RESTXQ request. The default is 64 MiB. */
+  requestBytes?: number;
   /** The size of the log, whose oldest entries give way. The default is 8 MiB, and 0 keeps no log. */
   logBytes?: number;
 }
@@ -110,7 +112,10 @@ export interface LiveOptions extends QueryOptions {
   onError?: (error: Error) => void;
 }
 
-export type ExecuteOptions = Pick<QueryOptions, 'signal' | 'timeout' | 'onTrace' | 'resources'>;
+export type ExecuteOptions = Pick<QueryOptions, 'signal' | 'timeout' | 'onTrace' | 'resources'> & {
+  /** Gets the output of each command when it has ended, so also of those before one that fails. */
+  onOutput?: (output: string) => void;
+};
 
 export type ExportOptions = Pick<QueryOptions, 'signal' | 'timeout' | 'serialization'>;
 

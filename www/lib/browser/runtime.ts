@@ -2,6 +2,7 @@ import { compileBytes, compiled } from '../client/compile.js';
 import type { Runtime, Thread } from '../client/runtime.js';
 import { explain } from '../common/error.js';
 import { type Order, portOf } from './port.js';
+import { relay } from './relay.js';
 
 export function loadEngine(url: string): Promise<WebAssembly.Module> {
   return compiled(url, async () => {
@@ -53,6 +54,7 @@ export function browserRuntime(module: WebAssembly.Module, newWorker: () => Work
       owner?.postMessage({ role: 'connect', evaluator: port1 } satisfies Order, [port1]);
       return start((page) => ({ role: 'evaluator', module, settings, page, owner: port2 }), port2);
     },
+    opened: navigator.locks && relay,
     persist: async () => !memory && ((await (storage?.persist?.() ?? storage?.persisted?.())) ?? false),
     estimate: async () => {
       const { usage, quota } = (await storage?.estimate?.()) ?? {};

@@ -2,7 +2,7 @@
 
 import { existsSync } from 'node:fs';
 import type { ParseArgsConfig } from 'node:util';
-import { type Store, open } from '../node/index.js';
+import { type OpenOptions, type Store, open } from '../node/index.js';
 import type { Progress } from './progress.js';
 
 export type Flags = Record<string, string | boolean | (string | boolean)[] | undefined>;
@@ -37,10 +37,14 @@ export function textFlag(flags: Flags, name: string): string | undefined {
 }
 
 /** Lends the store of `--store`, or without that flag one in memory. */
-export async function withStore<T>(flags: Flags, work: (store: Store) => Promise<T>): Promise<T> {
+export async function withStore<T>(
+  flags: Flags,
+  work: (store: Store) => Promise<T>,
+  options: OpenOptions = {},
+): Promise<T> {
   const directory = textFlag(flags, 'store');
   if (directory === '') throw new UsageError('--store needs a directory.');
-  const store = await open(directory ?? 'xylarium', directory ? {} : { storage: 'memory' });
+  const store = await open(directory ?? 'xylarium', directory ? options : { ...options, storage: 'memory' });
   try {
     return await work(store);
   } finally {

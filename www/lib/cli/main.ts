@@ -6,9 +6,10 @@ import { parseArgs } from 'node:util';
 import { XylariumError, messageOf } from '../common/error.js';
 import { type Command, UsageError } from './command.js';
 import { Progress } from './progress.js';
-import { query } from './query.js';
+import { query, run } from './query.js';
+import { serve } from './serve.js';
 
-const COMMANDS = new Map<string, Command>(Object.entries({ query }));
+const COMMANDS = new Map<string, Command>(Object.entries({ query, run, serve }));
 
 const COMMON_FLAGS = {
   store: { type: 'string' },

@@ -8,9 +8,9 @@ import type { Call, Request } from './evaluator.js';
 const BATCH_MS = 250;
 const BATCH_REPORTS = 500;
 const TEXT_LENGTH = 16_384;
-const LOGGED = ['query', 'command', 'create', 'drop', 'delete', 'rename', 'import'];
+const LOGGED = ['query', 'command', 'create', 'drop', 'delete', 'rename', 'import', 'http'];
 /** `TIMEOUT` holds for these. */
-const TIMED = ['query', 'command', 'job', 'socket'];
+const TIMED = ['query', 'command', 'job', 'socket', 'http'];
 
 interface Running {
   caller: Caller;

@@ -11,7 +11,8 @@ import { Leases } from './leases.js';
 import { Pool } from './pool.js';
 import type { Runtime, Thread } from './runtime.js';
 
-export type Settings = OwnerSettings & EvaluatorSettings & { workers: number; inputLimits?: Record<string, number> };
+export type Settings = OwnerSettings &
+  EvaluatorSettings & { workers: number; requestBytes: number; inputLimits?: Record<string, number> };
 
 /** What the engine answers when a request turns out to update, and was given no page numbers. */
 const NEEDS_WRITE = 'store:needs-write';
@@ -30,6 +31,8 @@ export class Connection implements Access, PageApi {
   readonly events = new EventTarget();
   readonly runtime: Runtime;
   readonly settings: Settings;
+  /** Answers the engine's questions about a directory that shows through the file area. */
+  mount?: Call['services'];
   readonly session: Access['session'] = {};
   readonly #thread: Thread;
   readonly #owner: Rpc<OwnerApi>;
@@ -253,12 +256,19 @@ export class Connection implements Access, PageApi {
       const split = (work: Fork) => fork(this.#jobPool, this.settings.workers, request, work, call);
       const wait = (job: string) => this.#pool.standAside(evaluator, call.watcher?.forward('jobs:wait', job));
       call.watcher?.sends(request);
-      return evaluator.serve(request, id, { ...call, services: { ...call.services, fork: split, 'jobs:wait': wait } });
+      return evaluator.serve(request, id, {
+        ...call,
+        services: { ...call.services, ...this.mount, fork: split, 'jobs:wait': wait },
+      });
     };
     try {
       return await (options.isJob ? this.#jobPool : this.#pool).use(
         (evaluator) =>
-          task((request) => serve(evaluator, { session, ...request, ...state, ...moment(), limits }), call),
+          task(
+            (request) =>
+              serve(evaluator, { session, ...request, ...state, ...moment(), limits, mounted: !!this.mount }),
+            call,
+          ),
         call.signal,
         options.parked || options.isJob,
       );

@@ -1,5 +1,6 @@
 import type { EvaluatorSettings, OwnerSettings } from '../common/protocol.js';
 import type { Port } from '../common/rpc.js';
+import type { Connection } from './connection.js';
 
 export interface Thread {
   port: Port;
@@ -15,6 +16,8 @@ export interface Runtime {
   startEvaluator(settings: EvaluatorSettings): Thread;
   /** Node ends a process that has nothing to wait for, and so needs to know when a store is at work. */
   setBusy?(busy: boolean): void;
+  /** In a browser, lets a service worker reach the store. */
+  opened?(connection: Connection): Promise<void>;
   persist(): Promise<boolean>;
   estimate(): Promise<{ usage?: number; quota?: number }>;
 }

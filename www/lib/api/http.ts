@@ -1,0 +1,112 @@
+// HTTP requests for the engine's REST and RESTXQ, from `store.fetch`, a service worker or a server.
+
+import type { Connection } from '../client/connection.js';
+import { type XylariumError, failure } from '../common/error.js';
+import { type Incoming, type Reply, plainReply, responseOf } from '../common/http.js';
+import { chunksOf } from './input.js';
+import { queryOptions } from './queries.js';
+import { single } from './resources.js';
+
+/** Errors that end a request without the engine having chosen a status. */
+const STATUSES: Record<string, number> = {
+  'input:read': 400,
+  'input:size': 413,
+  'store:quota': 507,
+  'xquery:timeout': 504,
+};
+
+async function bodyOf({ body, url }: Incoming, declared: string | undefined, limit: number): Promise<Uint8Array> {
+  const check = (size: number) => {
+    if (size > limit) throw failure('input:size', `A body may have at most ${limit} bytes.`);
+  };
+  check(body instanceof Blob ? body.size : Number(declared));
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  for await (const chunk of chunksOf(url, body ?? '') as AsyncIterable<Uint8Array>) {
+    check((size += chunk.length));
+    chunks.push(chunk);
+  }
+  const bytes = new Uint8Array(size);
+  for (const chunk of chunks.reverse()) bytes.set(chunk, (size -= chunk.length));
+  return bytes;
+}
+
+/** Another scheme than Basic is the application's own business. Credentials that cannot be read name nobody. */
+export function credentialsOf(header = ''): { user: string; password: string } | undefined {
+  if (!/^basic( |$)/i.test(header)) return undefined;
+  try {
+    const text = new TextDecoder().decode(Uint8Array.from(atob(header.slice(6)), (char) => char.charCodeAt(0)));
+    const [user = '', ...rest] = text.split(':');
+    return { user, password: rest.join(':') };
+  } catch {
+    return { user: '', password: '' };
+  }
+}
+
+function refuseForeign(): never {
+  throw failure('basex:permission', 'This request may have come from another site, so it can only read pages.');
+}
+
+/** Only an abort and a closed store reject. */
+export async function respond(connection: Connection, incoming: Incoming, signal?: AbortSignal): Promise<Reply> {
+  const { method, base = '', foreign, headers } = incoming;
+  const url = new URL(incoming.url);
+  const { authorization, 'content-length': length } = Object.fromEntries(headers);
+  const credentials = incoming.credentials ?? credentialsOf(authorization);
+  const options = queryOptions({ signal });
+  for (const service of foreign ? ['jobs:eval', 'jobs:stop', 'ws:send'] : [])
+    options.services![service] = refuseForeign;
+  try {
+    const request = {
+      address: '127.0.0.1',
+      remoteAddress: '127.0.0.1',
+      anonymous: !credentials && (incoming.needsCredentials || !!authorization),
+      freshId: [...crypto.getRandomValues(new Uint8Array(16))]
+        .map((byte) => byte.toString(16).padStart(2, '0'))
+        .join(''),
+      ...incoming,
+      ...credentials,
+      op: 'http',
+      text: `${method} ${url.pathname}`,
+      scheme: url.protocol.slice(0, -1),
+      hostname: url.hostname,
+      port: Number(url.port || (url.protocol === 'https:' ? 443 : 80)),
+      path: url.pathname.slice(base.length),
+      query: url.search.slice(1) || null,
+      body: await bodyOf(incoming, length, connection.settings.requestBytes),
+      // The options that `SET` has changed hold, but not the opened database.
+      session: { options: connection.session.state?.options },
+    };
+    return await connection.read(single<Reply>(request), options);
+  } catch (error) {
+    const { code, message, value } = error as XylariumError;
+    signal?.throwIfAborted();
+    if (!code || code === 'store:closed') throw error;
+    const chosen = Number(/^http:status(\d+)$/.exec(code)?.[1]);
+    const reply = plainReply(chosen || (STATUSES[code] ?? 500), chosen ? message : `[${code}] ${message}`);
+    if (chosen === 401) reply.headers.push(['WWW-Authenticate', 'Basic realm="Xylarium", charset="UTF-8"']);
+    return { ...reply, isUnmatched: value?.[0] === 'unmatched' };
+  }
+}
+
+export async function fetchFrom(connection: Connection, input: Request | URL | string, init?: RequestInit) {
+  const url = new URL(
+    input instanceof Request ? input.url : input,
+    new URL('/', globalThis.location?.origin.match(/^http.*/)?.[0] ?? 'http://localhost'),
+  );
+  const credentials = url.username
+    ? { user: decodeURIComponent(url.username), password: decodeURIComponent(url.password) }
+    : undefined;
+  url.username = url.password = url.hash = '';
+  const request = new Request(input instanceof Request ? input : url, { duplex: 'half', ...init } as RequestInit);
+  // A browser's `Request` leaves out `Cookie` and a few more.
+  const headers = [...new Map([...request.headers, ...new Headers(init?.headers)])];
+  const { method, signal } = request;
+  // Firefox has no `Request.body`.
+  const body = request.body ?? (await request.blob());
+  const localSession = request.credentials !== 'omit';
+  return responseOf(
+    await respond(connection, { method, url: url.href, headers, body, credentials, localSession }, signal),
+    method,
+  );
+}

@@ -1,0 +1,50 @@
+// The tab's side of `xylarium/service-worker`.
+
+import { respond } from '../api/http.js';
+import type { Connection } from '../client/connection.js';
+import { deferred, ignore } from '../common/async.js';
+import { type Answer, type Errand, type Incoming, RECLAIM, type Reply, tabPrefix } from '../common/http.js';
+
+/** A service worker can neither see nor set cookies, but a page can. */
+async function withCookies(connection: Connection, incoming: Incoming, signal: AbortSignal): Promise<Reply> {
+  const jar = incoming.localSession ? globalThis.document : undefined;
+  if (jar?.cookie) incoming.headers.push(['cookie', jar.cookie]);
+  const reply = await respond(connection, incoming, signal);
+  for (const [name, value] of reply.headers) {
+    if (jar && name.toLowerCase() === 'set-cookie') jar.cookie = value.replace(/;\s*httponly/i, '');
+  }
+  return reply;
+}
+
+/** Answers the service worker's requests for as long as the store is open. */
+export async function relay(connection: Connection): Promise<void> {
+  const name = tabPrefix(connection.settings.name) + crypto.randomUUID();
+  const channel = new BroadcastChannel(name);
+  const running = new Map<string, { stop: AbortController; done: Promise<void> }>();
+  let isOpen = true;
+  channel.onmessage = ({ data: { from, incoming, isAborted } }: MessageEvent<Errand>) => {
+    const answer = (message: Answer) => {
+      const back = new BroadcastChannel(from);
+      back.postMessage(message);
+      back.close();
+      if (incoming) running.delete(from);
+    };
+    if (isAborted) return running.get(from)?.stop.abort();
+    if (!incoming) return isOpen && answer(name);
+    const stop = new AbortController();
+    running.set(from, { stop, done: withCookies(connection, incoming, stop.signal).then(answer, () => answer(null)) });
+  };
+  const closed = deferred<unknown>();
+  connection.events.addEventListener('close', () => {
+    isOpen = false;
+    // The requests that are running may still be aborted.
+    closed.resolve(Promise.all([...running.values()].map(({ done }) => done)).then(() => channel.close()));
+  });
+  await new Promise((held, failed) => {
+    navigator.locks.request(name, () => (held(name), closed.promise)).catch(failed);
+  });
+
+  // A hard reload leaves the page without its service worker.
+  const workers = navigator.serviceWorker as ServiceWorkerContainer | undefined;
+  if (!workers?.controller) workers?.getRegistration().then((found) => found?.active?.postMessage(RECLAIM), ignore);
+}

@@ -1,0 +1,75 @@
+// `xylarium serve`.
+
+import { once } from 'node:events';
+import { createReadStream } from 'node:fs';
+import type { AddressInfo } from 'node:net';
+import { join } from 'node:path';
+import type { Store } from '../node/index.js';
+import { type Command, type Invocation, UsageError, needPath, textFlag, withStore } from './command.js';
+import { walk } from './mount.js';
+import { isLoopback, webServer } from './server.js';
+
+/** How long the requests that are running may take after a signal. */
+const GRACE_MS = 3000;
+
+export const serve: Command = {
+  usage: '',
+  summary: 'Serves REST and RESTXQ over HTTP, with the password of admin from XYLARIUM_PASSWORD',
+  help: `  --port NUMBER       The default is 8984, and 0 takes any that is free
+  --host ADDRESS      The default is 127.0.0.1
+  --webapp DIR        Copies a directory to webapp/ in the store, in place of what is there
+  --max-body BYTES    The largest body of a request. The default is 64 MiB`,
+  flags: {
+    port: { type: 'string' },
+    host: { type: 'string' },
+    webapp: { type: 'string' },
+    'max-body': { type: 'string' },
+  },
+  operands: [0, 0],
+  run(invocation) {
+    const [port = 8984, requestBytes] = [count(invocation, 'port', 65_535), count(invocation, 'max-body', 2 ** 30)];
+    return withStore(invocation.flags, (store) => listen(store, port, invocation), { limits: { requestBytes } });
+  },
+};
+
+function count({ flags }: Invocation, flag: string, most: number): number | undefined {
+  const text = textFlag(flags, flag);
+  if (text === undefined) return undefined;
+  if (!/^\d+$/.test(text) || Number(text) > most) throw new UsageError(`--${flag} takes a number from 0 to ${most}.`);
+  return Number(text);
+}
+
+async function deploy(store: Store, directory: string, { progress, signal }: Invocation): Promise<void> {
+  const [top, ...entries] = await walk(needPath(directory), '');
+  if (top?.size !== undefined) throw new UsageError('--webapp takes a directory.');
+  await store.transaction(async (tx) => {
+    await tx.files.delete('webapp');
+    for (const { path } of entries.filter(({ size }) => size !== undefined)) {
+      progress.show(`copying ${path}`);
+      await tx.files.put(`webapp/${path}`, createReadStream(join(directory, path)), { signal });
+    }
+  });
+  progress.stop();
+}
+
+async function listen(store: Store, port: number, invocation: Invocation): Promise<void> {
+  const { flags, signal } = invocation;
+  const password = process.env.XYLARIUM_PASSWORD || undefined;
+  if (!password && !(await store.query<boolean>('exists(user:list-details("admin")/password)'))[0]) {
+    throw new UsageError('The user admin has no password. Set XYLARIUM_PASSWORD.');
+  }
+  const webapp = textFlag(flags, 'webapp');
+  if (webapp !== undefined) await deploy(store, webapp, invocation);
+
+  const server = webServer(store, password).listen(port, textFlag(flags, 'host') || '127.0.0.1');
+  await once(server, 'listening');
+  const { address, family, port: taken } = server.address() as AddressInfo;
+  console.log(`Listening on http://${family === 'IPv6' ? `[${address}]` : address}:${taken}/`);
+  if (!isLoopback(address))
+    console.error('Other machines can connect. Passwords are not encrypted, and RESTXQ asks for none.');
+
+  if (!signal.aborted) await once(signal, 'abort');
+  const timer = setTimeout(() => server.closeAllConnections(), GRACE_MS);
+  await once(server.close(), 'close');
+  clearTimeout(timer);
+}
