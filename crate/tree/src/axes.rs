@@ -137,9 +137,11 @@ impl Table {
         selector: &Selector,
         visit: Visit<'_>,
     ) -> Flow {
+        // The tag scan alone decides for a plain test of one kind, which is never that of attributes here.
+        let is_decided = selector.mask != 0 && selector.is_plain();
         loop {
             let leaf = &*placed.leaf;
-            let mut offer = |index: usize| {
+            let offer = |index: usize, visit: Visit<'_>| {
                 let is_wanted = selector.matches(leaf, index) && !leaf.tags[index].is(NodeKind::Attribute);
                 if is_wanted { visit(self.node_in(&placed, index)) } else { Ok(()) }
             };
@@ -151,8 +153,8 @@ impl Table {
                     if siblings != 0 {
                         siblings &= scan::block_hits(&leaf.tags[index..], selector.mask, selector.bits);
                     }
-                    for lane in simd::positions(siblings) {
-                        offer(index + lane)?;
+                    for found in simd::positions(siblings).map(|lane| index + lane) {
+                        if is_decided { visit(self.node_in(&placed, found)) } else { offer(found, visit) }?;
                     }
                     if above != 0 {
                         return Ok(());
@@ -164,7 +166,7 @@ impl Table {
                 if row.depth() < depth {
                     return Ok(());
                 }
-                offer(index)?;
+                offer(index, visit)?;
                 index = if row.size == 0 { leaf.len() } else { index + row.size as usize };
             }
             let Some(next) = self.after_leaf(&placed, depth)? else { return Ok(()) };

@@ -269,16 +269,16 @@ impl Leaf {
         self.levels.get(index).map_or_else(|| self.rows[index].depth(), |level| self.least_depth + u32::from(*level))
     }
 
-    /// The first row no deeper than `depth`.
-    pub(crate) fn first_at_depth(&self, depth: u32) -> Option<usize> {
+    /// The first row from `from` on that is no deeper than `depth`.
+    pub(crate) fn first_at_depth(&self, depth: u32, from: usize) -> Option<usize> {
         if let Some(level) = self.level_of(depth) {
-            return (0..self.len()).step_by(LANES).find_map(|start| {
+            return (from..self.len()).step_by(LANES).find_map(|start| {
                 simd::positions(Bytes::load(&self.levels[start..], u8::MAX).below(level + 1))
                     .next()
                     .map(|lane| start + lane)
             });
         }
-        let mut index = 0;
+        let mut index = from;
         loop {
             let row = self.rows.get(index)?;
             if row.depth() <= depth {

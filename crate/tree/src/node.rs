@@ -89,6 +89,12 @@ impl Node {
         self.table.subtree_end(&placed, index)
     }
 
+    /// Whether the subtree ends in the leaf that it starts in. That is quicker to learn than [`Node::end`].
+    pub fn is_within_leaf(&self) -> Result<bool> {
+        let (placed, index) = self.locate()?;
+        Ok(placed.leaf.first_at_depth(placed.leaf.depth(index), index + 1).is_some())
+    }
+
     pub fn string_value(&self) -> Result<Str> {
         let (placed, index) = self.locate()?;
         if placed.leaf.holds_string_value(index) {

@@ -191,7 +191,7 @@ impl Table {
     /// The first row after `placed` that is no deeper than `depth`.
     pub(crate) fn after_leaf(&self, placed: &Placed, depth: u32) -> Result<Option<(Placed, usize)>> {
         let Some(next) = self.next_leaf(placed.end(), self.row_count(), Want::Depth(depth))? else { return Ok(None) };
-        let index = next.leaf.first_at_depth(depth).ok_or_else(|| broken(next.start))?;
+        let index = next.leaf.first_at_depth(depth, 0).ok_or_else(|| broken(next.start))?;
         Ok(Some((next, index)))
     }
 

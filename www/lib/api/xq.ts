@@ -14,7 +14,8 @@ export type Source = string | BoundSource;
  * taken raw: a backslash in a regular expression is written once.
  */
 export function xq(parts: TemplateStringsArray, ...values: Binding[]): BoundSource {
-  if (!Object.hasOwn(Object(parts) as object, 'raw')) throw failure('input:type', '`xq` is a tag: write xq`…`, without parentheses.');
+  if (!Object.hasOwn(Object(parts) as object, 'raw'))
+    throw failure('input:type', '`xq` is a tag: write xq`…`, without parentheses.');
   const bindings = Object.fromEntries(values.map((value, index) => [`xq.${index + 1}`, value]));
   const raw = parts.raw.map((part) => part.replace(/\\(`|\$(?=\{))/g, '$1'));
   return { text: raw.reduce((text, part, index) => `${text}($xq.${index})${part}`), bindings };

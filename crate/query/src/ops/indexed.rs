@@ -54,6 +54,9 @@ impl Region {
     pub fn of(cx: &Context<'_>, starts: &Sequence) -> Result<Option<Region>> {
         let Some(first) = node_at(starts, 0).filter(|first| first.table().source().is_some()) else { return Ok(None) };
         let is_document = first.is(NodeKind::Document);
+        if !is_document && starts.len() == 1 && first.is_within_leaf()? {
+            return Ok(None);
+        }
         let samples = starts.len().min(4);
         let mut rows = u64::from(first.table().row_count());
         let database = is_document.then(|| cx.run().environment().indexed(first.table())).flatten();

@@ -96,7 +96,8 @@ fn splice_paths(operands: &mut Vec<Expr>) {
             _ => operands.push(operand),
         }
     }
-    if matches!(&operands[..], [Expr { kind: Kind::ContextItem, .. }, next, ..] if next.as_step().is_some()) {
+    if matches!(&operands[..], [Expr { kind: Kind::ContextItem, ty, .. }, next, ..] if ty.item.is_node() && next.as_step().is_some())
+    {
         operands.remove(0);
     }
 }

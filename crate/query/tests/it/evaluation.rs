@@ -12,6 +12,7 @@ fn paths_give_document_order_without_duplicates() {
     check("(//tag | //name)/string(), //(tag | name)[1]/string()", "fig x y pear pip fig pear pip");
     check("//item[1]/@id/string(), (//item)[last()]/@id/string()", "a c c");
     check("(1, 2)/a", "XPTY0019");
+    check("some $a in 1 satisfies $a/node()", "XPTY0019");
     check("/shop/(., 1)", "XPTY0018");
 }
 
