@@ -42,7 +42,9 @@ function buildWasm() {
   } else {
     const features = FEATURES.map((feature) => `--enable-${feature}`);
     const names = options.names ? '--debuginfo' : '--strip-debug';
-    runPackage('binaryen/bin/wasm-opt', [bound, '-O3', ...features, names, '-o', 'dist/xylarium.wasm']);
+    // Cutting the zeros out of the data makes it compress worse.
+    const passes = ['--skip-pass=memory-packing', '-O3'];
+    runPackage('binaryen/bin/wasm-opt', [bound, ...passes, ...features, names, '-o', 'dist/xylarium.wasm']);
   }
   writeFileSync(stampFile, stamp);
 }

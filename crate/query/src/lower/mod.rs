@@ -96,7 +96,8 @@ impl Lowering<'_> {
             Kind::Not(operand) => op(compare::Not(self.expr(operand), at)),
             Kind::General(operator, operands, scope) => {
                 let comparison = compare::Comparison { id: self.new_memo(), op: *operator, scope: scope.clone() };
-                op(compare::General { comparison, operands: self.pair(operands), at })
+                let constant = if let Kind::Literal(value) = &operands[1].kind { Some(value.clone()) } else { None };
+                op(compare::General { comparison, operands: self.pair(operands), constant, at })
             }
             Kind::Value(operator, operands) => {
                 let collation = self.scope(at).collation.clone();

@@ -173,6 +173,8 @@ pub fn stop_if(condition: bool) -> Flow {
 pub struct General {
     pub comparison: Comparison,
     pub operands: [Operand; 2],
+    /// The right operand, if it is a literal.
+    pub constant: Option<Sequence>,
     pub at: Place,
 }
 
@@ -180,8 +182,11 @@ impl Op for General {
     by_test!();
 
     fn test(&self, cx: &Context<'_>) -> Result<bool> {
-        let right = self.operands[1].value(cx)?;
-        self.comparison.holds(cx, &|visit| self.operands[0].each(cx, visit), &right).at(cx, self.at)
+        let right = match &self.constant {
+            Some(constant) => constant,
+            None => &self.operands[1].value(cx)?,
+        };
+        self.comparison.holds(cx, &|visit| self.operands[0].each(cx, visit), right).at(cx, self.at)
     }
 }
 

@@ -47,7 +47,9 @@ impl Op for Global {
 pub struct ContextItem(pub Place);
 
 impl Op for ContextItem {
-    by_value!();
+    fn each(&self, cx: &Context<'_>, visit: Visit<'_>) -> Flow {
+        visit(cx.item().at(cx, self.0)?.clone())
+    }
 
     fn value(&self, cx: &Context<'_>) -> Result<Sequence> {
         cx.item().map(|item| item.clone().into()).at(cx, self.0)
