@@ -95,6 +95,12 @@ export class Connection implements Access, PageApi {
       if (event[1] === 'close') this.#sockets.delete(event[0]);
       hear?.(event);
     }
+    this.#restIfIdle();
+  }
+
+  /** In Node, an open socket keeps the process alive, as one on a network does. */
+  #restIfIdle(): void {
+    if (this.#running.size === 0 && this.#sockets.size === 0 && !this.#closing) this.runtime.setBusy?.(false);
   }
 
   connect(order: SocketOrder, hear: (event: SocketEvent) => void): void {
@@ -123,7 +129,7 @@ export class Connection implements Access, PageApi {
       return await running;
     } finally {
       this.#running.delete(running);
-      if (this.#running.size === 0 && !this.#closing) this.runtime.setBusy?.(false);
+      this.#restIfIdle();
     }
   }
 
