@@ -56,6 +56,7 @@ export function report(workload, byEngine, own, { limit }) {
   }
 
   let sound = true;
+  let equal = true;
   for (const name of names) {
     const results = engines.map((engine) => ({ engine, ...byEngine.get(engine).get(name) }));
     for (const { engine, message } of results.filter(({ problem }) => problem === 'failed')) {
@@ -65,8 +66,11 @@ export function report(workload, byEngine, own, { limit }) {
     const differs = hashed.some(({ hash }) => hash !== hashed[0].hash);
     if (differs)
       console.log(`${name} DIFFERS: ${hashed.map(({ engine, hash }) => `${TITLES[engine]} ${hash}`).join(', ')}`);
-    if (differs || own?.results.get(name).problem) sound = false;
+    // fontoxpath computes decimals as floats, so its difference is shown, and fails a run only if it is the one peer.
+    const exact = hashed.length > 2 ? hashed.filter(({ engine }) => engine !== 'fontoxpath') : hashed;
+    if (exact.some(({ hash }) => hash !== exact[0].hash) || own?.results.get(name).problem) sound = false;
+    equal &&= !differs;
   }
-  if (sound && engines.length > 1) console.log('All results are equal.');
+  if (sound && equal && engines.length > 1) console.log('All results are equal.');
   return sound;
 }
