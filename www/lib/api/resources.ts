@@ -104,6 +104,11 @@ export class Database extends Resources {
     return download(this.access, { op: 'export', database: this.name, serialization }, 'application/zip', options);
   }
 
+  /** The database as a pack for `store.install`. */
+  pack(options: Cancellation = {}): Promise<Blob> {
+    return download(this.access, { op: 'pack', database: this.name ?? '' }, BACKUP_TYPE, options);
+  }
+
   /** The file that `backups.download` would give for a backup made now. It takes no room in the store. */
   backup(options: Cancellation = {}): Promise<Blob> {
     return download(this.access, { op: 'archive', database: this.name ?? '' }, BACKUP_TYPE, options);

@@ -5,12 +5,24 @@ import { ignore } from '../common/async.js';
 import { failure } from '../common/error.js';
 import type { Incoming, Reply } from '../common/http.js';
 import { fetchFrom, respond } from './http.js';
+import { install } from './install.js';
 import { iterate } from './iterate.js';
 import { Jobs } from './jobs.js';
 import { live } from './live.js';
 import { Queries, Transaction } from './queries.js';
 import { Socket } from './socket.js';
-import type { Cancellation, Item, LiveOptions, OpenOptions, QueryOptions, Stats, Subscription } from './types.js';
+import type {
+  Cancellation,
+  InstallOptions,
+  InstallReport,
+  Item,
+  LiveOptions,
+  OpenOptions,
+  PackSource,
+  QueryOptions,
+  Stats,
+  Subscription,
+} from './types.js';
 import type { Source } from './xq.js';
 
 export class Store extends Queries {
@@ -43,6 +55,11 @@ export class Store extends Queries {
    */
   transaction<T>(body: (tx: Transaction) => T | Promise<T>, options: Cancellation = {}): Promise<T> {
     return this.#connection.transaction(async (access) => body(new Transaction(access)), options);
+  }
+
+  /** Makes or updates a database from a pack, in one commit. Local changes stay unless `overwrite` names them. */
+  install(pack: PackSource, options: InstallOptions = {}): Promise<InstallReport> {
+    return install(this.#connection, pack, options);
   }
 
   /** A socket on the store's message bus. It has the interface of a `WebSocket`. */

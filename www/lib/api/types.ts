@@ -188,6 +188,39 @@ export interface ImportReport {
   filtered?: string[];
 }
 
+/** A string is a URL. In Node it may also be a path. */
+export type PackSource = URL | Exclude<Content, Node>;
+
+export interface InstallProgress {
+  /** How much of the pack has been taken in. */
+  bytes: number;
+  /** The size of the pack, if its source tells it, and always in the last call. */
+  total?: number;
+}
+
+export interface InstallOptions extends Cancellation {
+  /** The database. The default is the name that the pack was made with. */
+  name?: string;
+  /** Lets the pack undo local changes: all of them, or those at these paths. */
+  overwrite?: boolean | string[];
+  onProgress?: (progress: InstallProgress) => void;
+}
+
+/** Each path of this pack, and each that an earlier one left behind, is in one of the lists. */
+export interface InstallReport {
+  /** The name of the database. */
+  database: string;
+  added: string[];
+  replaced: string[];
+  removed: string[];
+  /** As the pack has them already. Their nodes keep their ids. */
+  unchanged: string[];
+  /** Changed or deleted locally, while the pack has nothing new for them. They were left alone. */
+  kept: string[];
+  /** Changed, added or deleted both locally and by the pack. They were left alone. */
+  conflicts: string[];
+}
+
 export interface DatabaseInfo {
   name: string;
   documents: number;

@@ -18,6 +18,8 @@ export interface Runtime {
   setBusy?(busy: boolean): void;
   /** In a browser, lets a service worker reach the store. */
   opened?(connection: Connection): Promise<void>;
+  /** In Node, the file at a path or a `file:` URL, and nothing for any other location. */
+  openFile?(location: string | URL): Promise<AsyncIterable<Uint8Array> & { size: number }> | undefined;
   persist(): Promise<boolean>;
   estimate(): Promise<{ usage?: number; quota?: number }>;
 }

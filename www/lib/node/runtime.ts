@@ -1,4 +1,5 @@
-import { readFile, statfs } from 'node:fs/promises';
+import { createReadStream } from 'node:fs';
+import { readFile, stat, statfs } from 'node:fs/promises';
 import { MessageChannel, Worker } from 'node:worker_threads';
 import { compileBytes, compiled } from '../client/compile.js';
 import type { Runtime } from '../client/runtime.js';
@@ -21,6 +22,11 @@ export function fileOf(location: string | URL): string | URL {
 export function loadEngine(location: string | URL): Promise<WebAssembly.Module> {
   const name = String(location);
   return compiled(name, async () => compileBytes(name, await readFile(fileOf(location))));
+}
+
+async function openFile(location: string | URL): Promise<AsyncIterable<Uint8Array> & { size: number }> {
+  const { size } = await stat(fileOf(location));
+  return Object.assign(createReadStream(fileOf(location)), { size });
 }
 
 const memorySite: Site = () =>
@@ -56,6 +62,8 @@ export function nodeRuntime(module: WebAssembly.Module, script: string | URL, di
       };
     },
     setBusy: (busy) => (busy ? keepAlive.ref() : keepAlive.unref()),
+    // A scheme of one letter is a drive.
+    openFile: (location) => (/^(?!file:)[a-z][a-z\d+.-]+:/i.test(String(location)) ? undefined : openFile(location)),
     persist: () => Promise.resolve(directory !== undefined),
     async estimate() {
       if (directory === undefined) return {};
