@@ -47,23 +47,41 @@ impl Indexes {
 
     /// The nodes whose value lies in `range`, in document order.
     pub fn find_range(&self, kind: IndexKind, range: Range<'_>, name: Option<QName>) -> Result<Vec<Node>> {
-        let mut hits = self.read_range(kind, range, name, &|_| Ok(true))?;
+        let mut hits = self.read_range(kind, range, name)?;
         self.read_unkeyed(kind, name, &|value| RangeBounds::<str>::contains(&range, value), &mut hits)?;
         self.nodes(hits, name)
     }
 
     /// As [`Indexes::find_range`], but without values longer than `MAXLEN`.
     pub fn find_keys(&self, kind: IndexKind, range: Range<'_>, name: Option<QName>) -> Result<Vec<Node>> {
-        self.nodes(self.read_range(kind, range, name, &|_| Ok(true))?, name)
+        self.nodes(self.read_range(kind, range, name)?, name)
     }
 
     /// The nodes whose value, or one of whose tokens, passes `test`, in document order. It reads the whole index, but
     /// no node that fails, unless its value is longer than `MAXLEN`.
-    pub fn find_where(&self, kind: IndexKind, test: &dyn Fn(&str) -> bool, name: Option<QName>) -> Result<Vec<Node>> {
-        let all = (Bound::Unbounded, Bound::Unbounded);
-        let mut hits = self.read_range(kind, all, name, &|value| utf8(value).map(test))?;
-        self.read_unkeyed(kind, name, test, &mut hits)?;
-        self.nodes(hits, name)
+    pub fn find_where(
+        &self,
+        kind: IndexKind,
+        test: &dyn Fn(&[u8]) -> bool,
+        names: &[Option<QName>],
+    ) -> Result<Vec<Node>> {
+        let mut found: Vec<_> = names.iter().map(|name| (*name, name_hash(*name), Hits::default())).collect();
+        self.each_chunk(kind, range_keys((Bound::Unbounded, Bound::Unbounded)), &mut |chunk, _| {
+            for (name, hash, hits) in &mut found {
+                if (name.is_none() || chunk.name_hash == *hash) && test(chunk.value) {
+                    hits.add(&chunk)?;
+                }
+            }
+            Ok(())
+        })?;
+        let mut nodes = Vec::new();
+        for (name, _, mut hits) in found {
+            self.read_unkeyed(kind, name, &|value| test(value.as_bytes()), &mut hits)?;
+            nodes.append(&mut self.nodes(hits, name)?);
+        }
+        nodes.sort_unstable_by_key(Node::pre);
+        nodes.dedup();
+        Ok(nodes)
     }
 
     /// No less than the number of nodes that [`Indexes::find`] reads for one value. It takes four descents.
@@ -141,17 +159,11 @@ impl Indexes {
         Ok(())
     }
 
-    fn read_range(
-        &self,
-        kind: IndexKind,
-        range: Range<'_>,
-        name: Option<QName>,
-        test: &dyn Fn(&[u8]) -> Result<bool>,
-    ) -> Result<Hits> {
+    fn read_range(&self, kind: IndexKind, range: Range<'_>, name: Option<QName>) -> Result<Hits> {
         let mut hits = Hits::default();
         self.each_chunk(kind, range_keys(range), &mut |chunk, _| {
             let has_name = name.is_none() || chunk.name_hash == name_hash(name);
-            if has_name && test(chunk.value)? { hits.add(&chunk) } else { Ok(()) }
+            if has_name { hits.add(&chunk) } else { Ok(()) }
         })?;
         Ok(hits)
     }

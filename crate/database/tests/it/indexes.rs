@@ -96,7 +96,8 @@ fn check_lookups(ballast: &str) {
             assert_eq!(entries, Vec::from_iter((count > 0).then(|| (value.to_owned(), count))));
 
             let test = |found: &str| found.contains(value);
-            assert_eq!(indexes.find_where(kind, &test, name).unwrap(), scan(&database, kind, name, test));
+            let found = indexes.find_where(kind, &|value| test(str::from_utf8(value).unwrap()), &[name]);
+            assert_eq!(found.unwrap(), scan(&database, kind, name, test));
         }
     }
 }

@@ -86,6 +86,30 @@ fn hits_are_ranked() {
 }
 
 #[test]
+fn documents_rank_alike_with_and_without_the_index() {
+    with_store(|store| {
+        let texts = format!(
+            "('{}', '<t><title>Files</title><p>saved, or safe</p></t>', '<t>A file to save</t>')",
+            TOPIC.replace('&', "&amp;")
+        );
+        for options in ["'ftinline': ''", "'ftinline': 'b, ui'", "'stemming': true()"] {
+            for (name, is_indexed) in [("with", true), ("without", false)] {
+                let options = format!("map {{ 'ftindex': {is_indexed}(), {options} }}");
+                store.check(&format!("db:create('{name}', {texts} ! parse-xml(.), ('a', 'b', 'c'), {options})"), "");
+                store.check(&format!("insert node <p>Save the rest</p> as first into db:get('{name}', 'a')//body"), "");
+            }
+            let compare = "let $rank := function($db, $terms, $fuzzy) {
+                  ft:documents($db, $terms, map { 'mode': 'all words', 'prefix': true(), 'fuzzy': $fuzzy, 'weights': map { 'title': 5 } })
+                    ! [db:path(?document), ?score, ?passages ! string()]
+                }
+                return every $terms in ('save', 'fil sav', '京都'), $fuzzy in (true(), false()) satisfies
+                  $rank('with', $terms, $fuzzy) => (function($hits) { exists($hits) and deep-equal($hits, $rank('without', $terms, $fuzzy)) })()";
+            store.check(compare, "true");
+        }
+    });
+}
+
+#[test]
 fn the_options_of_a_database_shape_its_index() {
     with_store(|store| {
         let xml = "<r><p>Die Häuser der Stadt</p><q>Haus Donaudampfschiff Donaudampfer</q></r>";

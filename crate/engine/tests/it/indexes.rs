@@ -27,6 +27,25 @@ fn nodes_are_found_by_value_in_document_order() {
 }
 
 #[test]
+fn attributes_are_found_by_a_part_of_their_value() {
+    with_store(|store| {
+        let long = "x".repeat(200);
+        let xml =
+            format!("<r><a to='../b.xml#c' from='b.xml' by='b.xml'/><a to='{long}/b.xml'/><a to='%62' from=''/></r>");
+        store.create("d");
+        store.put(Some("d"), Vec::new(), &[("a.xml", &xml)]).unwrap();
+        let found =
+            "db:attribute-containing('d', ('b.xml', '%'), ('from', 'to', 'to', 'not a name')) ! string-length()";
+        store.check(found, "10\n5\n206\n3");
+        store.check("replace value of node db:get('d')//@from[. = 'b.xml'] with 'c.xml'", "");
+        store.check(found, "10\n206\n3");
+        store.check("count(db:attribute-containing('d', '', 'from')), db:attribute-containing('d', (), 'to')", "2");
+        store.check("db:optimize('d', true(), map { 'attrinclude': 'to' })", "");
+        store.check(found, "[db:no-index]");
+    });
+}
+
+#[test]
 fn entries_and_names_come_with_their_counts() {
     check(&[
         ("index:texts('d', 'e')", "<entry count=\"1\">eel</entry>\n<entry count=\"2\">emu</entry>"),

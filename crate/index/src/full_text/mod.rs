@@ -11,6 +11,7 @@ mod manifest;
 mod passages;
 mod postings;
 mod rank;
+mod scan;
 mod search;
 mod segment;
 mod settings;

@@ -11,7 +11,7 @@ use super::TextIndex;
 use super::dictionary::Purpose;
 use super::postings::{Occurrence, Quality};
 use super::search::{Starts, by_passage, needed};
-use crate::NameSet;
+use crate::{Indexes, NameSet};
 
 /// What the passages of a document add at most to the relevance of its best one, for each word.
 const FURTHER_PASSAGES: f64 = 0.5;
@@ -73,6 +73,21 @@ fn one_per_hit(scored: &[Scored]) -> Vec<Scored> {
     combined(scored, |found| found.hit, f64::max)
 }
 
+impl Indexes {
+    /// The documents that have all the phrases of `query` or any of them, in whichever passages, the best first. Without
+    /// a full-text index it reads all the text, and gives the same.
+    pub fn search_documents(&self, query: &Query, ranking: &Ranking, tick: Tick<'_>) -> Result<Vec<DocumentHit>> {
+        let (index, phrases) = if self.settings.text.names.is_some() {
+            let index = self.full_text()?;
+            let phrases = index.phrases(query, Purpose::Search)?;
+            (index, phrases)
+        } else {
+            self.scan_text(query, tick)?
+        };
+        index.rank_documents(query, &phrases, ranking, tick)
+    }
+}
+
 impl TextIndex<'_> {
     /// The text nodes, or with `FTINLINE` the blocks, of the passages in which `query` holds. Without a limit they are
     /// in document order. A stop word of the database stands for any token in a phrase, and is otherwise ignored.
@@ -88,20 +103,24 @@ impl TextIndex<'_> {
         Ok(sorted_by_key(&hits, |hit| u64::from(hit.node.pre())))
     }
 
-    /// The documents that have all the phrases of `query` or any of them, in whichever passages, the best first.
-    pub fn search_documents(&self, query: &Query, ranking: &Ranking, tick: Tick<'_>) -> Result<Vec<DocumentHit>> {
+    fn rank_documents(
+        &self,
+        query: &Query,
+        phrases: &[Starts],
+        ranking: &Ranking,
+        tick: Tick<'_>,
+    ) -> Result<Vec<DocumentHit>> {
         #[derive(Clone, Default)]
         struct Tally {
             phrases: usize,
             relevance: f64,
             passages: Vec<Scored>,
         }
-        let phrases = self.phrases(query, Purpose::Search)?;
-        let (statistics, documents) = (self.statistics_of(&phrases), self.indexes.rows.documents()?);
+        let (statistics, documents) = (self.statistics_of(phrases), self.indexes.rows.documents()?);
         let mut tallies = vec![Tally::default(); documents.len()];
         for phrase in (0..phrases.len()).filter(|phrase| phrases[*phrase].is_some()) {
             let single = query.without(&|other| other != phrase);
-            let scored = self.score(&single, &phrases, &statistics, ranking, tick)?;
+            let scored = self.score(&single, phrases, &statistics, ranking, tick)?;
             let ids: Vec<NodeId> = scored.iter().map(|(found, _)| found.passage).collect();
             // The best relevance in each document, and the sum.
             let mut found: HashMap<usize, (f64, f64)> = HashMap::default();

@@ -3,9 +3,10 @@
 use std::ops::Bound::Included;
 
 use index::IndexKind;
+use memchr::memmem::Finder;
 use query::Sequence;
 use query::library::{Builtin, Call, builtin};
-use xdm::{QName, Result, Str, Symbol};
+use xdm::{QName, Result, Str, Symbol, bail};
 
 use super::database;
 
@@ -36,6 +37,12 @@ pub const FUNCTIONS: &[Builtin] = &[
         "The attributes whose value lies between two strings, both included, from the attribute index.",
         |call| by_range(call, IndexKind::Attribute),
     ),
+    builtin(
+        "db:attribute-containing($db as xs:string, $parts as xs:string*, $names as xs:string*) as attribute()*",
+        "The attributes with one of the names whose value, however long, contains one of the parts. It reads the whole \
+         attribute index, which must cover the names.",
+        by_part,
+    ),
 ];
 
 /// The optional name argument. An error means that no attribute can have that name.
@@ -43,10 +50,29 @@ fn name(call: &Call<'_>, index: usize) -> Result<Option<QName>, ()> {
     call.string(index).map(|name| call.scope.resolve_name(name, Symbol::EMPTY).map_err(drop)).transpose()
 }
 
+fn strings(call: &Call<'_>, index: usize) -> Result<Vec<Str>> {
+    call.sequence(index).iter().map(|item| item.string_value()).collect()
+}
+
+fn by_part(call: &Call<'_>) -> Result<Sequence> {
+    let (database, parts, mut names) = (database(call, 0)?, strings(call, 1)?, Vec::new());
+    let indexes = database.indexes();
+    for written in strings(call, 2)? {
+        let Ok(name) = call.scope.resolve_name(&written, Symbol::EMPTY) else { continue };
+        if !indexes.settings.covers(IndexKind::Attribute, Some(name)) {
+            bail!("db:no-index", "Database '{}' has no attribute index for @{written}.", call.text(0));
+        }
+        names.push(Some(name));
+    }
+    let finders: Vec<_> = parts.iter().map(|part| Finder::new(part.as_str())).collect();
+    let test = |value: &[u8]| finders.iter().any(|finder| finder.find(value).is_some());
+    Ok(indexes.find_where(IndexKind::Attribute, &test, &names)?.into_iter().collect())
+}
+
 fn by_value(call: &Call<'_>, kind: IndexKind) -> Result<Sequence> {
     let (database, name) = (database(call, 0)?, name(call, 2));
     let indexes = database.indexes();
-    let values = call.sequence(1).iter().map(|item| item.string_value()).collect::<Result<Vec<Str>>>()?;
+    let values = strings(call, 1)?;
     let can_match = |value: &&str| name.is_ok() && indexes.settings.is_key(kind, value);
     let values: Vec<&str> = values.iter().map(Str::as_str).filter(can_match).collect();
     Ok(indexes.find(kind, &values, name.unwrap_or_default())?.into_iter().collect())

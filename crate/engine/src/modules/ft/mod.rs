@@ -26,7 +26,8 @@ pub const FUNCTIONS: &[Builtin] = &[
     ),
     builtin(
         "ft:documents($database as xs:string, $terms as xs:string*, $options as map(*)? := ?) as map(*)*",
-        "The documents that have the terms anywhere, the best first, each with its score and its best passages.",
+        "The documents that have the terms anywhere, the best first, each with its score and its best passages. \
+         Without a full-text index it reads all the text.",
         documents,
     ),
     builtin(
@@ -97,10 +98,10 @@ fn search(call: &Call<'_>) -> Result<Sequence> {
 
 fn documents(call: &Call<'_>) -> Result<Sequence> {
     let (database, run) = (open(call)?, call.run());
-    let index = database.indexes().full_text()?;
+    let indexes = database.indexes();
     let Request { mut query, ranking } =
-        Request::read(call, &[options::WORDS, options::RANKING], index.settings().search_options())?;
-    let found = index.search_documents(&query, &ranking, &|| run.step())?;
+        Request::read(call, &[options::WORDS, options::RANKING], indexes.settings.text.search_options())?;
+    let found = indexes.search_documents(&query, &ranking, &|| run.step())?;
     // A passage need not have all the words.
     query.selection = Selection::Or((0..query.phrases.len()).map(Selection::Phrase).collect());
     let hits = found.iter().flat_map(|found| found.passages.iter().chain([&found.document]));
