@@ -65,6 +65,7 @@ async function buildScripts() {
         cli: 'www/lib/cli/main.ts',
       },
     }),
+    build({ ...common, entryPoints: { docs: 'www/lib/docs/index.ts' } }),
     build({ ...common, entryPoints: { 'service-worker': 'www/lib/service-worker/index.ts' } }),
     build({ ...common, entryPoints: { 'demo/main': 'www/demo/main.ts' } }),
   ]);

@@ -13,6 +13,7 @@ export const bundling = {
   bundle: true,
   format: 'esm',
   target: 'es2022',
+  loader: { '.xqm': 'text' },
   logLevel: 'warning',
   // wasm-bindgen names the host's module once for each of its raw imports.
   logOverride: { 'duplicate-object-key': 'silent' },
@@ -24,6 +25,7 @@ export const bundling = {
         bundler.onResolve({ filter: /^xylarium-host$/ }, file('www/lib/evaluator/imports.ts'));
         // The demo uses the package as it is built.
         bundler.onResolve({ filter: /^xylarium$/ }, () => ({ path: '../index.js', external: true }));
+        bundler.onResolve({ filter: /^xylarium\/docs$/ }, () => ({ path: '../docs.js', external: true }));
       },
     },
   ],

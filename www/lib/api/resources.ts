@@ -1,5 +1,7 @@
 import type { Access, Task } from '../client/access.js';
 import { type Request, resultOf } from '../client/evaluator.js';
+import { failure } from '../common/error.js';
+import { type Bytes, decode } from '../common/wire.js';
 import { download } from './download.js';
 import { type Entries, importEntries } from './import.js';
 import type {
@@ -112,5 +114,21 @@ export class Database extends Resources {
   /** The file that `backups.download` would give for a backup made now. It takes no room in the store. */
   backup(options: Cancellation = {}): Promise<Blob> {
     return download(this.access, { op: 'archive', database: this.name ?? '' }, BACKUP_TYPE, options);
+  }
+
+  /** @internal For `xylarium/docs`. Runs as a live query does, which cannot write and stays out of the log. */
+  async derive<T>(text: string, bindings: object, options: Cancellation): Promise<T[]> {
+    const request = { op: 'query', output: 'live', text, bindings: Object.entries(bindings) };
+    return decode((await this.access.read(single<{ items: Bytes }>(request), options)).items) as T[];
+  }
+
+  /** @internal For `xylarium/docs`, which keeps what it derives under this object. */
+  async state(options: Cancellation): Promise<object> {
+    return (await this.access.state?.(options)) ?? {};
+  }
+
+  /** @internal For `xylarium/docs`, whose errors must be of this build's class. */
+  refusal(code: string, message: string): Error {
+    return failure(code, message);
   }
 }

@@ -26,6 +26,8 @@ export interface Access {
   read<T>(task: Task<T>, options?: Options): Promise<T>;
   /** Runs a task whose changes are kept only if it succeeds. */
   write<T>(task: Task<T>, options?: Options): Promise<T>;
+  /** An object that is the same only for as long as nothing is committed, in any tab. A transaction has none. */
+  state?(options: Options): Promise<object>;
 }
 
 /** Joins `signal` and `timeout` into one signal, whose reason is the error to throw. */

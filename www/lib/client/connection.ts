@@ -1,7 +1,7 @@
 import { Queue, ignore, unlessAborted } from '../common/async.js';
 import { type ErrorDetails, XylariumError, failure, hasCode } from '../common/error.js';
 import type { EvaluatorSettings, OwnerApi, OwnerSettings, PageApi, Step, Traffic } from '../common/protocol.js';
-import type { Boxed, Report, SocketEvent, SocketOrder } from '../common/protocol.js';
+import type { Boxed, Report, Snapshot, SocketEvent, SocketOrder } from '../common/protocol.js';
 import { Rpc } from '../common/rpc.js';
 import { type Access, type Options, type Task, limited } from './access.js';
 import { Activities } from './activities.js';
@@ -44,6 +44,7 @@ export class Connection implements Access, PageApi {
   readonly #sockets = new Map<number, (event: SocketEvent) => void>();
   readonly #drafts = new Queue();
   readonly #running = new Set<Promise<unknown>>();
+  #state?: { generation: number };
   #refusal?: XylariumError;
   #closing?: Promise<void>;
 
@@ -135,6 +136,12 @@ export class Connection implements Access, PageApi {
 
   read<T>(task: Task<T>, options: Options = {}): Promise<T> {
     return this.track(() => this.#read(task, options));
+  }
+
+  state(options: Options): Promise<object> {
+    const state = ({ generation }: Snapshot) =>
+      Promise.resolve(generation === this.#state?.generation ? this.#state : (this.#state = { generation }));
+    return this.track(() => limited(options, ({ signal }) => this.#leases.use(state, signal)));
   }
 
   #read<T>(task: Task<T>, options: Options): Promise<T> {

@@ -1,0 +1,98 @@
+(:~ Tables of contents: entry elements with @title, and with @path and @fragment or @url as in a resolved tree. :)
+module namespace contents = 'urn:xylarium:docs:contents';
+
+import module namespace books = 'urn:xylarium:docs:books';
+import module namespace dita = 'urn:xylarium:docs:dita';
+import module namespace docbook = 'urn:xylarium:docs:docbook';
+import module namespace keys = 'urn:xylarium:docs:keys';
+import module namespace maps = 'urn:xylarium:docs:maps';
+import module namespace paths = 'urn:xylarium:docs:paths';
+import module namespace references = 'urn:xylarium:docs:references';
+import module namespace reuse = 'urn:xylarium:docs:reuse';
+import module namespace titles = 'urn:xylarium:docs:titles';
+import module namespace types = 'urn:xylarium:docs:types';
+
+declare %private function contents:is($element as element(), $names as xs:string*) as xs:boolean {
+  local-name($element) = $names or tokenize($element/@class) ! substring-after(., '/') = $names
+};
+
+(:~ The children of an element of a map. $is-listed is the value of @toc that they inherit. :)
+declare %private function contents:below($element as element(), $is-listed as xs:boolean, $setting as map(*))
+    as element()* {
+  $element/*[not(contents:is(., (
+    'title', 'booktitle', 'topicmeta', 'bookmeta', 'reltable', 'keydef', 'data', 'ditavalref', 'topicsubject', 'topicapply'
+  )))] ! contents:entries(., $is-listed, $setting)
+};
+
+declare %private function contents:within($element as element(), $setting as map(*)) as map(*) {
+  if (not($element/@keyscope and exists($setting?scopes))) then $setting
+  else map:put($setting, 'scopes', (keys:inside(head($setting?scopes), $element), tail($setting?scopes)))
+};
+
+declare %private function contents:entries($element as element(), $inherited as xs:boolean, $outer as map(*))
+    as element()* {
+  let $setting := contents:within($element, $outer)
+  let $is-listed := if ($element/@toc) then $element/@toc != 'no' else $inherited and not($element/self::glossref)
+  where maps:passes($element, $setting?filter) and not($element/@processing-role = 'resource-only')
+  return
+    if (reuse:pulls($element)) then
+      let $pulled := reuse:pulled($element, $setting)
+      return $pulled[self::*] ! contents:entries(., $is-listed, reuse:inside($setting, $pulled))
+    else
+      let $definitions := $element/@keyref ! keys:resolve($setting?scopes, references:key(.))
+      let $href := util:or(keys:href($definitions), $element/@href[normalize-space()])
+      let $root := $href ! paths:root($setting?db, references:path(.))
+      let $target := references:element($root, paths:fragment($href))
+      return
+        if ($root[maps:is-map(.)] and references:scope($href) = 'local') then (
+          for $map in $target[not(self::subjectScheme)] except ($setting?pulling, root($element)/*)
+          return contents:entries($map, $is-listed, reuse:inside($setting, $map)),
+          contents:below($element, $is-listed, $setting)
+        )
+        else
+          let $meta := ($element, $definitions)
+          let $given := head($meta ! (dita:text-of(head(*/navtitle), $setting), @navtitle/normalize-space()[.]))
+          let $title := head((
+            $given[$element/@locktitle = 'yes' or not($href)],
+            dita:text-of(head($target/titlealts/navtitle), $setting),
+            $target ! (if (. is $root) then titles:of(., $setting) else dita:title(., $setting)),
+            $given, dita:text-of(head($meta ! */linktext), $setting), $href, $element/@keyref
+          ))
+          let $children := contents:below($element, $is-listed, $setting)
+          return
+            if (not($is-listed and $title) or contents:is($element, 'topicgroup')) then $children
+            else <entry title="{ $title }">{
+              $href ! dita:address(., paths:fragment(.)),
+              head($setting?scopes)[?trail != '/'] ! head(keys:names(.)) ! attribute keyscope { . },
+              $children
+            }</entry>
+};
+
+(:~ The entries for the topics or divisions in a resolved tree. :)
+declare %private function contents:outline($element as element(), $path as xs:string) as element()* {
+  for $topic in $element/*[types:kind(.) = 'TOPIC']
+  return <entry title="{ dita:text(dita:title-element($topic)) }" path="{ util:or($topic/@source, $path) }">{
+    $topic/@id ! attribute fragment { . }, contents:outline($topic, $path)
+  }</entry>
+};
+
+(:~ The entry for a map, a book or a topic. :)
+declare function contents:of($root as element(), $setting as map(*)) as element(entry) {
+  <entry title="{ titles:of($root, $setting) }" path="{ db:path($root) }">{
+    if (maps:is-map($root)) then contents:below($root, true(), map:put($setting, 'pulling', $root))
+    else
+      let $resolve := if (books:is-docbook($root)) then docbook:resolve#2 else dita:resolve#2
+      return $resolve($root, $setting)[self::*] ! contents:outline(., db:path($root))
+  }</entry>
+};
+
+(:~ A resolved tree that shows an entry as a page. :)
+declare function contents:page($entry as element(entry)) as element(topic) {
+  <topic><title>{ string($entry/@title) }</title><contents>{ contents:list($entry) }</contents></topic>
+};
+
+declare %private function contents:list($entry as element(entry)) as element(ul)? {
+  $entry[*] ! <ul>{
+    * ! <li><ph>{ @* except @title, string(@title) }</ph>{ contents:list(.) }</li>
+  }</ul>
+};

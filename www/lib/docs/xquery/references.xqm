@@ -1,0 +1,74 @@
+(:~ The attributes that name a file, in DITA and DocBook. :)
+module namespace references = 'urn:xylarium:docs:references';
+
+import module namespace paths = 'urn:xylarium:docs:paths';
+
+declare namespace xlink = 'http://www.w3.org/1999/xlink';
+
+declare variable $references:names := ('href', 'conref', 'conrefend', 'data', 'fileref', 'url', 'xlink:href');
+
+(:~ All of them in or below some nodes. :)
+declare function references:within($nodes as node()*) as attribute()* {
+  $nodes//@href | $nodes//@conref | $nodes//@conrefend | $nodes//object/@data | $nodes//@fileref | $nodes//ulink/@url
+    | $nodes//@xlink:href
+};
+
+(:~ "local", "peer" or "external". In a map it is inherited. :)
+declare function references:scope($reference as attribute()) as xs:string {
+  string(util:or($reference[name() = 'href']/ancestor::*[@scope][1]/@scope, 'local'))
+};
+
+(:~ The path that an attribute names, whether or not it exists. :)
+declare function references:path($reference as attribute()) as xs:string? {
+  let $counts :=
+    switch (local-name($reference))
+      case 'href' return references:scope($reference) != 'external'
+      (: Beside a conkeyref, only the id in it counts. :)
+      case 'conrefend' return not($reference/../@conkeyref) and matches($reference, '[#/]|\.(dita|xml)')
+      case 'data' return exists($reference/parent::object)
+      case 'url' return exists($reference/parent::ulink)
+      default return true()
+  where $counts and $reference != '-dita-use-conref-target'
+  return paths:resolve($reference, db:path($reference))
+};
+
+(:~ The attributes that name one of the paths. One that is only a fragment does not count. :)
+declare function references:to($db as xs:string, $paths as xs:string*) as attribute()* {
+  let $wanted := paths:set($paths)
+  let $parts := ('%', distinct-values($paths ! paths:name(.))[.])
+  let $candidates :=
+    try { db:attribute-containing($db, $parts, $references:names) }
+    catch db:no-index { references:within(db:get($db)) }
+  for $reference in $candidates
+  let $file := paths:decode(substring-before($reference || '#', '#'))
+  where some $name in tail($parts) satisfies contains($file, $name)
+  where references:path($reference) ! $wanted(.)
+  return $reference
+};
+
+(:~ The key of a keyref or conkeyref, without the id that may follow it. :)
+declare function references:key($reference as xs:string) as xs:string {
+  normalize-space(substring-before($reference || '/', '/'))
+};
+
+(:~ The keyref and conkeyref attributes that use one of the keys, as it is written. :)
+declare function references:to-keys($db as xs:string, $keys as xs:string*) as attribute()* {
+  let $documents := db:get($db)
+  for $key in $keys
+  let $start := $key || '/'
+  return (
+    $documents//@keyref[. = $key or starts-with(., $start)],
+    $documents//@conkeyref[. = $key or starts-with(., $start)]
+  )
+};
+
+(:~ What a DITA fragment names below a root element: "topic", "topic/element", or an element of a map. :)
+declare function references:element($root as element()?, $fragment as xs:string?) as element()? {
+  let $ids := tokenize($fragment, '/')
+  let $named := ($root//@id[. = $ids[1]])/..
+  (: Only the ids of topics are unique in a document. :)
+  let $outer :=
+    if (empty($ids)) then util:or($root[self::dita]/*[1], $root)
+    else head(($named[. is $root or parent::dita], $named[title and not(self::section | self::fig | self::table)], $named))
+  return if ($ids[2]) then head($outer/descendant::*[@id = $ids[2]]) else $outer
+};
