@@ -1,8 +1,8 @@
 //! Backups, which are copies of a database's pages, and databases as portable files.
 
 use pages::codec::utf8;
-use pages::{ArchiveReader, ArchiveWriter, Link};
-use xdm::{Result, bail, error};
+use pages::{ARCHIVE, ArchiveReader, ArchiveWriter, Link};
+use xdm::{Result, bail};
 
 use crate::record::{CachedRecord, Record};
 use crate::store::Space;
@@ -165,16 +165,11 @@ impl Writer {
         Ok(ArchiveImport { stream: self.open_stream()?, reader: ArchiveReader::default() })
     }
 
-    /// Makes the pages at `link` the database `name`. No id that the replaced database gave out is given out again.
+    /// Makes the pages at `link` the database `name`. No id that a database of this name gave out is given out again.
     fn install(&self, store: &Store, name: &str, link: Link) -> Result<()> {
         let mut record: Record = self.transaction().pages().get::<CachedRecord>(link)?.record.clone();
         record.options.forget(COMMENT);
-        match store.find_database(name) {
-            Ok(replaced) => record.table.next_id = record.table.next_id.max(replaced.map_or(0, |it| it.info().next_id)),
-            // Damage is a reason to restore.
-            Err(error) if error.code() == "store:corrupt" => {}
-            Err(error) => return Err(error),
-        }
+        record.table.next_id = record.table.next_id.max(store.next_id_of(name)?);
         self.transaction().free(link);
         self.replace_tree(Space::Database, name, Some(record.write(self.transaction())?))
     }
@@ -221,12 +216,8 @@ impl ArchiveImport {
     }
 }
 
-/// Checksums find accidents, but the file may have been written by anything, and the other code trusts its pages.
+/// The other code trusts its pages.
 fn check(store: &Store, link: Link) -> Result<()> {
-    Database::open(&store.pages, "", link).and_then(|database| database.verify_content()).map_err(|error| {
-        match error.code() == "store:corrupt" {
-            true => error!("input:archive", "The database file is malformed. {}", error.message()),
-            false => error,
-        }
-    })
+    let checked = Database::open(&store.pages, "", link).and_then(|database| database.verify_content());
+    checked.map_err(|error| ARCHIVE.blame(error))
 }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use index::Indexer;
 use pages::Batch;
 use tree::stored::StoredRows;
-use tree::{Edits, Node, Table};
+use tree::{Edits, Node, Pre, Table};
 use xdm::hash::{HashMap, HashSet};
 use xdm::{Error, Result, bail, error};
 
@@ -16,6 +16,10 @@ pub(crate) fn taken(path: &str) -> Error {
     error!("db:conflict", "The path '{path}' is taken. Use db:put to replace its resource.")
 }
 
+fn position(rows: &StoredRows, document: u64) -> Result<Pre> {
+    rows.position(document)?.ok_or_else(|| pages::corrupt("a path names no document"))
+}
+
 /// The next version of a database while it is being made.
 pub(crate) struct Draft<'a> {
     writer: &'a Writer,
@@ -23,11 +27,14 @@ pub(crate) struct Draft<'a> {
     paths: Batch,
     /// Documents to remove, or to give a new path.
     documents: Vec<(u64, Option<String>)>,
+    /// By the id of a new document, that of the document in whose place it is to stand.
+    successors: HashMap<u64, u64>,
 }
 
 impl<'a> Draft<'a> {
     pub fn new(writer: &'a Writer, database: &Database) -> Draft<'a> {
-        Draft { writer, record: database.record().clone(), paths: Batch::default(), documents: Vec::new() }
+        let (paths, documents, successors) = Default::default();
+        Draft { writer, record: database.record().clone(), paths, documents, successors }
     }
 
     fn count(&mut self, resource: &Resource, sign: i64) {
@@ -53,6 +60,18 @@ impl<'a> Draft<'a> {
         self.discard(resource)
     }
 
+    /// Removes `old`. Of the documents that `new` replaces, it gets the place of the first.
+    pub fn replace(&mut self, old: &Resource, new: &mut Resource) -> Result<()> {
+        if let (Content::Document(old_id), Content::Document(new_id)) = (old.content, new.content) {
+            let first = self.successors.remove(&old_id).unwrap_or(old_id);
+            if old.place < new.place {
+                new.place = old.place;
+                self.successors.insert(new_id, first);
+            }
+        }
+        self.remove(old)
+    }
+
     /// Removes the content of a resource that is not listed.
     pub fn discard(&mut self, resource: &Resource) -> Result<()> {
         if let Content::Document(id) = resource.content {
@@ -75,13 +94,28 @@ impl<'a> Draft<'a> {
         Ok(())
     }
 
+    /// Moves each successor before the document that it replaces. Indexes hold ids, so they stay as they are.
+    fn place_successors(&mut self) -> Result<()> {
+        let rows = self.rows();
+        let (table, mut moves) = (Table::paged(rows.clone()), Vec::new());
+        let rows_of = |id| position(&rows, id).and_then(|pre| Ok(pre..table.document(pre).end()?));
+        for (new, old) in &self.successors {
+            moves.push((rows_of(*new)?, rows_of(*old)?));
+        }
+        self.record.table = rows.move_documents(self.writer.transaction(), moves)?;
+        Ok(())
+    }
+
     pub fn save(mut self, database: &Database) -> Result<()> {
+        if !self.successors.is_empty() {
+            self.place_successors()?;
+        }
         if !self.documents.is_empty() {
             let rows = self.rows();
             let table = Table::paged(rows.clone());
             let mut edits = Edits::new(table.clone());
             for (id, path) in &self.documents {
-                let pre = rows.position(*id)?.ok_or_else(|| pages::corrupt("a path names no document"))?;
+                let pre = position(&rows, *id)?;
                 match path {
                     Some(path) => edits.set_path(&table.document(pre), path),
                     None => edits.remove_document(&table.document(pre))?,

@@ -46,8 +46,8 @@ struct Open {
 /// Any number of resources for one database. It is the [`Sink`] of the open document.
 ///
 /// Only [`Import::finish`] reads pages, so no other method says "not yet". Until it has finished, the database is as
-/// it was and its writer can write nothing else. Dropping it takes back all that it wrote. New documents come last in
-/// document order, also those that replace others.
+/// it was and its writer can write nothing else. Dropping it takes back all that it wrote. A new document comes last in
+/// document order, unless it takes the place of another.
 pub struct Import {
     stream: Stream,
     database: Rc<Database>,
@@ -88,7 +88,8 @@ impl Import {
     }
 
     fn begin(&mut self, path: String, content: Content, collision: Collision) -> Result<()> {
-        let resource = Resource { path, content, stored: self.stream.writer()?.now(), doctype: Doctype::default() };
+        let (stored, place) = (self.stream.writer()?.now(), if let Content::Document(id) = content { id } else { 0 });
+        let resource = Resource { path, content, stored, doctype: Doctype::default(), place };
         self.open = Some(Open { resource, collision, bytes: BlobWriter::default(), prolog_nodes: 0 });
         Ok(())
     }
@@ -156,16 +157,22 @@ impl Import {
                     draft.discard(resource)?;
                     continue;
                 };
-                let others = match by_path.remove(&*resource.path) {
+                let path = &*resource.path;
+                let others = match by_path.remove(path) {
                     Some(others) => others,
-                    None => resource::at(old_paths, self.database.pages(), &resource.path)?,
+                    None => resource::at(old_paths, self.database.pages(), path)?,
                 };
-                let mut staying = vec![resource.clone()];
+                let (mut resource, mut staying) = (resource.clone(), Vec::new());
                 for other in others {
-                    if collision.displaces(resource, &other)? { draft.remove(&other)? } else { staying.push(other) }
+                    if collision.displaces(&resource, &other)? {
+                        draft.replace(&other, &mut resource)?
+                    } else {
+                        staying.push(other)
+                    }
                 }
-                draft.add(resource);
-                by_path.insert(&resource.path, staying);
+                draft.add(&resource);
+                staying.push(resource);
+                by_path.insert(path, staying);
             }
             draft.save(&self.database)
         })

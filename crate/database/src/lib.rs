@@ -2,8 +2,8 @@
 //!
 //! A [`Store`] reads one state. A [`Writer`] makes the next one, reads its own writes through [`Writer::store`], and
 //! ends in a commit. Each method of a writer happens wholly or not at all, so after "not yet" it is simply called
-//! again. Content that can be read only once goes through a stream ([`Import`], [`FileImport`], [`ArchiveImport`]),
-//! which reads pages only in its `finish`.
+//! again. Content that can be read only once goes through a stream ([`Import`], [`FileImport`], [`ArchiveImport`],
+//! [`PackImport`]), which goes on where it stopped.
 
 mod backups;
 mod database;
@@ -11,6 +11,7 @@ mod documents;
 mod files;
 mod import;
 mod options;
+mod pack;
 pub mod path;
 mod record;
 mod resource;
@@ -23,6 +24,7 @@ pub use database::{Database, Info};
 pub use files::{File, FileImport, Mount};
 pub use import::{Collision, Import};
 pub use options::Options;
+pub use pack::{Installed, Outcome, Overwrite, PackImport, PackWriter};
 pub use resource::{Content, Resource};
 pub use store::Store;
 pub use verify::Verified;

@@ -92,6 +92,18 @@ impl Options {
         self.values.retain(|(known, _)| known != name);
     }
 
+    /// What was read from the file that an option names.
+    pub(crate) fn file_content(&self, name: &str) -> &str {
+        if name == "stopwords" { &self.stop_words.1 } else { "" }
+    }
+
+    pub(crate) fn copy_from(&mut self, other: &Options, name: &str) {
+        self.put(name, other.get(name).unwrap_or_default().to_owned());
+        if name == "stopwords" {
+            self.stop_words.clone_from(&other.stop_words);
+        }
+    }
+
     fn put(&mut self, name: &str, value: String) {
         match self.values.iter_mut().find(|(known, _)| known == name) {
             Some((_, old)) => *old = value,

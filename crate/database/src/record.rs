@@ -12,7 +12,7 @@ use xdm::Result;
 use crate::{Options, Timestamp};
 
 /// How many of the slots for links are in use. The page says which have a link, so more can be added.
-const SLOTS: usize = 8;
+const SLOTS: usize = 9;
 
 #[derive(Clone, Default)]
 pub(crate) struct Record {
@@ -24,6 +24,8 @@ pub(crate) struct Record {
     pub table: TableState,
     pub indexes: IndexState,
     pub resources: Map,
+    /// What packs have put in the database.
+    pub origins: Map,
     pub options: Options,
 }
 
@@ -39,6 +41,7 @@ impl Record {
             attribute,
             token,
             self.indexes.full_text.0,
+            self.origins.0,
         ];
         let mut body = Vec::new();
         body.varint(slots.iter().rev().fold(0, |mask, slot| mask << 1 | u64::from(slot.is_some())));
@@ -68,7 +71,7 @@ impl Decode for CachedRecord {
         if mask >> SLOTS != 0 || mask.count_ones() as usize != links.len() {
             return Err(corrupt("the record of a database is malformed"));
         }
-        let [root, locator, resources, summary, text, attribute, token, full_text] =
+        let [root, locator, resources, summary, text, attribute, token, full_text, origins] =
             std::array::from_fn::<_, SLOTS, _>(|slot| Map(if mask >> slot & 1 == 1 { links.next() } else { None }));
         let record = Record {
             created: reader.varint()?,
@@ -79,6 +82,7 @@ impl Decode for CachedRecord {
             table: TableState::decode(&mut reader, root.0, locator)?,
             indexes: IndexState::decode(&mut reader, [text, attribute, token], summary, full_text)?,
             resources,
+            origins,
             options: Options::decode(&mut reader)?,
         };
         Ok(CachedRecord { settings: record.options.index_settings()?, record, summary: OnceCell::new() })

@@ -1,7 +1,6 @@
 //! The path index of a database.
 //!
-//! A key is a path, a zero byte, and for a document the id of its document node. Documents are only ever appended, so
-//! the order of these ids is document order.
+//! A key is a path, a zero byte, and for a document the id of its document node.
 
 use pages::codec::{Put, Reader, utf8};
 use pages::{Batch, Blob, Entry, Map, Pages, Transaction, corrupt};
@@ -11,7 +10,7 @@ use xdm::Result;
 use crate::Timestamp;
 
 /// A longer DOCTYPE gets pages of its own.
-const MAX_INLINE_DOCTYPE: usize = 512;
+pub(crate) const MAX_INLINE_DOCTYPE: usize = 512;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Content {
@@ -50,6 +49,8 @@ pub struct Resource {
     /// When it was stored. Edits of a document's nodes do not change it.
     pub stored: Timestamp,
     pub(crate) doctype: Doctype,
+    /// Documents are in the order of this number: the id of the first that stood in this one's place, or less.
+    pub(crate) place: u64,
 }
 
 impl Resource {
@@ -65,6 +66,13 @@ impl Resource {
         }
     }
 
+    pub(crate) fn blob_mut(&mut self) -> &mut Blob {
+        match &mut self.content {
+            Content::Document(_) => &mut self.doctype.long,
+            Content::Binary(blob) => blob,
+        }
+    }
+
     pub(crate) fn key(&self) -> Vec<u8> {
         let mut key = [self.path.as_bytes(), &[0]].concat();
         if let Content::Document(id) = self.content {
@@ -76,6 +84,7 @@ impl Resource {
     pub(crate) fn put(&self, batch: &mut Batch) {
         let mut value = Vec::new();
         value.varint(self.stored);
+        value.varint(self.place);
         value.varint(self.blob().len);
         value.varint(self.doctype.position.into());
         value.sized(self.doctype.inline.as_bytes());
@@ -85,13 +94,13 @@ impl Resource {
     fn decode(entry: Entry<'_>) -> Result<Resource> {
         let end = entry.key.iter().position(|byte| *byte == 0).ok_or_else(|| corrupt("a path is malformed"))?;
         let (mut id, mut value) = (Reader::new(&entry.key[end + 1..]), Reader::new(entry.value));
-        let (stored, blob) = (value.varint()?, Blob { link: entry.link, len: value.varint()? });
+        let (stored, place, blob) = (value.varint()?, value.varint()?, Blob { link: entry.link, len: value.varint()? });
         let doctype = Doctype { position: value.u32()?, inline: value.str()?.to_owned(), long: blob };
         let (content, doctype) = match id.is_empty() {
             true => (Content::Binary(blob), Doctype::default()),
             false => (Content::Document(id.ordered()?), doctype),
         };
-        Ok(Resource { path: utf8(&entry.key[..end])?.to_owned(), content, stored, doctype })
+        Ok(Resource { path: utf8(&entry.key[..end])?.to_owned(), content, stored, doctype, place })
     }
 }
 
@@ -101,7 +110,7 @@ fn with_prefix(map: Map, pages: &Pages, prefix: &str, found: &mut Vec<Resource>)
 
 /// Documents in document order, and then binaries by path.
 fn in_listing_order(mut resources: Vec<Resource>) -> Vec<Resource> {
-    let rank = |resource: &Resource| if let Content::Document(id) = resource.content { id } else { NodeId::MAX };
+    let rank = |resource: &Resource| if resource.is_document() { resource.place } else { u64::MAX };
     resources.sort_unstable_by(|a, b| rank(a).cmp(&rank(b)).then_with(|| a.path.cmp(&b.path)));
     resources
 }

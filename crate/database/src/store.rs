@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use pages::codec::utf8;
+use pages::codec::{Reader, utf8};
 use pages::{Blob, Found, Link, Map, PageId, Pages, Snapshot, corrupt};
 use xdm::hash::HashMap;
 use xdm::{Result, error};
@@ -16,6 +16,7 @@ pub(crate) enum Space {
     Backup = b'b' as isize,
     Database = b'd' as isize,
     File = b'f' as isize,
+    NextId = b'i' as isize,
     Setting = b's' as isize,
 }
 
@@ -73,6 +74,17 @@ impl Store {
         Ok(self.link(Space::Database, name)?.map(Link::id))
     }
 
+    /// The least id that no database of this name has given out.
+    pub(crate) fn next_id_of(&self, name: &str) -> Result<u64> {
+        let kept = self.entry(Space::NextId, name)?.map_or(Ok(0), |found| Reader::new(found.entry().value).varint())?;
+        match self.find_database(name) {
+            Ok(database) => Ok(database.map_or(0, |database| database.info().next_id).max(kept)),
+            // Damage is a reason to drop or restore.
+            Err(error) if error.code() == "store:corrupt" => Ok(kept),
+            Err(error) => Err(error),
+        }
+    }
+
     /// What the engine keeps for itself under `name`, such as the users.
     pub fn setting(&self, name: &str) -> Result<Option<Vec<u8>>> {
         self.setting_blob(name)?.map(|blob| blob.read(&self.pages)).transpose()
@@ -84,7 +96,7 @@ impl Store {
 
     pub(crate) fn setting_blob(&self, name: &str) -> Result<Option<Blob>> {
         let Some(found) = self.entry(Space::Setting, name)? else { return Ok(None) };
-        Ok(Some(Blob { link: found.entry().link, len: pages::codec::Reader::new(found.entry().value).varint()? }))
+        Ok(Some(Blob { link: found.entry().link, len: Reader::new(found.entry().value).varint()? }))
     }
 
     pub(crate) fn entry(&self, space: Space, name: &str) -> Result<Option<Found>> {

@@ -52,11 +52,18 @@ impl Database {
     }
 
     pub(crate) fn verify_content(&self) -> Result<()> {
+        self.verify_resources()?;
+        self.record().origins.verify(self.pages())?;
+        self.indexes().verify()
+    }
+
+    pub(crate) fn verify_resources(&self) -> Result<()> {
         self.rows().verify()?;
         self.record().resources.verify(self.pages())?;
         let (resources, documents) = (self.resources("")?, self.documents("")?);
         let mut paths_agree = self.documents_of(&resources)? == documents;
         for (resource, document) in resources.iter().zip(&documents) {
+            paths_agree &= resource.place < self.info().next_id;
             paths_agree &= document.path()?.is_some_and(|path| *path == resource.path);
         }
         let sizes = resources
@@ -66,6 +73,6 @@ impl Database {
         if !paths_agree || counts != (record.documents, record.binaries, record.binary_bytes) {
             return Err(corrupt(format_args!("the paths of '{}' disagree with its resources", self.name())));
         }
-        self.indexes().verify()
+        Ok(())
     }
 }

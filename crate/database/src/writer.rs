@@ -135,6 +135,7 @@ impl Writer {
     pub fn rename_database(&self, from: &str, to: &str) -> Result<()> {
         self.step(|store| {
             self.replace_tree(Space::Database, to, Some(source(store, from, to)?))?;
+            self.keep_next_id(from)?;
             self.set_link(Space::Database, from, None)
         })
     }
@@ -193,9 +194,23 @@ impl Writer {
 
     /// Sets an entry of the catalog, and frees all that it linked to before.
     pub(crate) fn replace_tree(&self, space: Space, name: &str, link: Option<Link>) -> Result<()> {
+        if matches!(space, Space::Database) {
+            self.keep_next_id(name)?;
+        }
         let old = self.0.catalog.get().get(self.transaction().pages(), &space.key(name))?;
         old.and_then(|old| old.entry().link).map_or(Ok(()), |old| self.transaction().free_tree(old))?;
         self.set_link(space, name, link)
+    }
+
+    /// Notes how far the ids of a database got before it leaves its name, for a backup of it may come back.
+    fn keep_next_id(&self, name: &str) -> Result<()> {
+        let (key, mut batch, mut value) = (Space::NextId.key(name), Batch::default(), Vec::new());
+        let next_id = self.store().next_id_of(name)?;
+        if next_id > 0 {
+            value.varint(next_id);
+            batch.put(Entry::new(&key, &value));
+        }
+        self.change_catalog(&batch)
     }
 
     pub(crate) fn set_link(&self, space: Space, name: &str, link: Option<Link>) -> Result<()> {
@@ -240,10 +255,12 @@ impl Stream {
     /// If `step` fails, the stream is as it was before.
     pub fn finish<T>(&self, step: impl FnOnce(&Writer, &Store) -> Result<T>) -> Result<T> {
         let writer = self.writer()?;
-        let savepoint = writer.savepoint();
-        let result = step(writer, &writer.store()).inspect_err(|_| writer.restore(&savepoint))?;
-        writer.0.stream.take();
-        Ok(result)
+        // The step may write as it likes, also through a stream of its own.
+        let (savepoint, start) = (writer.savepoint(), writer.0.stream.take());
+        step(writer, &writer.store()).inspect_err(|_| {
+            writer.restore(&savepoint);
+            writer.0.stream.replace(start);
+        })
     }
 }
 

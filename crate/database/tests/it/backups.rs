@@ -21,7 +21,7 @@ fn copies_are_independent_and_replace_their_target() {
     fixture.write(|writer| writer.rename_database("e", "d")).unwrap();
     assert!(fixture.listing() == before);
     assert!(fixture.write(|writer| writer.drop_database("d")).unwrap());
-    assert_eq!(fixture.backend.stored_bytes(), 0);
+    assert_eq!(fixture.backend.page_ids().len(), 1, "only the catalog is left, with the counters of ids");
 }
 
 #[test]
@@ -44,6 +44,24 @@ fn a_restore_keeps_ids_and_the_higher_counter() {
     assert_eq!(listing(&fixture.store().database("e").unwrap())[0], "shop=<new/>");
     assert_eq!(code(fixture.write(|writer| writer.drop_backups("d"))), "db:no-backup");
     assert_eq!(fixture.write(|writer| writer.drop_backups("e")).unwrap(), 2);
+}
+
+#[test]
+fn the_counter_of_ids_outlives_its_database() {
+    let ends: [&dyn Fn(&Writer) -> xdm::Result<()>; 4] = [
+        &|writer| writer.drop_database("d").map(drop),
+        &|writer| writer.create("d", &Default::default()),
+        &|writer| writer.rename_database("d", "e"),
+        &|writer| writer.create("e", &Default::default()).and_then(|()| writer.copy_database("e", "d")),
+    ];
+    for end in ends {
+        let fixture = Fixture::with(&[], &[("a", "<a/>")]);
+        fixture.write(|writer| writer.create_backup("d")).unwrap();
+        fixture.write(|writer| put_all(writer, &[("b", "<b/>")], Collision::Refuse)).unwrap();
+        fixture.write(end).unwrap();
+        fixture.write(|writer| writer.restore_backup("d")).unwrap();
+        assert_eq!((fixture.listing(), fixture.database().info().next_id), (vec!["a=<a/>".into()], 4));
+    }
 }
 
 #[test]

@@ -4,6 +4,7 @@ mod damage;
 mod edits;
 mod files;
 mod indexes;
+mod packs;
 mod resources;
 mod space;
 

@@ -145,7 +145,7 @@ fn a_write_reads_its_own_writes_and_an_abandoned_import_leaves_nothing() {
     drop(abandoned);
     writer.delete("d", &["top.xml"]).unwrap();
     writer.put_node("d", "copy.xml", &earlier.document("top.xml").unwrap().unwrap(), Collision::Refuse).unwrap();
-    assert_eq!(listing(&earlier)[3], "top.xml=<first/>");
+    assert_eq!(listing(&earlier).into_iter().find(|line| line.starts_with("top")).unwrap(), "top.xml=<first/>");
     fixture.commit(writer).unwrap();
     fixture.verify();
     assert_eq!(fixture.listing()[3..], ["copy.xml=<first/>"]);
@@ -165,5 +165,35 @@ fn one_of_thousands_of_documents_is_read_from_a_few_pages() {
         };
         fixture.backend.run(&pager, read).unwrap();
         assert!(fixture.backend.bytes_read() - before < 120_000, "{}", fixture.backend.bytes_read() - before);
+    }
+}
+
+#[test]
+fn replaced_documents_keep_their_places() {
+    let texts = |count, len| format!("<d>{}</d>", format!("<p>{}</p>", "x".repeat(len)).repeat(count));
+    let contents = [texts(1, 1), texts(9, 1000), texts(20, 3000), texts(2, 9000)];
+    // More than an edit drafts in memory.
+    let huge = texts(170, 7000);
+    for seed in 0..4 {
+        let (mut rng, fixture) = (fastrand::Rng::with_seed(seed), Fixture::with(&[], &[]));
+        let mut model: Vec<(String, &str)> = Vec::new();
+        for round in 0..10 {
+            let collision = if rng.u8(..5) == 0 { Collision::KeepBoth } else { Collision::Replace };
+            let mut batch =
+                Vec::from_iter((0..rng.usize(1..5)).map(|_| (rng.u8(..6).to_string(), &*contents[rng.usize(..4)])));
+            if (seed, round) == (0, 9) {
+                batch.push((model[0].0.clone(), &huge));
+            }
+            for (path, content) in &batch {
+                let place =
+                    model.iter().position(|(other, _)| other == path).filter(|_| collision == Collision::Replace);
+                model.retain(|(other, _)| place.is_none() || other != path);
+                model.insert(place.unwrap_or(model.len()), (path.clone(), content));
+            }
+            let batch = Vec::from_iter(batch.iter().map(|(path, content)| (&**path, *content)));
+            fixture.write(|writer| put_all(writer, &batch, collision)).unwrap();
+            let expected = model.iter().map(|(path, content)| format!("{path}={content}"));
+            assert!(fixture.listing().into_iter().eq(expected), "seed {seed}, round {round}");
+        }
     }
 }

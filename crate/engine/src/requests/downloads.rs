@@ -1,4 +1,4 @@
-//! Files for the caller: a database as a ZIP of its resources, and a backup as its pages.
+//! Files for the caller: a database as a ZIP of its resources or as a pack, and a backup as its pages.
 
 use formats::SerializationParams;
 use formats::archive::ZipWriter;
@@ -51,6 +51,15 @@ pub fn backup(env: &Env, request: &Value) -> Result<Value> {
         None => store.export_backup(request.string_field("name")?)?,
     };
     while let Some(chunk) = archive.next_chunk(store.pages(), CHUNK_BYTES)? {
+        chunks.push(chunk)?;
+    }
+    Ok(Value::List(chunks.held))
+}
+
+pub fn pack(env: &Env, request: &Value) -> Result<Value> {
+    let mut pack = env.store().pack_database(request.string_field("database")?)?;
+    let mut chunks = Chunks { env, held: Vec::new(), bytes: 0 };
+    while let Some(chunk) = pack.next_chunk(CHUNK_BYTES)? {
         chunks.push(chunk)?;
     }
     Ok(Value::List(chunks.held))

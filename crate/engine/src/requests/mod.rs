@@ -19,6 +19,7 @@ mod entries;
 mod files;
 mod jobs;
 mod options;
+mod packs;
 mod query;
 mod socket;
 mod upload;
@@ -48,6 +49,7 @@ pub(crate) fn serve(session: &Session, request: &Value) -> Result<Value> {
         "socket" => socket::serve(session, &env, request),
         "backups" => backups::serve(&env, request),
         "archive" => downloads::backup(&env, request),
+        "pack" => downloads::pack(&env, request),
         "export" => downloads::export(&env, request),
         "databases" => env.database_names().map(Value::from_iter),
         "get" if in_files => files::get(&env, request),

@@ -5,10 +5,11 @@
 
 use std::rc::Rc;
 
-use database::{ArchiveImport, FileImport};
+use database::{ArchiveImport, FileImport, PackImport};
 use xdm::{Result, bail};
 
 use super::entries::Entries;
+use super::packs;
 use crate::updates::destination::stage_if_full;
 use crate::{Env, Session, Value};
 
@@ -23,6 +24,8 @@ enum Target {
     Files(Option<Box<FileImport>>),
     /// A backup file, with the option `archive`: `{ restore, database }`.
     Archive(Box<ArchiveImport>, Value),
+    /// With the option `pack`.
+    Pack(Box<PackImport>),
     Database(Box<Entries>),
 }
 
@@ -47,9 +50,10 @@ impl Upload {
     fn start(env: Rc<Env>, start: &Value) -> Result<Upload> {
         let target = match start.optional_string_field("database")? {
             Some(database) => Target::Database(Box::new(Entries::start(&env, database, start)?)),
-            None => match start.field("options").field("archive") {
-                Value::Null => Target::Files(None),
-                how => Target::Archive(Box::new(env.writer()?.import_archive()?), how.clone()),
+            None => match ["archive", "pack"].map(|option| start.field("options").field(option)) {
+                [Value::Null, Value::Null] => Target::Files(None),
+                [Value::Null, how] => Target::Pack(Box::new(packs::start(&env, how)?)),
+                [how, _] => Target::Archive(Box::new(env.writer()?.import_archive()?), how.clone()),
             },
         };
         Ok(Upload { env, target, done: 0 })
@@ -57,13 +61,20 @@ impl Upload {
 
     fn take(&mut self, request: &Value) -> Result<Value> {
         let env = &*self.env;
-        if let Target::Database(entries) = &mut self.target {
-            entries.run(env)?;
+        match &mut self.target {
+            Target::Database(entries) => entries.run(env)?,
+            Target::Pack(pack) => packs::run(env, pack)?,
+            _ => {}
         }
         while let Some(piece) = request.field("pieces").members().get(self.done) {
             match &mut self.target {
                 Target::Archive(archive, _) => {
                     archive.write(piece.as_bytes().map_or(&[], |bytes| bytes)).map(|()| self.done += 1)?
+                }
+                Target::Pack(pack) => {
+                    self.done += 1;
+                    pack.push(piece.as_bytes().map_or(&[], |bytes| bytes));
+                    packs::run(env, pack)?;
                 }
                 Target::Files(file) => take_for_file(env, file, piece).map(|()| self.done += 1)?,
                 Target::Database(entries) => {
@@ -84,6 +95,7 @@ impl Upload {
                 archive.finish_as_database(how.optional_string_field("database")?.map(|name| name.as_str()))?.into()
             }
             Target::Archive(archive, _) => archive.finish_as_backup()?.name().into(),
+            Target::Pack(pack) => packs::report(pack.finish()?),
             Target::Database(entries) => entries.finish()?,
         };
         env.finish();

@@ -5,6 +5,7 @@ mod full_text;
 mod http;
 mod indexes;
 mod optimizer;
+mod packs;
 mod random_queries;
 mod reference;
 mod requests;

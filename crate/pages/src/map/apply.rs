@@ -29,6 +29,10 @@ impl Batch {
         self.removes.push(true);
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.removes.is_empty()
+    }
+
     pub fn heap_bytes(&self) -> usize {
         self.entries.heap_bytes()
     }

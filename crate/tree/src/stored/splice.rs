@@ -16,6 +16,9 @@ use crate::{Edits, PagedRows, Pre};
 /// A leaf with less than this takes in the next one.
 pub(super) const LEAST_SIZE: usize = FILL_SIZE / 4;
 
+/// Rows beyond this size are not encoded in memory to learn how to divide them evenly. They just fill their leaves.
+const MAX_DRAFT_SIZE: usize = if cfg!(test) { 4 * FILL_SIZE } else { 1 << 20 };
+
 /// Rows of the old table, and the rows of the new one that stand for them.
 ///
 /// Outside these, every row keeps its value, its name and the names of its ancestors.
@@ -24,6 +27,9 @@ pub struct Replaced {
     pub old: Range<Pre>,
     pub new: Range<Pre>,
 }
+
+/// The rows that move, and those before which they go.
+type Move = (Range<Pre>, Range<Pre>);
 
 /// Part of the content of neighbouring leaves that are being rewritten.
 pub(super) enum Piece<'a> {
@@ -44,11 +50,32 @@ impl StoredRows {
         if u64::from(self.state.row_count) + added > MAX_ROWS.into() {
             return Err(too_many_rows());
         }
-        let (mut rewrite, mut splices) = (Rewrite::new(transaction, self), &plan.splices[..]);
-        while !splices.is_empty() {
-            splices = rewrite.region(splices)?;
+        Ok((self.splice(transaction, &plan.splices, &[])?, replaced(&plan)))
+    }
+
+    /// Moves the first document of each pair before the second, which comes earlier and is about to be removed. All
+    /// rows keep their ids. It reads and fails as [`StoredRows::apply`] does.
+    pub fn move_documents(&self, transaction: &Transaction, mut moves: Vec<Move>) -> Result<TableState> {
+        moves.sort_unstable_by_key(|(_, old)| old.start);
+        // If the old documents lie together, with the new ones right after them, removing them is enough.
+        let mut all = moves.iter().map(|(_, old)| old).chain(moves.iter().map(|(new, _)| new)).peekable();
+        if std::iter::from_fn(|| Some(all.next()?.end == all.peek()?.start)).all(|touches| touches) {
+            return Ok(self.state);
         }
-        Ok((rewrite.finish()?, replaced(&plan)))
+        let mut splices = Vec::new();
+        for (new, old) in &moves {
+            splices.extend([old.start..old.start, new.clone()].map(|old| Splice { old, rows: Vec::new() }));
+        }
+        splices.sort_by_key(|splice| splice.old.start);
+        self.splice(transaction, &splices, &moves)
+    }
+
+    fn splice(&self, transaction: &Transaction, mut splices: &[Splice], mut moves: &[Move]) -> Result<TableState> {
+        let (mut rewrite, frees_values) = (Rewrite::new(transaction, self), moves.is_empty());
+        while !splices.is_empty() {
+            splices = rewrite.region(splices, &mut moves, frees_values)?;
+        }
+        rewrite.finish()
     }
 
     fn each_row(&self, pieces: &[Piece<'_>], visit: &mut dyn FnMut(&LeafRow<'_>) -> Result<()>) -> Result<()> {
@@ -78,7 +105,9 @@ impl StoredRows {
     /// Encodes `pieces` as if they were one leaf, to learn their size.
     pub(super) fn draft(&self, pieces: &[Piece<'_>], draft: &mut LeafWriter) -> Result<()> {
         self.each_row(pieces, &mut |row| {
-            draft.push(row);
+            if draft.size() <= MAX_DRAFT_SIZE {
+                draft.push(row);
+            }
             Ok(())
         })
     }
@@ -86,13 +115,19 @@ impl StoredRows {
 
 impl Rewrite<'_> {
     /// Rewrites the leaf of the first splice, and the leaves after it that a splice runs into or that are needed to
-    /// fill it. Gives the splices beyond them.
-    fn region<'s>(&mut self, mut splices: &'s [Splice]) -> Result<&'s [Splice]> {
+    /// fill it. Gives the splices beyond them. A splice that removes nothing takes in the next of `moves`.
+    fn region<'s>(
+        &mut self,
+        mut splices: &'s [Splice],
+        moves: &mut &[Move],
+        frees_values: bool,
+    ) -> Result<&'s [Splice]> {
         let row_count = self.old.state.row_count;
         let first = self.old.find_leaf(splices[0].old.start.min(row_count - 1))?;
         let (mut done, mut end) = (first.start, first.end());
-        let mut old_leaves = vec![self.retire(&first, splices)?];
-        let (mut pieces, mut draft, mut deleting) = (Vec::new(), LeafWriter::default(), splices);
+        let mut deleting = if frees_values { splices } else { &[] };
+        let mut old_leaves = vec![self.retire(&first, deleting)?];
+        let (mut pieces, mut draft) = (Vec::new(), LeafWriter::default());
         loop {
             let drafted = pieces.len();
             while let Some((splice, rest)) =
@@ -100,6 +135,9 @@ impl Rewrite<'_> {
             {
                 pieces.push(Piece::Kept(done..splice.old.start));
                 pieces.push(Piece::New(self.new_rows(splice)?));
+                if splice.old.is_empty() {
+                    pieces.extend(moves.split_off_first().map(|(rows, _)| Piece::Kept(rows.clone())));
+                }
                 (done, splices) = (splice.old.end, rest);
             }
             pieces.push(Piece::Kept(done..end));
@@ -156,7 +194,8 @@ impl Rewrite<'_> {
         if draft.size() > MAX_LEAF_SIZE || draft.rows() > MAX_LEAF_ROWS {
             let parts = draft.size().div_ceil(FILL_SIZE).max(draft.rows().div_ceil(MAX_LEAF_ROWS) as usize);
             // Each part repeats some names, so it needs a little more than its share.
-            let (size, mut writer) = (draft.size() / parts + 1024, LeafWriter::default());
+            let size = if draft.size() > MAX_DRAFT_SIZE { FILL_SIZE } else { draft.size() / parts + 1024 };
+            let mut writer = LeafWriter::default();
             self.old.each_row(pieces, &mut |row| {
                 if writer.is_full(row, size) {
                     leaves.push(writer.seal(self.transaction)?);

@@ -1,0 +1,83 @@
+//! The hash of a resource's content. It is stored, and depends neither on node ids nor on how pages divide the nodes.
+
+use xdm::{IdRole, QName, Result, Sink, Symbol};
+use xxhash_rust::xxh64::xxh64;
+
+use crate::{Content, Database, Resource};
+
+const CHUNK_BYTES: u64 = 1 << 20;
+
+/// Each piece of content is hashed with its kind and all that came before as the seed.
+#[derive(Default)]
+pub(super) struct Digest(pub u64);
+
+impl Digest {
+    pub fn add(&mut self, kind: u8, bytes: &[u8]) -> Result<()> {
+        self.0 = xxh64(bytes, self.0 ^ u64::from(kind));
+        Ok(())
+    }
+
+    fn name(&mut self, kind: u8, name: QName) -> Result<()> {
+        [name.uri(), name.prefix(), name.local()].iter().try_for_each(|part| self.add(kind, part.as_bytes()))
+    }
+}
+
+/// Of the resources that share a path. `None` if there are none.
+pub(super) fn of(database: &Database, resources: &[Resource]) -> Result<Option<u64>> {
+    let mut digest = Digest::default();
+    for resource in resources {
+        let Content::Binary(blob) = resource.content else {
+            database.write_document(resource, &mut digest)?;
+            continue;
+        };
+        for chunk in 0..=blob.len / CHUNK_BYTES {
+            digest.add(b'b', &blob.read_range(database.pages(), chunk * CHUNK_BYTES..(chunk + 1) * CHUNK_BYTES)?)?;
+        }
+    }
+    Ok((!resources.is_empty()).then_some(digest.0))
+}
+
+impl Sink for Digest {
+    fn start_document(&mut self) -> Result<()> {
+        self.add(b'd', &[])
+    }
+
+    fn end_document(&mut self) -> Result<()> {
+        Ok(())
+    }
+
+    fn doctype(&mut self, declaration: &str) -> Result<()> {
+        self.add(b'!', declaration.as_bytes())
+    }
+
+    fn start_element(&mut self, name: QName) -> Result<()> {
+        self.name(b'<', name)
+    }
+
+    fn namespace(&mut self, prefix: Symbol, uri: Symbol) -> Result<()> {
+        self.add(b'n', prefix.as_bytes())?;
+        self.add(b'n', uri.as_bytes())
+    }
+
+    fn attribute(&mut self, name: QName, value: &str, role: IdRole) -> Result<()> {
+        self.name(b'@', name)?;
+        self.add(role as u8, value.as_bytes())
+    }
+
+    fn end_element(&mut self) -> Result<()> {
+        self.add(b'>', &[])
+    }
+
+    fn text(&mut self, text: &str) -> Result<()> {
+        self.add(b't', text.as_bytes())
+    }
+
+    fn comment(&mut self, text: &str) -> Result<()> {
+        self.add(b'c', text.as_bytes())
+    }
+
+    fn processing_instruction(&mut self, target: QName, data: &str) -> Result<()> {
+        self.name(b'?', target)?;
+        self.add(b'?', data.as_bytes())
+    }
+}
