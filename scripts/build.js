@@ -2,6 +2,7 @@
 //   --quick    a lightly optimized wasm that is fast to rebuild, for development
 //   --names    keeps function names in the wasm, for profiling
 //   --scripts  leaves the wasm as it is
+// XYLARIUM_WASM_FROM may name a built checkout of the same sources. Its wasm is then taken, and no Rust is needed.
 
 import { createHash } from 'node:crypto';
 import { copyFileSync, cpSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
@@ -9,7 +10,8 @@ import path from 'node:path';
 import { parseArgs } from 'node:util';
 import { gzipSync } from 'node:zlib';
 import { bundling } from './bundling.js';
-import { root, run, runPackage } from './run.js';
+import { notices } from './notices.js';
+import { fail, root, run, runPackage } from './run.js';
 import { WASM_TARGET, needNodeModules, needWasmBindgen, needWasmToolchain } from './setup.js';
 
 const { values: options } = parseArgs({
@@ -18,6 +20,8 @@ const { values: options } = parseArgs({
 
 /** What rustc emits, named so that wasm-opt adds nothing that a browser might lack. */
 const FEATURES = ['simd', 'bulk-memory', 'nontrapping-float-to-int', 'sign-ext', 'reference-types', 'multivalue'];
+
+const NOTICES = 'dist/THIRD-PARTY-NOTICES.txt';
 
 function buildWasm() {
   const toolchain = needWasmToolchain();
@@ -49,6 +53,15 @@ function buildWasm() {
   writeFileSync(stampFile, stamp);
 }
 
+/** @param {string} checkout */
+function takeWasm(checkout) {
+  for (const built of ['build/wasm', 'dist/xylarium.wasm', NOTICES]) {
+    const from = path.resolve(checkout, built);
+    if (!existsSync(from)) fail(`XYLARIUM_WASM_FROM must name a built checkout, but there is no ${from}.`);
+    if (from !== path.resolve(built)) cpSync(from, built, { recursive: true });
+  }
+}
+
 async function buildScripts() {
   const { build } = await import('esbuild');
   const common = { ...bundling, outdir: 'dist', minify: !options.quick };
@@ -76,7 +89,12 @@ async function buildScripts() {
 process.chdir(root);
 needNodeModules();
 mkdirSync('dist', { recursive: true });
-if (!options.scripts) buildWasm();
+if (process.env.XYLARIUM_WASM_FROM) {
+  takeWasm(process.env.XYLARIUM_WASM_FROM);
+} else {
+  if (!options.scripts) buildWasm();
+  if (!options.quick) writeFileSync(NOTICES, notices());
+}
 await buildScripts();
 for (const file of options.quick ? [] : ['dist/xylarium.wasm', 'dist/index.js', 'dist/worker.js']) {
   const bytes = readFileSync(file);

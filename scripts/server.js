@@ -35,13 +35,18 @@ function locate(folders, pathname) {
 
 /**
  * @param {Record<string, string>} folders URL prefixes, each ending in a slash, and their folders. The first match wins.
- * @param {{ port?: number, home?: string, headers?: Record<string, string> }} [options] `/` redirects to `home`.
+ * @param {object} [options]
+ * @param {number} [options.port]
+ * @param {string} [options.home] Where `/` redirects to.
+ * @param {Record<string, string>} [options.headers] Sent with every file.
+ * @param {Record<string, import('node:http').RequestListener>} [options.routes] Handlers of single paths.
  * @returns {Promise<{ origin: string, close: () => void }>}
  */
-export async function serve(folders, { port = 0, home, headers = {} } = {}) {
+export async function serve(folders, { port = 0, home, headers = {}, routes = {} } = {}) {
   const server = createServer(async (request, response) => {
     try {
       const { pathname } = new URL(request.url ?? '/', 'http://127.0.0.1');
+      if (routes[pathname]) return routes[pathname](request, response);
       if (home && pathname === '/') return void response.writeHead(302, { location: home }).end();
       const file = locate(folders, pathname);
       const found = file === undefined ? undefined : await stat(file);

@@ -1,6 +1,6 @@
 // Installs what is missing. Each function does nothing when its tool is there, and needs no npm package itself.
 
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync, readdirSync } from 'node:fs';
 import path from 'node:path';
 import { fail, output, root, run, which } from './run.js';
 
@@ -89,6 +89,21 @@ export function needChromeDriver() {
   const find = () => process.env.CHROMEDRIVER ?? which('chromedriver');
   if (!find()) installDebianPackages('ChromeDriver', ['chromium-driver']);
   return find() ?? fail('ChromeDriver was not found. Set CHROMEDRIVER to its path.');
+}
+
+/** Gives the path of Firefox: the `FIREFOX` variable, or the one on the PATH. */
+export function needFirefox() {
+  const find = () => process.env.FIREFOX ?? which('firefox-esr', 'firefox');
+  if (!find()) installDebianPackages('Firefox', ['firefox-esr']);
+  return find() ?? fail('Firefox was not found. Set FIREFOX to its path.');
+}
+
+/** Gives the path of WebKitGTK's own browser: the `MINIBROWSER` variable, or Debian's. It needs Xvfb for a display. */
+export function needWebKit() {
+  const installed = () => readdirSync('/usr/lib').map((folder) => `/usr/lib/${folder}/webkit2gtk-4.1/MiniBrowser`);
+  const find = () => process.env.MINIBROWSER ?? installed().find(existsSync);
+  if (!find() || !which('Xvfb')) installDebianPackages('WebKitGTK and Xvfb', ['webkit2gtk-driver', 'xvfb']);
+  return find() ?? fail('WebKitGTK was not found. Set MINIBROWSER to the path of its MiniBrowser.');
 }
 
 /** Gives the Java class path of BaseX and Saxon-HE: the `PEERS_CLASSPATH` variable, or Debian's. */

@@ -1,11 +1,12 @@
 // Installs what is missing, builds, and runs the tests: `npm test -- [--quick] [--long] [SUITE...]`.
-// --quick tests the development build instead of the release build. --long gives the durability tests full length.
+// --quick tests the development build instead of the release build. --long adds the slow tests, and gives the
+// durability tests full length.
 
 import { readdirSync } from 'node:fs';
 import path from 'node:path';
 import { parseArgs } from 'node:util';
 import { fail, root, run } from './run.js';
-import { WASM_TARGET, needChromeDriver, needChromium, needWasmBindgen, needWasmToolchain } from './setup.js';
+import { WASM_TARGET, needChromeDriver, needChromium, needFirefox, needWasmBindgen, needWasmToolchain, needWebKit } from './setup.js';
 
 const { values: options, positionals } = parseArgs({
   options: { quick: { type: 'boolean' }, long: { type: 'boolean' } },
@@ -28,6 +29,7 @@ function testPackage(folder) {
   const paths = files.map((file) => path.join(folder, file));
   run(process.execPath, ['--test', '--test-reporter=spec', '--test-concurrency=2', ...paths], {
     XYLARIUM_LONG: options.long ? '1' : '',
+    XYLARIUM_QUICK: options.quick ? '1' : '',
   });
 }
 
@@ -56,6 +58,8 @@ const SUITES = {
   },
   browser() {
     needChromium();
+    needFirefox();
+    needWebKit();
     testPackage('tests/browser');
   },
 };

@@ -8,7 +8,7 @@ import { serve } from '../../scripts/server.js';
 import { needChromium } from '../../scripts/setup.js';
 import { root, scratch, shared } from './paths.js';
 
-const FLAGS = [
+export const FLAGS = [
   '--headless',
   '--disable-gpu',
   '--disable-quic',
@@ -17,7 +17,6 @@ const FLAGS = [
   '--disable-sync',
   '--no-first-run',
   '--password-store=basic',
-  '--remote-debugging-port=0',
   ...(process.getuid?.() === 0 ? ['--no-sandbox'] : []),
 ];
 
@@ -50,7 +49,7 @@ export class Chromium {
   async start() {
     // In a process group of its own, so that a kill takes the renderers and the storage service with it.
     const options = { detached: true, stdio: ['ignore', 'ignore', 'pipe'] };
-    this.#child = spawn(needChromium(), [...FLAGS, `--user-data-dir=${this.#profile}`, 'about:blank'], options);
+    this.#child = spawn(needChromium(), [...FLAGS, '--remote-debugging-port=0', `--user-data-dir=${this.#profile}`, 'about:blank'], options);
     this.#exited = once(this.#child, 'exit');
     process.prependListener('exit', this.#killOnExit);
     this.endpoint = await endpointOf(this.#child);

@@ -21,12 +21,9 @@ export async function open(name: string, options: OpenOptions = {}): Promise<Sto
   const settings = settingsOf(name, options, navigator.hardwareConcurrency || 2);
   if (!settings.memory) needIndexedDb();
   // Bundlers find the two files by exactly these forms.
-  const { wasmUrl = new URL('./xylarium.wasm', import.meta.url), workerUrl } = options;
-  const newWorker = () =>
-    workerUrl
-      ? new Worker(workerUrl, { type: 'module' })
-      : new Worker(new URL('./worker.js', import.meta.url), { type: 'module' });
-  return openStore(browserRuntime(await loadEngine(String(wasmUrl)), newWorker, settings.memory), settings);
+  const wasmUrl = options.wasmUrl ?? new URL('./xylarium.wasm', import.meta.url);
+  const workerUrl = options.workerUrl ?? new URL('./worker.js', import.meta.url);
+  return openStore(browserRuntime(await loadEngine(String(wasmUrl)), String(workerUrl), settings.memory), settings);
 }
 
 /** Deletes a store. Wherever it is open, it is closed. */

@@ -30,8 +30,10 @@ export async function runCase(title, xylarium, name, options) {
     await store.close();
     return (store = await xylarium.open(name, { ...options, ...more }));
   };
+  // Without JSPI, a query in a browser cannot wait. In Node it blocks its thread.
+  const canWait = options.suspend !== false && ('Suspending' in WebAssembly || !globalThis.document);
   try {
-    await cases[title](store, { ...xylarium, reopen, options });
+    await cases[title](store, { ...xylarium, reopen, options, canWait });
   } finally {
     await store.close();
   }

@@ -33,8 +33,8 @@ export const cases = {
     await store.create('db');
   },
 
-  async 'recursion goes 2,000 calls deep, and runaway recursion fails alone'(store, { options }) {
-    const depth = options.suspend === false ? 500 : 2000;
+  async 'recursion goes 2,000 calls deep, and runaway recursion fails alone'(store, { canWait }) {
+    const depth = canWait ? 2000 : 500;
     equal(await store.query(NESTED, { bindings: { depth } }), [(depth * (depth + 1)) / 2]);
     await rejects(store.query(NESTED, { bindings: { depth: 1e7 } }), { code: 'XPDY0130' });
     equal(await store.query('1'), [1]);

@@ -164,9 +164,9 @@ export const cases = {
     equal(count, 5000);
   },
 
-  async 'an iterator computes only as far as it is read'(store, { options }) {
+  async 'an iterator computes only as far as it is read'(store, { canWait }) {
     const seen = [];
-    const end = options.suspend === false ? 10_000 : 1e15;
+    const end = canWait ? 1e15 : 10_000;
     for await (const item of store.iterate('(1 to $end) ! (. * 2)', { bindings: { end } })) {
       if (seen.push(item) === 3) break;
     }

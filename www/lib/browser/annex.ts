@@ -2,6 +2,7 @@ import { ignore } from '../common/async.js';
 import { explain, failure } from '../common/error.js';
 import { type Annex, byteLength } from '../services/annex.js';
 import { annexName } from './port.js';
+import { Transactions } from './webkit.js';
 
 /** The key is `[name, size]`, so the keys alone tell the sizes. */
 const TEXTS = 'texts';
@@ -11,6 +12,7 @@ const named = (first: string, last = first) => IDBKeyRange.bound([first], [last,
 /** A database of its own, so that it never waits for a commit. It is opened on first use. */
 export class IndexedDbAnnex implements Annex {
   readonly #name: string;
+  readonly #transactions = new Transactions();
   #database?: Promise<IDBDatabase>;
   #closed = false;
 
@@ -49,7 +51,7 @@ export class IndexedDbAnnex implements Annex {
   async #disconnect(): Promise<void> {
     const database = this.#database;
     this.#database = undefined;
-    (await database?.catch(ignore))?.close();
+    await this.#transactions.run(async () => (await database?.catch(ignore))?.close());
   }
 
   #open(): Promise<IDBDatabase> {
@@ -71,15 +73,17 @@ export class IndexedDbAnnex implements Annex {
     durable = false,
   ): Promise<T> {
     if (this.#closed) throw failure('store:closed', 'The store is closed.');
-    try {
-      const database = await (this.#database ??= this.#open());
-      return await new Promise((resolve, reject) => {
+    const transact = (database: IDBDatabase) =>
+      new Promise<T>((resolve, reject) => {
         const transaction = database.transaction(TEXTS, mode, { durability: durable ? 'strict' : 'relaxed' });
         const request = issue(transaction.objectStore(TEXTS));
         transaction.oncomplete = () => resolve(request.result);
         transaction.onabort = () => reject(transaction.error ?? new Error('A transaction was aborted.'));
         transaction.commit();
       });
+    const database = (this.#database ??= this.#open());
+    try {
+      return await this.#transactions.run(() => database.then(transact));
     } catch (error) {
       await this.#disconnect();
       const isFull = (error as Error | null)?.name === 'QuotaExceededError';

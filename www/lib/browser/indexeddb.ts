@@ -6,6 +6,7 @@ import { conflict } from '../owner/backend.js';
 import type { Run } from '../owner/runs.js';
 import { compact } from './compact.js';
 import { databaseName } from './port.js';
+import { Transactions } from './webkit.js';
 
 function translate(error: unknown): XylariumError {
   switch ((error as Error | undefined)?.name) {
@@ -27,6 +28,7 @@ function translate(error: unknown): XylariumError {
 export class IndexedDbBackend implements Backend {
   readonly #name: string;
   readonly #onLost: (error: XylariumError) => void;
+  readonly #transactions = new Transactions();
   #connection?: Promise<Connection>;
   #lost?: XylariumError;
 
@@ -69,14 +71,14 @@ export class IndexedDbBackend implements Backend {
   async close(): Promise<void> {
     const connection = this.#connection;
     this.#connection = undefined;
-    (await connection?.catch(() => undefined))?.close();
+    await this.#transactions.run(async () => (await connection?.catch(ignore))?.close());
   }
 
   async #use<T>(action: (connection: Connection) => Promise<T>): Promise<T> {
     if (this.#lost) throw this.#lost;
     const connection = (this.#connection ??= Connection.open(this.#name, () => this.#giveWay()));
     try {
-      return await action(await connection);
+      return await this.#transactions.run(() => connection.then(action));
     } catch (cause) {
       const error = translate(cause);
       if (error.code === 'store:io' && this.#connection === connection) await this.close();

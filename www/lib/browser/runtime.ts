@@ -19,13 +19,25 @@ export function loadEngine(url: string): Promise<WebAssembly.Module> {
   });
 }
 
-export function browserRuntime(module: WebAssembly.Module, newWorker: () => Worker, memory: boolean): Runtime {
+const standIns = new Map<string, string>();
+
+/** A worker's script must be of the page's origin, but it may import one from another, such as a CDN. */
+function ofThisOrigin(script: string): string {
+  const { href, origin, protocol } = new URL(script, globalThis.document?.baseURI ?? location.href);
+  if (origin === location.origin || !protocol.startsWith('http')) return href;
+  const standIn =
+    standIns.get(href) ?? URL.createObjectURL(new Blob([`import ${JSON.stringify(href)}`], { type: 'text/javascript' }));
+  standIns.set(href, standIn);
+  return standIn;
+}
+
+export function browserRuntime(module: WebAssembly.Module, workerUrl: string, memory: boolean): Runtime {
   let owner: Worker | undefined;
 
   function start(order: (page: MessagePort) => Order, ...ports: MessagePort[]): Thread & { worker: Worker } {
     let worker: Worker;
     try {
-      worker = newWorker();
+      worker = new Worker(ofThisOrigin(workerUrl), { type: 'module' });
     } catch (error) {
       throw explain(error, 'store:worker', 'Cannot start a worker');
     }

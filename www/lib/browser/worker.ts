@@ -12,10 +12,12 @@ import { IndexedDbAnnex } from './annex.js';
 import { IndexedDbBackend } from './indexeddb.js';
 import { tabPeers } from './peers.js';
 import { type Order, portOf } from './port.js';
+import { avoidEarlyCommits } from './webkit.js';
 
 function siteOf({ name, memory }: OwnerSettings, module: WebAssembly.Module): Site {
   return async (onLost) => {
     if (memory) return { backend: new MemoryBackend(), peers: new LocalPeers().join(), annex: new MemoryAnnex() };
+    avoidEarlyCommits();
     await init({ module_or_path: module });
     const annex = new IndexedDbAnnex(name);
     // A store that is being deleted must not come back through a late entry in the log.
@@ -26,10 +28,12 @@ function siteOf({ name, memory }: OwnerSettings, module: WebAssembly.Module): Si
 
 let owner: Owner | undefined;
 
-addEventListener('message', ({ data: order }: MessageEvent<Order>) => {
+function obey({ data: order }: MessageEvent<Order>): void {
   if (order.role === 'owner')
     owner = new Owner(portOf(order.page), order.settings, siteOf(order.settings, order.module));
   else if (order.role === 'evaluator')
     new Evaluator(portOf(order.page), portOf(order.owner), order.module, order.settings);
   else if (owner) new Rpc(portOf(order.evaluator), owner);
-});
+}
+
+if ('WorkerGlobalScope' in globalThis) addEventListener('message', obey);

@@ -39,6 +39,8 @@ export class XylariumError extends Error {
 
   constructor({ message, ...details }: ErrorDetails, cause?: unknown) {
     super(message, cause === undefined ? undefined : { cause });
+    // WebKit gives every error a place in the script, which would pass for one in the query.
+    for (const name of ['line', 'column']) Reflect.deleteProperty(this, name);
     Object.assign(this, details);
   }
 }

@@ -160,13 +160,14 @@ impl Connection {
         durable: bool,
     ) -> Promise {
         self.transact(META, Mode::Write { durable }, |meta, transaction| {
-            claim(&meta, revision)?;
             let pages = transaction.object_store(PAGES)?;
             delete_runs(&pages, remove)?;
             for (&id, buffer) in ids.iter().zip(buffers.iter()) {
                 let length = buffer.unchecked_ref::<ArrayBuffer>().byte_length();
                 pages.add(&buffer, Some(&Array::of2(&id.into(), &length.into())))?;
             }
+            // Old WebKit commits what an ended worker has issued, and a claim without its head bars all writes.
+            claim(&meta, revision)?;
             meta.put(&head.into(), Some(&HEAD.into()))?;
             Ok(Box::new(|| Ok(JsValue::UNDEFINED)))
         })

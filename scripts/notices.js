@@ -1,0 +1,59 @@
+// Gathers the licences of the work of others that is compiled into the package.
+
+import { readFileSync, readdirSync } from 'node:fs';
+import path from 'node:path';
+import { fail, output, root } from './run.js';
+import { WASM_TARGET } from './setup.js';
+
+/** What no crate's own files cover, with its text in scripts/notices. */
+const OTHERS = {
+  'rust.txt': 'The Rust standard library',
+  'snowball.txt': 'The stemming algorithms of the Snowball project',
+  'unicode.txt': 'Tables derived from the Unicode Character Database',
+};
+
+/** Licences that ask for nothing but a notice. A crate under another one needs a decision. */
+const PERMISSIVE = /\b(MIT|Apache-2\.0|BSD-[23]-Clause|BSL-1\.0|ISC|Unicode-3\.0|Zlib)\b/;
+
+/** @param {string[]} args */
+function cargo(...args) {
+  return output('cargo', args) ?? fail(`Failed: cargo ${args.join(' ')}`);
+}
+
+/** @returns {{ name: string, version: string, license: string | null, source: string | null, manifest_path: string }[]} */
+function linkedCrates() {
+  const edges = ['--edges', 'normal,no-proc-macro', '--prefix', 'none'];
+  const tree = cargo('tree', '-p', 'xylarium-wasm', '--target', WASM_TARGET, ...edges);
+  const linked = new Set(tree.match(/^\S+ v\S+/gm));
+  /** @type {{ packages: ReturnType<typeof linkedCrates> }} */
+  const { packages } = JSON.parse(cargo('metadata', '--format-version', '1', '--filter-platform', WASM_TARGET));
+  return packages.filter(({ name, version, source }) => source && linked.has(`${name} v${version}`));
+}
+
+/**
+ * Where a crate offers a choice that includes MIT, that is chosen. Notices for its data are always kept.
+ * @param {string} folder
+ */
+function licenceFiles(folder) {
+  const all = readdirSync(folder).filter((file) => /^(licen[cs]e|copying|notice)/i.test(file));
+  const chosen = all.some((file) => /MIT/.test(file)) ? all.filter((file) => /MIT|UNICODE|NOTICE/.test(file)) : all;
+  return chosen.map((file) => path.join(folder, file));
+}
+
+export function notices() {
+  /** @type {Map<string, string[]>} */
+  const owners = new Map();
+  const add = (/** @type {string} */ file, /** @type {string} */ owner) => {
+    const text = readFileSync(file, 'utf8').replaceAll('\r', '').trim();
+    owners.set(text, [...(owners.get(text) ?? []), owner]);
+  };
+  for (const [file, owner] of Object.entries(OTHERS)) add(path.join(root, 'scripts/notices', file), owner);
+  for (const { name, version, license, manifest_path } of linkedCrates()) {
+    const files = licenceFiles(path.dirname(manifest_path));
+    if (!PERMISSIVE.test(license ?? '')) fail(`The crate ${name} has the licence ${license}, which is not permitted.`);
+    if (files.length === 0) fail(`The crate ${name} comes without the text of its licence.`);
+    for (const file of files) add(file, `${name} ${version} (${license})`);
+  }
+  const sections = [...owners].map(([text, names]) => `${'='.repeat(80)}\n${names.join('\n')}\n\n${text}\n`);
+  return ['Xylarium includes the following work. Pass these notices on with any copy of it.\n', ...sections].join('\n');
+}
