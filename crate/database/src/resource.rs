@@ -5,7 +5,7 @@
 use pages::codec::{Put, Reader, utf8};
 use pages::{Batch, Blob, Entry, Map, Pages, Transaction, corrupt};
 use tree::stored::NodeId;
-use xdm::Result;
+use xdm::{Result, SharedSort};
 
 use crate::Timestamp;
 
@@ -111,7 +111,7 @@ fn with_prefix(map: Map, pages: &Pages, prefix: &str, found: &mut Vec<Resource>)
 /// Documents in document order, and then binaries by path.
 fn in_listing_order(mut resources: Vec<Resource>) -> Vec<Resource> {
     let rank = |resource: &Resource| if resource.is_document() { resource.place } else { u64::MAX };
-    resources.sort_unstable_by(|a, b| rank(a).cmp(&rank(b)).then_with(|| a.path.cmp(&b.path)));
+    resources.shared_sort_by(|a, b| rank(a).cmp(&rank(b)).then_with(|| a.path.cmp(&b.path)));
     resources
 }
 

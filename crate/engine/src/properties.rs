@@ -2,7 +2,7 @@
 
 use database::{Database, Timestamp};
 use query::Environment;
-use xdm::{Atomic, DateTime, Result};
+use xdm::{Atomic, DateTime, Result, SharedSort};
 
 use crate::Env;
 use crate::options::table::{self, Definition, Type};
@@ -73,7 +73,7 @@ pub fn of_options(env: &Env) -> [Section; 2] {
     [("Global options", true), ("Local options", false)].map(|(title, is_global)| {
         let definitions = table::all().filter(|definition| definition.is_global() == is_global);
         let mut properties: Vec<_> = definitions.map(|it| (it.name, typed(&it, options.get(it.name)))).collect();
-        properties.sort_by_key(|(name, _)| *name);
+        properties.shared_sort_by_key(|(name, _)| *name);
         Section { title, properties }
     })
 }

@@ -1,5 +1,7 @@
 //! Shortens a text around its marked words.
 
+use xdm::SharedSort;
+
 use std::ops::Range;
 
 /// The ascending byte ranges to leave out of `text` so that `limit` characters remain.
@@ -31,7 +33,7 @@ pub fn omissions(text: &str, marks: &[Range<usize>], limit: usize) -> Vec<Range<
         }
     }
     omitted.retain(|range| !range.is_empty());
-    omitted.sort_unstable_by_key(|range| range.start);
+    omitted.shared_sort_by_key(|range| range.start);
     omitted.dedup_by(|next, kept| {
         let touches = kept.end == next.start;
         if touches {

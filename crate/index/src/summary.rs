@@ -6,7 +6,7 @@
 use pages::codec::{Put, Reader, utf8};
 use pages::{Map, Pages, corrupt};
 use xdm::hash::HashMap;
-use xdm::{NodeKind, QName, Result};
+use xdm::{NodeKind, QName, Result, SharedSort};
 
 const NAMES: u8 = 0;
 const PATHS: u8 = 1;
@@ -56,7 +56,7 @@ pub(crate) fn names(map: Map, pages: &Pages, kind: NodeKind) -> Result<Vec<(u64,
         names.push((Reader::new(entry.value).varint()?, read_name(entry.key)?, entry.weight));
         Ok(())
     })?;
-    names.sort_unstable_by_key(|(number, ..)| *number);
+    names.shared_sort_by_key(|(number, ..)| *number);
     Ok(names)
 }
 
@@ -89,7 +89,8 @@ impl Summary {
             let mut key = Reader::new(&entry.key[1..]);
             let (parent, kind, name) = (key.ordered()?, key.byte()?, key.ordered()?);
             let parent = if parent == 0 { None } else { Some(*index_of.get(&parent).ok_or_else(malformed)?) };
-            let (kind, index) = (*KINDS.get(usize::from(kind)).ok_or_else(malformed)?, paths.len());
+            let kind = NodeKind::from_number(kind).filter(|kind| *kind != NodeKind::Namespace).ok_or_else(malformed)?;
+            let index = paths.len();
             index_of.insert(Reader::new(entry.value).varint()?, index);
             parent.into_iter().for_each(|parent| paths[parent].children.push(index));
             let name = name_of.get(&name).copied();
@@ -107,13 +108,3 @@ impl Summary {
         children.all(|child| matches!(self.paths[*child].kind, NodeKind::Text | NodeKind::Attribute))
     }
 }
-
-/// By their stored numbers.
-const KINDS: [NodeKind; 6] = [
-    NodeKind::Document,
-    NodeKind::Element,
-    NodeKind::Text,
-    NodeKind::Comment,
-    NodeKind::ProcessingInstruction,
-    NodeKind::Attribute,
-];

@@ -5,6 +5,8 @@ use std::rc::Rc;
 
 use xdm::hash::HashMap;
 
+use xdm::SharedSort;
+
 use crate::{Link, Page, PageId};
 
 /// What an entry costs besides its content.
@@ -107,7 +109,7 @@ impl Cache {
             return;
         }
         let mut by_age: Vec<(u64, u64)> = self.entries.iter().map(|(id, entry)| (entry.last_use, id.0)).collect();
-        by_age.sort_unstable();
+        by_age.shared_sort();
         for (_, id) in by_age {
             if self.weight <= self.budget - self.budget / 8 {
                 break;

@@ -4,8 +4,8 @@ use std::any::Any;
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use xdm::Result;
 use xdm::hash::HashSet;
+use xdm::{Result, SharedSort};
 
 use crate::cache::Cache;
 use crate::read_ahead::ReadAhead;
@@ -200,7 +200,7 @@ impl Pages {
             let chosen: HashSet<PageId> = batch.iter().copied().collect();
             let others = cache.frontier().into_iter().filter(|other| lacks(other) && !chosen.contains(other));
             let mut by_distance: Vec<(u64, u64)> = others.map(|other| (other.0.abs_diff(id.0), other.0)).collect();
-            by_distance.sort_unstable();
+            by_distance.shared_sort();
             by_distance.dedup();
             batch.extend(by_distance.into_iter().take(least - batch.len()).map(|(_, other)| PageId(other)));
         }

@@ -20,16 +20,6 @@ const NODE: u8 = 12;
 /// Up to here a JavaScript number tells an integer from its neighbours.
 const MAX_SAFE_INTEGER: u64 = (1 << 53) - 1;
 
-const KINDS: [NodeKind; 7] = [
-    NodeKind::Document,
-    NodeKind::Element,
-    NodeKind::Text,
-    NodeKind::Comment,
-    NodeKind::ProcessingInstruction,
-    NodeKind::Attribute,
-    NodeKind::Namespace,
-];
-
 /// The UTF-16 units of the character that starts with this byte, or 0 inside a character.
 fn units(byte: u8) -> usize {
     usize::from(byte & 0xC0 != 0x80) + usize::from(byte >= 0xF0)
@@ -191,7 +181,7 @@ impl Reader<'_> {
             RECORD => Value::Record(self.many(|reader| Some((reader.optional()??, reader.value()?)))?),
             MAP => Value::Map(self.many(|reader| Some((reader.value()?, reader.value()?)))?),
             NODE => Value::Node(Box::new(NodeValue {
-                kind: *KINDS.get(self.count()?)?,
+                kind: NodeKind::from_number(self.count()?.try_into().ok()?)?,
                 name: self.optional()?,
                 xml: self.optional()??,
                 text: self.optional()??,

@@ -16,6 +16,14 @@ pub enum NodeKind {
 }
 
 impl NodeKind {
+    /// The kind that `kind as u8` stands for.
+    pub fn from_number(number: u8) -> Option<NodeKind> {
+        use NodeKind::*;
+        [Document, Element, Text, Comment, ProcessingInstruction, Attribute, Namespace]
+            .get(usize::from(number))
+            .copied()
+    }
+
     /// The keyword of this kind's test in XQuery.
     pub fn keyword(self) -> &'static str {
         match self {

@@ -11,10 +11,11 @@ mod name;
 pub mod ns;
 mod platform;
 pub mod simd;
+mod sort;
 
 pub use atomic::{
     ArithOp, Atomic, AtomicSet, AtomicType, Collate, CompareOp, Comparer, DateTime, Decimal, Duration, Namespaces,
-    Rounding, Timezone, arithmetic, sorted_order, untyped_to_double,
+    Rounding, Timezone, arithmetic, untyped_to_double,
 };
 pub use axis::Axis;
 pub use error::{CallSite, Error, Location, Result, Severity};
@@ -22,6 +23,7 @@ pub use events::{IdRole, NodeKind, Sink};
 pub use flow::{Flow, FlowExt, Halt};
 pub use name::{NameId, QName, Symbol};
 pub use platform::{CollatorOptions, NormalForm, Platform, Strength, TextDecoder, Zone};
+pub use sort::{SharedSort, sorted_order};
 
 /// An immutable string that is cheap to clone and to slice, so a value can share its page's text.
 pub type Str = arcstr::Substr;

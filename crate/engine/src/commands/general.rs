@@ -1,7 +1,7 @@
 //! Options, help, and the session itself.
 
 use query::Permission::None as Anyone;
-use xdm::Result;
+use xdm::{Result, SharedSort};
 
 use super::layout::sections;
 use super::syntax::is_keyword;
@@ -41,6 +41,6 @@ fn help(shell: &mut Shell, arguments: &Arguments) -> Result<()> {
     let is_asked =
         |it: &&Command| it.keywords().zip(words.split_whitespace()).all(|(keyword, word)| is_keyword(word, keyword));
     let mut entries: Vec<_> = all().filter(is_asked).map(|it| format!("{}\n  {}\n", it.syntax, it.help)).collect();
-    entries.sort_unstable();
+    entries.shared_sort();
     if entries.is_empty() { Err(parse::unknown(words)) } else { shell.print(&entries.concat()) }
 }

@@ -3,7 +3,7 @@
 use database::{Database, Resource};
 use index::IndexKind;
 use query::Permission::{Create, None as Anyone, Read};
-use xdm::{NodeKind, Result, bail};
+use xdm::{NodeKind, Result, SharedSort, bail};
 
 use super::layout::{sections, table};
 use super::{Arguments, Command, Shell, command};
@@ -56,7 +56,7 @@ fn list(shell: &mut Shell, arguments: &Arguments) -> Result<()> {
     shell.env.require(Read, Some(name))?;
     let database = shell.env.database(name)?;
     let mut resources = database.resources(arguments.get("path"))?;
-    resources.sort_by(|a, b| a.path.cmp(&b.path));
+    resources.shared_sort_by(|a, b| a.path.cmp(&b.path));
     let rows = resources.iter().map(|resource| resource_row(&database, &resource.path, resource));
     shell.print(&table(RESOURCE_HEADER, rows.collect::<Result<_>>()?, "Resource"))
 }

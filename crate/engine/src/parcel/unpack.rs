@@ -10,16 +10,6 @@ use xdm::{Atomic, AtomicType, Error, IdRole, NodeKind, QName, Result, Sink, Str,
 use super::*;
 use crate::Env;
 
-const KINDS: [NodeKind; 7] = [
-    NodeKind::Document,
-    NodeKind::Element,
-    NodeKind::Text,
-    NodeKind::Comment,
-    NodeKind::ProcessingInstruction,
-    NodeKind::Attribute,
-    NodeKind::Namespace,
-];
-
 /// Where the original of a copied node is stored.
 pub struct Place {
     pub database: Str,
@@ -150,7 +140,7 @@ impl<'a> Unpacker<'a> {
     }
 
     fn tree(&mut self) -> Result<Node> {
-        let kind = *KINDS.get(usize::from(self.reader.byte()?)).ok_or_else(unreadable)?;
+        let kind = NodeKind::from_number(self.reader.byte()?).ok_or_else(unreadable)?;
         if !matches!(kind, NodeKind::Document | NodeKind::Element) {
             let name = (self.reader.byte()? == QNAME).then(|| self.name()).transpose()?;
             return Builder::single(kind, name, self.reader.str()?);
@@ -169,7 +159,7 @@ impl<'a> Unpacker<'a> {
     /// Gives by how much the depth changes.
     fn event(&mut self, sink: &mut Builder) -> Result<i32> {
         let tag = self.reader.byte()?;
-        match KINDS.get(usize::from(tag)) {
+        match NodeKind::from_number(tag) {
             Some(NodeKind::Document) => sink.start_document().map(|()| 1),
             Some(NodeKind::Element) => sink.start_element(self.name()?).map(|()| 1),
             Some(NodeKind::Text) => sink.text(self.reader.str()?).map(|()| 0),

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use xdm::hash::HashSet;
-use xdm::{Result, bail};
+use xdm::{Result, SharedSort, bail};
 
 use super::{Action, input};
 use crate::Env;
@@ -37,7 +37,7 @@ impl<'a> Plan<'a> {
         // A database that another takes the place of is gone anyway.
         let targets: HashSet<&str> = steps.iter().filter_map(|(_, action)| destination(action)).collect();
         steps.retain(|(name, action)| !(matches!(action, Action::Drop) && targets.contains(name)));
-        steps.sort_by_key(|(_, action)| stage(action).map(|(order, _)| order));
+        steps.shared_sort_by_key(|(_, action)| stage(action).map(|(order, _)| order));
         order_moves(&mut steps)?;
         Ok(Plan(steps))
     }

@@ -14,6 +14,8 @@ use xdm::{Error, Result, bail, error};
 use crate::Limits;
 use crate::limits::exceeded;
 
+static CRC32: crc::Crc<u32> = crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC);
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ArchiveFormat {
     Zip,

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use crc32fast::Hasher;
+use crc::Digest;
 use miniz_oxide::inflate::stream::{InflateState, inflate};
 use miniz_oxide::{DataFormat, MZFlush, MZStatus};
 use xdm::{Error, Result};
@@ -25,7 +25,7 @@ pub(super) struct Stream {
     packed: Range<usize>,
     inflater: Option<Box<InflateState>>,
     check: Check,
-    crc: Hasher,
+    crc: Digest<'static, u32>,
     unpacked_bytes: u64,
     /// The most that it may unpack to, and the error beyond that.
     bound: Option<(u64, Error)>,
@@ -42,7 +42,7 @@ impl Stream {
             bytes,
             inflater: None,
             check: Check::Nothing,
-            crc: Hasher::new(),
+            crc: super::CRC32.digest(),
             unpacked_bytes: 0,
             bound: None,
             failure: None,
@@ -124,7 +124,7 @@ impl Stream {
     }
 
     fn finish_member(&mut self) -> Result<()> {
-        let actual = std::mem::take(&mut self.crc).finalize();
+        let actual = std::mem::replace(&mut self.crc, super::CRC32.digest()).finalize();
         let rest = &self.bytes[self.packed.clone()];
         let is_intact = match self.check {
             Check::Nothing => true,

@@ -3,6 +3,7 @@
 use miniz_oxide::deflate::compress_to_vec;
 use xdm::{Result, bail};
 
+use super::CRC32;
 use super::zip::{DEFLATE, DIRECTORY_ENTRY, END, END_64, END_64_LOCATOR, LOCAL_HEADER, to_dos_time};
 
 /// Appends little-endian numbers, each with its width.
@@ -39,7 +40,7 @@ impl ZipWriter {
             UTF8_NAMES,
             (if level > 0 { DEFLATE } else { 0 }, 2),
             (to_dos_time(modified).into(), 4),
-            (crc32fast::hash(content).into(), 4),
+            (CRC32.checksum(content).into(), 4),
             (packed.len() as u64, 4),
             (content.len() as u64, 4),
             (name.len() as u64, 2),
@@ -82,6 +83,6 @@ impl ZipWriter {
 pub fn gzip(content: &[u8], level: u8) -> Vec<u8> {
     let mut output = vec![0x1F, 0x8B, 8, 0, 0, 0, 0, 0, 0, 0xFF];
     output.extend(compress_to_vec(content, level));
-    push_fields(&mut output, &[], &[(crc32fast::hash(content).into(), 4), (content.len() as u64, 4)]);
+    push_fields(&mut output, &[], &[(CRC32.checksum(content).into(), 4), (content.len() as u64, 4)]);
     output
 }

@@ -1,6 +1,6 @@
 //! Which separator a file uses.
 
-use xdm::{Result, bail};
+use xdm::{Result, SharedSort, bail};
 
 use super::reader::record;
 use super::{CsvOptions, SEPARATORS};
@@ -49,7 +49,7 @@ pub(super) fn separator(text: &str, ended: bool, options: &CsvOptions) -> Result
     let end = (0..=text.len().min(SAMPLE_BYTES)).rfind(|end| text.is_char_boundary(*end)).unwrap_or_default();
     let ended = ended && end == text.len() || !text[..end].contains(['\n', '\r']);
     let mut fits = [0, 1, 2].map(|at| (fit(&text[..end], ended, SEPARATORS[at].1, options), SEPARATORS[at]));
-    fits.sort_by_key(|(fit, _)| std::cmp::Reverse(*fit));
+    fits.shared_sort_by_key(|(fit, _)| std::cmp::Reverse(*fit));
     let [(best, (name, separator)), (second, (other, _)), _] = fits;
     if best == Fit::default() {
         Ok(',')

@@ -1,12 +1,15 @@
-//! HTML as a browser reads it (html5ever), made fit for the XML data model.
+//! HTML as a browser reads it, made fit for the XML data model.
 
 mod events;
+mod references;
+mod tokenizer;
 mod tree;
 
-use html5ever::tendril::TendrilSink;
-use html5ever::{ParseOpts, parse_document};
+use html5ever::tree_builder::{TreeBuilder, TreeBuilderOpts, TreeSink};
 use xdm::{Result, Sink, bail};
 
+use self::tokenizer::Tokenizer;
+use self::tree::Tree;
 use crate::Limits;
 use crate::import::{Context, Parser};
 use crate::input::{Input, Syntax};
@@ -60,34 +63,35 @@ fn meta_charset(head: &str) -> Option<&str> {
 }
 
 /// Later tags can move earlier nodes, so the tree is written only at the end.
-pub(crate) struct HtmlParser(Option<html5ever::Parser<tree::Tree>>);
+pub(crate) struct HtmlParser {
+    tokenizer: Option<Tokenizer<TreeBuilder<usize, Tree>>>,
+    /// An unfinished token is read again from its start, so that waits until the text has doubled.
+    unfinished_bytes: usize,
+}
 
 impl HtmlParser {
-    /// Limits are checked between pieces of this size.
-    const PIECE: usize = 1024;
-
     pub fn new(limits: &Limits) -> HtmlParser {
-        let mut options = ParseOpts::default();
-        // So that the content of `noscript` is read as elements.
-        options.tree_builder.scripting_enabled = false;
-        options.tokenizer.discard_bom = false;
-        HtmlParser(Some(parse_document(tree::Tree::new(limits), options)))
+        // Without scripting, the content of `noscript` is read as elements.
+        let options = TreeBuilderOpts { scripting_enabled: false, ..TreeBuilderOpts::default() };
+        let builder = TreeBuilder::new(Tree::new(limits), options);
+        HtmlParser { tokenizer: Some(Tokenizer::new(builder)), unfinished_bytes: 0 }
     }
 }
 
 impl Parser for HtmlParser {
     fn run(&mut self, input: &mut Input, context: &mut Context<'_>, sink: &mut dyn Sink) -> Result<()> {
-        let Some(parser) = &mut self.0 else { return Ok(()) };
-        let (text, mut at) = (&input.text, 0);
-        while at < text.len() {
-            let end =
-                (at + HtmlParser::PIECE..text.len()).find(|end| text.is_char_boundary(*end)).unwrap_or(text.len());
-            parser.process(text[at..end].into());
-            parser.tokenizer.sink.sink.check(end - at).map_err(|error| error.at(input.location(at)))?;
-            at = end;
+        let is_worth_reading = input.ended || input.text.len() / 2 >= self.unfinished_bytes;
+        let Some(tokenizer) = self.tokenizer.as_mut().filter(|_| is_worth_reading) else { return Ok(()) };
+        let mut at = 0;
+        while let Some(bytes) = tokenizer.step(&input.text[at..], input.ended) {
+            tokenizer.sink.sink.check(bytes).map_err(|error| error.at(input.location(at)))?;
+            at += bytes;
         }
         input.consume(at);
-        let Some(parser) = self.0.take_if(|_| input.ended) else { return Ok(()) };
-        events::write(&parser.finish(), context.options, sink).map_err(|error| error.at(input.location(0)))
+        self.unfinished_bytes = input.text.len();
+        context.options.limits.check_value(self.unfinished_bytes).map_err(|error| error.at(input.location(0)))?;
+        let Some(tokenizer) = self.tokenizer.take_if(|_| input.ended) else { return Ok(()) };
+        let nodes = tokenizer.finish().sink.finish();
+        events::write(&nodes, context.options, sink).map_err(|error| error.at(input.location(0)))
     }
 }

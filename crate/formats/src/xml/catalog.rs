@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use xdm::hash::HashMap;
-use xdm::{Result, bail, chars, ns};
+use xdm::{Result, SharedSort, bail, chars, ns};
 
 use super::files::ExternalId;
 use crate::import::Context;
@@ -166,6 +166,6 @@ fn interpret(nodes: &Recording, location: &str) -> Catalog {
         }
         open.push((base, prefers_public));
     }
-    catalog.entries.sort_by_key(|entry| std::cmp::Reverse(entry.pattern.len()));
+    catalog.entries.shared_sort_by_key(|entry| std::cmp::Reverse(entry.pattern.len()));
     catalog
 }

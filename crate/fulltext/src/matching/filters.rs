@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use xdm::Flow;
+use xdm::{Flow, SharedSort};
 
 use super::Matcher;
 use super::search::{Next, Search, Span, touches};
@@ -170,7 +170,7 @@ impl<'a> Search<'a> {
             }
             Filter::Distance(..) => {
                 let mut sorted = spans.to_vec();
-                sorted.sort_unstable_by_key(|span| (span.start, span.end));
+                sorted.shared_sort_by_key(|span| (span.start, span.end));
                 sorted.windows(2).all(|pair| agree(found, frame.filter, pair[0], pair[1]))
             }
             Filter::Same(_) => join(spans).is_none_or(|all| agree(found, frame.filter, all, all)),

@@ -6,7 +6,7 @@
 
 use pages::codec::{Put, Reader, unzigzag, zigzag};
 use tree::stored::NodeId;
-use xdm::{QName, Result};
+use xdm::{QName, Result, SharedSort};
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Occurrence {
@@ -22,7 +22,7 @@ pub(super) struct Occurrence {
 
 pub(super) fn sort(occurrences: &mut [Occurrence]) {
     // They come as a few ascending runs, which a stable sort merges.
-    occurrences.sort_by_key(|occurrence| (occurrence.passage, occurrence.position));
+    occurrences.shared_sort_by_key(|occurrence| (occurrence.passage, occurrence.position));
 }
 
 /// How a token relates to the term of a query. It is not stored.

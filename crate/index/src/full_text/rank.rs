@@ -5,7 +5,7 @@ use pages::corrupt;
 use tree::stored::{NodeId, RowData};
 use tree::{Node, Pre};
 use xdm::hash::HashMap;
-use xdm::{NodeKind, QName, Result};
+use xdm::{NodeKind, QName, Result, SharedSort};
 
 use super::TextIndex;
 use super::dictionary::Purpose;
@@ -45,7 +45,7 @@ type Scored = (Occurrence, f64);
 /// The indexes of `keys` in ascending order of those. All sorting here goes through it, as each sort adds to the binary.
 fn order_of(keys: impl Iterator<Item = u64>) -> Vec<usize> {
     let mut order: Vec<(u64, usize)> = keys.zip(0..).collect();
-    order.sort_unstable();
+    order.shared_sort();
     order.into_iter().map(|(_, index)| index).collect()
 }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 use pages::codec::{Put, Reader};
 use pages::{Batch, Cursor, Entry, Map, Pages, Transaction};
 use tree::stored::NodeId;
-use xdm::{QName, Result};
+use xdm::{QName, Result, SharedSort};
 
 use super::postings::{self, Names, Occurrence, Postings};
 
@@ -40,7 +40,7 @@ pub(super) struct IdRanges(pub Vec<Range<NodeId>>);
 
 impl IdRanges {
     pub fn new(mut ranges: Vec<Range<NodeId>>) -> IdRanges {
-        ranges.sort_by_key(|range| range.start);
+        ranges.shared_sort_by_key(|range| range.start);
         ranges.dedup_by(|next, kept| {
             let touches = next.start <= kept.end;
             if touches {

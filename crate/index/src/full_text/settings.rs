@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use fulltext::{Case, Folding, Language, Options, StopWords};
-use xdm::{QName, Result};
+use xdm::{QName, Result, SharedSort};
 
 use crate::NameSet;
 
@@ -52,7 +52,7 @@ impl TextSettings {
         let mut written = StopWords::default();
         written.add(stop_words);
         let mut stop_words: Vec<_> = stop_words.split_ascii_whitespace().map(|word| folding.folded(word)).collect();
-        stop_words.sort_unstable();
+        stop_words.shared_sort();
         let (stop_words, max_len) = (stop_words.into(), max_len.clamp(4, 1024));
         Ok(TextSettings { defaults, names, inline, folding, stop_words, written_stop_words: written.into(), max_len })
     }

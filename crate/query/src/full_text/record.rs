@@ -6,7 +6,7 @@ use std::rc::Rc;
 use index::full_text::Hit;
 use tree::{Node, Selector};
 use xdm::hash::HashMap;
-use xdm::{Atomic, Axis, FlowExt, Result, Str};
+use xdm::{Atomic, Axis, FlowExt, Result, SharedSort, Str};
 
 use super::contains::{Prepared, State};
 use crate::ir::{Expr, Kind};
@@ -85,7 +85,7 @@ impl Recorder {
 /// The indexes of the matches in nodes, in the order of those.
 fn node_order(matches: &[Match]) -> Vec<usize> {
     let mut order: Vec<usize> = (0..matches.len()).filter(|index| matches[*index].item.as_node().is_some()).collect();
-    order.sort_by_key(|index| matches[*index].item.as_node());
+    order.shared_sort_by_key(|index| matches[*index].item.as_node());
     order
 }
 

@@ -24,6 +24,7 @@ pub struct Builtin {
     /// A trailing parameter may be left out if it ends in `:= ?`. With `:= .` or `:= string(.)` the body gets that
     /// value instead. `, ...` lets the last parameter repeat.
     pub signature: &'static str,
+    /// Empty in the wasm, which has no use for it.
     pub doc: &'static str,
     pub(crate) body: Body,
     pub reads_focus: bool,
@@ -53,6 +54,7 @@ pub const fn streaming(
 
 impl Builtin {
     const fn new(signature: &'static str, doc: &'static str, body: Body) -> Builtin {
+        let doc = if cfg!(target_family = "wasm") { "" } else { doc };
         Builtin { signature, doc, body, reads_focus: false, is_impure: false, is_updating: false, is_writing: false }
     }
 

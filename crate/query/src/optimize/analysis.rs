@@ -1,5 +1,7 @@
 //! What an expression reads and does, which decides where it may be moved.
 
+use xdm::SharedSort;
+
 use crate::ir::{Callee, Clause, Expr, Kind, Program, Usage, Var};
 use crate::types::ItemType;
 
@@ -163,9 +165,9 @@ impl Expr {
             Kind::Join(join) => bound.extend(join.var),
             _ => {}
         });
-        read.sort_unstable();
+        read.shared_sort();
         read.dedup();
-        bound.sort_unstable();
+        bound.shared_sort();
         read.retain(|var| bound.binary_search(var).is_err());
         read
     }

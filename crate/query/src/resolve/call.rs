@@ -141,8 +141,9 @@ impl Resolver<'_> {
     fn arities(&self, name: QName) -> Vec<String> {
         let declared = self.visible.functions.keys().filter(|(known, _)| *known == name).map(|(_, arity)| *arity);
         let builtin = self.library.overloads(name).flat_map(|declared| declared.min_arity()..=declared.params.len());
-        let arities =
-            std::collections::BTreeSet::from_iter(declared.chain(builtin).chain(CastTarget::named(name).map(|_| 1)));
+        let mut arities: Vec<_> = declared.chain(builtin).chain(CastTarget::named(name).map(|_| 1)).collect();
+        xdm::SharedSort::shared_sort(&mut arities[..]);
+        arities.dedup();
         let more = self.library.overloads(name).any(|declared| declared.is_variadic).then(|| "more".to_owned());
         arities.iter().map(usize::to_string).chain(more).collect()
     }

@@ -4,7 +4,11 @@ use xdm::{QName, ns};
 
 /// A sentence to append to a message, or nothing. `sigil` stands before the name.
 #[cold]
-pub(super) fn did_you_mean(wanted: QName, sigil: &str, known: impl Iterator<Item = QName>) -> String {
+pub(super) fn did_you_mean(wanted: QName, sigil: &str, mut known: impl Iterator<Item = QName>) -> String {
+    nearest(wanted, sigil, &mut known)
+}
+
+fn nearest(wanted: QName, sigil: &str, known: &mut dyn Iterator<Item = QName>) -> String {
     let spelling: Vec<char> = wanted.local().to_lowercase().chars().collect();
     let allowed = ((spelling.len() + 1) / 3).min(3);
     let cost = |name: QName| {

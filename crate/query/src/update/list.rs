@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use formats::SerializationParams;
 use tree::{Builder, Edits, Node};
 use xdm::hash::HashSet;
-use xdm::{Result, Str, bail};
+use xdm::{Result, SharedSort, Str, bail};
 
 use super::pending::Update;
 use super::primitive::{Action, Primitive};
@@ -51,7 +51,7 @@ impl UpdateList {
             }
         }
         check_conflicts(&primitives, &list.puts)?;
-        primitives.sort_by_key(|primitive| (primitive.target.identity(), !is_insert_into(primitive)));
+        primitives.shared_sort_by_key(|primitive| (primitive.target.identity(), !is_insert_into(primitive)));
         list.edits = batches(&primitives)?;
         for put in &mut list.puts {
             put.node = after_updates(&put.node, &primitives)?;

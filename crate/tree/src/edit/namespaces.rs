@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use xdm::hash::HashMap;
-use xdm::{Axis, NodeKind, Result, Symbol, bail};
+use xdm::{Axis, NodeKind, Result, SharedSort, Symbol, bail};
 
 use super::{Change, Edits};
 use crate::{Node, Pre, Selector};
@@ -27,7 +27,7 @@ impl Scopes {
     pub fn bind(edits: &Edits, changes: &mut BTreeMap<Pre, Change>) -> Result<Scopes> {
         let mut scopes = Scopes { declared: HashMap::default(), inherits: edits.inherits_namespaces };
         let mut bindings: Vec<_> = edits.bindings.iter().collect();
-        bindings.sort_by_key(|(element, ..)| element.pre);
+        bindings.shared_sort_by_key(|(element, ..)| element.pre);
         let mut asked = HashMap::default();
         for (element, prefix, uri) in bindings {
             let (prefix, uri) = (*prefix, *uri);

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use xdm::hash::HashSet;
-use xdm::{IdRole, NodeKind, QName, Result, Str, Symbol, bail};
+use xdm::{IdRole, NodeKind, QName, Result, SharedSort, Str, Symbol, bail};
 
 use super::namespaces::Scopes;
 use super::{Change, Edits, Insertion, Rank};
@@ -65,7 +65,7 @@ struct Deleted(Vec<Range<Pre>>);
 impl Deleted {
     fn new(mut ranges: Vec<Range<Pre>>) -> Deleted {
         ranges.retain(|range| !range.is_empty());
-        ranges.sort_unstable_by_key(|range| (range.start, Reverse(range.end)));
+        ranges.shared_sort_by_key(|range| (range.start, Reverse(range.end)));
         ranges.dedup_by(|inner, outer| inner.end <= outer.end);
         Deleted(ranges)
     }
@@ -87,7 +87,7 @@ impl Edits {
             let is_overwritten = self.emptied.contains(&parent.pre) && *rank != Rank::Content;
             !deleted.contains(parent.pre) && (node.is(NodeKind::Attribute) || !is_overwritten)
         });
-        insertions.sort_by_key(|insertion| (insertion.position, Reverse(insertion.depth), insertion.rank));
+        insertions.shared_sort_by_key(|insertion| (insertion.position, Reverse(insertion.depth), insertion.rank));
 
         let (mut splices, mut renamed) = (Vec::new(), Vec::new());
         for insertion in insertions {
@@ -109,7 +109,7 @@ impl Edits {
             };
             splices.push(Splice { old: pre..pre + 1, rows: vec![row] });
         }
-        splices.sort_by_key(|splice| splice.old.start);
+        splices.shared_sort_by_key(|splice| splice.old.start);
         Ok(Plan { splices: self.merge_text(splices)?, renamed })
     }
 

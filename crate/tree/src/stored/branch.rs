@@ -2,7 +2,7 @@
 
 use pages::codec::{Put, Reader};
 use pages::{Decode, Link, Page, PageKind, Transaction};
-use xdm::{NodeKind, QName, Result};
+use xdm::{NodeKind, QName, Result, SharedSort};
 
 use super::{MAX_ROWS, malformed};
 use crate::{Pre, Want};
@@ -136,7 +136,7 @@ impl Decode for Branch {
             return Err(malformed());
         }
         let mut by_label: Vec<(u64, u64)> = children.iter().map(|child| child.label).zip(0..).collect();
-        by_label.sort_unstable();
+        by_label.shared_sort();
         Ok(Branch { height, children, starts, by_label })
     }
 

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use pages::Transaction;
-use xdm::{Result, Symbol};
+use xdm::{Result, SharedSort, Symbol};
 
 use super::leaf_writer::{FILL_SIZE, LeafRow, LeafWriter, MAX_LEAF_ROWS, MAX_LEAF_SIZE, SealedLeaf};
 use super::locator::{self, Key};
@@ -220,7 +220,7 @@ fn replaced(plan: &Plan) -> Vec<Replaced> {
     let growth = |splice: &Splice| (splice.rows.len() as Pre).wrapping_sub(splice.old.len() as Pre);
     let mut ranges: Vec<(Range<Pre>, Pre)> = plan.splices.iter().map(|it| (it.old.clone(), growth(it))).collect();
     ranges.extend(plan.renamed.iter().map(|subtree| (subtree.clone(), 0)));
-    ranges.sort_by_key(|(range, _)| range.start);
+    ranges.shared_sort_by_key(|(range, _)| range.start);
     let (mut replaced, mut shift) = (Vec::<Replaced>::new(), 0 as Pre);
     for (range, growth) in ranges {
         if replaced.last().is_none_or(|last| last.old.end < range.start) {

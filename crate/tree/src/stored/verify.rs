@@ -1,7 +1,7 @@
 //! Checks a stored table against everything that is derived from it.
 
 use pages::corrupt;
-use xdm::{NodeKind, Result};
+use xdm::{NodeKind, Result, SharedSort};
 
 use super::branch::{Child, NameFilter};
 use super::rows::{FoundLeaf, PlacedBranch};
@@ -26,7 +26,7 @@ impl StoredRows {
         if self.state.root.is_some() {
             self.verify_branch(self.root()?, &mut seen)?;
         }
-        seen.runs.sort_unstable();
+        seen.runs.shared_sort();
         ensure(seen.runs.windows(2).all(|pair| pair[0].1 <= pair[1].0), "two nodes have the same id")?;
         ensure(seen.runs.last().is_none_or(|last| last.1 <= self.state.next_id), "a node's id was never given out")?;
         self.state.locator.verify(&self.pages)?;

@@ -165,34 +165,3 @@ fn incomparable(a: &Atomic, b: &Atomic) -> Error {
     }
     error!("XPTY0004", "{a:?} ({}) cannot be compared with {b:?} ({}).", a.type_of(), b.type_of())
 }
-
-/// The indexes `0..len` in stable sorted order.
-///
-/// `slice::sort_by` cannot stop at an error, and may panic if the order is not transitive. Promotion makes the order
-/// of mixed numbers so, and a user's comparison function can be anything.
-pub fn sorted_order(len: usize, mut compare: impl FnMut(usize, usize) -> Result<Ordering>) -> Result<Vec<usize>> {
-    let (mut order, mut left) = ((0..len).collect::<Vec<_>>(), Vec::new());
-    let mut width = 1;
-    while width < len {
-        for run in order.chunks_mut(2 * width).filter(|run| run.len() > width) {
-            if width > 2 && compare(run[width - 1], run[width])?.is_le() {
-                continue;
-            }
-            left.clear();
-            left.extend_from_slice(&run[..width]);
-            let (mut taken, mut right) = (0, width);
-            while taken < width {
-                let target = taken + right - width;
-                if right < run.len() && compare(left[taken], run[right])?.is_gt() {
-                    run[target] = run[right];
-                    right += 1;
-                } else {
-                    run[target] = left[taken];
-                    taken += 1;
-                }
-            }
-        }
-        width *= 2;
-    }
-    Ok(order)
-}

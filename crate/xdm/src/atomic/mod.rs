@@ -19,7 +19,7 @@ use std::rc::Rc;
 
 pub use arithmetic::{ArithOp, arithmetic};
 pub use cast::{Namespaces, untyped_to_double};
-pub use compare::{Collate, CompareOp, Comparer, sorted_order};
+pub use compare::{Collate, CompareOp, Comparer};
 pub use date_time::{DateTime, Timezone};
 pub use decimal::{Decimal, Rounding};
 pub use duration::Duration;

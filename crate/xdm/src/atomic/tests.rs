@@ -114,6 +114,6 @@ fn seeded_properties() {
         let keys: Vec<u8> = (0..random.usize(..40)).map(|_| random.u8(..9)).collect();
         let mut expected: Vec<usize> = (0..keys.len()).collect();
         expected.sort_by_key(|index| keys[*index]);
-        assert_eq!(sorted_order(keys.len(), |a, b| Ok(keys[a].cmp(&keys[b]))).unwrap(), expected);
+        assert_eq!(crate::sorted_order(keys.len(), |a, b| Ok(keys[a].cmp(&keys[b]))).unwrap(), expected);
     }
 }

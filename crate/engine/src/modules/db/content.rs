@@ -4,7 +4,7 @@ use database::Database;
 use query::library::{Builtin, Call, builtin};
 use query::{Item, Permission, Reference, Sequence};
 use tree::Node;
-use xdm::{Atomic, Result, bail, error};
+use xdm::{Atomic, Result, SharedSort, bail, error};
 
 use super::database;
 use crate::environment::file_path;
@@ -76,7 +76,7 @@ fn nodes(call: &Call<'_>, what: &str, find: fn(&Database, u64) -> Result<Option<
         let missing = || error!("db:range", "No node of '{}' has the {what} {}.", database.name(), item.sketch());
         nodes.push(number.map(|number| find(&database, number)).transpose()?.flatten().ok_or_else(missing)?);
     }
-    nodes.sort_unstable();
+    nodes.shared_sort();
     nodes.dedup();
     Ok(nodes.into_iter().collect())
 }

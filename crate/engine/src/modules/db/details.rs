@@ -5,7 +5,7 @@ use query::library::{Builtin, Call, builtin};
 use query::value::Map;
 use query::{Item, Permission, Sequence};
 use xdm::hash::HashSet;
-use xdm::{Atomic, Result, bail, error};
+use xdm::{Atomic, Result, SharedSort, bail, error};
 
 use super::{database, reader};
 use crate::modules::access::allowed;
@@ -164,7 +164,7 @@ fn dir(call: &Call<'_>) -> Result<Sequence> {
 fn backups(call: &Call<'_>) -> Result<Sequence> {
     let store = allowed(call, Permission::Create, None)?.store();
     let mut backups = if call.has(0) { store.backups(call.text(0))? } else { store.all_backups()? };
-    backups.sort_by(|a, b| a.database().cmp(b.database()).then(b.name().cmp(a.name())));
+    backups.shared_sort_by(|a, b| a.database().cmp(b.database()).then(b.name().cmp(a.name())));
     let element = |backup: &database::Backup| {
         let element = Element::new("backup").with("database", backup.database()).with("date", backup.date());
         let element = element.with("size", store.backup_info(backup)?.size);

@@ -4,7 +4,7 @@ use std::ops::Bound::Unbounded;
 
 use database::Database;
 use index::{Facet, IndexKind, ValueType};
-use xdm::{NodeKind, Result};
+use xdm::{NodeKind, Result, SharedSort};
 
 use super::facets::{self, number};
 
@@ -60,7 +60,7 @@ pub fn paths(database: &Database) -> Result<String> {
 fn most_frequent(mut rows: Vec<(String, u64, String)>, limit: usize) -> String {
     let mut report = format!("- Entries: {}\n", rows.len());
     let mut order: Vec<(u64, u64)> = rows.iter().map(|(_, count, _)| u64::MAX - count).zip(0..).collect();
-    order.sort_unstable();
+    order.shared_sort();
     let shown: Vec<_> = order.iter().take(limit).map(|(_, row)| std::mem::take(&mut rows[*row as usize])).collect();
     let width = shown.iter().map(|(key, ..)| key.chars().count()).max().unwrap_or_default();
     for (key, count, details) in shown {

@@ -5,7 +5,7 @@ mod packages;
 use database::Store;
 use query::library::{Builtin, builtin};
 use query::{Permission, Reference, Sequence};
-use xdm::{Result, bail, error};
+use xdm::{Result, SharedSort, bail, error};
 
 use self::packages::Package;
 use super::access::allowed;
@@ -70,7 +70,7 @@ pub fn find(env: &Env, namespace: &str) -> Result<Vec<String>> {
         }
     }
     let mut packages = packages::all(&env.files())?;
-    packages.sort_by_key(Package::version_numbers);
+    packages.shared_sort_by_key(Package::version_numbers);
     Ok(packages
         .iter()
         .rev()
@@ -91,7 +91,7 @@ pub fn list(area: &Store) -> Result<Vec<Installed>> {
             installed.push(Installed { name, version: "-".to_owned(), kind: "XQuery", path });
         }
     }
-    installed.sort_by(|a, b| a.name.cmp(&b.name));
+    installed.shared_sort_by(|a, b| a.name.cmp(&b.name));
     Ok(installed)
 }
 
