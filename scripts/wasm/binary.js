@@ -1,0 +1,105 @@
+// Reads and rewrites the bodies and names of a wasm module's functions.
+
+const CUSTOM_SECTION = 0;
+const CODE_SECTION = 10;
+export const DATA_SECTION = 11;
+const FUNCTION_NAMES = 1;
+
+class Reader {
+  at = 0;
+
+  /** @param {Buffer} bytes */
+  constructor(bytes) {
+    this.bytes = bytes;
+  }
+
+  number() {
+    let value = 0;
+    for (let shift = 0; ; shift += 7) {
+      const byte = this.bytes.readUInt8(this.at++);
+      value += (byte & 127) * 2 ** shift;
+      if (byte < 128) return value;
+    }
+  }
+
+  sized() {
+    const size = this.number();
+    return this.bytes.subarray(this.at, (this.at += size));
+  }
+
+  /**
+   * @template T
+   * @param {() => T} read
+   */
+  vector(read) {
+    return Array.from({ length: this.number() }, read);
+  }
+
+  /** The rest of the input, as sections and subsections are laid out. */
+  sections() {
+    const sections = [];
+    while (this.at < this.bytes.length) sections.push({ id: this.number(), content: this.sized() });
+    return sections;
+  }
+}
+
+/** @param {number} value */
+function number(value) {
+  const bytes = [];
+  for (; value > 127; value >>>= 7) bytes.push((value & 127) | 128);
+  return Buffer.from([...bytes, value]);
+}
+
+const sized = (/** @type {Buffer} */ bytes) => Buffer.concat([number(bytes.length), bytes]);
+const vector = (/** @type {Buffer[]} */ items) => Buffer.concat([number(items.length), ...items]);
+const section = (/** @type {number} */ id, /** @type {Buffer} */ content) =>
+  Buffer.concat([number(id), sized(content)]);
+
+/** @typedef {{ name: string, body: Buffer }} WasmFunction */
+
+export class WasmBinary {
+  /** @param {Buffer} bytes */
+  constructor(bytes) {
+    this.header = bytes.subarray(0, 8);
+    const sections = new Reader(bytes.subarray(8)).sections();
+    const isNames = (/** @type {{ id: number, content: Buffer }} */ { id, content }) =>
+      id === CUSTOM_SECTION && new Reader(content).sized().toString() === 'name';
+    this.sections = sections.filter((candidate) => !isNames(candidate));
+    this.imported = WebAssembly.Module.imports(new WebAssembly.Module(new Uint8Array(bytes))).filter(
+      ({ kind }) => kind === 'function',
+    ).length;
+
+    const names = functionNames(sections.find(isNames)?.content);
+    const code = new Reader(this.content(CODE_SECTION));
+    /** @type {WasmFunction[]} The module's own functions. Changes to them are written by `toBytes`. */
+    this.functions = code
+      .vector(() => code.sized())
+      .map((body, index) => ({ name: names.get(this.imported + index) ?? `function${index}`, body }));
+  }
+
+  /** @param {number} id */
+  content(id) {
+    return this.sections.find((candidate) => candidate.id === id)?.content ?? Buffer.from([0]);
+  }
+
+  toBytes() {
+    const code = vector(this.functions.map(({ body }) => sized(body)));
+    const names = this.functions.map(({ name }, index) =>
+      Buffer.concat([number(this.imported + index), sized(Buffer.from(name))]),
+    );
+    return Buffer.concat([
+      this.header,
+      ...this.sections.map(({ id, content }) => section(id, id === CODE_SECTION ? code : content)),
+      section(CUSTOM_SECTION, Buffer.concat([sized(Buffer.from('name')), section(FUNCTION_NAMES, vector(names))])),
+    ]);
+  }
+}
+
+/** @param {Buffer | undefined} nameSection */
+function functionNames(nameSection) {
+  if (!nameSection) return new Map();
+  const outer = new Reader(nameSection);
+  outer.sized();
+  const names = new Reader(outer.sections().find(({ id }) => id === FUNCTION_NAMES)?.content ?? Buffer.from([0]));
+  return new Map(names.vector(() => /** @type {[number, string]} */ ([names.number(), names.sized().toString()])));
+}
