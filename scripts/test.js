@@ -6,7 +6,15 @@ import { readdirSync } from 'node:fs';
 import path from 'node:path';
 import { parseArgs } from 'node:util';
 import { fail, root, run } from './run.js';
-import { WASM_TARGET, needChromeDriver, needChromium, needFirefox, needWasmBindgen, needWasmToolchain, needWebKit } from './setup.js';
+import {
+  WASM_TARGET,
+  needChromeDriver,
+  needChromium,
+  needFirefox,
+  needWasmBindgen,
+  needWasmToolchain,
+  needWebKit,
+} from './setup.js';
 
 const { values: options, positionals } = parseArgs({
   options: { quick: { type: 'boolean' }, long: { type: 'boolean' } },

@@ -76,7 +76,10 @@ async function runExamples(examples) {
   project.write('examples.js', `${prelude}\n${blocks.join('')}${'}'.repeat(blocks.length)}`);
   const imports = Object.entries(ENTRY_POINTS).map(([name, file]) => [name, `/node_modules/xylarium/${file}`]);
   const map = JSON.stringify({ imports: Object.fromEntries(imports) });
-  project.write('examples.html', `<!doctype html><link rel="icon" href="data:,"><script type="importmap">${map}</script>`);
+  project.write(
+    'examples.html',
+    `<!doctype html><link rel="icon" href="data:,"><script type="importmap">${map}</script>`,
+  );
 
   const server = await serve({ '/support/': path.join(root, 'tests/support'), '/': project.folder });
   const page = await chromium.visit(`${server.origin}/examples.html`);
@@ -85,7 +88,10 @@ async function runExamples(examples) {
     const fault = await page.evaluate(() => {
       let place = 'Before the first example';
       globalThis.__reach = (next) => (place = next);
-      return import('/examples.js').then(() => undefined, (error) => `${place}: ${error.code ?? ''} ${error.message}`);
+      return import('/examples.js').then(
+        () => undefined,
+        (error) => `${place}: ${error.code ?? ''} ${error.message}`,
+      );
     });
     if (fault) assert.fail(fault);
   } finally {
@@ -98,11 +104,19 @@ const proseOf = (page) => textOf(page).replace(FENCED, '');
 
 function anchorsOf(page) {
   const headings = proseOf(page).match(/(?<=^#+ ).*/gm) ?? [];
-  return headings.map((heading) => heading.toLowerCase().replace(/[^\p{L}\p{N} _-]/gu, '').replaceAll(' ', '-'));
+  return headings.map((heading) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\p{L}\p{N} _-]/gu, '')
+      .replaceAll(' ', '-'),
+  );
 }
 
 function deadLinksOf(page) {
-  const links = proseOf(page).replace(/(`+).+?\1/g, 'code').match(/(?<=\]\()(?!\w+:)[^)\s]+(?=\))/g) ?? [];
+  const links =
+    proseOf(page)
+      .replace(/(`+).+?\1/g, 'code')
+      .match(/(?<=\]\()(?!\w+:)[^)\s]+(?=\))/g) ?? [];
   return links.filter((link) => {
     const [file, anchor] = link.split('#');
     const target = file ? path.join(path.dirname(page), file) : page;
@@ -116,16 +130,23 @@ for (const page of PAGES) {
 }
 
 test('links lead to a file and a heading', () => {
-  assert.deepEqual(PAGES.flatMap((page) => deadLinksOf(page).map((link) => `${page}: ${link}`)), []);
+  assert.deepEqual(
+    PAGES.flatMap((page) => deadLinksOf(page).map((link) => `${page}: ${link}`)),
+    [],
+  );
 });
 
 test('the README links to every page', () => {
-  assert.deepEqual(PAGES.filter((page) => page !== 'README.md' && !textOf('README.md').includes(`(${page}`)), []);
+  assert.deepEqual(
+    PAGES.filter((page) => page !== 'README.md' && !textOf('README.md').includes(`(${page}`)),
+    [],
+  );
 });
 
 test('the scripts of the checkout that are named exist', () => {
   const { scripts } = JSON.parse(textOf('package.json'));
   const text = PAGES.map(textOf).join('\n');
   for (const [, name] of text.matchAll(/npm run ([\w:]+)/g)) assert.ok(name in scripts, `npm run ${name}`);
-  for (const [, file] of text.matchAll(/node ((?:tests|scripts)\/[\w/.-]+\.js)/g)) assert.ok(existsSync(path.join(root, file)), file);
+  for (const [, file] of text.matchAll(/node ((?:tests|scripts)\/[\w/.-]+\.js)/g))
+    assert.ok(existsSync(path.join(root, file)), file);
 });

@@ -48,7 +48,8 @@ for (const engine of Object.keys(ENGINES)) {
   });
 }
 
-const internals = LONG && (await bundleInternals(`export * from './browser/indexeddb'; export { default } from 'xylarium-wasm';`));
+const internals =
+  LONG && (await bundleInternals(`export * from './browser/indexeddb'; export { default } from 'xylarium-wasm';`));
 
 for (const engine of ['Firefox', 'WebKitGTK']) {
   describe(`all shared cases in ${engine}`, { skip: !LONG && 'skipped: they run with --long' }, () => {
@@ -60,6 +61,7 @@ for (const engine of ['Firefox', 'WebKitGTK']) {
         test(`${mode}: ${title}`, TIMEOUT, () => run('sharedCase', title, `${mode}: ${title}`, options));
       }
     }
-    for (const title of Object.keys(backendCases)) test(`the backend: ${title}`, TIMEOUT, () => run('backendCase', title));
+    for (const title of Object.keys(backendCases))
+      test(`the backend: ${title}`, TIMEOUT, () => run('backendCase', title));
   });
 }

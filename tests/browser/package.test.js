@@ -26,7 +26,8 @@ const ENTRIES = Object.keys(ENTRY_POINTS);
 
 const chromium = useChromium();
 
-const html = (script) => `<!doctype html><link rel="icon" href="data:,"><script type="module" src="${script}"></script>`;
+const html = (script) =>
+  `<!doctype html><link rel="icon" href="data:,"><script type="module" src="${script}"></script>`;
 
 function checkOutcome(line) {
   const [actual, expected] = JSON.parse(line.replace(/^outcome /, ''));
@@ -179,7 +180,11 @@ describe('the tarball, installed without Rust', { timeout: 600_000 }, () => {
   });
 });
 
-describe(`a git URL, ${LONG ? 'built from nothing' : "with this checkout's wasm"}`, { ...RELEASE_ONLY, timeout: 3_600_000 }, () => {
-  const env = (project) => (LONG ? {} : { XYLARIUM_WASM_FROM: root, ...withoutRust(project) });
-  testExample(withExample(async (project) => project.install(await gitUrl(), env(project))));
-});
+describe(
+  `a git URL, ${LONG ? 'built from nothing' : "with this checkout's wasm"}`,
+  { ...RELEASE_ONLY, timeout: 3_600_000 },
+  () => {
+    const env = (project) => (LONG ? {} : { XYLARIUM_WASM_FROM: root, ...withoutRust(project) });
+    testExample(withExample(async (project) => project.install(await gitUrl(), env(project))));
+  },
+);

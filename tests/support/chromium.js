@@ -49,7 +49,11 @@ export class Chromium {
   async start() {
     // In a process group of its own, so that a kill takes the renderers and the storage service with it.
     const options = { detached: true, stdio: ['ignore', 'ignore', 'pipe'] };
-    this.#child = spawn(needChromium(), [...FLAGS, '--remote-debugging-port=0', `--user-data-dir=${this.#profile}`, 'about:blank'], options);
+    this.#child = spawn(
+      needChromium(),
+      [...FLAGS, '--remote-debugging-port=0', `--user-data-dir=${this.#profile}`, 'about:blank'],
+      options,
+    );
     this.#exited = once(this.#child, 'exit');
     process.prependListener('exit', this.#killOnExit);
     this.endpoint = await endpointOf(this.#child);

@@ -66,7 +66,9 @@ export const ENGINES = {
   },
 
   async Firefox(profile, url) {
-    const lines = Object.entries(FIREFOX_PREFERENCES).map((entry) => `user_pref(${JSON.stringify(entry).slice(1, -1)});`);
+    const lines = Object.entries(FIREFOX_PREFERENCES).map(
+      (entry) => `user_pref(${JSON.stringify(entry).slice(1, -1)});`,
+    );
     writeFileSync(path.join(profile, 'user.js'), lines.join('\n'));
     return [new Program(needFirefox(), ['--headless', '--no-remote', '--profile', profile, url], { HOME: profile })];
   },

@@ -15,7 +15,7 @@ async function obey({ module, name, args }) {
   }
 }
 
-for (let outcome = { isFirst: true }; ; ) {
+for (let outcome = { isFirst: true }; ;) {
   const response = await fetch('/orders', { method: 'POST', body: JSON.stringify(outcome) });
   outcome = await obey(await response.json());
 }

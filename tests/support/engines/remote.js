@@ -21,7 +21,11 @@ export class RemoteBrowser {
 
   /** `headers` come with every file, the workers' scripts too. */
   async start(folders, headers) {
-    const post = (request, response) => json(request).then((body) => this.#posts.emit('post', body, response), () => {});
+    const post = (request, response) =>
+      json(request).then(
+        (body) => this.#posts.emit('post', body, response),
+        () => {},
+      );
     this.#server = await serveProject(folders, { headers, routes: { '/orders': post } });
     await this.#launch();
   }

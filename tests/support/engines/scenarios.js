@@ -59,7 +59,10 @@ export const job = () =>
     const source = `rename node db:get('docs')//title as 'heading', update:output('renamed')`;
     const id = await store.jobs.eval(source, { cache: true });
     await store.jobs.wait(id);
-    equal([await store.jobs.result(id), await store.query(`db:get('docs')//heading/string()`)], [['renamed'], ['Hello']]);
+    equal(
+      [await store.jobs.result(id), await store.query(`db:get('docs')//heading/string()`)],
+      [['renamed'], ['Hello']],
+    );
   });
 
 export const twoTabs = () =>
@@ -107,7 +110,9 @@ export const depth = () =>
     const identity = `declare function local:copy($a) { <a>{ $a/a ! local:copy(.) }</a> };`;
     const runaway = `declare function local:down($n) { sum(for $m in $n + 1 order by $m return 1 + local:down($m)) };`;
     // How deep a browser's stack goes is its own matter. Running out of it must be an error like any other.
-    const outcome = await store.query(`${identity} count(local:copy(doc('deep/a.xml')/a)//a)`).catch(({ code }) => code);
+    const outcome = await store
+      .query(`${identity} count(local:copy(doc('deep/a.xml')/a)//a)`)
+      .catch(({ code }) => code);
     ok(outcome === 'XPDY0130' || outcome[0] === levels - 1, `The recursive copy gave ${outcome}.`);
     await rejects(store.query(`${runaway} local:down(0)`), { code: 'XPDY0130' });
     await rejects(store.query(`${runaway} db:put('deep', <n>{ local:down(0) }</n>, 'n.xml')`), { code: 'XPDY0130' });

@@ -26,7 +26,8 @@ function ofThisOrigin(script: string): string {
   const { href, origin, protocol } = new URL(script, globalThis.document?.baseURI ?? location.href);
   if (origin === location.origin || !protocol.startsWith('http')) return href;
   const standIn =
-    standIns.get(href) ?? URL.createObjectURL(new Blob([`import ${JSON.stringify(href)}`], { type: 'text/javascript' }));
+    standIns.get(href) ??
+    URL.createObjectURL(new Blob([`import ${JSON.stringify(href)}`], { type: 'text/javascript' }));
   standIns.set(href, standIn);
   return standIn;
 }
