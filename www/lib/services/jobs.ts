@@ -1,5 +1,6 @@
 // The jobs, as one member takes part in them: it registers them, and runs those that the shared state gives it.
 
+import type { JobDetails } from '../api/jobs.js';
 import { type Timer, ignore, later } from '../common/async.js';
 import { detailsOf, explain, failure } from '../common/error.js';
 import type { SessionOptions } from '../common/protocol.js';
@@ -24,20 +25,6 @@ export interface Order extends Schedule, Omit<Work, 'options' | 'socket'> {
   id?: string;
   cache?: boolean;
   service?: boolean;
-}
-
-export interface JobDetails {
-  id: string;
-  type: string;
-  state: string;
-  user: string;
-  query: string;
-  registered: Date;
-  duration?: number;
-  start?: Date;
-  end?: Date;
-  interval?: number;
-  updating: boolean;
 }
 
 export class Jobs {
@@ -121,16 +108,13 @@ export class Jobs {
   async details(id: string | null): Promise<JobDetails[]> {
     const { jobs } = await this.#context.ledger.current();
     const date = (time?: number) => (time === undefined ? undefined : new Date(time));
-    const listed = [...jobs.values()].filter((job) => job.state !== 'lost' && (id === null || job.id === id));
-    return listed.map(({ id, type, state, user, text, registered, began, ended, start, end, interval, lock }) => ({
-      ...{ id, type, state, user, query: text, registered: new Date(registered), updating: lock !== undefined },
-      ...{
-        duration: began && Math.max((ended ?? Date.now()) - began, 0),
-        start: date(start),
-        end: date(end),
-        interval,
-      },
-    }));
+    const listed = [...jobs.values()].filter((job) => id === null || job.id === id);
+    return listed.flatMap(({ id, type, state, user, text, registered, began, ended, start, end, interval, lock }) => {
+      if (state === 'lost') return [];
+      const duration = began && Math.max((ended ?? Date.now()) - began, 0);
+      const times = { registered: new Date(registered), duration, start: date(start), end: date(end), interval };
+      return { id, type, state, user, query: text, updating: lock !== undefined, ...times };
+    });
   }
 
   async finished(id: string): Promise<boolean> {
