@@ -1,6 +1,6 @@
 // Gathers the licences of the work of others that is compiled into the package.
 
-import { readFileSync, readdirSync } from 'node:fs';
+import { readFileSync, readdirSync, statSync } from 'node:fs';
 import path from 'node:path';
 import { fail, output, root } from './run.js';
 import { WASM_TARGET } from './setup.js';
@@ -35,8 +35,12 @@ function linkedCrates() {
  * @param {string} folder
  */
 function licenceFiles(folder) {
-  const all = readdirSync(folder).filter((file) => /^(licen[cs]e|copying|notice)/i.test(file));
-  const chosen = all.some((file) => /MIT/.test(file)) ? all.filter((file) => /MIT|UNICODE|NOTICE/.test(file)) : all;
+  const all = readdirSync(folder, { recursive: true, encoding: 'utf8' })
+    .filter((file) => /^(licen[cs]e|copying|notice)/i.test(file) && statSync(path.join(folder, file)).isFile())
+    .sort();
+  const chosen = all.some((file) => /MIT/.test(file))
+    ? all.filter((file) => /MIT|UNICODE|Unicode|NOTICE/.test(file))
+    : all;
   return chosen.map((file) => path.join(folder, file));
 }
 
