@@ -9,6 +9,7 @@ import { WASM_TARGET } from './setup.js';
 const OTHERS = {
   'rust.txt': 'The Rust standard library',
   'snowball.txt': 'The stemming algorithms of the Snowball project',
+  'whatwg.txt': 'The named character references of the HTML Standard',
   'unicode.txt': 'Tables derived from the Unicode Character Database',
 };
 

@@ -125,7 +125,7 @@ function deadLinksOf(page) {
 }
 
 for (const page of PAGES) {
-  const examples = examplesOf(page);
+  const examples = examplesOf(page).filter(({ language, file }) => file || language !== 'text');
   if (examples.length > 0) test(`the examples of ${page}`, { timeout: 300_000 }, () => runExamples(examples));
 }
 

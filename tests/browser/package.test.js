@@ -67,7 +67,7 @@ function withoutRust(project) {
   return { PATH: project.path('no-rust') + path.delimiter + process.env.PATH };
 }
 
-function testExample(project) {
+function testExample(project, mode) {
   test('in Node, where the process ends by itself', async () => {
     checkOutcome(await project.run(process.execPath, ['src/index.js']));
   });
@@ -90,9 +90,9 @@ function testExample(project) {
     await runsAt(server.resolvedUrls.local[0]).finally(() => server.close());
   });
 
-  test('built with webpack, and served from a folder', async () => {
+  test(`built with webpack for ${mode}, and served from a folder`, async () => {
     const output = { path: project.path('packed') };
-    const stats = await promisify(webpack)({ context: project.folder, mode: 'production', output });
+    const stats = await promisify(webpack)({ context: project.folder, mode, output });
     assert.deepEqual(stats.compilation.errors, []);
     project.write('packed/index.html', html('main.js'));
     await runsFrom({ '/some/folder/': output.path }, '/some/folder/');
@@ -109,11 +109,18 @@ describe('the tarball, installed without Rust', { timeout: 600_000 }, () => {
   const installed = (file) => project.path(`node_modules/xylarium/${file}`);
   const tool = (name, ...args) => project.run(path.join(root, 'node_modules/.bin', name), args);
 
-  testExample(project);
+  testExample(project, 'production');
 
   test('built with Vite for a base path', async () => {
     await build({ root: project.folder, logLevel: 'error', base: '/my/app/' });
     await runsFrom({ '/my/app/': project.path('dist') }, '/my/app/');
+  });
+
+  test('with its script alone in the cache of a development server, as in Vite 7', async () => {
+    project.write('cache/xylarium.js', readFileSync(installed('dist/index.js')));
+    project.write('cached.js', SCRIPT.replace(`'xylarium'`, `'/node_modules/.vite/deps/xylarium.js'`));
+    project.write('cached.html', html('cached.js'));
+    await runsFrom({ '/node_modules/.vite/deps/': project.path('cache'), '/': project.folder }, '/cached.html');
   });
 
   test('from another origin, as from a CDN', async () => {
@@ -180,11 +187,10 @@ describe('the tarball, installed without Rust', { timeout: 600_000 }, () => {
   });
 });
 
-describe(
-  `a git URL, ${LONG ? 'built from nothing' : "with this checkout's wasm"}`,
-  { ...RELEASE_ONLY, timeout: 3_600_000 },
-  () => {
-    const env = (project) => (LONG ? {} : { XYLARIUM_WASM_FROM: root, ...withoutRust(project) });
-    testExample(withExample(async (project) => project.install(await gitUrl(), env(project))));
-  },
-);
+const origin = LONG ? 'built from nothing' : "with this checkout's wasm";
+
+describe(`a git URL, ${origin}`, { ...RELEASE_ONLY, timeout: 3_600_000 }, () => {
+  const env = (project) => (LONG ? {} : { XYLARIUM_WASM_FROM: root, ...withoutRust(project) });
+  const project = withExample(async (project) => project.install(await gitUrl(), env(project)));
+  testExample(project, 'development');
+});

@@ -22,5 +22,4 @@ export const steps = {
   bxs: async (store, code) => checkOutput(code, await store.execute(code)),
   xml: (store, code) => store.query('parse-xml($code)', { bindings: { code } }),
   json: (_, code) => JSON.parse(code),
-  text() {},
 };

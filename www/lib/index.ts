@@ -13,6 +13,11 @@ function needIndexedDb(): IDBFactory {
   throw failure('store:unsupported', "IndexedDB is not available here. `storage: 'memory'` works, but keeps nothing.");
 }
 
+/** Before version 8, Vite's development server moves this script into its cache and leaves the other files behind. */
+function inPackage({ href }: URL): string {
+  return href.replace('/node_modules/.vite/deps/', '/node_modules/xylarium/dist/');
+}
+
 /** Opens a store, and makes it if there is none of this name. In Node, the name is a directory. */
 export async function open(name: string, options: OpenOptions = {}): Promise<Store> {
   for (const needed of ['Worker', 'WebAssembly'] as const) {
@@ -21,8 +26,8 @@ export async function open(name: string, options: OpenOptions = {}): Promise<Sto
   const settings = settingsOf(name, options, navigator.hardwareConcurrency || 2);
   if (!settings.memory) needIndexedDb();
   // Bundlers find the two files by exactly these forms.
-  const wasmUrl = options.wasmUrl ?? new URL('./xylarium.wasm', import.meta.url);
-  const workerUrl = options.workerUrl ?? new URL('./worker.js', import.meta.url);
+  const wasmUrl = options.wasmUrl ?? inPackage(new URL('./xylarium.wasm', import.meta.url));
+  const workerUrl = options.workerUrl ?? inPackage(new URL('./worker.js', import.meta.url));
   return openStore(browserRuntime(await loadEngine(String(wasmUrl)), String(workerUrl), settings.memory), settings);
 }
 

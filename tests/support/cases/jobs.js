@@ -138,6 +138,20 @@ export const cases = {
     await rejects(outcome(store, ENDLESS), { code: 'xquery:timeout' });
   },
 
+  async 'a RESTXQ function schedules a job, which outlasts the request'(store) {
+    await store.files.put(
+      'webapp/later.xqm',
+      `module namespace app = 'urn:app';
+      declare %rest:POST %rest:path('/later/{$name}') function app:later($name as xs:string) {
+        jobs:eval('db:create($name), update:output(user:current())', map { 'name': $name },
+          map { 'start': 'PT0.2S', 'cache': true() })
+      };`,
+    );
+    const id = await (await store.fetch('/later/made', { method: 'POST' })).text();
+    await store.jobs.wait(id);
+    equal([await store.jobs.result(id), await store.list()], [['admin'], ['made']]);
+  },
+
   async 'a query that starts over as a write starts its job once'(store) {
     const source = `jobs:eval('1', (), map { 'start': 'P1D' }), xquery:eval('file:write-text("f", "x")')`;
     equal(await store.query(source), await store.jobs.list());

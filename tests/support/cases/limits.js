@@ -69,6 +69,13 @@ export const cases = {
     equal(await store.query(source, { bindings: { endless: ENDLESS } }), ['stopped']);
   },
 
+  async 'xquery:eval stops at its own memory limit, and its caller goes on'(store) {
+    const source = `try { xquery:eval($query, (), map { 'memory': $megabytes }) } catch xquery:memory { 'stopped' }`;
+    const query = `count(reverse((1 to 300000) ! ('a string too long to lie inline, number ' || .))[. != ''])`;
+    equal(await store.query(source, { bindings: { query, megabytes: 2 } }), ['stopped']);
+    equal(await store.query(source, { bindings: { query, megabytes: 200 } }), [300000]);
+  },
+
   async 'a query that outgrows the memory limit fails alone'(_, { reopen }) {
     const store = await reopen({ limits: { memoryBytes: 32 << 20 } });
     await (await store.create('db')).put('a.xml', '<a/>');

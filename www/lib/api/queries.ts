@@ -3,7 +3,6 @@ import type { Request } from '../client/evaluator.js';
 import { Queue } from '../common/async.js';
 import { failure } from '../common/error.js';
 import { Backups } from './backups.js';
-import { fetchForEngine } from './download.js';
 import { execute } from './execute.js';
 import { Database, Files, single } from './resources.js';
 import type { DatabaseOptions, ExecuteOptions, Item, QueryOptions } from './types.js';
@@ -92,14 +91,7 @@ export abstract class Queries {
 
 /** @internal */
 export function queryOptions({ signal, timeout, onTrace = console.info }: QueryOptions): Options {
-  return {
-    signal,
-    timeout,
-    services: {
-      trace: (message: string) => void onTrace(message),
-      fetch: (url: string) => fetchForEngine(url, signal),
-    },
-  };
+  return { signal, timeout, services: { trace: (message: string) => void onTrace(message) } };
 }
 
 /** Reads its own writes. Calls run in the order in which they are made. */

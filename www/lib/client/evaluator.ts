@@ -3,6 +3,7 @@ import { type ErrorDetails, XylariumError, failure } from '../common/error.js';
 import type { EvaluatorApi, HostApi } from '../common/protocol.js';
 import { Rpc } from '../common/rpc.js';
 import { type Bytes, decode, encode } from '../common/wire.js';
+import { fetchForEngine } from './fetch.js';
 import type { Thread } from './runtime.js';
 
 /** How long a cancelled request has to unwind, which saves the evaluator's cache, before its thread is ended. */
@@ -14,8 +15,8 @@ export interface Request {
   [field: string]: unknown;
 }
 
-/** What the page does for the engine during one request, by service name. */
-export type Services = Record<string, (argument: never) => unknown>;
+/** What the page does for the engine during one request, by service name. The signal aborts if it is given up. */
+export type Services = Record<string, (argument: never, signal: AbortSignal) => unknown>;
 
 export interface Call {
   signal?: AbortSignal;
@@ -42,6 +43,7 @@ export class Evaluator implements HostApi {
   readonly #rpc: Rpc<EvaluatorApi>;
   #sleep?: ReturnType<typeof setTimeout>;
   #call?: Call;
+  #givenUp = new AbortController();
 
   constructor(thread: Thread) {
     this.#thread = thread;
@@ -54,7 +56,7 @@ export class Evaluator implements HostApi {
   async answer(service: string, argument: Bytes): Promise<Bytes> {
     const serve = this.#call?.services?.[service] ?? this.#call?.watcher?.forward.bind(null, service);
     if (!serve) throw failure('store:unsupported', `The service "${service}" is not available to this request.`);
-    return encode(await serve(decode(argument) as never));
+    return encode(await serve(decode(argument) as never, this.#givenUp.signal));
   }
 
   /** Gives the encoded reply, for `resultOf`. */
@@ -63,7 +65,7 @@ export class Evaluator implements HostApi {
     signal?.throwIfAborted();
     const message = encode(request);
     const sleep = (ms: number) => new Promise((wake) => (this.#sleep = setTimeout(wake, ms)));
-    this.#call = { ...call, services: { sleep, ...call.services } };
+    this.#call = { ...call, services: { sleep, fetch: fetchForEngine, ...call.services } };
     const served = this.#rpc.call('serve', message, step, deadline - performance.now());
     this.settled = served.catch((error: XylariumError) => this.stop(error));
     try {
@@ -72,6 +74,8 @@ export class Evaluator implements HostApi {
       return reply;
     } catch (error) {
       clearTimeout(this.#sleep);
+      this.#givenUp.abort();
+      this.#givenUp = new AbortController();
       this.#rpc.notify('cancel');
       const timer = later(GRACE_MS, () => this.stop(error as XylariumError));
       this.settled.then(() => clearTimeout(timer), ignore);
