@@ -10,6 +10,7 @@ import { RemoteBrowser } from '../support/engines/remote.js';
 import { bundleInternals } from '../support/internals.js';
 
 const LONG = Boolean(process.env.XYLARIUM_LONG);
+const LONG_ONLY = { skip: !LONG && 'skipped: it runs with --long' };
 const TIMEOUT = { timeout: 300_000 };
 const STRICT = { 'content-security-policy': `default-src 'self'; script-src 'self' 'wasm-unsafe-eval'` };
 
@@ -22,16 +23,20 @@ const TELLING_CASES = [
   'a job takes bindings, updates, and gives its result once',
 ];
 
-function useBrowser(engine, folders, headers) {
-  const browser = new RemoteBrowser(engine);
-  before(() => browser.start(folders, headers), TIMEOUT);
+const internals = await bundleInternals(
+  `export * from './browser/indexeddb'; export { default } from 'xylarium-wasm';`,
+);
+
+function useBrowser(engine, { headers, preferences } = {}) {
+  const browser = new RemoteBrowser(engine, preferences);
+  before(() => browser.start({ '/internals/': path.dirname(internals) }, headers), TIMEOUT);
   after(() => browser.stop());
   return { run: (...args) => browser.call('./scenarios.js', ...args), restart: () => browser.restart() };
 }
 
 for (const engine of Object.keys(ENGINES)) {
   describe(`${engine}, under a strict Content Security Policy`, () => {
-    const { run, restart } = useBrowser(engine, {}, STRICT);
+    const { run, restart } = useBrowser(engine, { headers: STRICT });
     test('the policy is in force', TIMEOUT, async () => assert.equal(await run('evaluatesStrings'), false));
     test('create, import and update', TIMEOUT, () => run('createImportAndUpdate'));
     test('restart and query', TIMEOUT, () => restart().then(() => run('query')));
@@ -41,19 +46,17 @@ for (const engine of Object.keys(ENGINES)) {
     test('a tab that ends while it writes leaves the store whole and open to others', TIMEOUT, () =>
       run('endTabsWhileTheyWrite', LONG ? 40 : 2),
     );
-    // api.test.js runs all cases in Chromium.
-    for (const title of engine === 'Chromium' ? [] : TELLING_CASES) {
-      test(title, TIMEOUT, () => run('sharedCase', title, title, {}));
-    }
+    // Other files run these and more in Chromium.
+    if (engine === 'Chromium') return;
+    for (const title of TELLING_CASES) test(title, TIMEOUT, () => run('sharedCase', title, title, {}));
+    for (const title of Object.keys(backendCases)) test(title, TIMEOUT, () => run('backendCase', title));
+    test('REST behind a service worker', TIMEOUT, () => run('serviceWorker'));
   });
 }
 
-const internals =
-  LONG && (await bundleInternals(`export * from './browser/indexeddb'; export { default } from 'xylarium-wasm';`));
-
 for (const engine of ['Firefox', 'WebKitGTK']) {
-  describe(`all shared cases in ${engine}`, { skip: !LONG && 'skipped: they run with --long' }, () => {
-    const { run } = useBrowser(engine, { '/internals/': path.dirname(internals) });
+  describe(`all shared cases in ${engine}`, LONG_ONLY, () => {
+    const { run } = useBrowser(engine);
     const modes = { 'in IndexedDB': {}, 'in memory': { storage: 'memory' } };
     if (engine === 'Firefox') modes['without JSPI'] = { suspend: false };
     for (const [mode, options] of Object.entries(modes)) {
@@ -61,7 +64,12 @@ for (const engine of ['Firefox', 'WebKitGTK']) {
         test(`${mode}: ${title}`, TIMEOUT, () => run('sharedCase', title, `${mode}: ${title}`, options));
       }
     }
-    for (const title of Object.keys(backendCases))
-      test(`the backend: ${title}`, TIMEOUT, () => run('backendCase', title));
+    for (const name of ['rest.txt', 'restxq.txt']) test(name, TIMEOUT, () => run('transcript', name));
   });
 }
+
+describe('Firefox with a quota of 10 MiB', LONG_ONLY, () => {
+  // In KiB for all origins, of which one may have a fifth.
+  const { run } = useBrowser('Firefox', { preferences: { 'dom.quotaManager.temporaryStorage.fixedLimit': 51_200 } });
+  test('a write that does not fit changes nothing, and deleting makes room', TIMEOUT, () => run('overflowQuota'));
+});

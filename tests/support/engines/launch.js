@@ -65,8 +65,8 @@ export const ENGINES = {
     return [new Program(needChromium(), [...FLAGS, `--user-data-dir=${profile}`, url])];
   },
 
-  async Firefox(profile, url) {
-    const lines = Object.entries(FIREFOX_PREFERENCES).map(
+  async Firefox(profile, url, preferences) {
+    const lines = Object.entries({ ...FIREFOX_PREFERENCES, ...preferences }).map(
       (entry) => `user_pref(${JSON.stringify(entry).slice(1, -1)});`,
     );
     writeFileSync(path.join(profile, 'user.js'), lines.join('\n'));

@@ -8,6 +8,7 @@ import { ENGINES } from './launch.js';
 
 export class RemoteBrowser {
   #engine;
+  #preferences;
   #profile = scratch();
   #posts = new EventEmitter();
   #programs = [];
@@ -15,7 +16,9 @@ export class RemoteBrowser {
   /** The page's open request, which the next order answers. */
   #waiting;
 
-  constructor(engine) {
+  /** `preferences` are for Firefox. */
+  constructor(engine, preferences) {
+    this.#preferences = preferences;
     this.#engine = engine;
   }
 
@@ -53,7 +56,7 @@ export class RemoteBrowser {
 
   async #launch() {
     const url = `${this.#server.origin}/tests/support/engines/page.html`;
-    this.#programs = await ENGINES[this.#engine](this.#profile, url);
+    this.#programs = await ENGINES[this.#engine](this.#profile, url, this.#preferences);
     await this.#nextPost();
   }
 

@@ -5,6 +5,7 @@ import { runBackendCase } from '../backend-cases.js';
 import { runCase } from '../cases/index.js';
 import { bigDocument } from '../cases/resources.js';
 import { equal, ok, rejects, sleep, until } from '../expect.js';
+import { WEBAPP, faultsOf } from '../http.js';
 import { audit } from '../ledger.js';
 import { connect, installChat, receives } from '../sockets.js';
 
@@ -80,6 +81,30 @@ export const twoTabs = () =>
     await receives(ann, 'bob left');
   });
 
+export const transcript = (name) =>
+  withStore(name, async (store) => {
+    for (const file of WEBAPP) await store.files.put(file, await fetch(`/tests/http/${file}`));
+    const lines = await (await fetch(`/tests/http/${name}`)).text();
+    equal(await faultsOf(lines, ({ target, ...init }) => store.fetch(target, init)), []);
+  });
+
+export async function serviceWorker() {
+  const tab = await frame();
+  const { navigator, fetch, xylarium } = tab.contentWindow;
+  const controlled = new Promise((resolve) => (navigator.serviceWorker.oncontrollerchange = resolve));
+  const registration = await navigator.serviceWorker.register('sw.js', { type: 'module' });
+  await controlled;
+  const store = await xylarium.open('web');
+  const put = await fetch('app/rest/notes', {
+    method: 'PUT',
+    headers: { 'content-type': 'text/xml' },
+    body: '<a>é</a>',
+  });
+  equal([put.status, await (await fetch('app/rest/notes?query=string(a)')).text()], [201, 'é']);
+  await Promise.all([store.close(), registration.unregister()]);
+  tab.remove();
+}
+
 export async function endTabsWhileTheyWrite(rounds) {
   for (let round = 0; round < rounds; round++) {
     const tab = await frame();
@@ -95,6 +120,30 @@ export async function endTabsWhileTheyWrite(rounds) {
     });
   }
 }
+
+export const overflowQuota = () =>
+  withStore('full', async (store) => {
+    const db = await store.create('db');
+    const noise = () => new Uint8Array(500_000).map(() => Math.random() * 256);
+    const stored = new Map();
+    const fill = async () => {
+      for (let bytes; stored.size < 200; stored.set(`${stored.size}.bin`, bytes)) {
+        await db.put(`${stored.size}.bin`, (bytes = noise()), { parser: 'raw' });
+      }
+    };
+    await rejects(fill(), { code: 'store:quota' });
+    ok(stored.size > 4, `Only ${stored.size} resources fit.`);
+    equal((await db.list()).sort(), [...stored.keys()].sort());
+    for (const [path, bytes] of stored) {
+      ok(
+        (await db.getBytes(path)).every((byte, index) => byte === bytes[index]),
+        `${path} has changed.`,
+      );
+    }
+    await store.execute('OPEN db; INSPECT; CLOSE');
+    await store.drop('db');
+    await (await store.create('again')).put('a.bin', noise(), { parser: 'raw' });
+  });
 
 export const depth = () =>
   withStore('deep', async (store) => {

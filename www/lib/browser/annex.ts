@@ -2,7 +2,7 @@ import { ignore } from '../common/async.js';
 import { explain, failure } from '../common/error.js';
 import { type Annex, byteLength } from '../services/annex.js';
 import { annexName } from './port.js';
-import { Transactions } from './webkit.js';
+import { Transactions } from './transactions.js';
 
 /** The key is `[name, size]`, so the keys alone tell the sizes. */
 const TEXTS = 'texts';

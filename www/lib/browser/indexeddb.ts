@@ -6,7 +6,7 @@ import { conflict } from '../owner/backend.js';
 import type { Run } from '../owner/runs.js';
 import { compact } from './compact.js';
 import { databaseName } from './port.js';
-import { Transactions } from './webkit.js';
+import { Transactions } from './transactions.js';
 
 function translate(error: unknown): XylariumError {
   switch ((error as Error | undefined)?.name) {

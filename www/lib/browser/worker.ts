@@ -12,12 +12,10 @@ import { IndexedDbAnnex } from './annex.js';
 import { IndexedDbBackend } from './indexeddb.js';
 import { tabPeers } from './peers.js';
 import { type Order, portOf } from './port.js';
-import { avoidEarlyCommits } from './webkit.js';
 
 function siteOf({ name, memory }: OwnerSettings, module: WebAssembly.Module): Site {
   return async (onLost) => {
     if (memory) return { backend: new MemoryBackend(), peers: new LocalPeers().join(), annex: new MemoryAnnex() };
-    avoidEarlyCommits();
     await init({ module_or_path: module });
     const annex = new IndexedDbAnnex(name);
     // A store that is being deleted must not come back through a late entry in the log.

@@ -71,9 +71,9 @@ export class Activities {
       caller.lock = lock;
       if (running.isKnown || ticket < 0) this.report(['lock', caller], true);
     };
-    const trace = (message: string) => {
+    const trace = (message: string, givenUp: AbortSignal) => {
       this.report(['trace', caller, Date.now(), message.slice(0, TEXT_LENGTH)]);
-      outer.services?.trace?.(message as never);
+      outer.services?.trace?.(message as never, givenUp);
     };
     const watcher: Call['watcher'] = {
       wantsLock: () => noteLock('wanted'),

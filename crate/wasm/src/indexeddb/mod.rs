@@ -1,7 +1,7 @@
 //! Pages and the head record in IndexedDB. `docs/durability.md` has the layout.
 //!
 //! Every transaction is issued whole and then committed at once. None waits for a callback, so a tab that freezes
-//! cannot leave one open in the way of the others.
+//! cannot leave one open in the way of the others. Outside Chromium, the shim makes `commit` do nothing.
 
 #[cfg(test)]
 mod tests;

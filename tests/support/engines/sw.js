@@ -1,0 +1,4 @@
+import { handle } from '/dist/service-worker.js';
+
+self.addEventListener('activate', (event) => event.waitUntil(self.clients.claim()));
+self.addEventListener('fetch', (event) => handle(event, { store: 'web', base: 'app/', wait: 60_000 }));
