@@ -5,6 +5,7 @@ import { cases as formats } from './formats.js';
 import { cases as jobs } from './jobs.js';
 import { cases as limits } from './limits.js';
 import { cases as log } from './log.js';
+import { cases as packs } from './packs.js';
 import { cases as queries } from './queries.js';
 import { cases as resources } from './resources.js';
 import { cases as transactions } from './transactions.js';
@@ -16,6 +17,7 @@ export const cases = {
   ...formats,
   ...transactions,
   ...updates,
+  ...packs,
   ...limits,
   ...jobs,
   ...bus,

@@ -36,6 +36,18 @@ export function textFlag(flags: Flags, name: string): string | undefined {
   return typeof value === 'string' ? value : undefined;
 }
 
+export function textFlags(flags: Flags, name: string): string[] {
+  return (flags[name] ?? []) as string[];
+}
+
+export function pairs(flags: Flags, flag: string): [string, string][] {
+  return textFlags(flags, flag).map((pair) => {
+    const [, name, value] = /^([^=]+)=(.*)$/s.exec(pair) ?? [];
+    if (name === undefined || value === undefined) throw new UsageError(`--${flag} takes NAME=VALUE, not '${pair}'.`);
+    return [name, value];
+  });
+}
+
 /** Lends the store of `--store`, or without that flag one in memory. */
 export async function withStore<T>(
   flags: Flags,

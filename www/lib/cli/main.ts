@@ -5,11 +5,12 @@ import { readFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { XylariumError, messageOf } from '../common/error.js';
 import { type Command, UsageError } from './command.js';
+import { pack } from './pack.js';
 import { Progress } from './progress.js';
 import { query, run } from './query.js';
 import { serve } from './serve.js';
 
-const COMMANDS = new Map<string, Command>(Object.entries({ query, run, serve }));
+const COMMANDS = new Map<string, Command>(Object.entries({ query, run, pack, serve }));
 
 const COMMON_FLAGS = {
   store: { type: 'string' },

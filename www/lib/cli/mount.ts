@@ -45,18 +45,28 @@ async function readRange(file: string, start: number, end: number): Promise<Uint
   }
 }
 
-export function mount(root: string, onRead: (path: string) => void): Services {
-  const guarded = async <T>(path: string, work: () => Promise<T>) => {
-    if (relative(root, join(root, path)).split(sep)[0] === '..')
+/** `others` are further directories, each by the name of the top folder in which it shows. */
+export function mount(root: string, onRead: (path: string) => void, others = new Map<string, string>()): Services {
+  const guarded = async <T>(path: string, work: (root: string, inner: string) => Promise<T>) => {
+    const [top = '', ...rest] = path.split('/');
+    const other = others.get(top);
+    const [base, inner] = other === undefined ? [root, path] : [other, rest.join('/')];
+    if (relative(base, join(base, inner)).split(sep)[0] === '..')
       throw failure('file:io-error', `'${path}' is outside.`);
-    return work().catch((error) => Promise.reject(explain(error, 'file:io-error', `Cannot read '${path}'`)));
+    return work(base, inner).catch((error) => Promise.reject(explain(error, 'file:io-error', `Cannot read '${path}'`)));
   };
   return {
     'mount:list': ([path, isDeep]: [string, boolean]) =>
-      guarded(path, async () => (isDeep ? walk(root, path) : [await entryAt(root, path)].filter(Boolean))),
+      guarded(path, async (base, inner) => {
+        const entries = isDeep ? await walk(base, inner) : [await entryAt(base, inner)];
+        const below = (entry: Entry) => entry.path.slice(inner.length).replace(/^\//, '');
+        return entries.flatMap((entry) =>
+          entry ? { ...entry, path: [path, below(entry)].filter(Boolean).join('/') } : [],
+        );
+      }),
     'mount:read': ([path, start, end]: [string, number, number]) => {
       onRead(path);
-      return guarded(path, () => readRange(join(root, path), start, end));
+      return guarded(path, (base, inner) => readRange(join(base, inner), start, end));
     },
   };
 }

@@ -4,7 +4,7 @@ import { readFile } from 'node:fs/promises';
 import { isAbsolute, relative, sep } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import type { Store } from '../node/index.js';
-import { type Command, type Invocation, UsageError, needPath, textFlag, withStore } from './command.js';
+import { type Command, type Invocation, UsageError, needPath, pairs, textFlag, withStore } from './command.js';
 import { mount } from './mount.js';
 
 const flags = {
@@ -56,14 +56,6 @@ function decoded(bytes: Uint8Array, name: string): string {
   }
 }
 
-function pairs({ flags }: Invocation, flag: string): [string, string][] {
-  return ((flags[flag] ?? []) as string[]).map((pair) => {
-    const [, name, value] = /^([^=]+)=(.*)$/s.exec(pair) ?? [];
-    if (name === undefined || value === undefined) throw new UsageError(`--${flag} takes NAME=VALUE, not '${pair}'.`);
-    return [name, value];
-  });
-}
-
 function escaped(text: string): string {
   return text.replace(/[&<"\t\r\n]/g, (char) => `&#${char.charCodeAt(0)};`);
 }
@@ -72,7 +64,7 @@ function escaped(text: string): string {
 function prelude(invocation: Invocation): string {
   const database = textFlag(invocation.flags, 'database');
   const set = (option: string, flag: string) => {
-    const list = pairs(invocation, flag).map((pair) => pair.join('=').replaceAll(',', ',,'));
+    const list = pairs(invocation.flags, flag).map((pair) => pair.join('=').replaceAll(',', ',,'));
     return `<set option="${option}" value="${escaped(list.join(','))}"/>`;
   };
   const open = database === undefined ? '' : `<open name="${escaped(database)}"/>`;

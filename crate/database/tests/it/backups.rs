@@ -48,11 +48,11 @@ fn a_restore_keeps_ids_and_the_higher_counter() {
 
 #[test]
 fn the_counter_of_ids_outlives_its_database() {
-    let ends: [&dyn Fn(&Writer) -> xdm::Result<()>; 4] = [
-        &|writer| writer.drop_database("d").map(drop),
-        &|writer| writer.create("d", &Default::default()),
-        &|writer| writer.rename_database("d", "e"),
-        &|writer| writer.create("e", &Default::default()).and_then(|()| writer.copy_database("e", "d")),
+    let ends: [fn(&Writer) -> xdm::Result<()>; 4] = [
+        |writer| writer.drop_database("d").map(drop),
+        |writer| writer.create("d", &Default::default()),
+        |writer| writer.rename_database("d", "e"),
+        |writer| writer.create("e", &Default::default()).and_then(|()| writer.copy_database("e", "d")),
     ];
     for end in ends {
         let fixture = Fixture::with(&[], &[("a", "<a/>")]);
