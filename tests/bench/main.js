@@ -5,6 +5,7 @@ import { bundleInternals } from '../support/internals.js';
 import { measureCatalog } from './catalog.js';
 import { measureLarge } from './large.js';
 import { benchInserts } from './inserts.js';
+import { benchPacks } from './packs.js';
 import { fontoxpath, native } from './peers.js';
 import { report } from './report.js';
 import { measureServices } from './services.js';
@@ -47,6 +48,7 @@ export async function bench(settings) {
     else if (name === 'large') await measureLarge(settings);
     else if (name === 'services') await measureServices(settings);
     else if (name === 'search') await benchSearch(settings);
+    else if (name === 'packs') await benchPacks(settings);
     else if (name === 'inserts') await benchInserts(settings);
     else sound = (await measure(makeWorkload(name, settings.queries), settings, bundle)) && sound;
   }
