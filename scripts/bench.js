@@ -6,8 +6,8 @@ import { fail, run } from './run.js';
 import { needChromium, needNodeModules, needPeers } from './setup.js';
 
 const USAGE = `npm run bench -- [OPTION...]
-  --workloads LIST  dita, search, packs, xmark with any factor, inserts, large for 355 MB, services for jobs and the bus,
-                    and catalog for the cost of DTDs (xmark1,xmark10,dita,search,packs,inserts,services)
+  --workloads LIST  dita, search, kit, packs, xmark with any factor, inserts, large for 355 MB, services for jobs and the
+                    bus, and catalog for the cost of DTDs (xmark1,xmark10,dita,search,kit,packs,inserts,services)
   --engines LIST    (xylarium,basex,saxon,fontoxpath,minisearch)
   --queries LIST    such as Q08,Q09 or where-used (all)
   --budget MS       how long each query is repeated (1500)
@@ -18,7 +18,7 @@ const USAGE = `npm run bench -- [OPTION...]
 
 const { values: options } = parseArgs({
   options: {
-    workloads: { type: 'string', default: 'xmark1,xmark10,dita,search,packs,inserts,services' },
+    workloads: { type: 'string', default: 'xmark1,xmark10,dita,search,kit,packs,inserts,services' },
     engines: { type: 'string', default: 'xylarium,basex,saxon,fontoxpath,minisearch' },
     queries: { type: 'string' },
     budget: { type: 'string', default: '1500' },

@@ -3,6 +3,7 @@ import path from 'node:path';
 import { Chromium, serveProject } from '../support/chromium.js';
 import { bundleInternals } from '../support/internals.js';
 import { measureCatalog } from './catalog.js';
+import { benchKit } from './kit.js';
 import { measureLarge } from './large.js';
 import { benchInserts } from './inserts.js';
 import { benchPacks } from './packs.js';
@@ -49,6 +50,7 @@ export async function bench(settings) {
     else if (name === 'services') await measureServices(settings);
     else if (name === 'search') await benchSearch(settings);
     else if (name === 'packs') await benchPacks(settings);
+    else if (name === 'kit') await benchKit(settings);
     else if (name === 'inserts') await benchInserts(settings);
     else sound = (await measure(makeWorkload(name, settings.queries), settings, bundle)) && sound;
   }

@@ -1,7 +1,8 @@
-// The documentation kit. Its logic is in xquery/. It imports only types from the main entry, so it suits either build.
+// The documentation kit. Its logic is in xquery/. It reaches the store only through a `Database`, so it suits either build.
 
 import type { Database } from '../api/resources.js';
 import type { Cancellation } from '../api/types.js';
+import { unlessAborted } from '../common/async.js';
 import { link } from './library.js';
 import type * as Kit from './types.js';
 import { withUrls } from './urls.js';
@@ -11,6 +12,9 @@ export type * from './types.js';
 
 /** Of the text of a search, only this many characters count. */
 const MAX_TEXT = 1000;
+
+/** For how many pairs of a database and a rule the root maps are kept. */
+const MAX_RULES = 16;
 
 /** What XML cannot hold. */
 const ILLEGAL = /[^\t\n\r -\uD7FF\uE000-\uFFFD\u{10000}-\u{10FFFF}]/gu;
@@ -93,26 +97,34 @@ interface Membership {
   roots: Map<string, string[]>;
 }
 
-/** For each state of a store that is still in use, by database and rule. */
-const memberships = new WeakMap<object, Map<string, Membership>>();
-
-async function membership(database: Database, options: Kit.RootOptions): Promise<Membership> {
-  checkDatabase(database);
-  const key = JSON.stringify([database.name, bindable(database, options).isRoot]);
-  // The query reads this state or a later one. If a later one, nobody is given this state again.
-  const state = await database.state(options);
-  const known = memberships.get(state)?.get(key);
-  if (known) return known;
-
+async function readMembership(database: Database, options: Kit.RootOptions): Promise<Membership> {
   const body = 'array { sort(db:list($db)) }, publications:all($db, $options?isRoot)';
   const [stored, ...all] = (await run(database, body, options)) as [string[], ...{ path: string; parts: string[] }[]];
   const roots = new Map<string, string[]>();
   for (const { path, parts } of all) {
-    for (const part of parts) roots.set(part, [...(roots.get(part) ?? []), path]);
+    for (const part of parts) if (!roots.get(part)?.push(path)) roots.set(part, [path]);
   }
-  const found = { stored, roots };
-  memberships.set(state, (memberships.get(state) ?? new Map<string, Membership>()).set(key, found));
-  return found;
+  return { stored, roots };
+}
+
+/** For each state of a store that is still in use, by database and rule. */
+const memberships = new WeakMap<object, Map<string, Promise<Membership>>>();
+
+async function membership(database: Database, options: Kit.RootOptions): Promise<Membership> {
+  checkDatabase(database);
+  const key = JSON.stringify([database.name, bindable(database, options).isRoot]);
+  // The query reads this state or a later one. If a later one, no later call is given this state.
+  const state = await database.state(options);
+  const known = memberships.get(state) ?? new Map<string, Promise<Membership>>();
+  const shared = known.get(key);
+  // Trying again tells this caller's own failure from that of the other caller's signal.
+  if (shared) return unlessAborted(shared, options.signal).catch(() => membership(database, options));
+
+  const reading = readMembership(database, options);
+  if (known.size >= MAX_RULES) known.clear();
+  memberships.set(state, known.set(key, reading));
+  reading.catch(() => known.delete(key));
+  return reading;
 }
 
 /** The paths of the root maps that a resource is part of, in order. A root is part of itself. */

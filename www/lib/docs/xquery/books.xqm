@@ -19,7 +19,7 @@ declare function books:is-docbook($root as element()) as xs:boolean {
 (:~ The root elements of the documents that can be published by themselves. :)
 declare function books:all($db as xs:string) as element()* {
   let $documents := db:get($db)
-  return ($documents/*:set, $documents/*:book, $documents/*:article)[books:is-docbook(.)]
+  return ($documents//*:set, $documents//*:book, $documents//*:article)[parent::document-node()][books:is-docbook(.)]
 };
 
 declare function books:inclusions($nodes as node()*) as attribute()* {

@@ -12,7 +12,7 @@ import module namespace usage = 'urn:xylarium:docs:usage';
 (:~ Why an attribute that names a file is broken, if it is. :)
 declare %private function broken:by-path($db as xs:string, $reference as attribute(), $existing as map(*)) as xs:string? {
   for $path in references:path($reference)[references:scope($reference) = 'local']
-  let $fragment := paths:fragment($reference)
+  let $fragment := paths:fragment($reference[not(parent::coderef)])
   return
     if (not($existing($path))) then 'resource'[not($reference/../*:fallback)]
     else if ($reference/parent::*:include/@xpointer) then 'fragment'[not(books:included($db, $reference/..))]
@@ -54,7 +54,10 @@ declare function broken:links($db as xs:string, $options as map(*)) as map(*)* {
     for $reference in $keyed
     let $path := db:path($reference)
     let $own := if ($atlas?maps($path)) then keys:scopes-at($outermost, $reference/..) else $scopes-of($path)
-    return [$reference, broken:by-key($db, $reference, util:or($own, $outermost))],
+    group by $value := name($reference) || ' ' || $reference, $alike := keys:signature($own)
+    let $scopes := util:or(subsequence($own, 1, count($own) idiv count($reference)), $outermost)
+    let $reason := broken:by-key($db, head($reference), $scopes)
+    return $reference ! [., $reason],
     ($documents//@linkend, $documents//@targetdoc) ! [., if (books:target($db, .)) then () else 'fragment']
   )
   for $fault in $faults[exists(.(2))]

@@ -29,6 +29,25 @@ declare %private function contents:within($element as element(), $setting as map
   else map:put($setting, 'scopes', (keys:inside(head($setting?scopes), $element), tail($setting?scopes)))
 };
 
+declare %private function contents:inside($setting as map(*), $nodes as node()*) as map(*) {
+  reuse:inside($setting, $nodes, ($nodes//@conref, $nodes//@conkeyref, $nodes//mapref | $nodes//@href[contains(., '.ditamap')]/..))
+};
+
+(:~ The title of an entry: that of its target, unless the map insists on its own. :)
+declare %private function contents:title($element as element(), $definitions as element()*, $target as element()?,
+    $setting as map(*)) as xs:string? {
+  let $setting := map:put($setting, 'budget', $reuse:budget)
+  let $sources := ($element, $definitions)
+  let $given := head($sources ! (dita:text-of(head(*/navtitle), $setting), @navtitle/normalize-space()[.]))
+  return head((
+    $given[$element/@locktitle = 'yes'],
+    dita:text-of(head($target/titlealts/navtitle), $setting),
+    $target ! (if (parent::*) then dita:title(., $setting) else titles:of(., $setting)),
+    $given,
+    dita:text-of(head($sources ! */linktext), $setting)
+  ))
+};
+
 declare %private function contents:entries($element as element(), $inherited as xs:boolean, $outer as map(*))
     as element()* {
   let $setting := contents:within($element, $outer)
@@ -37,7 +56,7 @@ declare %private function contents:entries($element as element(), $inherited as 
   return
     if (reuse:pulls($element)) then
       let $pulled := reuse:pulled($element, $setting)
-      return $pulled[self::*] ! contents:entries(., $is-listed, reuse:inside($setting, $pulled))
+      return $pulled[self::*] ! contents:entries(., $is-listed, contents:inside($setting, $pulled))
     else
       let $definitions := $element/@keyref ! keys:resolve($setting?scopes, references:key(.))
       let $href := util:or(keys:href($definitions), $element/@href[normalize-space()])
@@ -46,18 +65,11 @@ declare %private function contents:entries($element as element(), $inherited as 
       return
         if ($root[maps:is-map(.)] and references:scope($href) = 'local') then (
           for $map in $target[not(self::subjectScheme)] except ($setting?pulling, root($element)/*)
-          return contents:entries($map, $is-listed, reuse:inside($setting, $map)),
+          return contents:entries($map, $is-listed, contents:inside($setting, $map)),
           contents:below($element, $is-listed, $setting)
         )
         else
-          let $meta := ($element, $definitions)
-          let $given := head($meta ! (dita:text-of(head(*/navtitle), $setting), @navtitle/normalize-space()[.]))
-          let $title := head((
-            $given[$element/@locktitle = 'yes' or not($href)],
-            dita:text-of(head($target/titlealts/navtitle), $setting),
-            $target ! (if (. is $root) then titles:of(., $setting) else dita:title(., $setting)),
-            $given, dita:text-of(head($meta ! */linktext), $setting), $href, $element/@keyref
-          ))
+          let $title := head((contents:title($element, $definitions, $target, $setting), $href, $element/@keyref))
           let $children := contents:below($element, $is-listed, $setting)
           return
             if (not($is-listed and $title) or contents:is($element, 'topicgroup')) then $children

@@ -58,6 +58,16 @@ declare function dita:title($element as element()?, $setting as map(*)) as xs:st
   else util:or(dita:text-of($element ! dita:title-element(.), $setting), $element/@title/normalize-space()[.])
 };
 
+(:~ What a link without text calls its target: by its title, its number in a list, or the nearest title around it. :)
+declare %private function dita:link-text($target as element(), $setting as map(*)) as xs:string? {
+  let $kind := function($element) { $types:kinds(types:of($element)) }
+  return head((
+    dita:title($target, $setting),
+    $target[parent::* ! $kind(.) = 'ol'] ! string(count(preceding-sibling::*[$kind(.) = 'li']) + 1),
+    dita:title($target/ancestor::*[title][1], $setting)
+  ))
+};
+
 (:~ The fragment that leads to an element of a stored topic. :)
 declare function dita:fragment($element as element()) as xs:string {
   string-join(($element[not(types:is-topic(.))]/ancestor::*[types:is-topic(.)][1]/@id, $element/@id), '/')
@@ -102,7 +112,7 @@ declare %private function dita:refer($element as element(), $type as xs:string, 
       $target[$type = 'abbreviated-form'] ! head(.//(glossAcronym | glossAbbreviation | glossShortForm)) ! text { . },
       util:or(
         dita:key-text($definitions[not($has-id)], $kind = 'LINK', $setting),
-        dita:title($target, $setting) ! text { . }
+        $target ! dita:link-text(., $setting) ! text { . }
       )
     )
   let $is-unresolved := $element/@keyref and empty(($definitions, $href))
@@ -122,8 +132,11 @@ declare %private function dita:element($element as element(), $first as element(
   let $kind := $types:kinds($type)
   let $pulls := $kind != 'NONE' and reuse:pulls($element)
   let $pulled := if ($pulls) then reuse:pulled($element, $setting) else ()
+  let $code :=
+    if ($type = 'coderef') then $element/@href[not(contains(., '#'))] ! paths:text($setting?db, references:path(.)) else ()
   return
     if ($kind = 'NONE' or not(maps:passes($element, $setting?filter))) then ()
+    else if (exists($code)) then text { $code }
     else if (exists($pulled)) then
       let $inside := reuse:inside($setting, $pulled)
       return (dita:element(head($pulled), ($first, head($pulled)), $inside), tail($pulled) ! dita:resolve(., $inside))

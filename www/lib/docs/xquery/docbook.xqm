@@ -65,12 +65,11 @@ declare function docbook:title($element as element()?, $setting as map(*)) as xs
 };
 
 declare %private function docbook:include($include as element(), $setting as map(*)) as node()* {
-  let $included := books:included($setting?db, $include) except ($setting?pulling, $include/ancestor::*)
-  let $path := $include/@href ! references:path(.)[not(starts-with(., '../'))]
+  let $is-text := $include/@parse = 'text'
+  let $text := $include[$is-text]/@href ! paths:text($setting?db, references:path(.))
+  let $included := $include[not($is-text)] ! books:included($setting?db, .) except ($setting?pulling, $include/ancestor::*)
   return
-    if ($include/@parse = 'text' and $path and db:is-raw($setting?db, $path))
-    then text { convert:binary-to-string(db:get-binary($setting?db, $path), 'UTF-8', true()) }
-    else if ($included and $include/@parse = 'text') then text { serialize($included) }
+    if (exists($text)) then text { $text }
     else if ($included) then docbook:resolve($included, reuse:inside($setting, $included))
     else if ($include/xi:fallback) then $include/xi:fallback/node() ! docbook:resolve(., $setting)
     else <ph unresolved="{ $include/@href }"/>

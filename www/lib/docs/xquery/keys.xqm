@@ -122,6 +122,11 @@ declare function keys:inside($scope as map(*), $element as element()) as map(*) 
   return if ($element/@keyscope and $scope?places($id)?trail = $trail) then map:put($scope, 'trail', $trail) else $scope
 };
 
+(:~ Equal for equal lists of scopes. :)
+declare function keys:signature($scopes as map(*)*) as xs:string {
+  string-join($scopes ! (?map, ?trail), ' ')
+};
+
 (:~ The qualified names of a scope, such as "a.b", as its root map knows it. :)
 declare function keys:names($scope as map(*)) as xs:string* {
   let $prefixes := head($scope?places?*[?trail = $scope?trail])?prefixes

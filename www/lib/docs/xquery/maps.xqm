@@ -13,7 +13,9 @@ declare function maps:is-map($root as element()) as xs:boolean {
 declare function maps:all($db as xs:string) as map(xs:string, element()) {
   let $documents := db:get($db)
   let $roots := (
-    $documents/map, $documents/bookmap, $documents/subjectScheme, $documents/*[starts-with(@class, '- map/map ')],
+    (: A search by name skips the pages that lack it, where a child step would read each document. :)
+    ($documents//map, $documents//bookmap, $documents//subjectScheme)[parent::document-node()],
+    $documents/*[starts-with(@class, '- map/map ')],
     db:list($db)[ends-with(., '.ditamap')] ! paths:root($db, .)
   )
   return map:merge($roots ! map:entry(db:path(.), .))

@@ -31,9 +31,14 @@ declare function paths:is-url($reference as xs:string) as xs:boolean {
 
 (:~ The path that a reference in the document at $base names. A URL names none. :)
 declare function paths:resolve($reference as xs:string, $base as xs:string) as xs:string? {
-  if (paths:is-url($reference)) then ()
+  let $written := substring-before($reference || '#', '#')
+  (: Most references are plain enough for resolve-uri, which is several times as fast. "~" marks the top. :)
+  let $plain :=
+    if (matches($base || '/' || $written, '^[a-zA-Z0-9_.\-]+(/[a-zA-Z0-9_.\-]+)+$'))
+    then substring-after(resolve-uri($written, 'db:/~/' || $base), '/~/')
+    else ''
+  return if ($plain) then $plain else if (paths:is-url($written)) then ()
   else
-    let $written := substring-before($reference || '#', '#')
     let $file :=
       if (matches($written, '[%\\\s]')) then paths:decode(translate(replace($written, '^\s+|\s+$', ''), '\', '/'))
       else $written
@@ -55,6 +60,13 @@ declare function paths:root($db as xs:string, $path as xs:string?) as element()?
   if ($path and not(starts-with($path, '../')) and db:is-xml($db, $path))
   then head(db:get($db, $path)[db:path(.) = $path]/*)
   else ()
+};
+
+(:~ The resource at a path as text, if there is one. :)
+declare function paths:text($db as xs:string, $path as xs:string?) as xs:string? {
+  if ($path and not(starts-with($path, '../')) and db:is-raw($db, $path))
+  then convert:binary-to-string(db:get-binary($db, $path), 'UTF-8', true())
+  else paths:root($db, $path) ! serialize(.)
 };
 
 declare function paths:required-root($db as xs:string, $path as xs:string) as element() {

@@ -15,7 +15,7 @@ declare function references:within($nodes as node()*) as attribute()* {
 
 (:~ "local", "peer" or "external". In a map it is inherited. :)
 declare function references:scope($reference as attribute()) as xs:string {
-  string(util:or($reference[name() = 'href']/ancestor::*[@scope][1]/@scope, 'local'))
+  string(util:or($reference/self::attribute(href)/ancestor::*[@scope][1]/@scope, 'local'))
 };
 
 (:~ The path that an attribute names, whether or not it exists. :)

@@ -10,10 +10,12 @@ import module namespace keys = 'urn:xylarium:docs:keys';
 import module namespace paths = 'urn:xylarium:docs:paths';
 import module namespace references = 'urn:xylarium:docs:references';
 
+declare variable $reuse:budget := 100000;
+
 declare function reuse:setting($db as xs:string, $scopes as map(*)*, $options as map(*)) as map(*) {
   map {
     'db': $db, 'scopes': $scopes, 'filter': util:or($options?filter, map {}),
-    'topic': '', 'pulling': (), 'budget': 10000000, 'pushed': map {}
+    'topic': '', 'pulling': (), 'budget': $reuse:budget, 'pushed': map {}
   }
 };
 
@@ -42,17 +44,23 @@ declare function reuse:needs-keys($nodes as node()*) as xs:boolean {
 };
 
 (:~
- : The setting for reading some nodes in another place. The references in them share the budget, so references that
- : multiply at each level use it up on the first way down.
+ : The setting for reading some nodes in another place. From the second level down their $references share the budget,
+ : so references that multiply at each level use it up on the first way down.
  :)
-declare function reuse:inside($setting as map(*), $nodes as node()*) as map(*) {
-  let $shares := count(($nodes//@conref, $nodes//@conkeyref, $nodes//@keyref, $nodes//*:include))
-  let $budget := $setting?budget idiv max((1, $shares))
+declare function reuse:inside($setting as map(*), $nodes as node()*, $references as node()*) as map(*) {
+  let $depth := count($setting?pulling)
+  let $budget := $setting?budget idiv (if ($depth < 2) then 1 else max((1, count($references))))
   return
-    if ($budget = 0 or count($setting?pulling) >= 64)
+    if ($budget = 0 or $depth >= 64)
     then error(QName('urn:xylarium:docs', 'docs:limit'),
       'Reused content nests too deeply, or multiplies too often, in "' || db:path(head($nodes)) || '".')
     else $setting => map:put('budget', $budget) => map:put('pulling', ($setting?pulling, head($nodes)))
+};
+
+declare function reuse:inside($setting as map(*), $nodes as node()*) as map(*) {
+  reuse:inside($setting, $nodes, (
+    $nodes//@conref, $nodes//@conkeyref, $nodes//@keyref, $nodes//*:include, $nodes[self::*:title]//*:xref
+  ))
 };
 
 (:~ The element that an href or a conref names. :)

@@ -37,9 +37,9 @@ declare %private function search:tier($document as node(), $words as xs:string*,
 declare %private function search:best(
   $db as xs:string, $words as xs:string*, $match as map(*), $limit as xs:integer, $depth as xs:integer
 ) as map(*)* {
-  let $found := ft:documents($db, $words, map {
-    'mode': 'all words', 'prefix': true(), 'fuzzy': $match?fuzzy, 'weights': $search:weights, 'limit': $depth
-  })
+  let $found := ft:documents($db, $words, map:merge((
+    map:remove($match, ('stemming', 'language')), map { 'mode': 'all words', 'weights': $search:weights, 'limit': $depth }
+  )))
   let $hits := $found ! map:put(., 'tier', search:tier(?document, $words, $match))
   let $may-hide-more := count($hits) = $depth and count($hits[?tier > 0]) < $limit
     and search:has($hits[last()]?passages[ancestor-or-self::*:title], $words, 'all words', $match)
@@ -68,11 +68,12 @@ declare %private function search:blocks($hit as map(*), $words as xs:string*, $m
   let $block := function($node) {
     util:or($node/ancestor-or-self::*[not($types:phrases(search:kind(., $is-docbook)))][1], $node/ancestor-or-self::*[1])
   }
-  let $shown := $hit?passages[$is-shown(.)]
-  let $best := util:or(
-    head(($shown[not(ancestor-or-self::*:title)], $shown)),
-    head($root//text()[search:has(., $words, 'any word', $match)][$is-shown(.)])
-  )
+  let $is-prose := function($node) { not($node/ancestor-or-self::*:title) and $is-shown($node) }
+  let $best := head((
+    $hit?passages[$is-prose(.)],
+    $root//text()[search:has(., $words, 'any word', $match)][$is-prose(.)],
+    $hit?passages[$is-shown(.)]
+  ))
   return
     if ($best) then $block($best)
     else (
@@ -105,21 +106,30 @@ declare %private function search:snippet($text as xs:string, $words as xs:string
     => replace($search:open, '<mark>') => replace($search:close, '</mark>')
 };
 
+(:~ Ways to match, the strictest first. Unless told, a fuzzy match allows an error for every four letters. :)
+declare %private function search:attempts($db as xs:string, $words as xs:string+) as map(*)+ {
+  let $exact := map {
+    'prefix': true(), 'stemming': db:property($db, 'stemming'), 'language': db:property($db, 'language')
+  }
+  let $lengths := $words ! string-length()
+  let $fuzzy := map:put($exact, 'fuzzy', true())
+  return ($exact, map:put($fuzzy, 'errors', 1)[min($lengths) >= 4 and max($lengths) >= 8], $fuzzy[max($lengths) >= 4])
+};
+
 (:~ The documents that have each word, or a longer one that starts with it. If there are none, words may have typos. :)
 declare function search:documents($db as xs:string, $text as xs:string, $options as map(*)) as map(*)* {
-  let $as-written := map { 'case': 'sensitive', 'diacritics': 'sensitive' }
-  let $words := subsequence(distinct-values(ft:tokenize(normalize-unicode($text), $as-written)), 1, 32)
+  let $tokens := ft:tokenize(normalize-unicode($text), map { 'case': 'sensitive', 'diacritics': 'sensitive' })
+  let $words := subsequence(distinct-values($tokens ! substring(., 1, 64)), 1, 32)
   let $limit := xs:integer(util:or($options?limit, 20))
-  let $exact := map {
-    'prefix': true(), 'fuzzy': false(), 'stemming': db:property($db, 'stemming'), 'language': db:property($db, 'language')
-  }
   where exists($words) and $limit > 0
-  let $depth := max((2 * $limit, 60))
-  let $exact-hits := search:best($db, $words, $exact, $limit, $depth)
-  let $match := map:put($exact, 'fuzzy', empty($exact-hits))
-  let $hits :=
-    for $hit in util:or($exact-hits, search:best($db, $words, $match, $limit, $depth))[?document/*]
-    return map:put($hit, 'blocks', search:blocks($hit, $words, $match))
+  let $found := head(
+    for $match in search:attempts($db, $words)
+    let $hits := search:best($db, $words, $match, $limit, max((2 * $limit, 60)))
+    where exists($hits)
+    return [$match, $hits]
+  )
+  let $match := $found?1
+  let $hits := $found?2[?document/*] ! map:put(., 'blocks', search:blocks(., $words, $match))
   let $keyed := $hits[reuse:needs-keys((?blocks, titles:element(head(?document/*))))]
   let $settings := reuse:settings($db, $keyed ! db:path(?document), $options)
   for $hit in $hits

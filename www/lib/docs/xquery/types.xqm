@@ -1,12 +1,14 @@
 (:~ The DITA elements that the kit knows, and what each is in HTML. DocBook is translated to them. :)
 module namespace types = 'urn:xylarium:docs:types';
 
+import module namespace paths = 'urn:xylarium:docs:paths';
+
 (:~ By name: an HTML element, or in capitals a kind that needs more than that. :)
 declare variable $types:kinds := map:merge(map:for-each(map {
   'NONE': 'prolog titlealts indexterm index-see index-see-also index-sort-as index-base indextermref draft-comment
     required-cleanup data data-about foreign unknown no-topic-nesting topicmeta bookmeta metadata sort-as resourceid
     param longdescref longquoteref coords shape glossStatus glossPartOfSpeech glossProperty glossAlternateFor ditavalref
-    svg-container script style head',
+    svg-container script style',
   'TOPIC': 'topic concept task reference glossentry glossgroup troubleshooting',
   'TITLE': 'title glossterm',
   'NOTE': 'note hazardstatement glossUsage glossScopeNote',
@@ -51,9 +53,15 @@ declare variable $types:kinds := map:merge(map:for-each(map {
     delim sep repsep groupseq groupchoice groupcomp equation-inline mathml mainbooktitle'
 }, function($kind, $names) { tokenize($names) ! map:entry(., $kind) }));
 
-declare variable $types:phrases := map:merge(
-  tokenize('NONE LINK IMAGE FOOTNOTE code samp kbd var strong em u s sup sub q cite span') ! map:entry(., true())
+declare variable $types:phrases := paths:set(
+  tokenize('NONE LINK IMAGE FOOTNOTE code samp kbd var strong em u s sup sub q cite span')
 );
+
+(:~ Those of OASIS. Another module may use one of their names for something else. :)
+declare variable $types:modules := paths:set(tokenize(
+  'topic concept task reference glossentry glossgroup troubleshooting map bookmap hi-d pr-d sw-d ui-d ut-d xml-d markup-d
+  abbrev-d hazard-d equation-d mathml-d svg-d indexing-d emphasis-d syntaxdiagram-d'
+));
 
 declare function types:kind($element as element()) as xs:string? {
   $types:kinds(local-name($element))
@@ -69,7 +77,9 @@ declare function types:of($element as element()) as xs:string {
   return
     if (map:contains($types:kinds, $name) and not($element/@class)) then $name
     else head((
-      reverse(tokenize($element/@class)) ! substring-after(., '/')[map:contains($types:kinds, .)],
+      for $token in reverse(tokenize($element/@class))
+      where $types:modules(substring-before($token, '/'))
+      return substring-after($token, '/')[map:contains($types:kinds, .)],
       $name[map:contains($types:kinds, .)],
       if ($element/title) then
         if ($element/parent::document-node() or $element/@id and types:is-topic($element/..)) then 'topic' else 'section'

@@ -42,7 +42,7 @@ declare %private function usage:leading-to($db as xs:string, $uses as attribute(
   let $scopes-of := keys:scopes-of($atlas, $atlas?scopes, distinct-values($uses ! db:path(.))[not($atlas?maps(.))])
   for $use in $uses
   let $scopes := if ($atlas?maps(db:path($use))) then keys:scopes-at($atlas?scopes, $use/..) else $scopes-of(db:path($use))
-  group by $key := references:key($use), $alike := string-join($scopes ! (?map, ?trail), ' ')
+  group by $key := references:key($use), $alike := keys:signature($scopes)
   let $paths-in := function($scopes) {
     for $scope in $scopes
     let $definitions := keys:resolve($scope, $key)
