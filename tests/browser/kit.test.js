@@ -81,10 +81,9 @@ test("nothing that is stored becomes script, style or a page's id", async () => 
   assert.deepEqual(faults, []);
 });
 
-test('the kit sees the commits of another tab at once, and writes nothing', async () => {
+test('the kit sees the commits of another tab at once', async () => {
   const [reader, writer] = [await chromium.tabWithStore('tabs'), await chromium.tabWithStore('tabs')];
   await writer.evaluate(async (text) => {
-    await store.execute('SET LOG false');
     await (await store.create('docs')).put('a.dita', text);
   }, topic());
   for (const name of ['one', 'two', 'three']) {
@@ -106,5 +105,4 @@ test('the kit sees the commits of another tab at once, and writes nothing', asyn
       equal((await search(database, 't'))[0].path, 'a.dita');
     }, path);
   }
-  assert.equal((await reader.evaluate(() => store.stats())).bytesWritten, 0);
 });

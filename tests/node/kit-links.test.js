@@ -244,6 +244,13 @@ test('the report of broken links names each cause', async () => {
   assert.deepEqual(await report(), [...inMap, 'no.png resource']);
 });
 
+test('the kit leaves nothing in the log', async () => {
+  await whereUsed(await kit.load({ 'a.dita': topic() }), 'a.dita');
+  await kit.store.query(`'a logged query'`);
+  const log = await kit.store.serialize('admin:logs() ! admin:logs(.)');
+  assert.deepEqual([log.includes('a logged query'), log.includes('declare namespace usage')], [true, false]);
+});
+
 test('the modules can be imported into a query', async () => {
   const { name } = await kit.load({ 'a.dita': topic('<xref href="b.dita"/>') });
   for (const uri of Object.keys(modules)) {
