@@ -178,6 +178,13 @@ impl Import {
         })
     }
 
+    /// For the open document, which takes over its pages.
+    pub(crate) fn set_doctype(&mut self, doctype: Doctype) {
+        if let Some(open) = &mut self.open {
+            open.resource.doctype = doctype;
+        }
+    }
+
     fn count_prolog_node(&mut self) {
         self.open.iter_mut().for_each(|open| open.prolog_nodes = open.prolog_nodes.saturating_add(1));
     }

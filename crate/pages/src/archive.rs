@@ -11,12 +11,26 @@ pub static ARCHIVE: FileKind =
     FileKind { magic: *b"XYLARIUM", name: "database file", code: "input:archive", max_frame: MAX_PAGE_SIZE };
 
 impl Page {
-    /// The page without its number and those of its links, for [`TreeReader::add`].
+    /// The page without its number and those of its links.
     pub fn portable(&self) -> Vec<u8> {
         let mut record = vec![self.kind()];
         record.varint(self.links().len() as u64);
         record.extend_from_slice(self.body());
         record
+    }
+}
+
+/// A page as [`Page::portable`] wrote it.
+pub struct PortablePage<'a> {
+    pub kind: u8,
+    link_count: usize,
+    pub body: &'a [u8],
+}
+
+impl PortablePage<'_> {
+    pub fn decode(record: &[u8]) -> Result<PortablePage<'_>> {
+        let mut reader = Reader::new(record);
+        Ok(PortablePage { kind: reader.byte()?, link_count: reader.u32()? as usize, body: reader.rest() })
     }
 }
 
@@ -27,14 +41,11 @@ pub struct TreeReader {
 }
 
 impl TreeReader {
-    /// Gives the size of the page's body.
-    pub fn add(&mut self, transaction: &Transaction, portable: &[u8]) -> Result<usize> {
-        let mut reader = Reader::new(portable);
-        let (kind, link_count) = (reader.byte()?, reader.u32()? as usize);
-        let first = self.orphans.len().checked_sub(link_count).ok_or_else(no_tree)?;
+    pub fn add(&mut self, transaction: &Transaction, page: &PortablePage<'_>) -> Result<()> {
+        let first = self.orphans.len().checked_sub(page.link_count).ok_or_else(no_tree)?;
         let links = self.orphans.split_off(first);
-        self.orphans.push(transaction.write_any(kind, &links, reader.rest())?);
-        Ok(reader.rest().len())
+        self.orphans.push(transaction.write_any(page.kind, &links, page.body)?);
+        Ok(())
     }
 
     /// `None` if no page has come.
@@ -95,7 +106,9 @@ impl ArchiveReader {
         while let Some(frame) = self.frames.next_frame()? {
             match self.label {
                 None => self.label = Some(frame.to_vec()),
-                Some(_) => drop(self.tree.add(transaction, frame).map_err(|error| ARCHIVE.blame(error))?),
+                Some(_) => PortablePage::decode(frame)
+                    .and_then(|page| self.tree.add(transaction, &page))
+                    .map_err(|error| ARCHIVE.blame(error))?,
             }
         }
         Ok(())

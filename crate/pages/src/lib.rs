@@ -22,7 +22,7 @@ mod snapshot;
 mod transaction;
 mod walk;
 
-pub use archive::{ARCHIVE, ArchiveReader, ArchiveWriter, TreeReader};
+pub use archive::{ARCHIVE, ArchiveReader, ArchiveWriter, PortablePage, TreeReader};
 pub use backend::{Backend, Commit, Epoch, Head, Lease, PageSource, SealedPage};
 pub use blob::{Blob, BlobWriter};
 pub use frames::{FileKind, FrameReader, FrameWriter};

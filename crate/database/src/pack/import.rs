@@ -2,11 +2,12 @@
 
 use miniz_oxide::inflate::decompress_to_vec_with_limit;
 use pages::codec::Reader;
-use pages::{FrameReader, TreeReader};
+use pages::{FrameReader, PageKind, PortablePage, TreeReader};
+use tree::stored::rows_in_leaf;
 use xdm::Result;
 
 use super::merge::{Installed, Merge, Overwrite};
-use super::{Entry, Header, MAX_BLOCK, PACK, TREES, trees};
+use super::{Entry, Header, MAX_BLOCK, PACK, trees};
 use crate::writer::Stream;
 use crate::{Writer, path};
 
@@ -103,7 +104,15 @@ impl PackImport {
             Part::Blob(false) if record.is_empty() => self.part = Part::Entry,
             Part::Blob(false) => {}
             _ if !record.is_empty() => {
-                self.tree_bytes += self.tree.add(writer.transaction(), record).map_err(malformed)? as u64;
+                let mut page = PortablePage::decode(record).map_err(malformed)?;
+                self.tree_bytes += page.body.len() as u64;
+                // An empty page holds the place of a leaf that is not needed, so that the table is still a tree.
+                if page.kind == PageKind::NodeLeaf as u8
+                    && !merge.needs_leaf(rows_in_leaf(page.body).map_err(malformed)?)
+                {
+                    page.body = &[];
+                }
+                self.tree.add(writer.transaction(), &page).map_err(malformed)?;
             }
             part => {
                 let top = std::mem::take(&mut self.tree).top().map_err(malformed)?;
@@ -130,5 +139,5 @@ impl PackImport {
 }
 
 fn tree_part(merge: &Merge, index: usize) -> Part {
-    if index < merge.trees_needed().min(TREES) { Part::Tree(index) } else { Part::Rest }
+    if index < merge.trees_needed() { Part::Tree(index) } else { Part::Rest }
 }

@@ -3,15 +3,18 @@
 //! A database remembers its *origins*: for each path, the digest of what a pack last put there. Comparing that with
 //! what is there now, and with what the new pack has, tells who changed what. No other write needs to know of packs.
 
+use std::ops::Range;
 use std::rc::Rc;
 
 use pages::codec::{Reader, utf8};
 use pages::{Batch, Link};
+use tree::Pre;
+use tree::stored::StoredRows;
 use xdm::Result;
 use xdm::hash::HashSet;
 
 use super::digest::{self, Digest};
-use super::{Entry, Header, PACK, TABLE_TREES, TREES};
+use super::{Entry, Header, PACK, TREES};
 use crate::documents::Draft;
 use crate::record::Record;
 use crate::store::Space;
@@ -61,6 +64,11 @@ pub(super) struct Merge {
     local: Option<Rc<Database>>,
     /// The resources to store.
     wanted: Vec<Resource>,
+    /// The rows in the pack's table of each wanted document.
+    wanted_rows: Vec<Range<Pre>>,
+    /// The rows of the entries, and those of the leaves, that have come.
+    entry_rows: Pre,
+    leaf_rows: Pre,
     seen: HashSet<String>,
     outcomes: Vec<(String, Outcome)>,
     origins: Batch,
@@ -73,8 +81,8 @@ impl Merge {
             table.next_id > 0 || resources.0.is_some() || origins.0.is_some()
         };
         let local = writer.store().find_database(&name)?.filter(is_used);
-        let (wanted, seen, outcomes, origins) = Default::default();
-        Ok(Merge { name, packed: record, local, wanted, seen, outcomes, origins })
+        let (wanted, wanted_rows, entry_rows, leaf_rows, seen, outcomes, origins) = Default::default();
+        Ok(Merge { name, packed: record, local, wanted, wanted_rows, entry_rows, leaf_rows, seen, outcomes, origins })
     }
 
     pub fn entry_count(&self) -> u64 {
@@ -82,12 +90,14 @@ impl Merge {
     }
 
     /// Gives whether the resource is to be stored. Changes nothing if it says "not yet".
-    pub fn add(&mut self, Entry { resource, digest }: Entry, overwrite: &Overwrite) -> Result<bool> {
+    pub fn add(&mut self, Entry { resource, digest, rows }: Entry, overwrite: &Overwrite) -> Result<bool> {
         if self.seen.contains(&resource.path) {
             return Err(PACK.damaged());
         }
         let outcome = self.decide(&resource.path, Some(digest), overwrite)?;
         let is_wanted = matches!(outcome, Outcome::Added | Outcome::Replaced);
+        let rows = advance(&mut self.entry_rows, rows);
+        self.wanted_rows.extend((is_wanted && resource.is_document()).then_some(rows));
         self.wanted.extend(is_wanted.then_some(resource));
         Ok(is_wanted)
     }
@@ -100,11 +110,14 @@ impl Merge {
 
     /// Known once all resources have been added.
     pub fn trees_needed(&self) -> usize {
-        match self.local {
-            None => TREES,
-            Some(_) if self.wanted.iter().any(Resource::is_document) => TABLE_TREES,
-            Some(_) => 0,
-        }
+        if self.local.is_none() { TREES } else { self.wanted_rows.len().min(1) }
+    }
+
+    /// Call it for each leaf of the pack's table in turn.
+    pub fn needs_leaf(&mut self, rows: u32) -> bool {
+        let leaf = advance(&mut self.leaf_rows, rows);
+        let next = self.wanted_rows.get(self.wanted_rows.partition_point(|wanted| wanted.end <= leaf.start));
+        self.local.is_none() || next.is_some_and(|wanted| wanted.start < leaf.end)
     }
 
     /// Decides on the paths that came from an earlier pack, and that this one lacks. It goes on after "not yet".
@@ -195,17 +208,16 @@ impl Merge {
     /// Gives the documents new ids, indexes them, and frees the pack's node table.
     fn copy_documents(&self, writer: &Writer) -> Result<()> {
         let transaction = writer.transaction();
-        let source = Database::open(&transaction.view(), "", self.packed.write(transaction)?)?;
-        source.rows().verify().map_err(|error| PACK.blame(error))?;
+        let source = StoredRows::new(transaction.view(), self.packed.table, "");
         let mut import = writer.import(&self.name)?;
-        for resource in self.wanted.iter().filter(|resource| resource.is_document()) {
+        for (resource, rows) in self.wanted.iter().filter(|resource| resource.is_document()).zip(&self.wanted_rows) {
             import.begin_document(&resource.path, Collision::Replace)?;
-            source.write_document(resource, &mut import).map_err(|error| PACK.blame(error))?;
+            import.set_doctype(resource.doctype.clone());
+            source.write_excerpt(rows.clone(), &mut import).map_err(|error| PACK.blame(error))?;
             import.end()?;
-            resource.blob().free(transaction)?;
         }
         import.finish()?;
-        transaction.free_tree(source.link)
+        self.packed.table.root.map_or(Ok(()), |root| transaction.free_tree(root))
     }
 
     fn removed(&self) -> impl Iterator<Item = &str> {
@@ -224,6 +236,11 @@ impl Merge {
         draft.record.origins = draft.record.origins.apply(writer.transaction(), &self.origins)?;
         draft.save(&database)
     }
+}
+
+/// The next `count` rows.
+fn advance(position: &mut Pre, count: u32) -> Range<Pre> {
+    std::mem::replace(position, position.saturating_add(count))..*position
 }
 
 /// Starts the key of an option among the origins. No path has it.

@@ -28,11 +28,9 @@ const MAX_BLOCK: usize = 256 << 10;
 
 static PACK: FileKind = FileKind { magic: *b"XYLAPACK", name: "pack", code: "input:pack", max_frame: MAX_BLOCK };
 
-/// How many of the [`trees`] make up the node table.
-const TABLE_TREES: usize = 2;
 const TREES: usize = 7;
 
-/// The trees of a database that a pack has, in its order.
+/// The trees of a database that a pack has, in its order. An update needs only the first.
 fn trees(record: &mut Record) -> [&mut Option<Link>; TREES] {
     let (table, IndexState { values: [text, attribute, token], summary, full_text, .. }) =
         (&mut record.table, &mut record.indexes);
@@ -79,13 +77,16 @@ impl Header {
 struct Entry {
     resource: Resource,
     digest: u64,
+    /// Those of a document follow those of the one before in the node table.
+    rows: u32,
 }
 
 impl Entry {
     fn encode(&self) -> Vec<u8> {
-        let (Entry { resource, digest }, mut body) = (self, Vec::new());
+        let (Entry { resource, digest, rows }, mut body) = (self, Vec::new());
         body.sized(resource.path.as_bytes());
         body.extend_from_slice(&digest.to_le_bytes());
+        body.varint((*rows).into());
         body.varint(if let Content::Document(id) = resource.content { id + 1 } else { 0 });
         body.varint(resource.blob().len);
         body.varint(resource.doctype.position.into());
@@ -96,7 +97,7 @@ impl Entry {
     /// Its blob has no pages yet.
     fn decode(body: &[u8], place: u64, stored: Timestamp) -> Result<Entry> {
         let mut reader = Reader::new(body);
-        let (path, digest) = (reader.str()?.to_owned(), u64::from_le_bytes(reader.array()?));
+        let (path, digest, rows) = (reader.str()?.to_owned(), u64::from_le_bytes(reader.array()?), reader.u32()?);
         let (id, blob) = (reader.varint()?.checked_sub(1), Blob { link: None, len: reader.varint()? });
         let doctype = Doctype { position: reader.u32()?, inline: reader.str()?.to_owned(), long: blob };
         if !path::for_resource(&path).is_ok_and(|normal| normal == path) || doctype.inline.len() > MAX_INLINE_DOCTYPE {
@@ -106,6 +107,6 @@ impl Entry {
             Some(id) => (Content::Document(id), doctype),
             None => (Content::Binary(blob), Doctype::default()),
         };
-        Ok(Entry { resource: Resource { path, content, stored, doctype, place }, digest })
+        Ok(Entry { resource: Resource { path, content, stored, doctype, place }, digest, rows })
     }
 }

@@ -87,5 +87,6 @@ fn entry(database: &Database, resource: &Resource) -> Result<Entry> {
     if at_path.len() > 1 {
         bail!("db:conflict", "A pack needs a path for each resource, and several have '{}'.", resource.path);
     }
-    Ok(Entry { resource: resource.clone(), digest: digest::of(database, &at_path)?.unwrap_or_default() })
+    let rows = database.documents_of(&at_path)?.pop().map_or(Ok(0), |it| it.end().map(|end| end - it.pre()))?;
+    Ok(Entry { resource: resource.clone(), digest: digest::of(database, &at_path)?.unwrap_or_default(), rows })
 }

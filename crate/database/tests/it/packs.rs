@@ -29,7 +29,11 @@ fn packed(source: &Fixture) -> Vec<u8> {
 
 pub fn pack_with(options: &[(&str, &str)], resources: &[(&str, &str)]) -> Vec<u8> {
     let source = Fixture::with(options, &[]);
-    source.write(|writer| resources.iter().try_for_each(|(path, content)| put(writer, path, content))).unwrap();
+    let (binaries, documents): (Vec<_>, Vec<_>) = resources.iter().partition(|(path, _)| path.ends_with(".bin"));
+    source.write(|writer| put_all(writer, &documents, Collision::Replace)).unwrap();
+    binaries
+        .iter()
+        .for_each(|(path, content): &(&str, &str)| source.write(|writer| put(writer, path, content)).unwrap());
     packed(&source)
 }
 
@@ -120,6 +124,26 @@ fn an_update_keeps_the_ids_of_unchanged_documents() {
     let mut listing = target.listing();
     assert!(listing.remove(1).starts_with("b=<shop>"));
     assert_eq!(listing, ["a=<a>two</a>", "own=<own/>", "n=<n/>", "p.bin=2", "q.bin=1"]);
+}
+
+#[test]
+fn an_update_writes_only_the_pages_that_it_needs() {
+    let (text, picture) = (format!("<a>{}</a>", "<p>words</p>".repeat(400)), "0".repeat(200_000));
+    let paths = Vec::from_iter((0..60).map(|n| n.to_string()));
+    let mut resources = Vec::from_iter(paths.iter().map(|path| (&**path, &*text)).chain([("p.bin", &*picture)]));
+    let version = |resources: &[(&str, &str)]| pack_with(&[("textindex", "off")], resources);
+    let target = Fixture::new();
+    target.install(&version(&resources), none());
+    resources[30].1 = "<changed/>";
+    let (file, writer) = (version(&resources), target.begin().unwrap());
+    let mut import = writer.import_pack(None, none()).unwrap();
+    import.push(&file);
+    while import.step().unwrap() {}
+    let written: usize = writer.transaction().take_pages().iter().map(|page| page.bytes.len()).sum();
+    assert!(written < 2 * pages::MAX_PAGE_SIZE, "{written} bytes");
+    drop((import, writer));
+    target.install(&file, none());
+    assert_eq!(target.listing()[30], "30=<changed/>");
 }
 
 #[test]

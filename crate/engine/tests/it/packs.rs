@@ -88,7 +88,7 @@ fn a_malformed_pack_is_refused_or_harmless() {
         for seed in 0..runs {
             let (mut rng, mut records) = (fastrand::Rng::with_seed(seed), intact.clone());
             mutate(&mut records, &mut rng);
-            let is_update = seed % 4 == 0;
+            let is_update = seed % 3 == 0;
             store.check(if is_update { "db:create('d', <a/>, 'a.xml')" } else { "db:create('d')" }, "");
             match install(store, &records) {
                 Ok(_) => QUERIES.iter().for_each(|query| drop(store.query("text", query, Vec::new()))),

@@ -6,6 +6,7 @@
 
 mod append;
 mod branch;
+mod excerpt;
 mod leaf;
 mod leaf_writer;
 mod locator;
@@ -21,6 +22,7 @@ use pages::{Link, Map};
 use xdm::{IdRole, NodeKind, QName, Result};
 
 pub use append::Appender;
+pub use excerpt::rows_in_leaf;
 pub use rows::StoredRows;
 pub use splice::Replaced;
 

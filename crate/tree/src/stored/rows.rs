@@ -197,7 +197,7 @@ impl StoredRows {
         Ok(())
     }
 
-    fn read_long(&self, blob: Blob) -> Result<Str> {
+    pub(super) fn read_long(&self, blob: Blob) -> Result<Str> {
         Ok(utf8(&blob.read(&self.pages)?)?.into())
     }
 

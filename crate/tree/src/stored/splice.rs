@@ -78,7 +78,11 @@ impl StoredRows {
         rewrite.finish()
     }
 
-    fn each_row(&self, pieces: &[Piece<'_>], visit: &mut dyn FnMut(&LeafRow<'_>) -> Result<()>) -> Result<()> {
+    pub(super) fn each_row(
+        &self,
+        pieces: &[Piece<'_>],
+        visit: &mut dyn FnMut(&LeafRow<'_>) -> Result<()>,
+    ) -> Result<()> {
         let mut declarations: Vec<(Symbol, Symbol)> = Vec::new();
         for piece in pieces {
             let mut kept = match piece {

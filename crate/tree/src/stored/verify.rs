@@ -1,12 +1,14 @@
 //! Checks a stored table against everything that is derived from it.
 
+use std::ops::Range;
+
 use pages::corrupt;
 use xdm::{NodeKind, Result, SharedSort};
 
 use super::branch::{Child, NameFilter};
 use super::rows::{FoundLeaf, PlacedBranch};
 use super::{NodeId, RowData, StoredRows, locator};
-use crate::Want;
+use crate::{Pre, Want};
 
 fn ensure(holds: bool, what: &str) -> Result<()> {
     if holds { Ok(()) } else { Err(corrupt(what)) }
@@ -32,7 +34,7 @@ impl StoredRows {
         self.state.locator.verify(&self.pages)?;
         let entries = seen.runs.len() as u64 + seen.pages_with_parent_entry;
         ensure(self.state.locator.total_weight(&self.pages)? == entries, "the locator has stale entries")?;
-        self.verify_nesting()
+        self.verify_nesting(0..self.state.row_count)
     }
 
     fn verify_branch(&self, parent: &PlacedBranch, seen: &mut Seen) -> Result<()> {
@@ -77,9 +79,10 @@ impl StoredRows {
         })
     }
 
-    fn verify_nesting(&self) -> Result<()> {
+    /// The rows must be whole documents.
+    pub(super) fn verify_nesting(&self, rows: Range<Pre>) -> Result<()> {
         let mut previous = (NodeKind::Comment, 0);
-        self.visit(0..self.state.row_count, &mut |row: &RowData<'_>| {
+        self.visit(rows, &mut |row: &RowData<'_>| {
             let (kind, depth) = std::mem::replace(&mut previous, (row.kind, row.depth));
             let deepest = depth + u32::from(matches!(kind, NodeKind::Document | NodeKind::Element));
             let fits = match row.kind {
