@@ -8,6 +8,7 @@ import { cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node
 import path from 'node:path';
 import { parseArgs } from 'node:util';
 import { gzipSync } from 'node:zlib';
+import { buildDemo } from './build-demo.js';
 import { bundling } from './bundling.js';
 import { notices } from './notices.js';
 import { fail, root, runPackage } from './run.js';
@@ -47,9 +48,8 @@ async function buildScripts() {
     }),
     build({ ...common, entryPoints: { docs: 'www/lib/docs/index.ts' } }),
     build({ ...common, entryPoints: { 'service-worker': 'www/lib/service-worker/index.ts' } }),
-    build({ ...common, entryPoints: { 'demo/main': 'www/demo/main.ts' } }),
   ]);
-  cpSync('www/demo', 'dist/demo', { recursive: true, filter: (file) => !file.endsWith('.ts') });
+  await buildDemo({ minify: !options.quick });
   if (!options.quick) runPackage('typescript/bin/tsc', ['-p', 'www/lib/tsconfig.types.json']);
 }
 

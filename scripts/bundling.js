@@ -23,9 +23,6 @@ export const bundling = {
       setup(bundler) {
         bundler.onResolve({ filter: /^xylarium-wasm$/ }, file('build/wasm/xylarium.js'));
         bundler.onResolve({ filter: /^xylarium-host$/ }, file('www/lib/evaluator/imports.ts'));
-        // The demo uses the package as it is built.
-        bundler.onResolve({ filter: /^xylarium$/ }, () => ({ path: '../index.js', external: true }));
-        bundler.onResolve({ filter: /^xylarium\/docs$/ }, () => ({ path: '../docs.js', external: true }));
       },
     },
   ],

@@ -1,4 +1,4 @@
-// Builds the package and serves the demo on loopback. Arguments go to the build; PORT chooses the port.
+// Builds the package and serves the workbench on loopback. Arguments go to the build; PORT chooses the port.
 
 import path from 'node:path';
 import { fail, root, run } from './run.js';
@@ -11,4 +11,4 @@ const port = Number(process.env.PORT ?? 8080);
 const { origin } = await serve({ '/': path.join(root, 'dist') }, { port, home: '/demo/' }).catch((error) =>
   fail(`Cannot listen on port ${port}: ${error.message}\nChoose another with: PORT=${port + 1} npm start`),
 );
-console.log(`\nThe demo is at ${origin}/demo/`);
+console.log(`\nThe workbench is at ${origin}/demo/`);

@@ -1,0 +1,33 @@
+export interface PickedFile {
+  path: string;
+  content: File;
+}
+
+/** Such as `.git` and `.DS_Store`, which are left out of a folder. */
+const isHidden = (name: string) => name.startsWith('.');
+
+async function filesIn(entry: FileSystemEntry): Promise<PickedFile[]> {
+  if (entry.isFile) {
+    const content = await new Promise<File>((resolve, reject) => (entry as FileSystemFileEntry).file(resolve, reject));
+    return [{ path: entry.fullPath.slice(1), content }];
+  }
+  const reader = (entry as FileSystemDirectoryEntry).createReader();
+  // Each call gives only the next hundred or so.
+  const next = () => new Promise<FileSystemEntry[]>((resolve, reject) => reader.readEntries(resolve, reject));
+  const found: PickedFile[][] = [];
+  for (let children; (children = await next()).length > 0;) {
+    found.push(...(await Promise.all(children.filter(({ name }) => !isHidden(name)).map(filesIn))));
+  }
+  return found.flat();
+}
+
+export function chosenFiles(files: Iterable<File>): PickedFile[] {
+  const all = Array.from(files, (content) => ({ path: content.webkitRelativePath || content.name, content }));
+  return all.filter(({ path }) => !path.split('/').slice(1).some(isHidden));
+}
+
+/** Must be called during the drop event, since the browser empties the transfer afterwards. */
+export async function droppedFiles(transfer: DataTransfer): Promise<PickedFile[]> {
+  const entries = Array.from(transfer.items).flatMap((item) => item.webkitGetAsEntry() ?? []);
+  return entries.length === 0 ? chosenFiles(transfer.files) : (await Promise.all(entries.map(filesIn))).flat();
+}

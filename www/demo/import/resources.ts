@@ -1,0 +1,94 @@
+import type { ImportReport, Problem, PutAllOptions, Store } from 'xylarium';
+import { button, table } from '../ui/controls.js';
+import { openDialog } from '../ui/dialogs.js';
+import { h } from '../ui/dom.js';
+import { bytes, counted, number, placeOf } from '../ui/format.js';
+import { notify } from '../ui/notices.js';
+import { paged } from '../ui/pager.js';
+import { FILE_AREA } from '../workspace.js';
+import type { PickedFile } from './files.js';
+import { XML_FILTER, isArchive, parserFor } from './kinds.js';
+import type { Report } from './progress.js';
+
+export interface Plan {
+  database: string;
+  files: PickedFile[];
+  /** For a database that does not exist yet. */
+  fullText: boolean;
+  /** JSON, CSV and HTML become XML, and are not kept as they are. */
+  convert: boolean;
+  /** The first line of a CSV file names its columns. */
+  header: boolean;
+}
+
+/** Stores all files in one commit, apart from those that cannot be parsed. */
+export function storeFiles(store: Store, plan: Plan, report: Report, signal: AbortSignal): Promise<ImportReport> {
+  const { database: name, files } = plan;
+  const totalBytes = files.reduce((sum, { content }) => sum + content.size, 0);
+  const show = (done: number, read: number) =>
+    report(
+      `${number(done)} of ${counted(files.length, 'file')}, ${bytes(read)} of ${bytes(totalBytes)}`,
+      // An archive is unpacked, and the commit made, after the last byte is read.
+      read < totalBytes ? read / totalBytes : undefined,
+    );
+
+  return store.transaction(
+    async (tx) => {
+      const before = { done: 0, bytes: 0 };
+      if (name === FILE_AREA) {
+        for (const { path, content } of files) {
+          await tx.files.put(path, content, { signal });
+          show(++before.done, (before.bytes += content.size));
+        }
+        return { added: files.length, skipped: [], warnings: [] };
+      }
+      const exists = (await tx.list()).includes(name);
+      const database = exists ? tx.database(name) : await tx.create(name, { ftindex: plan.fullText });
+      const options: PutAllOptions = {
+        signal,
+        skipcorrupt: true,
+        // An inclusion would be looked for in the file area, and the reader follows it within the database.
+        xinclude: false,
+        csvparser: { header: plan.header },
+        onProgress: (progress) => show(before.done + progress.done, before.bytes + progress.bytes),
+      };
+      const plain = files.filter(({ path }) => !isArchive(path));
+      const entries = plain.map((file) => {
+        const parser = parserFor(file.path);
+        return { ...file, parser: parser === 'xml' || plan.convert ? parser : 'raw' };
+      });
+      const first = await database.putAll(entries, { ...options, addarchives: false });
+      before.done = plain.length;
+      before.bytes = plain.reduce((sum, { content }) => sum + content.size, 0);
+      const archives = files.filter(({ path }) => isArchive(path));
+      const second = await database.putAll(archives, { ...options, createfilter: XML_FILTER, addraw: true });
+      const added = first.added + second.added;
+      if (added === 0 && !exists) await tx.drop(name);
+      return {
+        added,
+        skipped: [...first.skipped, ...second.skipped],
+        warnings: [...first.warnings, ...second.warnings],
+      };
+    },
+    { signal },
+  );
+}
+
+export function showReport(where: string, { added, skipped, warnings }: ImportReport): void {
+  const stored = `Stored ${counted(added, 'resource')} in ${where}.`;
+  if (skipped.length + warnings.length === 0) return notify(stored);
+  const rows = (outcome: string, problems: Problem[]) =>
+    problems.map((problem) => [outcome, placeOf(problem), problem.message]);
+  const all = [...rows('Skipped', skipped), ...rows('Warning', warnings)];
+  const dialog = openDialog(
+    'Import finished',
+    h('p', '', stored, skipped.length > 0 && ` Skipped ${counted(skipped.length, 'file')}.`),
+    paged(all, (some) => table('Problems', ['Outcome', 'File', 'Cause'], some)),
+    h(
+      'div',
+      'buttons',
+      button('Close', () => dialog.close(), { class: 'primary', autofocus: true }),
+    ),
+  );
+  dialog.classList.add('wide');
+}

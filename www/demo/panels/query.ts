@@ -1,0 +1,118 @@
+import { EditorView, placeholder } from '@codemirror/view';
+import { completion } from '../editor/completion.js';
+import { MODIFIER, createEditor, editorState } from '../editor/editor.js';
+import { goToFault, markFault, staticErrors } from '../editor/errors.js';
+import { xquery } from '../editor/xquery-language.js';
+import { EXAMPLES } from '../examples.js';
+import { recall, remember } from '../preferences.js';
+import { type Form, Results } from '../results/results.js';
+import { runQuery } from '../results/run.js';
+import { button, checkbox, spacer } from '../ui/controls.js';
+import { databaseSelect } from '../ui/database-select.js';
+import { h } from '../ui/dom.js';
+import { faultOf } from '../ui/format.js';
+import { attempt } from '../ui/notices.js';
+import { splitter } from '../ui/splitter.js';
+import type { Panel, Workspace } from '../workspace.js';
+import { addToHistory, showHistory } from './history.js';
+
+export class QueryPanel implements Panel {
+  readonly element: HTMLElement;
+  readonly #workspace: Workspace;
+  readonly #view: EditorView;
+  readonly #results: Results;
+  readonly #stop = button('Stop', () => this.#running?.abort(), { disabled: true, title: 'Escape' }, 'stop');
+  readonly #serialize = checkbox('Serialize', recall('serialize', false), {
+    title: 'Show the result as one text, exactly as the engine writes it',
+  });
+  #running?: AbortController;
+
+  constructor(workspace: Workspace) {
+    this.#workspace = workspace;
+    const saved = recall<{ text?: string }>('query', {}).text;
+    const { element: editor, view } = createEditor(
+      editorState('Query', saved ?? '', [
+        xquery,
+        completion(workspace),
+        staticErrors(workspace.store),
+        placeholder('Write XQuery here'),
+        EditorView.updateListener.of(({ docChanged, state }) => {
+          if (docChanged) remember('query', { text: state.doc.toString() });
+        }),
+      ]),
+    );
+    this.#view = view;
+    this.#results = new Results(workspace.store, (fault) => goToFault(view, fault));
+    this.#serialize.input.onchange = () => remember('serialize', this.#serialize.input.checked);
+
+    const run = button('Run', () => this.#run(), { class: 'primary', title: `${MODIFIER}Enter` }, 'run');
+    run.append(h('kbd', { 'aria-hidden': true }, `${MODIFIER}Enter`));
+    const history = button('History', () => this.#history(), { class: 'quiet' }, 'history');
+    const bar = h('div', 'bar', run, this.#stop, databaseSelect(workspace), spacer(), this.#serialize.element, history);
+    this.element = h('div', 'fill query', bar, editor, splitter('editor', editor, 'height'), this.#results.element);
+
+    // The last query is shown but not run, since it may be endless or may change data.
+    if (saved === undefined && !workspace.proposal.value && workspace.current.value === EXAMPLES[0]!.database) {
+      workspace.proposal.value = EXAMPLES[0]!;
+    }
+    workspace.proposal.watch((proposal) => {
+      if (!proposal) return;
+      this.#replace(proposal.text);
+      attempt(() => this.#run(proposal.form));
+    });
+  }
+
+  show(_: unknown, signal: AbortSignal): void {
+    const press = (event: KeyboardEvent) => {
+      if (event.defaultPrevented || document.querySelector('dialog[open]')) return;
+      if (event.key === 'Escape') this.#running?.abort();
+      if (event.key !== 'Enter' || !(event.ctrlKey || event.metaKey)) return;
+      event.preventDefault();
+      attempt(() => this.#run());
+    };
+    addEventListener('keydown', press, { signal });
+  }
+
+  /** What was in the editor goes to the history, so no draft is lost. */
+  #replace(text: string): void {
+    const { doc } = this.#view.state;
+    addToHistory(doc.toString(), this.#workspace.current.value);
+    this.#view.dispatch({
+      changes: { from: 0, to: doc.length, insert: text },
+      selection: { anchor: 0 },
+      scrollIntoView: true,
+    });
+  }
+
+  #history(): void {
+    showHistory(async ({ text, database }) => {
+      this.#replace(text);
+      this.#view.focus();
+      await this.#workspace.choose(database);
+    });
+  }
+
+  /** A new run takes the place of one that has not ended. */
+  async #run(form?: Form): Promise<void> {
+    const { doc } = this.#view.state;
+    const text = doc.toString();
+    if (!text.trim()) return this.#view.focus();
+    this.#running?.abort();
+    const running = (this.#running = new AbortController());
+    const { session, current } = this.#workspace;
+    addToHistory(text, current.value);
+    this.#stop.disabled = false;
+    this.#results.running();
+
+    const options = { database: current.value || undefined, serialize: this.#serialize.input.checked && !form };
+    const run = await runQuery(session, text, { ...options, signal: running.signal });
+    if (this.#running !== running) return;
+    this.#running = undefined;
+    if (document.activeElement === this.#stop) this.#view.focus();
+    this.#stop.disabled = true;
+    this.#results.show(run, form);
+
+    const fault = run.error ? faultOf(run.error) : undefined;
+    if (this.#view.state.doc === doc) markFault(this.#view, fault?.module || fault?.path ? undefined : fault);
+  }
+}
