@@ -7,7 +7,7 @@ use pages::codec::utf8;
 use pages::{Map, Pages};
 use tree::stored::StoredRows;
 use tree::{Node, Table};
-use xdm::{NodeKind, QName, Result, bail, chars};
+use xdm::{FlowExt, NodeKind, QName, Result, bail, chars};
 
 use crate::postings::{Chunk, Hits, RECENT, UNKEYED, name_hash, push_term};
 use crate::{IndexKind, IndexState, Settings, Summary, summary};
@@ -29,6 +29,9 @@ pub struct Indexes {
 
 /// From the first key up to, and without, the second.
 type Keys = [Vec<u8>; 2];
+
+/// A value without a key must be read from its page. With more than one in this many rows, most pages are read anyway.
+const ROWS_PER_UNKEYED: u64 = 4000;
 
 impl Indexes {
     /// The nodes that have one of `values`, or for tokens that contain one, in document order.
@@ -79,9 +82,28 @@ impl Indexes {
             self.read_unkeyed(kind, name, &|value| test(value.as_bytes()), &mut hits)?;
             nodes.append(&mut self.nodes(hits, name)?);
         }
-        nodes.sort_unstable_by_key(Node::pre);
-        nodes.dedup();
-        Ok(nodes)
+        Ok(in_order(nodes))
+    }
+
+    /// The attributes with one of `names` whose value passes `test`, in document order, from the index or by a scan.
+    pub fn find_attributes(&self, names: &[QName], test: &dyn Fn(&[u8]) -> bool) -> Result<Vec<Node>> {
+        let (kind, wanted) = (IndexKind::Attribute, Vec::from_iter(names.iter().copied().map(Some)));
+        if wanted.iter().all(|name| self.settings.covers(kind, *name)) {
+            let unkeyed =
+                wanted.iter().map(|name| self.weight(kind, term_keys(UNKEYED, *name))).sum::<Result<u64>>()?;
+            if unkeyed * ROWS_PER_UNKEYED <= self.table.row_count().into() {
+                return self.find_where(kind, test, &wanted);
+            }
+        }
+        let mut nodes = Vec::new();
+        for name in names {
+            let mut add = |node| {
+                nodes.push(node);
+                Ok(())
+            };
+            self.table.scan_attributes(*name, &|value| test(value.as_bytes()), &mut add).stopped()?;
+        }
+        Ok(in_order(nodes))
     }
 
     /// No less than the number of nodes that [`Indexes::find`] reads for one value. It takes four descents.
@@ -207,6 +229,12 @@ impl Indexes {
         nodes.sort_unstable_by_key(Node::pre);
         Ok(nodes)
     }
+}
+
+fn in_order(mut nodes: Vec<Node>) -> Vec<Node> {
+    nodes.sort_unstable_by_key(Node::pre);
+    nodes.dedup();
+    nodes
 }
 
 /// The keys of chunks, and those of the changes that wait for them.

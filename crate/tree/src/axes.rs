@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use xdm::simd::{self, Bytes, LANES};
-use xdm::{Axis, Flow, FlowExt, NodeKind, Result};
+use xdm::{Axis, Flow, FlowExt, NodeKind, QName, Result};
 
 use crate::{Node, Placed, Pre, Selector, Table, scan};
 
@@ -199,6 +199,21 @@ impl Table {
                     _ => selector.matches(leaf, index),
                 };
                 if is_wanted { visit(self.node_in(placed, index)) } else { Ok(()) }
+            })
+        })
+    }
+
+    /// Visits the attributes of the whole table that have this name, and a value that passes `test`.
+    pub fn scan_attributes(self: &Rc<Table>, name: QName, test: &dyn Fn(&str) -> bool, visit: Visit<'_>) -> Flow {
+        let selector = &Selector::named(NodeKind::Attribute, name);
+        self.each_leaf(0..self.row_count(), selector, &mut |placed, rows| {
+            let leaf = &*placed.leaf;
+            scan::each(&leaf.tags, rows, (selector.mask, selector.bits), |index| {
+                let passes = match leaf.holds_string_value(index) {
+                    true => test(leaf.value(index)),
+                    false => test(&self.value(placed, index)?),
+                };
+                if passes { visit(self.node_in(placed, index)) } else { Ok(()) }
             })
         })
     }

@@ -28,21 +28,22 @@ fn nodes_are_found_by_value_in_document_order() {
 
 #[test]
 fn attributes_are_found_by_a_part_of_their_value() {
-    with_store(|store| {
-        let long = "x".repeat(200);
-        let xml =
-            format!("<r><a to='../b.xml#c' from='b.xml' by='b.xml'/><a to='{long}/b.xml'/><a to='%62' from=''/></r>");
-        store.create("d");
-        store.put(Some("d"), Vec::new(), &[("a.xml", &xml)]).unwrap();
-        let found =
-            "db:attribute-containing('d', ('b.xml', '%'), ('from', 'to', 'to', 'not a name')) ! string-length()";
-        store.check(found, "10\n5\n206\n3");
-        store.check("replace value of node db:get('d')//@from[. = 'b.xml'] with 'c.xml'", "");
-        store.check(found, "10\n206\n3");
-        store.check("count(db:attribute-containing('d', '', 'from')), db:attribute-containing('d', (), 'to')", "2");
-        store.check("db:optimize('d', true(), map { 'attrinclude': 'to' })", "");
-        store.check(found, "[db:no-index]");
-    });
+    // Only the large document has so few long values that the index serves.
+    for (filler, indexed) in [(0, ""), (9000, ""), (9000, "to")] {
+        with_store(|store| {
+            let (long, filler) = ("x".repeat(20_000), "<f/>".repeat(filler));
+            let links =
+                format!("<a to='../b.xml#c' from='b.xml' by='b.xml'/><a to='{long}/b.xml'/><a to='%62' from=''/>");
+            store.check(&format!("db:create('d', (), (), map {{ 'attrinclude': '{indexed}' }})"), "");
+            store.put(Some("d"), Vec::new(), &[("a.xml", &format!("<r>{links}{filler}</r>"))]).unwrap();
+            let found = "db:attribute-containing('d', ('b.xml', '%'), ('from', 'to', 'no name')) ! string-length()";
+            store.check(found, "10\n5\n20006\n3");
+            store.check("replace value of node db:get('d')//@from[. = 'b.xml'] with 'c.xml'", "");
+            store.check(found, "10\n20006\n3");
+            store.check("count(db:attribute-containing('d', '', ('from', 'from')))", "2");
+            store.check("db:attribute-containing('d', (), 'to')", "");
+        });
+    }
 }
 
 #[test]

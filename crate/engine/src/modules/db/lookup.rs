@@ -6,7 +6,7 @@ use index::IndexKind;
 use memchr::memmem::Finder;
 use query::Sequence;
 use query::library::{Builtin, Call, builtin};
-use xdm::{QName, Result, Str, Symbol, bail};
+use xdm::{QName, Result, Str, Symbol};
 
 use super::database;
 
@@ -40,7 +40,7 @@ pub const FUNCTIONS: &[Builtin] = &[
     builtin(
         "db:attribute-containing($db as xs:string, $parts as xs:string*, $names as xs:string*) as attribute()*",
         "The attributes with one of the names whose value, however long, contains one of the parts. It reads the whole \
-         attribute index, which must cover the names.",
+         attribute index, or scans if that is no help.",
         by_part,
     ),
 ];
@@ -55,18 +55,12 @@ fn strings(call: &Call<'_>, index: usize) -> Result<Vec<Str>> {
 }
 
 fn by_part(call: &Call<'_>) -> Result<Sequence> {
-    let (database, parts, mut names) = (database(call, 0)?, strings(call, 1)?, Vec::new());
-    let indexes = database.indexes();
-    for written in strings(call, 2)? {
-        let Ok(name) = call.scope.resolve_name(&written, Symbol::EMPTY) else { continue };
-        if !indexes.settings.covers(IndexKind::Attribute, Some(name)) {
-            bail!("db:no-index", "Database '{}' has no attribute index for @{written}.", call.text(0));
-        }
-        names.push(Some(name));
-    }
+    let (database, parts) = (database(call, 0)?, strings(call, 1)?);
+    let names = strings(call, 2)?;
+    let names: Vec<QName> = names.iter().filter_map(|name| call.scope.resolve_name(name, Symbol::EMPTY).ok()).collect();
     let finders: Vec<_> = parts.iter().map(|part| Finder::new(part.as_str())).collect();
     let test = |value: &[u8]| finders.iter().any(|finder| finder.find(value).is_some());
-    Ok(indexes.find_where(IndexKind::Attribute, &test, &names)?.into_iter().collect())
+    Ok(database.indexes().find_attributes(&names, &test)?.into_iter().collect())
 }
 
 fn by_value(call: &Call<'_>, kind: IndexKind) -> Result<Sequence> {
