@@ -92,7 +92,6 @@ declare function keys:atlas($db as xs:string, $filter as map(*)) as map(*) {
   let $followed := $inclusions[keys:passes(?by, $filter)]
   let $included := paths:set($inclusions?map ! db:path(.))
   let $atlas := map {
-    'db': $db,
     'maps': $maps,
     'included': $included,
     'definitions': keys:definitions($roots//@keys[keys:passes(.., $filter)]),
@@ -138,10 +137,10 @@ declare function keys:names($scope as map(*)) as xs:string* {
 declare function keys:scopes-of($atlas as map(*), $outermost as map(*)*, $paths as xs:string*) as map(*) {
   let $wanted := paths:set($paths)
   let $roots := util:ddo($atlas?maps?*)
-  (: The index is searched once for each name. :)
-  let $references := if (count($paths) > 24) then $roots//@href else references:to($atlas?db, $paths)
+  (: A few names are quicker to look for than all references are to resolve. :)
+  let $names := if (count($paths) > 50) then '' else string-join(('%', $paths ! replace(paths:name(.), '[^a-zA-Z0-9_\-]', '.')), '|')
   let $uses := (
-    for $reference in $references[map:contains($atlas?maps, db:path(.))]
+    for $reference in $roots//@href[matches(., $names)]
     for $path in references:path($reference)[$wanted(.)]
     where references:scope($reference) = 'local'
     return keys:scopes-at($outermost, $reference/..) ! [$path, ., boolean($reference/parent::keydef)],
