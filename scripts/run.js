@@ -34,9 +34,11 @@ export function run(command, args, env = {}) {
  * What a command prints, or undefined if it is missing or fails.
  * @param {string} command
  * @param {string[]} args
+ * @param {Record<string, string>} [variables]
  */
-export function output(command, args) {
-  const { status, stdout } = spawnSync(command, args, { cwd: root, encoding: 'utf8', maxBuffer: Infinity });
+export function output(command, args, variables = {}) {
+  const env = { ...process.env, ...variables };
+  const { status, stdout } = spawnSync(command, args, { cwd: root, env, encoding: 'utf8', maxBuffer: Infinity });
   return status === 0 ? stdout.trim() : undefined;
 }
 

@@ -35,7 +35,7 @@ const partOf = (/** @type {string} */ name) =>
   Object.entries(PARTS).find(([, pattern]) => pattern.test(name.replace(/^[<&]+/, '')))?.[0];
 console.log('\n| Part of the wasm | KB | Gzipped alone |\n|---|--:|--:|');
 for (const part of Object.keys(PARTS)) {
-  const bodies = module.functions.filter(({ name }) => partOf(name) === part).map(({ body }) => body);
-  row(part, Buffer.concat(orderBySimilarity(bodies).map((index) => bodies[index])));
+  const functions = orderBySimilarity(module.functions.filter(({ name }) => partOf(name) === part));
+  row(part, Buffer.concat(functions.map(({ body }) => body)));
 }
 row('Data: messages, signatures, Unicode and stemming tables', module.content(DATA_SECTION));

@@ -2,7 +2,6 @@
 
 import { createHash } from 'node:crypto';
 import { copyFileSync, existsSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
-import { homedir } from 'node:os';
 import path from 'node:path';
 import { output, run } from '../run.js';
 import { WASM_TARGET, needWasmBindgen, needWasmToolchain } from '../setup.js';
@@ -12,14 +11,16 @@ import { compact } from './compact.js';
 export const NAMED_WASM = 'build/wasm/xylarium_bg.wasm';
 const OUTPUT = 'dist/xylarium.wasm';
 const STAMP = 'build/wasm/stamp';
+const UNSTABLE = { RUSTC_BOOTSTRAP: '1' };
 
-/** Panic messages name source files, and should not tell where the builder keeps its crates. */
-function hideCargoHome() {
-  const sources = path.join(process.env.CARGO_HOME ?? path.join(homedir(), '.cargo'), 'registry', 'src');
-  const flags = (existsSync(sources) ? readdirSync(sources) : []).map(
-    (registry) => `--remap-path-prefix=${path.join(sources, registry)}=crates`,
-  );
-  return ['--config', `target.${WASM_TARGET}.rustflags=${JSON.stringify(flags)}`];
+/**
+ * Leaves files and lines out of panic messages, since they cost 3% of the download and name the builder's folders.
+ * The flag is unstable, so it is used only where rustc knows it.
+ * @param {string[]} toolchain
+ */
+function withoutPanicLocations(toolchain) {
+  const known = output('rustc', [...toolchain, '-Z', 'help'], UNSTABLE)?.includes('location-detail');
+  return known ? ['--config', `target.${WASM_TARGET}.rustflags=["-Zlocation-detail=none"]`] : [];
 }
 
 /** @param {{ quick?: boolean, names?: boolean }} options */
@@ -28,9 +29,8 @@ export function buildWasm({ quick, names }) {
   needWasmBindgen();
   const profile = quick ? 'quick' : 'release';
   const build = ['build', '-p', 'xylarium-wasm', '--target', WASM_TARGET, '--profile', profile];
-  // Unlike `cargo fetch`, this also unpacks the crates, whose folder must be known before the build.
-  output('cargo', [...toolchain, 'tree', '-p', 'xylarium-wasm', '--target', WASM_TARGET, '--depth', '0']);
-  run('cargo', [...toolchain, ...build, ...(quick ? [] : hideCargoHome())]);
+  if (quick) run('cargo', [...toolchain, ...build]);
+  else run('cargo', [...toolchain, ...build, ...withoutPanicLocations(toolchain)], UNSTABLE);
 
   const compiled = path.join(process.env.CARGO_TARGET_DIR ?? 'target', WASM_TARGET, profile, 'xylarium.wasm');
   const hash = createHash('sha256').update(readFileSync(compiled)).update(String(names));

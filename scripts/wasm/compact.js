@@ -1,6 +1,4 @@
 // Makes the released wasm from what wasm-bindgen wrote.
-//
-// wasm-opt's optimizations are left out: after LLVM's they make the code no faster, and they make it compress worse.
 
 import { readFileSync, writeFileSync } from 'node:fs';
 import { runPackage } from '../run.js';
@@ -10,23 +8,27 @@ import { orderBySimilarity } from './similarity.js';
 /** What rustc emits, named so that wasm-opt adds nothing that a browser might lack. */
 const FEATURES = ['simd', 'bulk-memory', 'nontrapping-float-to-int', 'sign-ext', 'reference-types', 'multivalue'];
 
+/** Those that help gzip. `-O3` makes the code hardly faster, and it compresses worse once its locals are renumbered. */
+const PASSES = [
+  'remove-unused-names',
+  'merge-blocks',
+  'remove-unused-brs',
+  'optimize-instructions',
+  'rse',
+  'vacuum',
+  'duplicate-function-elimination',
+];
+
 /**
  * @param {string} input
  * @param {string} output
  */
 export function compact(input, output) {
   const module = new WasmBinary(readFileSync(input));
-  // wasm-opt can renumber the calls, and takes the order from the names.
-  orderBySimilarity(module.functions.map(({ body }) => body)).forEach((index, rank) => {
-    module.functions[index].name = `f${String(rank).padStart(6, '0')}`;
-  });
+  // wasm-opt renumbers the calls, and takes the order from the names.
+  orderBySimilarity(module.functions).forEach((each, rank) => (each.name = `f${String(rank).padStart(6, '0')}`));
   writeFileSync(output, module.toBytes());
-  const passes = [
-    '--duplicate-function-elimination',
-    '--reorder-functions-by-name',
-    '--strip-debug',
-    '--strip-producers',
-  ];
+  const passes = [...PASSES, 'reorder-functions-by-name', 'strip-debug', 'strip-producers'].map((pass) => `--${pass}`);
   const features = FEATURES.map((feature) => `--enable-${feature}`);
   runPackage('binaryen/bin/wasm-opt', [output, ...passes, ...features, '-o', output]);
 }

@@ -16,46 +16,55 @@ function shinglesOf(body) {
 }
 
 /**
- * Gives the indexes of the bodies, each followed by the one that repeats most of what came shortly before.
- * @param {Buffer[]} bodies
+ * @typedef {import('./binary.js').WasmFunction} WasmFunction
+ * @typedef {{ holders: Candidate[], inWindow: number }} Shingle
+ * @typedef {{ of: WasmFunction, shingles: Shingle[], repeats: number }} Candidate
  */
-export function orderBySimilarity(bodies) {
-  /** @type {Map<number, { holders: number[], inWindow: number }>} */
+
+/**
+ * @param {Candidate} candidate
+ * @param {1 | -1} change whether it enters the window or leaves it
+ */
+function slide(candidate, change) {
+  for (const shingle of candidate.shingles) {
+    shingle.inWindow += change;
+    const cameOrLeft = shingle.inWindow === (change > 0 ? 1 : 0);
+    if (cameOrLeft && shingle.holders.length <= COMMON) for (const holder of shingle.holders) holder.repeats += change;
+  }
+}
+
+/** @param {Candidate} candidate */
+const share = ({ repeats, shingles }) => repeats / (shingles.length + SIZE_BIAS);
+
+/**
+ * Each function is followed by the one that repeats most of what came shortly before.
+ * @param {WasmFunction[]} functions
+ */
+export function orderBySimilarity(functions) {
+  /** @type {Map<number, Shingle>} */
   const shingles = new Map();
-  const held = bodies.map((body, index) =>
-    [...shinglesOf(body)].map((key) => {
+  /** @type {Candidate[]} */
+  const left = functions.map((of) => ({ of, shingles: [], repeats: 0 }));
+  for (const candidate of left) {
+    for (const key of shinglesOf(candidate.of.body)) {
       const shingle = shingles.get(key) ?? { holders: [], inWindow: 0 };
       shingles.set(key, shingle);
-      shingle.holders.push(index);
-      return shingle;
-    }),
-  );
-
-  const repeats = new Int32Array(bodies.length);
-  /** @type {(index: number, change: 1 | -1) => void} */
-  const slide = (index, change) => {
-    for (const shingle of held[index]) {
-      shingle.inWindow += change;
-      const cameOrLeft = shingle.inWindow === (change > 0 ? 1 : 0);
-      if (cameOrLeft && shingle.holders.length <= COMMON)
-        for (const holder of shingle.holders) repeats[holder] += change;
+      shingle.holders.push(candidate);
+      candidate.shingles.push(shingle);
     }
-  };
-  const share = (/** @type {number} */ index) => repeats[index] / (held[index].length + SIZE_BIAS);
+  }
 
-  const left = new Set(bodies.keys());
   const order = [];
-  for (let oldest = 0, windowBytes = 0; left.size > 0;) {
-    let next = -1;
-    for (const index of left) if (next < 0 || share(index) > share(next)) next = index;
-    left.delete(next);
-    order.push(next);
+  /** @type {Candidate[]} */
+  const window = [];
+  const windowBytes = () => window.reduce((sum, { of }) => sum + of.body.length, 0);
+  while (left.length > 0) {
+    const next = left.reduce((best, candidate) => (share(candidate) > share(best) ? candidate : best));
+    left.splice(left.indexOf(next), 1);
+    order.push(next.of);
+    window.push(next);
     slide(next, 1);
-    windowBytes += bodies[next].length;
-    while (windowBytes > WINDOW_BYTES && oldest < order.length - 1) {
-      windowBytes -= bodies[order[oldest]].length;
-      slide(order[oldest++], -1);
-    }
+    while (window.length > 1 && windowBytes() > WINDOW_BYTES) window.splice(0, 1).forEach((old) => slide(old, -1));
   }
   return order;
 }

@@ -1,5 +1,7 @@
 const TITLES = { xylarium: 'Xylarium', basex: 'BaseX', saxon: 'Saxon-HE', fontoxpath: 'fontoxpath' };
 
+const ROUND_TRIP_MS = 0.5;
+
 export const figure = (value) => (value >= 100 ? value.toFixed(0) : value.toPrecision(3));
 export const megabytes = (bytes) => `${(bytes / 1e6).toFixed(2)} MB`;
 const geometricMean = (values) => Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
@@ -44,6 +46,14 @@ export function report(workload, byEngine, own, { limit }) {
   console.log(
     `\nA query is skipped if its first run takes over ${limit / 1000} s. A mean of fewer than all has their count.`,
   );
+  const native = peers.filter((peer) => peer !== 'fontoxpath');
+  if (native.length > 0) {
+    // A page pays for a round trip to its worker, which the allowance stands for.
+    const behind = (name) =>
+      (ms('xylarium', name) - ROUND_TRIP_MS) / Math.min(...native.map((peer) => ms(peer, name) ?? Infinity));
+    const [worst] = names.toSorted((a, b) => behind(b) - behind(a));
+    console.log(`Worst query: ${worst}, at ${figure(behind(worst))} times the faster peer plus ${ROUND_TRIP_MS} ms.`);
+  }
   if (own) {
     const { stats, cold } = own;
     console.log(

@@ -181,10 +181,12 @@ describe('the tarball, installed without Rust', { timeout: 600_000 }, () => {
     for (const owner of [/^wasm-bindgen \d/m, /Unicode, Inc\./, /Martin Porter/]) assert.match(notices, owner);
   });
 
-  test('the script on the main thread is at most 20 KB gzipped', RELEASE_ONLY, () => {
-    const { length } = gzipSync(readFileSync(installed('dist/index.js')));
-    assert.ok(length <= 20_000, `It has ${length} bytes.`);
-  });
+  for (const [file, limit] of Object.entries({ 'index.js': 20_000, 'xylarium.wasm': 1_200_000 })) {
+    test(`${file} is at most ${limit} bytes gzipped`, RELEASE_ONLY, () => {
+      const { length } = gzipSync(readFileSync(installed(`dist/${file}`)));
+      assert.ok(length <= limit, `It has ${length} bytes. \`npm run size\` shows what takes the space.`);
+    });
+  }
 });
 
 const origin = LONG ? 'built from nothing' : "with this checkout's wasm";
