@@ -10,7 +10,8 @@ import module namespace reuse = 'urn:xylarium:docs:reuse';
 import module namespace usage = 'urn:xylarium:docs:usage';
 
 (:~ Why an attribute that names a file is broken, if it is. :)
-declare %private function broken:by-path($db as xs:string, $reference as attribute(), $existing as map(*)) as xs:string? {
+declare %private function broken:by-path($db as xs:string, $reference as attribute(), $existing as map(*))
+    as xs:string? {
   for $path in references:path($reference)[references:scope($reference) = 'local']
   let $fragment := paths:fragment($reference[not(parent::coderef)])
   return
@@ -23,7 +24,7 @@ declare %private function broken:by-path($db as xs:string, $reference as attribu
       return 'fragment'[not($target)]
 };
 
-(:~ Why a use of a key is broken in all of some scopes, if it is. A missing file is reported where the key is defined. :)
+(:~ Why a use of a key fails in all of some scopes, if it does. A missing file is reported at the definition. :)
 declare %private function broken:by-key($db as xs:string, $reference as attribute(), $scopes as map(*)*) as xs:string? {
   let $key := references:key($reference)
   let $definitions := keys:resolve($scopes, $key)

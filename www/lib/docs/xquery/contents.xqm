@@ -20,7 +20,8 @@ declare %private function contents:is($element as element(), $names as xs:string
 declare %private function contents:below($element as element(), $is-listed as xs:boolean, $setting as map(*))
     as element()* {
   $element/*[not(contents:is(., (
-    'title', 'booktitle', 'topicmeta', 'bookmeta', 'reltable', 'keydef', 'data', 'ditavalref', 'topicsubject', 'topicapply'
+    'title', 'booktitle', 'topicmeta', 'bookmeta', 'reltable', 'keydef', 'data', 'ditavalref', 'topicsubject',
+    'topicapply'
   )))] ! contents:entries(., $is-listed, $setting)
 };
 
@@ -30,7 +31,8 @@ declare %private function contents:within($element as element(), $setting as map
 };
 
 declare %private function contents:inside($setting as map(*), $nodes as node()*) as map(*) {
-  reuse:inside($setting, $nodes, ($nodes//@conref, $nodes//@conkeyref, $nodes//mapref | $nodes//@href[contains(., '.ditamap')]/..))
+  reuse:inside($setting, $nodes, ($nodes//@conref, $nodes//@conkeyref,
+    $nodes//mapref | $nodes//@href[contains(., '.ditamap')]/..))
 };
 
 (:~ The title of an entry: that of its target, unless the map insists on its own. :)

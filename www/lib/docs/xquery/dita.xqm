@@ -49,7 +49,8 @@ declare function dita:text-of($element as element()?, $setting as map(*)) as xs:
 };
 
 declare %private function dita:content($element as element(), $setting as map(*)) as node()* {
-  if (reuse:pulls($element)) then dita:resolve($element, $setting)/node() else $element/node() ! dita:resolve(., $setting)
+  if (reuse:pulls($element)) then dita:resolve($element, $setting)/node()
+  else $element/node() ! dita:resolve(., $setting)
 };
 
 declare function dita:title($element as element()?, $setting as map(*)) as xs:string? {
@@ -82,7 +83,8 @@ declare function dita:address($reference as attribute(), $fragment as xs:string?
 };
 
 (:~ The text that definitions give their key. A link prefers the text for links. :)
-declare %private function dita:key-text($definitions as element()*, $is-link as xs:boolean, $setting as map(*)) as node()* {
+declare %private function dita:key-text($definitions as element()*, $is-link as xs:boolean, $setting as map(*))
+    as node()* {
   let $meta := $definitions ! (topicmeta | *[contains(@class, ' map/topicmeta ')])
   let $source := head((
     $meta[$is-link] ! linktext, $meta ! (keytext, keywords/(keyword | term), linktext, navtitle)
@@ -133,7 +135,8 @@ declare %private function dita:element($element as element(), $first as element(
   let $pulls := $kind != 'NONE' and reuse:pulls($element)
   let $pulled := if ($pulls) then reuse:pulled($element, $setting) else ()
   let $code :=
-    if ($type = 'coderef') then $element/@href[not(contains(., '#'))] ! paths:text($setting?db, references:path(.)) else ()
+    if ($type = 'coderef') then $element/@href[not(contains(., '#'))] ! paths:text($setting?db, references:path(.))
+    else ()
   return
     if ($kind = 'NONE' or not(maps:passes($element, $setting?filter))) then ()
     else if (exists($code)) then text { $code }

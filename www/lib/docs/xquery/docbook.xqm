@@ -15,8 +15,8 @@ declare namespace xlink = 'http://www.w3.org/1999/xlink';
 declare variable $docbook:types := map:merge(map:for-each(map {
   'topic': 'set book part article chapter appendix preface section sect1 sect2 sect3 sect4 sect5 simplesect reference
     refentry glossary bibliography colophon dedication acknowledgements topic',
-  'section': 'refsection refsect1 refsect2 refsect3 refsynopsisdiv sidebar formalpara glossdiv bibliodiv qandaset qandadiv
-    legalnotice partintro task',
+  'section': 'refsection refsect1 refsect2 refsect3 refsynopsisdiv sidebar formalpara glossdiv bibliodiv qandaset
+    qandadiv legalnotice partintro task',
   'data': 'indexterm remark titleabbrev refmeta areaspec toc index annotation script style',
   'title': 'title bridgehead', 'shortdesc': 'subtitle', 'abstract': 'abstract', 'desc': 'caption',
   'p': 'para simpara attribution refnamediv biblioentry bibliomixed glosssee glossseealso cmdsynopsis',
@@ -25,10 +25,12 @@ declare variable $docbook:types := map:merge(map:for-each(map {
   'ul': 'itemizedlist simplelist stepalternatives', 'ol': 'orderedlist calloutlist', 'steps': 'procedure',
   'substeps': 'substeps', 'li': 'listitem member callout', 'step': 'step',
   'dl': 'variablelist glosslist', 'dlentry': 'varlistentry glossentry', 'dt': 'term', 'dd': 'glossdef',
-  'fig': 'figure informalfigure example informalexample equation informalequation', 'image': 'imagedata graphic inlinegraphic',
+  'fig': 'figure informalfigure example informalexample equation informalequation',
+  'image': 'imagedata graphic inlinegraphic',
   'table': 'table informaltable', 'tgroup': 'tgroup', 'colspec': 'colspec', 'spanspec': 'spanspec', 'thead': 'thead',
   'tbody': 'tbody', 'tfoot': 'tfoot', 'row': 'row tr', 'entry': 'entry td th',
-  'codeblock': 'programlisting synopsis', 'screen': 'screen', 'lines': 'literallayout address', 'lq': 'blockquote epigraph',
+  'codeblock': 'programlisting synopsis', 'screen': 'screen', 'lines': 'literallayout address',
+  'lq': 'blockquote epigraph',
   'fn': 'footnote', 'xref': 'xref link ulink olink biblioref footnoteref email',
   'codeph': 'code literal constant envar property token type markup tag sgmltag systemitem uri errorcode',
   'apiname': 'function classname methodname interfacename exceptionname', 'cmdname': 'command', 'option': 'option',
@@ -39,7 +41,8 @@ declare variable $docbook:types := map:merge(map:for-each(map {
 }, function($type, $names) { tokenize($names) ! map:entry(., $type) }));
 
 declare %private function docbook:is-info($element as element()) as xs:boolean {
-  matches(local-name($element), '^(set|book|part|article|chapter|appendix|preface|section|sect\d|ref\w+|block|object)?info$')
+  matches(local-name($element),
+    '^(set|book|part|article|chapter|appendix|preface|section|sect\d|ref\w+|block|object)?info$')
 };
 
 declare function docbook:type($element as element()) as xs:string {
@@ -67,7 +70,8 @@ declare function docbook:title($element as element()?, $setting as map(*)) as xs
 declare %private function docbook:include($include as element(), $setting as map(*)) as node()* {
   let $is-text := $include/@parse = 'text'
   let $text := $include[$is-text]/@href ! paths:text($setting?db, references:path(.))
-  let $included := $include[not($is-text)] ! books:included($setting?db, .) except ($setting?pulling, $include/ancestor::*)
+  let $included := $include[not($is-text)] ! books:included($setting?db, .)
+    except ($setting?pulling, $include/ancestor::*)
   return
     if (exists($text)) then text { $text }
     else if ($included) then docbook:resolve($included, reuse:inside($setting, $included))
@@ -115,7 +119,8 @@ declare %private function docbook:content($element as element(), $type as xs:str
       case 'email' return (attribute url { 'mailto:' || normalize-space($element) }, string($element))
       case 'refentry' return (<title>{ docbook:title($element, $setting) }</title>, $resolve($element/node()))
       default return (
-        if ($element/(@linkend, @targetdoc, @xlink:href, @url, @fileref)) then docbook:refer($element, $setting) else (),
+        if ($element/(@linkend, @targetdoc, @xlink:href, @url, @fileref)) then docbook:refer($element, $setting)
+        else (),
         $resolve($element/node())
       )
 };

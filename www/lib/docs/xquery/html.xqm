@@ -54,7 +54,8 @@ declare %private function html:address($element as element(), $page as map(*)) a
   let $path := util:or($element/@path/string(), $page?path)
   let $is-here := $anchor and $page?sources = $path and map:contains($page?ids, $anchor)
   return
-    if ($element/@url) then html:safe-url($element/@url) ! (attribute href { . }, attribute rel { 'noopener noreferrer' })
+    if ($element/@url)
+    then html:safe-url($element/@url) ! (attribute href { . }, attribute rel { 'noopener noreferrer' })
     else if ($element/@path or $anchor) then (
       attribute href { paths:url($page?path, $path)[not($is-here)] || $hash },
       attribute data-path { if ($is-here) then $page?path else $path },
@@ -87,7 +88,8 @@ declare %private function html:cross-reference($element as element(), $page as m
 
 declare %private function html:image($element as element(), $page as map(*)) as element() {
   <img>{
-    if ($element/@path) then (attribute src { paths:url($page?path, $element/@path) }, attribute data-path { $element/@path })
+    if ($element/@path)
+    then (attribute src { paths:url($page?path, $element/@path) }, attribute data-path { $element/@path })
     else html:safe-url($element/@url) ! (attribute src { . }, attribute referrerpolicy { 'no-referrer' }),
     attribute alt { util:or(dita:text($element/node())[.], $element/@alt) },
     html:attributes($element, $page, 'break'[$element/@placement = 'break']),
@@ -102,13 +104,17 @@ declare %private function html:footnote-number($note as element(), $page as map(
 declare %private function html:footnote-mark($note as element(), $page as map(*)) as element() {
   let $number := html:footnote-number($note, $page)
   let $mark := string(util:or($note/@callout, $number))
-  return <sup class="doc-fn-mark">{ if ($page?in-link) then $mark else <a href="#doc--fn-{ $number }">{ $mark }</a> }</sup>
+  return <sup class="doc-fn-mark">{
+    if ($page?in-link) then $mark else <a href="#doc--fn-{ $number }">{ $mark }</a>
+  }</sup>
 };
 
 declare %private function html:footnotes($page as map(*)) as element()? {
   <ol class="doc-footnotes">{
     for $note at $number in $page?notes
-    return <li id="doc--fn-{ $number }"><div>{ html:attributes($note, $page, ()), html:children($note, $page) }</div></li>
+    return <li id="doc--fn-{ $number }">
+      <div>{ html:attributes($note, $page, ()), html:children($note, $page) }</div>
+    </li>
   }</ol>[*]
 };
 
@@ -145,7 +151,8 @@ declare %private function html:rows($rows as element()*, $group as element(), $i
         $cell?columns[. > 1] ! attribute colspan { . },
         $cell?rows[. > 1] ! attribute rowspan { . },
         $entry ! (
-          html:attributes(., $page, (@align, @valign)[matches(., '^(left|right|center|justify|top|middle|bottom)$')] ! ('align-' || .)),
+          html:attributes(., $page, (@align, @valign)[matches(., '^(left|right|center|justify|top|middle|bottom)$')]
+            ! ('align-' || .)),
           html:children(., $page)
         )
       }
@@ -189,7 +196,8 @@ declare %private function html:list($list as element(), $kind as xs:string, $pag
       return
         if (not($is-item($first))) then html:node($first, $page)
         else element { $kind } {
-          attribute start { count($first/preceding-sibling::*[$is-item(.)]) + 1 }[$kind = 'ol'], $run ! html:node(., $page)
+          attribute start { count($first/preceding-sibling::*[$is-item(.)]) + 1 }[$kind = 'ol'],
+          $run ! html:node(., $page)
         }
     }</div>
 };
@@ -210,7 +218,8 @@ declare %private function html:content($element as element(), $page as map(*)) a
       case 'menucascade' return util:intersperse($content[self::*], text { ' > ' })
       case 'groupchoice' return util:intersperse($content[self::*], text { ' | ' })
       case 'step' case 'substep' return (
-        $element[@importance = 'optional'] ! <strong class="doc-label">{ html:label('optional', $page) || ': ' }</strong>,
+        $element[@importance = 'optional']
+          ! <strong class="doc-label">{ html:label('optional', $page) || ': ' }</strong>,
         $content
       )
       case 'related-links' return (

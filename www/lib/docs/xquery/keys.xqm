@@ -81,8 +81,8 @@ declare function keys:definitions($keys as attribute()*) as map(xs:string, eleme
 };
 
 (:~
- : All that the maps of a database say of keys: its maps, the paths of those that others include, and the outermost scope
- : of each other map, the largest first. Maps that only include each other in a circle get a scope each.
+ : All that the maps of a database say of keys: its maps, the paths of those that others include, and the outermost
+ : scope of each other map, the largest first. Maps that only include each other in a circle get a scope each.
  :)
 declare function keys:atlas($db as xs:string, $filter as map(*)) as map(*) {
   let $maps := maps:all($db)
@@ -138,7 +138,8 @@ declare function keys:scopes-of($atlas as map(*), $outermost as map(*)*, $paths 
   let $wanted := paths:set($paths)
   let $roots := util:ddo($atlas?maps?*)
   (: A few names are quicker to look for than all references are to resolve. :)
-  let $names := if (count($paths) > 50) then '' else string-join(('%', $paths ! replace(paths:name(.), '[^a-zA-Z0-9_\-]', '.')), '|')
+  let $names := if (count($paths) > 50) then ''
+    else string-join(('%', $paths ! replace(paths:name(.), '[^a-zA-Z0-9_\-]', '.')), '|')
   let $uses := (
     for $reference in $roots//@href[matches(., $names)]
     for $path in references:path($reference)[$wanted(.)]

@@ -52,7 +52,8 @@ declare function paths:url($from as xs:string, $to as xs:string) as xs:string {
   let $here := util:init(tokenize($from, '/'))
   let $there := tokenize($to, '/')
   let $shared := count(hof:take-while(for-each-pair($here, util:init($there), deep-equal#2), boolean#1))
-  return string-join((subsequence($here, $shared + 1) ! '..', subsequence($there, $shared + 1) ! encode-for-uri(.)), '/')
+  return string-join((subsequence($here, $shared + 1) ! '..',
+    subsequence($there, $shared + 1) ! encode-for-uri(.)), '/')
 };
 
 (:~ The root element of the document at a path. :)

@@ -34,7 +34,8 @@ declare %private function publications:chosen($db as xs:string, $is-root as func
   let $inclusions := books:inclusions($documents)
   let $shown := $documents//image | $documents//coderef | $documents//svgref | $documents//mathmlref
   let $direct := publications:by-document(
-    ($maps//@href | $shown/@href)[references:scope(.) = 'local'] | $inclusions | $documents//@conref | $documents//@fileref,
+    ($maps//@href | $shown/@href)[references:scope(.) = 'local'] | $inclusions | $documents//@conref
+      | $documents//@fileref,
     references:path#1
   )
   let $included := map:merge(($atlas?included, paths:set($inclusions ! references:path(.))))

@@ -32,17 +32,12 @@ declare function references:path($reference as attribute()) as xs:string? {
   return paths:resolve($reference, db:path($reference))
 };
 
-(:~ The attributes that name one of the paths. One that is only a fragment does not count. :)
-declare function references:to($db as xs:string, $paths as xs:string*) as attribute()* {
-  let $wanted := paths:set($paths)
-  let $parts := ('%', distinct-values($paths ! paths:name(.))[.])
-  let $candidates :=
-    try { db:attribute-containing($db, $parts, $references:names) }
-    catch db:no-index { references:within(db:get($db)) }
-  for $reference in $candidates
-  let $file := paths:decode(substring-before($reference || '#', '#'))
-  where some $name in tail($parts) satisfies contains($file, $name)
-  where references:path($reference) ! $wanted(.)
+(:~ The attributes that name a path. Each has its last segment, unless that is encoded. A bare fragment is none. :)
+declare function references:to($db as xs:string, $path as xs:string) as attribute()* {
+  for $name in paths:name($path)[.]
+  for $reference in db:attribute-containing($db, ($name, '%'), $references:names)
+  where contains(paths:decode(substring-before($reference || '#', '#')), $name)
+  where references:path($reference) = $path
   return $reference
 };
 
@@ -69,6 +64,7 @@ declare function references:element($root as element()?, $fragment as xs:string?
   (: Only the ids of topics are unique in a document. :)
   let $outer :=
     if (empty($ids)) then util:or($root[self::dita]/*[1], $root)
-    else head(($named[. is $root or parent::dita], $named[title and not(self::section | self::fig | self::table)], $named))
+    else head(($named[. is $root or parent::dita],
+      $named[title and not(self::section | self::fig | self::table)], $named))
   return if ($ids[2]) then head($outer/descendant::*[@id = $ids[2]]) else $outer
 };

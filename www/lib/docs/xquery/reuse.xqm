@@ -95,7 +95,7 @@ declare function reuse:pulled($element as element(), $setting as map(*)) as node
   return $nodes
 };
 
-(:~ By the id of each element below $root that others push content to: what comes before it, in its place, and after it. :)
+(:~ What others push before, in place of and after the elements below $root, by their node ids. :)
 declare function reuse:pushed($root as element(), $setting as map(*)) as map(*) {
   let $name := paths:name(db:path($root))
   return map:merge(

@@ -38,7 +38,8 @@ declare %private function search:best(
   $db as xs:string, $words as xs:string*, $match as map(*), $limit as xs:integer, $depth as xs:integer
 ) as map(*)* {
   let $found := ft:documents($db, $words, map:merge((
-    map:remove($match, ('stemming', 'language')), map { 'mode': 'all words', 'weights': $search:weights, 'limit': $depth }
+    map:remove($match, ('stemming', 'language')),
+    map { 'mode': 'all words', 'weights': $search:weights, 'limit': $depth }
   )))
   let $hits := $found ! map:put(., 'tier', search:tier(?document, $words, $match))
   let $may-hide-more := count($hits) = $depth and count($hits[?tier > 0]) < $limit
@@ -57,16 +58,18 @@ declare %private function search:kind($element as element(), $is-docbook as xs:b
   $types:kinds(if ($is-docbook) then docbook:type($element) else types:of($element))
 };
 
-(:~ The elements whose text makes the snippet: the block of the best match that is shown, or else the title and the lead. :)
+(:~ What makes the snippet: the block of the best match that is shown, or else the title and the lead. :)
 declare %private function search:blocks($hit as map(*), $words as xs:string*, $match as map(*)) as element()* {
   let $root := head($hit?document/*)
   let $is-docbook := books:is-docbook($root)
   let $title := titles:element($root)
   let $is-shown := function($node) {
-    every $outer in $node/ancestor-or-self::* satisfies not($outer is $title or search:kind($outer, $is-docbook) = 'NONE')
+    every $outer in $node/ancestor-or-self::*
+    satisfies not($outer is $title or search:kind($outer, $is-docbook) = 'NONE')
   }
   let $block := function($node) {
-    util:or($node/ancestor-or-self::*[not($types:phrases(search:kind(., $is-docbook)))][1], $node/ancestor-or-self::*[1])
+    util:or($node/ancestor-or-self::*[not($types:phrases(search:kind(., $is-docbook)))][1],
+      $node/ancestor-or-self::*[1])
   }
   let $is-prose := function($node) { not($node/ancestor-or-self::*:title) and $is-shown($node) }
   let $best := head((

@@ -8,7 +8,8 @@ declare function tables:count($value as attribute()?, $default as xs:integer) as
 
 (:~ The number of each named column. :)
 declare %private function tables:columns($group as element()) as map(*) {
-  let $numbers := tail(hof:scan-left($group/colspec, 0, function($last, $spec) { tables:count($spec/@colnum, $last + 1) }))
+  let $numbers := tail(hof:scan-left($group/colspec, 0,
+    function($last, $spec) { tables:count($spec/@colnum, $last + 1) }))
   return map:merge(for-each-pair($group/colspec, $numbers, function($spec, $number) {
     $spec/@colname ! map:entry(string(), $number)
   }))
@@ -32,7 +33,8 @@ declare function tables:layout($rows as element()*, $group as element()) as arra
     return map {
       'row': $state?row,
       'next': $first + $width,
-      'taken': fold-left(($first to $first + $width - 1)[$height > 1], $state?taken, map:put(?, ?, $state?row + $height - 1)),
+      'taken': fold-left(($first to $first + $width - 1)[$height > 1], $state?taken,
+        map:put(?, ?, $state?row + $height - 1)),
       'cells': (
         $state?cells,
         ($next to $first - 1)[$is-free(.)] ! map {},

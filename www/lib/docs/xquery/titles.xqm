@@ -22,8 +22,10 @@ declare function titles:of($root as element(), $setting as map(*)) as xs:string 
 };
 
 (:~ The titles of some documents, by path. :)
-declare function titles:by-path($db as xs:string, $paths as xs:string*, $options as map(*)) as map(xs:string, xs:string) {
+declare function titles:by-path($db as xs:string, $paths as xs:string*, $options as map(*))
+    as map(xs:string, xs:string) {
   let $roots := distinct-values($paths) ! paths:root($db, .)
-  let $settings := reuse:settings($db, $roots[@conref or @conkeyref or reuse:needs-keys(titles:element(.))] ! db:path(.), $options)
+  let $settings :=
+    reuse:settings($db, $roots[@conref or @conkeyref or reuse:needs-keys(titles:element(.))] ! db:path(.), $options)
   return map:merge($roots ! map:entry(db:path(.), titles:of(., $settings(db:path(.)))))
 };

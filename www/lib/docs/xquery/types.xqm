@@ -35,7 +35,8 @@ declare variable $types:kinds := map:merge(map:for-each(map {
   'tbody': 'tbody',
   'tfoot': 'tfoot',
   'tr': 'row strow property chrow',
-  'td': 'entry stentry proptype propvalue propdesc proptypehd propvaluehd propdeschd choption chdesc choptionhd chdeschd',
+  'td': 'entry stentry proptype propvalue propdesc proptypehd propvaluehd propdeschd choption chdesc choptionhd
+    chdeschd',
   'figure': 'fig equation-figure',
   'pre': 'pre codeblock msgblock screen lines',
   'blockquote': 'lq',
@@ -59,8 +60,8 @@ declare variable $types:phrases := paths:set(
 
 (:~ Those of OASIS. Another module may use one of their names for something else. :)
 declare variable $types:modules := paths:set(tokenize(
-  'topic concept task reference glossentry glossgroup troubleshooting map bookmap hi-d pr-d sw-d ui-d ut-d xml-d markup-d
-  abbrev-d hazard-d equation-d mathml-d svg-d indexing-d emphasis-d syntaxdiagram-d'
+  'topic concept task reference glossentry glossgroup troubleshooting map bookmap hi-d pr-d sw-d ui-d ut-d xml-d
+  markup-d abbrev-d hazard-d equation-d mathml-d svg-d indexing-d emphasis-d syntaxdiagram-d'
 ));
 
 declare function types:kind($element as element()) as xs:string? {
@@ -82,7 +83,8 @@ declare function types:of($element as element()) as xs:string {
       return substring-after($token, '/')[map:contains($types:kinds, .)],
       $name[map:contains($types:kinds, .)],
       if ($element/title) then
-        if ($element/parent::document-node() or $element/@id and types:is-topic($element/..)) then 'topic' else 'section'
+        if ($element/parent::document-node() or $element/@id and types:is-topic($element/..))
+        then 'topic' else 'section'
       else if ($element/*[types:is-block(.)] or $element/..[* and not(text()[normalize-space()])][title]) then 'div'
       else 'ph'
     ))

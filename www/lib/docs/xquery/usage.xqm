@@ -1,4 +1,4 @@
-(:~ Where a resource is used. It asks the indexes each time, so there is nothing to keep current. :)
+(:~ Where a resource is used. It asks the database each time, so there is nothing to keep current. :)
 module namespace usage = 'urn:xylarium:docs:usage';
 
 import module namespace books = 'urn:xylarium:docs:books';
@@ -12,19 +12,19 @@ declare %private function usage:defining($references as attribute()*) as element
 };
 
 (:~ The uses of keys. With key scopes these include all that end like one of them. :)
-declare %private function usage:of-keys($db as xs:string, $keys as xs:string*, $is-scoped as xs:boolean) as attribute()* {
+declare %private function usage:of-keys($db as xs:string, $keys as xs:string*, $is-scoped as xs:boolean)
+    as attribute()* {
   if (not($is-scoped)) then references:to-keys($db, $keys)
   else
     let $ends := $keys ! ('.' || .)
-    let $candidates :=
-      try { db:attribute-containing($db, $ends, ('keyref', 'conkeyref')) }
-      catch db:no-index { db:get($db)//@keyref, db:get($db)//@conkeyref }
+    let $candidates := db:attribute-containing($db, $ends, ('keyref', 'conkeyref'))
     return references:to-keys($db, $keys)
       | $candidates[some $end in $ends satisfies ends-with(references:key(.), $end)]
 };
 
 (:~ Some definitions with all those that refer to them in turn, and the uses of all their keys. :)
-declare %private function usage:spread($db as xs:string, $definitions as element()*, $is-scoped as xs:boolean) as map(*) {
+declare %private function usage:spread($db as xs:string, $definitions as element()*, $is-scoped as xs:boolean)
+    as map(*) {
   let $keys := distinct-values($definitions ! tokenize(@keys))
   let $uses := usage:of-keys($db, $keys, $is-scoped)
   let $more := usage:defining($uses) except $definitions
@@ -37,11 +37,13 @@ declare %private function usage:spread($db as xs:string, $definitions as element
  : Those uses of keys that lead to $path in some publication of their document. Where none of those defines the key,
  : any root map may.
  :)
-declare %private function usage:leading-to($db as xs:string, $uses as attribute()*, $path as xs:string) as attribute()* {
+declare %private function usage:leading-to($db as xs:string, $uses as attribute()*, $path as xs:string)
+    as attribute()* {
   let $atlas := keys:atlas($db, map {})
   let $scopes-of := keys:scopes-of($atlas, $atlas?scopes, distinct-values($uses ! db:path(.))[not($atlas?maps(.))])
   for $use in $uses
-  let $scopes := if ($atlas?maps(db:path($use))) then keys:scopes-at($atlas?scopes, $use/..) else $scopes-of(db:path($use))
+  let $scopes :=
+    if ($atlas?maps(db:path($use))) then keys:scopes-at($atlas?scopes, $use/..) else $scopes-of(db:path($use))
   group by $key := references:key($use), $alike := keys:signature($scopes)
   let $paths-in := function($scopes) {
     for $scope in $scopes
@@ -53,7 +55,8 @@ declare %private function usage:leading-to($db as xs:string, $uses as attribute(
   return $use
 };
 
-declare %private function usage:by-key($db as xs:string, $definitions as element()+, $path as xs:string) as attribute()* {
+declare %private function usage:by-key($db as xs:string, $definitions as element()+, $path as xs:string)
+    as attribute()* {
   let $is-scoped := exists(db:get($db)//@keyscope)
   let $found := usage:spread($db, $definitions, $is-scoped)
   where exists($found?uses)
