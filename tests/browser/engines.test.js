@@ -50,6 +50,7 @@ for (const engine of Object.keys(ENGINES)) {
     if (engine === 'Chromium') return;
     for (const title of TELLING_CASES) test(title, TIMEOUT, () => run('sharedCase', title, title, {}));
     for (const title of Object.keys(backendCases)) test(title, TIMEOUT, () => run('backendCase', title));
+    test('a pack is installed, searched and rendered', TIMEOUT, () => run('documentation'));
     test('REST behind a service worker', TIMEOUT, () => run('serviceWorker'));
   });
 }
@@ -73,3 +74,10 @@ describe('Firefox with a quota of 10 MiB', LONG_ONLY, () => {
   const { run } = useBrowser('Firefox', { preferences: { 'dom.quotaManager.temporaryStorage.fixedLimit': 51_200 } });
   test('a write that does not fit changes nothing, and deleting makes room', TIMEOUT, () => run('overflowQuota'));
 });
+
+for (const engine of Object.keys(ENGINES)) {
+  describe(`${engine}, under a policy that forbids WebAssembly`, LONG_ONLY, () => {
+    const { run } = useBrowser(engine, { headers: { 'content-security-policy': `default-src 'self'` } });
+    test('opening fails with store:wasm', TIMEOUT, () => run('refusesToOpen'));
+  });
+}

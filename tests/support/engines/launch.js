@@ -26,6 +26,9 @@ const FIREFOX_PREFERENCES = {
   'toolkit.startup.max_resumed_crashes': -1,
 };
 
+// A signal would end this process without its exit listeners, and leave the browsers running.
+for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => process.exit(1));
+
 /** A program in a process group of its own, so that ending it ends its helpers. */
 class Program {
   log = '';

@@ -1,5 +1,6 @@
 // What tests/browser/engines.test.js runs in the page.
 
+import { render, search, whereUsed } from '/dist/docs.js';
 import * as xylarium from '/dist/index.js';
 import { runBackendCase } from '../backend-cases.js';
 import { runCase } from '../cases/index.js';
@@ -29,6 +30,8 @@ export async function backendCase(title) {
   await init({ module_or_path: '/dist/xylarium.wasm' });
   await runBackendCase(title, () => new IndexedDbBackend(title, () => {}));
 }
+
+export const refusesToOpen = () => rejects(xylarium.open('refused'), { code: 'store:wasm' });
 
 export function evaluatesStrings() {
   try {
@@ -79,6 +82,21 @@ export const twoTabs = () =>
     await until(() => lines?.includes('bob: hello'));
     tab.remove();
     await receives(ann, 'bob left');
+  });
+
+export const documentation = () =>
+  withStore('manual', async (store) => {
+    const source = await store.create('source', { ftindex: true });
+    const topic = (id, title, text) => `<topic id="${id}"><title>${title}</title><body><p>${text}</p></body></topic>`;
+    await source.put('save.dita', topic('save', 'Saving', 'Choose a folder.'));
+    await source.put('quit.dita', topic('quit', 'Quitting', 'See <xref href="save.dita"/> first.'));
+    await store.install(new Response(await source.pack()), { name: 'manual' });
+    const manual = store.database('manual');
+    const paths = (found) => found.map(({ path }) => path);
+    equal(paths(await search(manual, 'foldr')), ['save.dita']);
+    equal(paths(await whereUsed(manual, 'save.dita')), ['quit.dita']);
+    const html = new DOMParser().parseFromString(await render(manual, 'quit.dita'), 'text/html');
+    equal(html.querySelector('a').textContent, 'Saving');
   });
 
 export const transcript = (name) =>

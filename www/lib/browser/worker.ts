@@ -1,9 +1,9 @@
 // The script of every worker in a browser. Its first message says what it is.
 
-import init from 'xylarium-wasm';
 import type { OwnerSettings } from '../common/protocol.js';
 import { Rpc } from '../common/rpc.js';
 import { Evaluator } from '../evaluator/evaluator.js';
+import { instantiate } from '../evaluator/instantiate.js';
 import { MemoryBackend } from '../owner/memory.js';
 import { Owner, type Site } from '../owner/owner.js';
 import { LocalPeers } from '../owner/peers.js';
@@ -16,7 +16,7 @@ import { type Order, portOf } from './port.js';
 function siteOf({ name, memory }: OwnerSettings, module: WebAssembly.Module): Site {
   return async (onLost) => {
     if (memory) return { backend: new MemoryBackend(), peers: new LocalPeers().join(), annex: new MemoryAnnex() };
-    await init({ module_or_path: module });
+    await instantiate(module);
     const annex = new IndexedDbAnnex(name);
     // A store that is being deleted must not come back through a late entry in the log.
     const backend = new IndexedDbBackend(name, (error) => void annex.close().then(() => onLost(error)));

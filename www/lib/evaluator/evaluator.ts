@@ -1,10 +1,11 @@
-import init, { type InitOutput, cache_bytes, configure, submit, take_reply } from 'xylarium-wasm';
+import { type InitOutput, cache_bytes, configure, submit, take_reply } from 'xylarium-wasm';
 import { deferred, ignore } from '../common/async.js';
 import { type XylariumError, detailsOf, failure, messageOf } from '../common/error.js';
 import type { EvaluatorApi, EvaluatorSettings, HostApi } from '../common/protocol.js';
 import { type Port, Rpc } from '../common/rpc.js';
 import { type Bytes, encode } from '../common/wire.js';
 import { Abort, type Hooks, Verdict, jspi, setHooks } from './imports.js';
+import { instantiate } from './instantiate.js';
 
 /** How the synchronous engine waits. The numbers are those of `crate/wasm/src/host.rs`. */
 const enum Waiting {
@@ -61,7 +62,7 @@ export class Evaluator implements EvaluatorApi, Hooks {
     if (!settings.suspend) this.#waiting = Waiting.RunAgain;
     else this.#waiting = 'receive' in page ? Waiting.Block : jspi ? Waiting.Suspend : Waiting.RunAgain;
     setHooks(this);
-    this.#started = init({ module_or_path: module }).then((wasm) => {
+    this.#started = instantiate(module).then((wasm) => {
       this.#wasm = wasm;
       this.#run = jspi && this.#waiting === Waiting.Suspend ? jspi.promising(wasm.run) : wasm.run;
       configure(this.#waiting, settings.cacheBytes, settings.memoryBytes);
