@@ -69,6 +69,23 @@ fn the_value_and_the_database_may_be_variables() {
 }
 
 #[test]
+fn a_loop_does_not_hide_a_path_from_the_indexes() {
+    check(
+        vec![("tokenindex", true.into())],
+        &[
+            ("for $k in ('a', 'b') return count(//*[@id = $k or @item = $k])", "2 2", "use the attribute index"),
+            ("for $k in ('f', 'x') return //item[starts-with(name, $k)]/@id/string()", "a", "use the text index"),
+            ("for $k in ('red', 'big') return count(//*[contains-token(@tags, $k)])", "1 2", "use the token index"),
+            (
+                "for $k in ('p', 'ph') return //*[contains(@class, ' topic/' || $k || ' ')]/@id/string()",
+                "a b",
+                "use the token index",
+            ),
+        ],
+    );
+}
+
+#[test]
 fn ranges_and_prefixes_use_an_index() {
     check(
         Vec::new(),

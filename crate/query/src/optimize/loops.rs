@@ -7,7 +7,7 @@ use xdm::hash::HashMap;
 
 use super::Optimizer;
 use super::analysis::{Focus, has_tail_call};
-use super::predicates::is_condition;
+use super::predicates::{is_condition, looks_up};
 use crate::ir::{Clause, Expr, Kind, Usage, Var};
 
 /// Where an expression stands.
@@ -177,12 +177,15 @@ impl Loops<'_, '_> {
             self.optimizer.effects.is_pure(operand) && self.level_of_vars(&operand.free_vars(), depth) < depth.level
         };
         let steady = 1 + operands[1..].iter().take_while(is_steady).count();
-        // The full-text index serves only a whole path, and saves more than remembering its start would.
-        let mut searches_text = false;
+        // An index serves only a whole path, and saves more than remembering its start would.
+        let mut suits_index = false;
         for operand in &operands[steady..] {
-            operand.descend(&mut |inner| searches_text |= matches!(inner.kind, Kind::ContainsText(_)));
+            operand.descend(&mut |inner| suits_index |= matches!(inner.kind, Kind::ContainsText(_)));
+            if let Some(step) = operand.as_step() {
+                suits_index |= step.predicates.iter().any(|predicate| looks_up(predicate, step.axis));
+            }
         }
-        if searches_text {
+        if suits_index {
             return;
         }
         let mut rest = operands.split_off(steady);

@@ -1,6 +1,6 @@
 //! What a predicate depends on.
 
-use xdm::{AtomicType, CompareOp};
+use xdm::{AtomicType, Axis, CompareOp};
 
 use super::analysis::{Effects, Focus};
 use crate::ir::{Expr, Kind};
@@ -20,6 +20,25 @@ pub fn may_be_number(expr: &Expr) -> bool {
 pub fn is_condition(predicate: &Expr) -> bool {
     let focus = Focus::of(predicate);
     !focus.position && !focus.size && !may_be_number(predicate)
+}
+
+/// Whether a predicate of a step along `axis` compares a stored value with a variable, in a way that an index may serve.
+pub fn looks_up(predicate: &Expr, axis: Axis) -> bool {
+    let is_probe = |expr: &Expr| Focus::of(expr).is_none() && !expr.free_vars().is_empty();
+    let reads_attribute = |expr: &Expr| {
+        let mut found = axis == Axis::Attribute;
+        expr.descend(&mut |inner| found |= inner.as_step().is_some_and(|step| step.axis == Axis::Attribute));
+        found
+    };
+    match &predicate.kind {
+        Kind::And(conditions) | Kind::Or(conditions) => conditions.iter().any(|condition| looks_up(condition, axis)),
+        Kind::Builtin(declared, arguments, _) => match (declared.name.lexical(), &arguments[..]) {
+            ("fn:starts-with", [_, probe]) => is_probe(probe),
+            ("fn:contains" | "fn:contains-token", [input, probe]) => is_probe(probe) && reads_attribute(input),
+            _ => false,
+        },
+        _ => matches!(comparison(predicate), Some((CompareOp::Eq, [left, right])) if is_probe(left) != is_probe(right)),
+    }
 }
 
 /// Whether the value is the same for every item of one input.
