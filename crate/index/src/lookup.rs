@@ -4,7 +4,7 @@ use std::ops::{Bound, RangeBounds};
 use std::rc::Rc;
 
 use pages::codec::utf8;
-use pages::{Map, Pages};
+use pages::{Find, Map, Pages};
 use tree::stored::StoredRows;
 use tree::{Node, Table};
 use xdm::{FlowExt, NodeKind, QName, Result, bail, chars};
@@ -29,9 +29,6 @@ pub struct Indexes {
 
 /// From the first key up to, and without, the second.
 type Keys = [Vec<u8>; 2];
-
-/// A value without a key must be read from its page. With more than one in this many rows, most pages are read anyway.
-const ROWS_PER_UNKEYED: u64 = 4000;
 
 impl Indexes {
     /// The nodes that have one of `values`, or for tokens that contain one, in document order.
@@ -60,40 +57,35 @@ impl Indexes {
         self.nodes(self.read_range(kind, range, name)?, name)
     }
 
-    /// The nodes whose value, or one of whose tokens, passes `test`, in document order. It reads the whole index, but
-    /// no node that fails, unless its value is longer than `MAXLEN`.
-    pub fn find_where(
-        &self,
-        kind: IndexKind,
-        test: &dyn Fn(&[u8]) -> bool,
-        names: &[Option<QName>],
-    ) -> Result<Vec<Node>> {
+    /// The nodes whose value, or one of whose tokens, has one of the substrings that `parts` find, in document order.
+    /// It reads the whole index, but no other node, unless its value is longer than `MAXLEN`.
+    pub fn find_containing(&self, kind: IndexKind, parts: &[Find<'_>], names: &[Option<QName>]) -> Result<Vec<Node>> {
         let mut found: Vec<_> = names.iter().map(|name| (*name, name_hash(*name), Hits::default())).collect();
-        self.each_chunk(kind, range_keys((Bound::Unbounded, Bound::Unbounded)), &mut |chunk, _| {
-            for (name, hash, hits) in &mut found {
-                if (name.is_none() || chunk.name_hash == *hash) && test(chunk.value) {
-                    hits.add(&chunk)?;
+        for part in parts {
+            let mut cursor = self.map(kind)?.seek(&self.pages, &[])?;
+            while let Some(entry) = cursor.forward_to(part)? {
+                let chunk = Chunk::new(entry)?;
+                for (name, hash, hits) in &mut found {
+                    let has_name = name.is_none() || chunk.name_hash == *hash;
+                    if has_name && chunk.value != UNKEYED && part(chunk.value).is_some() {
+                        hits.add(&chunk)?;
+                    }
                 }
             }
-            Ok(())
-        })?;
+        }
         let mut nodes = Vec::new();
         for (name, _, mut hits) in found {
-            self.read_unkeyed(kind, name, &|value| test(value.as_bytes()), &mut hits)?;
+            self.read_unkeyed(kind, name, &|value| has_part(value, parts), &mut hits)?;
             nodes.append(&mut self.nodes(hits, name)?);
         }
         Ok(in_order(nodes))
     }
 
-    /// The attributes with one of `names` whose value passes `test`, in document order, from the index or by a scan.
-    pub fn find_attributes(&self, names: &[QName], test: &dyn Fn(&[u8]) -> bool) -> Result<Vec<Node>> {
+    /// As [`Indexes::find_containing`], for attributes that the index need not cover.
+    pub fn find_attributes(&self, parts: &[Find<'_>], names: &[QName]) -> Result<Vec<Node>> {
         let (kind, wanted) = (IndexKind::Attribute, Vec::from_iter(names.iter().copied().map(Some)));
-        if wanted.iter().all(|name| self.settings.covers(kind, *name)) {
-            let unkeyed =
-                wanted.iter().map(|name| self.weight(kind, term_keys(UNKEYED, *name))).sum::<Result<u64>>()?;
-            if unkeyed * ROWS_PER_UNKEYED <= self.table.row_count().into() {
-                return self.find_where(kind, test, &wanted);
-            }
+        if wanted.iter().all(|name| self.settings.covers(kind, *name)) && !names.is_empty() {
+            return self.find_containing(kind, parts, &wanted);
         }
         let mut nodes = Vec::new();
         for name in names {
@@ -101,7 +93,7 @@ impl Indexes {
                 nodes.push(node);
                 Ok(())
             };
-            self.table.scan_attributes(*name, &|value| test(value.as_bytes()), &mut add).stopped()?;
+            self.table.scan_attributes(*name, &|value| has_part(value, parts), &mut add).stopped()?;
         }
         Ok(in_order(nodes))
     }
@@ -229,6 +221,10 @@ impl Indexes {
         nodes.sort_unstable_by_key(Node::pre);
         Ok(nodes)
     }
+}
+
+fn has_part(value: &str, parts: &[Find<'_>]) -> bool {
+    parts.iter().any(|part| part(value.as_bytes()).is_some())
 }
 
 fn in_order(mut nodes: Vec<Node>) -> Vec<Node> {

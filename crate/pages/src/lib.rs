@@ -26,7 +26,7 @@ pub use archive::{ARCHIVE, ArchiveReader, ArchiveWriter, PortablePage, TreeReade
 pub use backend::{Backend, Commit, Epoch, Head, Lease, PageSource, SealedPage};
 pub use blob::{Blob, BlobWriter};
 pub use frames::{FileKind, FrameReader, FrameWriter};
-pub use map::{Batch, Cursor, Entry, Found, Map};
+pub use map::{Batch, Cursor, Entry, Find, Found, Map};
 pub use memory::MemoryBackend;
 pub use page::{Decode, Link, MAX_PAGE_SIZE, Page, PageId, PageKind, corrupt};
 pub use pager::{Pager, Pages};

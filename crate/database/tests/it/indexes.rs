@@ -96,7 +96,8 @@ fn check_lookups(ballast: &str) {
             assert_eq!(entries, Vec::from_iter((count > 0).then(|| (value.to_owned(), count))));
 
             let test = |found: &str| found.contains(value);
-            let found = indexes.find_where(kind, &|value| test(str::from_utf8(value).unwrap()), &[name]);
+            let part = |bytes: &[u8]| (0..=bytes.len()).find(|at| bytes[*at..].starts_with(value.as_bytes()));
+            let found = indexes.find_containing(kind, &[&part], &[name]);
             assert_eq!(found.unwrap(), scan(&database, kind, name, test));
         }
     }

@@ -28,10 +28,10 @@ fn nodes_are_found_by_value_in_document_order() {
 
 #[test]
 fn attributes_are_found_by_a_part_of_their_value() {
-    // Only the large document has so few long values that the index serves.
-    for (filler, indexed) in [(0, ""), (9000, ""), (9000, "to")] {
+    for indexed in ["", "to"] {
         with_store(|store| {
-            let (long, filler) = ("x".repeat(20_000), "<f/>".repeat(filler));
+            let long = "x".repeat(20_000);
+            let filler: String = (0..9000).map(|n| format!("<f by='{n}.xml'/>")).collect();
             let links =
                 format!("<a to='../b.xml#c' from='b.xml' by='b.xml'/><a to='{long}/b.xml'/><a to='%62' from=''/>");
             store.check(&format!("db:create('d', (), (), map {{ 'attrinclude': '{indexed}' }})"), "");
@@ -42,6 +42,7 @@ fn attributes_are_found_by_a_part_of_their_value() {
             store.check(found, "10\n20006\n3");
             store.check("count(db:attribute-containing('d', '', ('from', 'from')))", "2");
             store.check("db:attribute-containing('d', (), 'to')", "");
+            store.check("count(db:attribute-containing('d', ('7.x', '77'), 'by'))", "1062");
         });
     }
 }

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use xdm::Result;
 
-use super::{Entry, Map, Node};
+use super::{Entry, Find, Map, Node};
 use crate::Pages;
 
 /// A place between two entries. After an error it must not be used again.
@@ -44,6 +44,18 @@ impl<'a> Cursor<'a> {
             *index += 1;
             leaf.entries.get(*index - 1)
         }))
+    }
+
+    /// Passes the entries up to the next in which a match of `find` starts. The match may run on past that entry's key.
+    pub fn forward_to(&mut self, find: Find<'_>) -> Result<Option<Entry<'_>>> {
+        while let Some((leaf, index)) = self.path.last_mut() {
+            let found = leaf.entries.find(*index, find);
+            *index = found.unwrap_or(leaf.entries.len());
+            if found.is_some() || !self.change_leaf(true)? {
+                break;
+            }
+        }
+        self.forward()
     }
 
     /// Passes the previous entry.

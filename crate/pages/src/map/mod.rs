@@ -15,6 +15,9 @@ use node::Node;
 
 use crate::{Link, Pages, corrupt};
 
+/// Gives where a search first matches in some bytes.
+pub type Find<'a> = &'a dyn Fn(&[u8]) -> Option<usize>;
+
 /// One version of a map. `None` is the empty map.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Map(pub Option<Link>);

@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use xdm::Result;
 
+use super::Find;
 use crate::codec::{Put, Reader, varint_len};
 use crate::{Decode, Link, Map, Page, PageKind, Pages, Transaction, corrupt};
 
@@ -76,6 +77,13 @@ impl Entries {
 
     pub fn extend(&mut self, other: &Entries, range: Range<usize>) {
         range.for_each(|index| self.push(other.get(index)));
+    }
+
+    /// The first entry from `index` on in whose bytes `find` gives a place. It searches all their bytes at once.
+    pub fn find(&self, index: usize, find: Find<'_>) -> Option<usize> {
+        let from = self.slots.get(index)?.start as usize;
+        let at = from + find(&self.bytes[from..])?;
+        Some(index + self.slots[index + 1..].partition_point(|slot| slot.start as usize <= at))
     }
 
     /// How many keys are less than `key`.

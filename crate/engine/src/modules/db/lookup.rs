@@ -4,6 +4,7 @@ use std::ops::Bound::Included;
 
 use index::IndexKind;
 use memchr::memmem::Finder;
+use pages::Find;
 use query::Sequence;
 use query::library::{Builtin, Call, builtin};
 use xdm::{QName, Result, Str, Symbol};
@@ -40,7 +41,7 @@ pub const FUNCTIONS: &[Builtin] = &[
     builtin(
         "db:attribute-containing($db as xs:string, $parts as xs:string*, $names as xs:string*) as attribute()*",
         "The attributes with one of the names whose value, however long, contains one of the parts. It reads the whole \
-         attribute index, or scans if that is no help.",
+         attribute index, or scans if that lacks a name.",
         by_part,
     ),
 ];
@@ -58,9 +59,10 @@ fn by_part(call: &Call<'_>) -> Result<Sequence> {
     let (database, parts) = (database(call, 0)?, strings(call, 1)?);
     let names = strings(call, 2)?;
     let names: Vec<QName> = names.iter().filter_map(|name| call.scope.resolve_name(name, Symbol::EMPTY).ok()).collect();
-    let finders: Vec<_> = parts.iter().map(|part| Finder::new(part.as_str())).collect();
-    let test = |value: &[u8]| finders.iter().any(|finder| finder.find(value).is_some());
-    Ok(database.indexes().find_attributes(&names, &test)?.into_iter().collect())
+    let finders = parts.iter().map(|part| Finder::new(part.as_str()));
+    let finders: Vec<_> = finders.map(|finder| move |bytes: &[u8]| finder.find(bytes)).collect();
+    let parts: Vec<Find<'_>> = finders.iter().map(|find| find as Find<'_>).collect();
+    Ok(database.indexes().find_attributes(&parts, &names)?.into_iter().collect())
 }
 
 fn by_value(call: &Call<'_>, kind: IndexKind) -> Result<Sequence> {
