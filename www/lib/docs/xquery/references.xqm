@@ -46,15 +46,12 @@ declare function references:key($reference as xs:string) as xs:string {
   normalize-space(substring-before($reference || '/', '/'))
 };
 
-(:~ The keyref and conkeyref attributes that use one of the keys, as it is written. :)
-declare function references:to-keys($db as xs:string, $keys as xs:string*) as attribute()* {
-  let $documents := db:get($db)
-  for $key in $keys
-  let $start := $key || '/'
-  return (
-    $documents//@keyref[. = $key or starts-with(., $start)],
-    $documents//@conkeyref[. = $key or starts-with(., $start)]
-  )
+(:~ The keyref and conkeyref attributes that use one of the keys, or if there are key scopes a qualified form of one. :)
+declare function references:to-keys($db as xs:string, $keys as xs:string*, $is-scoped as xs:boolean) as attribute()* {
+  let $ends := $keys[$is-scoped] ! ('.' || .)
+  let $longer := db:attribute-containing($db, ($keys ! (. || '/'), $ends), ('keyref', 'conkeyref'))
+  return db:get($db)//@keyref[. = $keys] | db:get($db)//@conkeyref[. = $keys]
+    | $longer[let $key := references:key(.) return $key = $keys or (some $end in $ends satisfies ends-with($key, $end))]
 };
 
 (:~ What a DITA fragment names below a root element: "topic", "topic/element", or an element of a map. :)

@@ -11,22 +11,11 @@ declare %private function usage:defining($references as attribute()*) as element
   $references[name() = ('href', 'keyref')]/..[@keys][maps:is-map(root()/*)]
 };
 
-(:~ The uses of keys. With key scopes these include all that end like one of them. :)
-declare %private function usage:of-keys($db as xs:string, $keys as xs:string*, $is-scoped as xs:boolean)
-    as attribute()* {
-  if (not($is-scoped)) then references:to-keys($db, $keys)
-  else
-    let $ends := $keys ! ('.' || .)
-    let $candidates := db:attribute-containing($db, $ends, ('keyref', 'conkeyref'))
-    return references:to-keys($db, $keys)
-      | $candidates[some $end in $ends satisfies ends-with(references:key(.), $end)]
-};
-
 (:~ Some definitions with all those that refer to them in turn, and the uses of all their keys. :)
 declare %private function usage:spread($db as xs:string, $definitions as element()*, $is-scoped as xs:boolean)
     as map(*) {
   let $keys := distinct-values($definitions ! tokenize(@keys))
-  let $uses := usage:of-keys($db, $keys, $is-scoped)
+  let $uses := references:to-keys($db, $keys, $is-scoped)
   let $more := usage:defining($uses) except $definitions
   return
     if ($more) then usage:spread($db, $definitions | $more, $is-scoped)
