@@ -62,7 +62,7 @@ fn phrase_starts(phrase: &Phrase, terms: &[Starts]) -> Starts {
         let position = found.position.checked_sub(*offset)?;
         let mut start = Occurrence { position, ..*found };
         for (occurrences, offset) in others.clone() {
-            let place = (found.passage, position + offset);
+            let place = (found.passage, position.checked_add(*offset)?);
             let at = occurrences.binary_search_by_key(&place, |other| (other.passage, other.position)).ok()?;
             start.quality = start.quality.max(occurrences[at].quality);
         }

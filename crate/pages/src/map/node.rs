@@ -9,6 +9,9 @@ use super::Find;
 use crate::codec::{Put, Reader, varint_len};
 use crate::{Decode, Link, Map, Page, PageKind, Pages, Transaction, corrupt};
 
+/// Nothing counts that far, and sums of weights from a malformed file cannot overflow.
+const MAX_WEIGHT: u64 = 1 << 44;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Entry<'a> {
     pub key: &'a [u8],
@@ -179,6 +182,9 @@ impl Decode for Node {
             let header = reader.u32()?;
             bytes.extend_from_slice(reader.bytes(header as usize >> 2)?);
             let weight = if header & 2 == 0 { 1 } else { reader.varint()? };
+            if weight > MAX_WEIGHT {
+                return Err(malformed());
+            }
             let link = if header & 1 == 0 { None } else { Some(*links.next().ok_or_else(malformed)?) };
             let key_len = previous_key.len() as u32;
             slots.push(Slot { start: start as u32, key_len, value_len: header >> 2, weight, link });
