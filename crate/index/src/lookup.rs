@@ -10,6 +10,7 @@ use tree::{Node, Table};
 use xdm::{FlowExt, NodeKind, QName, Result, bail, chars};
 
 use crate::postings::{Chunk, Hits, RECENT, UNKEYED, name_hash, push_term};
+use crate::recent::SWEEP;
 use crate::{IndexKind, IndexState, Settings, Summary, summary};
 
 /// A range of strings in code point order.
@@ -63,7 +64,7 @@ impl Indexes {
         let mut found: Vec<_> = names.iter().map(|name| (*name, name_hash(*name), Hits::default())).collect();
         for part in parts {
             let mut cursor = self.map(kind)?.seek(&self.pages, &[])?;
-            while let Some(entry) = cursor.forward_to(part)? {
+            while let Some(entry) = cursor.forward_to(part)?.filter(|entry| entry.key != SWEEP) {
                 let chunk = Chunk::new(entry)?;
                 for (name, hash, hits) in &mut found {
                     let has_name = name.is_none() || chunk.name_hash == *hash;

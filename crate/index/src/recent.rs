@@ -11,7 +11,7 @@ use xdm::Result;
 use crate::postings::{Change, Chunk, ChunkEditor, LEAVES, RECENT};
 
 /// The key of the entry that says where the sweep goes on. It sorts after all changes.
-const SWEEP: &[u8] = &[0xff, 2];
+pub(crate) const SWEEP: &[u8] = &[0xff, 2];
 const MOST: u64 = 4096;
 
 /// How many changes may wait. A small index has few pages anyway, and should not grow by much.
