@@ -147,6 +147,10 @@ test('the tree of databases', async (t) => {
       readFileSync(await bench.downloaded(() => bench.choose('n.xqm', 'Download')), 'utf8'),
       /;\r\ndeclare.*42;$/,
     );
+    await bench.tab('Resource');
+    await bench.choose('lib', 'Delete…');
+    await bench.answer('Delete');
+    await bench.sees('There is no resource “lib/n.xqm”.');
   });
 
   await t.test('holds few rows of 5,000, and finds one by its path', async () => {

@@ -56,6 +56,17 @@ test('the reader', async (t) => {
     assert.equal(await sheet.getByRole('row').count(), 2);
   });
 
+  await t.test('follows an edit, and shows one variant of conditional text', async () => {
+    await bench.run(
+      `insert node (<p audience="novice">Ask first.</p>, <p audience="expert">Trust yourself.</p>) into //*[@id = 'welcome']/conbody`,
+    );
+    await page.goto(page.url().replace(/#.*/, '#/reader/handbook/welcome.dita'));
+    await bench.sees('Trust yourself.', sheet);
+    await bench.role('combobox', 'Variant').selectOption('audience:novice');
+    await sheet.getByText('Trust yourself.').waitFor({ state: 'detached' });
+    await bench.sees('Ask first.', sheet);
+  });
+
   await t.test('says what is missing at an address', async () => {
     await page.goto(page.url().replace(/#.*/, '#/reader/handbook/none%.dita'));
     await bench.has(sheet.getByRole('alert'), 'none%.dita');

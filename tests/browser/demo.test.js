@@ -141,11 +141,11 @@ test('the results', async (t) => {
     await bench.role('treeitem', '<n>100000</n>').waitFor();
     assert.ok((await elements()) < 10_000);
 
-    const [first] = await bench.items(`'a' || string-join((1 to 20000) ! '😀')`);
+    const [first] = await bench.items(`'a' || string-join((1 to 8000) ! '😀')`);
     await bench.press('Next page');
     const second = await page.locator('.result-text pre').textContent();
     assert.ok(first.isWellFormed());
-    assert.equal(first + second, `a${'😀'.repeat(20000)}`);
+    assert.equal(first + second, `a${'😀'.repeat(8000)}`);
   });
 
   await t.test('show each kind of item, and indent no mixed content', async () => {

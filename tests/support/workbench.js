@@ -64,6 +64,7 @@ export class Workbench {
   }
 
   async answer(verb) {
+    await this.role('button', verb, this.dialog).waitFor();
     const dialog = await this.dialog.elementHandle();
     await this.press(verb, this.dialog);
     await dialog.waitForElementState('hidden');

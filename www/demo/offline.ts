@@ -12,11 +12,6 @@ const CHECK_EVERY = 60 * 60 * 1000;
 export async function keepOffline(banners: HTMLElement): Promise<void> {
   try {
     const workers = navigator.serviceWorker;
-    let controller = workers.controller;
-    workers.addEventListener('controllerchange', () => {
-      if (controller) location.reload();
-      controller = workers.controller;
-    });
     const registration = await workers.register('service-worker.js');
     const take = button('Reload', () =>
       registration.waiting ? registration.waiting.postMessage('activate') : location.reload(),
@@ -30,6 +25,9 @@ export async function keepOffline(banners: HTMLElement): Promise<void> {
     // Without a network there is nothing newer.
     setInterval(() => void registration.update().catch(() => {}), CHECK_EVERY);
     await workers.ready;
+    // Only a newer build makes this one redundant.
+    const { active } = registration;
+    active?.addEventListener('statechange', () => active.state === 'redundant' && location.reload());
     offline.value = 'The workbench itself is stored too, and starts without a network.';
   } catch (error) {
     const cause = 'serviceWorker' in navigator ? describe(error) : 'This browser has no service workers here.';

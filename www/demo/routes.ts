@@ -27,10 +27,12 @@ export interface Route {
   search?: string;
   map?: string;
   scope?: string;
+  /** One condition, such as `product:editor`. */
+  only?: string;
   report?: string;
 }
 
-const PARAMETERS = ['at', 'search', 'map', 'scope', 'report'] as const;
+const PARAMETERS = ['at', 'search', 'map', 'scope', 'only', 'report'] as const;
 
 export function hrefOf(route: Route): string {
   const steps = [route.view, ...(route.database ? [route.database, ...(route.path?.split('/') ?? [])] : [])];

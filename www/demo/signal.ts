@@ -19,6 +19,7 @@ export class Signal<T> {
 
   /** Calls back now and at each change, until `signal` is aborted. */
   watch(listener: (value: T) => void, signal?: AbortSignal): void {
+    if (signal?.aborted) return;
     this.#listeners.add(listener);
     signal?.addEventListener('abort', () => this.#listeners.delete(listener));
     listener(this.#value);

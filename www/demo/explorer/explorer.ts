@@ -63,7 +63,11 @@ export class Explorer {
     this.element = h('section', 'explorer', heading, this.#filter, this.#tree.element);
 
     workspace.databases.watch(() => this.#forgetDropped());
+    const familiar = new Set(workspace.databases.value.map(({ name }) => name));
     workspace.current.watch((database) => {
+      // One that has just been made or imported shows what it holds.
+      if (!familiar.has(database)) this.#tree.outline.opened.add(keyOf(rootOf(database)));
+      familiar.add(database);
       if (this.#tree.outline.current?.node.database === database) this.#tree.refresh();
       else this.#tree.reveal([keyOf(rootOf(database))]);
     });

@@ -1,6 +1,8 @@
 export interface PickedFile {
   path: string;
   content: File;
+  /** Asking a file for it may wait for the disk. */
+  size: number;
 }
 
 /** Such as `.git` and `.DS_Store`, which are left out of a folder. */
@@ -9,7 +11,7 @@ const isHidden = (name: string) => name.startsWith('.');
 async function filesIn(entry: FileSystemEntry): Promise<PickedFile[]> {
   if (entry.isFile) {
     const content = await new Promise<File>((resolve, reject) => (entry as FileSystemFileEntry).file(resolve, reject));
-    return [{ path: entry.fullPath.slice(1), content }];
+    return [{ path: entry.fullPath.slice(1), content, size: content.size }];
   }
   const reader = (entry as FileSystemDirectoryEntry).createReader();
   // Each call gives only the next hundred or so.
@@ -22,7 +24,11 @@ async function filesIn(entry: FileSystemEntry): Promise<PickedFile[]> {
 }
 
 export function chosenFiles(files: Iterable<File>): PickedFile[] {
-  const all = Array.from(files, (content) => ({ path: content.webkitRelativePath || content.name, content }));
+  const all = Array.from(files, (content) => ({
+    path: content.webkitRelativePath || content.name,
+    content,
+    size: content.size,
+  }));
   return all.filter(({ path }) => !path.split('/').slice(1).some(isHidden));
 }
 

@@ -24,7 +24,7 @@ export interface Plan {
 /** Stores all files in one commit, apart from those that cannot be parsed. */
 export function storeFiles(store: Store, plan: Plan, report: Report, signal: AbortSignal): Promise<ImportReport> {
   const { database: name, files } = plan;
-  const totalBytes = files.reduce((sum, { content }) => sum + content.size, 0);
+  const totalBytes = files.reduce((sum, { size }) => sum + size, 0);
   const show = (done: number, read: number) =>
     report(
       `${number(done)} of ${counted(files.length, 'file')}, ${bytes(read)} of ${bytes(totalBytes)}`,
@@ -36,9 +36,9 @@ export function storeFiles(store: Store, plan: Plan, report: Report, signal: Abo
     async (tx) => {
       const before = { done: 0, bytes: 0 };
       if (name === FILE_AREA) {
-        for (const { path, content } of files) {
+        for (const { path, content, size } of files) {
           await tx.files.put(path, content, { signal });
-          show(++before.done, (before.bytes += content.size));
+          show(++before.done, (before.bytes += size));
         }
         return { added: files.length, skipped: [], warnings: [] };
       }
@@ -59,7 +59,7 @@ export function storeFiles(store: Store, plan: Plan, report: Report, signal: Abo
       });
       const first = await database.putAll(entries, { ...options, addarchives: false });
       before.done = plain.length;
-      before.bytes = plain.reduce((sum, { content }) => sum + content.size, 0);
+      before.bytes = plain.reduce((sum, { size }) => sum + size, 0);
       const archives = files.filter(({ path }) => isArchive(path));
       const second = await database.putAll(archives, { ...options, createfilter: XML_FILTER, addraw: true });
       const added = first.added + second.added;

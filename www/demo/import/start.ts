@@ -61,7 +61,7 @@ async function askPlan(workspace: Workspace, picked: PickedFile[], target?: Targ
   database.oninput = folder.oninput = convert.input.onchange = update;
   update();
 
-  const size = bytes(files.reduce((sum, { content }) => sum + content.size, 0));
+  const size = bytes(files.reduce((sum, { size }) => sum + size, 0));
   const content = [!isForFiles && field('Database', database), names, field('Into the folder', folder)];
   const agreed = await ask({
     title: `Import ${counted(files.length, 'file')} (${size})`,
@@ -129,7 +129,11 @@ export function takeDrops(workspace: Workspace): void {
     if (isBusy) transfer.dropEffect = 'none';
     if (isBusy || event.type !== 'drop') return;
     attempt(async () => {
-      const files = await droppedFiles(transfer);
+      const reading = droppedFiles(transfer);
+      const files = await withProgress('Reading what was dropped', (_, signal) =>
+        reading.then((all) => (signal.aborted ? undefined : all)),
+      );
+      if (!files) return;
       if (files.length === 0) notify('There are no files in what was dropped.');
       await importFiles(workspace, files);
     });

@@ -4,6 +4,7 @@ import { Outline, type Row } from '../ui/outline.js';
 import type { PathNode } from './paths.js';
 
 const BOX = { width: 140, height: 28 };
+const BOX_LETTERS = 15;
 const COLUMN = 180;
 const LINE = 38;
 const MARGIN = 20;
@@ -87,13 +88,14 @@ export class Diagram {
       transform: `translate(${x} ${y})`,
       'aria-label': `${name}, ${count}`,
     };
+    const room = BOX_LETTERS - number(count).length;
     const middle = BOX.height / 2;
     return svg(
       'g',
       { ...this.#outline.attributesOf(row), ...attributes, onclick },
       svg('title', {}, name),
       svg('rect', { ...BOX, rx: 6 }),
-      svg('text', { x: 10, y: middle }, clipped(name, 16 - number(count).length)),
+      svg('text', { x: 10, y: middle }, name.length > room ? clipped(name, room - 1) : name),
       svg('text', { class: 'count', x: BOX.width - 10, y: middle }, number(count)),
       row.open === false && svg('path', { class: 'closed', d: `M${BOX.width + 5} ${middle - 4}l5 4-5 4z` }),
     );

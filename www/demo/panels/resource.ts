@@ -1,6 +1,7 @@
 import { xml } from '@codemirror/lang-xml';
 import { EditorState, type Extension, type Text } from '@codemirror/state';
 import { EditorView, keymap } from '@codemirror/view';
+import { xq } from 'xylarium';
 import { completion } from '../editor/completion.js';
 import { MODIFIER, createEditor, editorState } from '../editor/editor.js';
 import { goToFault, markFault, staticErrors } from '../editor/errors.js';
@@ -14,7 +15,7 @@ import { fill, h } from '../ui/dom.js';
 import { bytes, counted, describe, faultOf } from '../ui/format.js';
 import { imageUrl, isImage } from '../ui/images.js';
 import { openMenu } from '../ui/menu.js';
-import { attempt } from '../ui/notices.js';
+import { attempt, complain } from '../ui/notices.js';
 import { FILE_AREA, type Panel, type Workspace } from '../workspace.js';
 import { type Stored, readStored, writeStored } from './resource-content.js';
 
@@ -49,10 +50,16 @@ export class ResourcePanel implements Panel {
     if (last && this.#isEdited && (last.database !== database || last.path !== path)) {
       const consequence = `Your changes to “${last.path}” are not saved.`;
       if (!(await confirmLoss('Discard the changes?', consequence, 'Discard'))) return back();
-      this.#clean = undefined;
+      this.#clean = this.#stored = undefined;
     }
-    if (database !== FILE_AREA) await this.#workspace.choose(database);
-    this.#workspace.databases.watch(() => attempt(() => this.#load(database, path, shown)), shown);
+    const load = () => attempt(() => this.#load(database, path, shown));
+    if (database === FILE_AREA) {
+      const version = xq`if (file:is-file(${path})) then file:last-modified(${path}) else ()`;
+      this.#workspace.store.live(version, { signal: shown, onError: complain }, load);
+    } else {
+      await this.#workspace.choose(database);
+      this.#workspace.databases.watch(load, shown);
+    }
   }
 
   async #load(database: string, path: string, shown: AbortSignal): Promise<void> {

@@ -3,6 +3,7 @@ import { render } from 'xylarium/docs';
 import { type Route, hrefOf } from '../routes.js';
 import { h } from '../ui/dom.js';
 import { imageUrl, isImage } from '../ui/images.js';
+import { filterOf } from './conditions.js';
 import { inert } from './inert.js';
 
 async function loadImage(database: Database, image: HTMLImageElement): Promise<void> {
@@ -17,7 +18,9 @@ async function loadImage(database: Database, image: HTMLImageElement): Promise<v
 
 /** A document whose links stay in the reader, and whose images come from the database. */
 export async function articleOf(database: Database, here: Route & { path: string }, signal: AbortSignal) {
-  const content = inert(await render(database, here.path, { map: here.map, keyscope: here.scope, signal }));
+  const content = inert(
+    await render(database, here.path, { map: here.map, keyscope: here.scope, filter: filterOf(here), signal }),
+  );
   for (const link of content.querySelectorAll('a')) {
     const { path, anchor } = link.dataset;
     const href = link.getAttribute('href');

@@ -4,6 +4,7 @@ import { type Route, hrefOf } from '../routes.js';
 import { fill, h } from '../ui/dom.js';
 import { counted, describe } from '../ui/format.js';
 import { wasAborted } from '../ui/notices.js';
+import { filterOf } from './conditions.js';
 import { inert } from './inert.js';
 
 const MOST_HITS = 30;
@@ -34,25 +35,34 @@ export class Finder {
     const text = here.search ?? '';
     if (this.input.value !== text) this.input.value = text;
     this.hits.hidden = !text.trim();
-    const wanted = JSON.stringify([database.name, version, here.map, text]);
-    if (wanted === this.#shown) return;
+    const wanted = JSON.stringify([database.name, version, here.map, here.only, text]);
+    if (wanted === this.#shown) return this.#markCurrent(here);
     this.#shown = wanted;
     this.#searching.abort();
     if (this.hits.hidden) return fill(this.#list);
     const { signal } = (this.#searching = new AbortController());
     try {
-      const hits = await search(database, text, { limit: MOST_HITS, signal });
+      const hits = await search(database, text, { limit: MOST_HITS, filter: filterOf(here), signal });
       if (signal.aborted) return;
       this.#status.textContent = hits.length === MOST_HITS ? `The best ${MOST_HITS} hits` : counted(hits.length, 'hit');
       const items = hits.map(({ path, title, snippet }) => {
         const href = hrefOf({ ...here, path, at: undefined, scope: undefined, report: undefined });
-        return h('li', '', h('a', { href }, h('strong', '', title || path), h('span', '', inert(snippet))));
+        return h(
+          'li',
+          '',
+          h('a', { href, 'data-path': path }, h('strong', '', title || path), h('span', '', inert(snippet))),
+        );
       });
       fill(this.#list, ...items);
+      this.#markCurrent(here);
     } catch (error) {
       if (wasAborted(error)) return;
       this.#status.textContent = describe(error);
       fill(this.#list);
     }
+  }
+
+  #markCurrent({ path }: Route): void {
+    for (const link of this.#list.querySelectorAll('a')) link.ariaCurrent = link.dataset.path === path ? 'page' : null;
   }
 }

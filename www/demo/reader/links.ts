@@ -4,7 +4,7 @@ import type { Database } from 'xylarium';
 import { brokenLinks, rootMaps, whereUsed } from 'xylarium/docs';
 import { type Route, hrefOf } from '../routes.js';
 import { empty, table } from '../ui/controls.js';
-import { type Child, h } from '../ui/dom.js';
+import { type Child, fill, h } from '../ui/dom.js';
 import { counted } from '../ui/format.js';
 import { paged } from '../ui/pager.js';
 
@@ -60,14 +60,26 @@ export async function brokenLinkReport(database: Database, here: Route, signal: 
       some.map(({ path, element, attribute, value, reason }) => [
         h('a', { href: hrefOf({ ...here, path, report: undefined }) }, path),
         h('code', '', `<${element} ${attribute}="${value}">`),
-        REASONS[reason],
+        h('span', 'unbroken', REASONS[reason]),
       ]),
     );
+  const filter = h('input', { type: 'search', placeholder: 'Filter', 'aria-label': 'Filter the broken links' });
+  const list = h('div');
+  const update = () => {
+    const wanted = filter.value.toLowerCase();
+    const found = links.filter(({ path, element, attribute, value }) =>
+      `${path} ${element} ${attribute} ${value}`.toLowerCase().includes(wanted),
+    );
+    fill(list, found.length > 0 ? paged(found, draw) : empty('None matches.'));
+  };
+  filter.oninput = update;
+  update();
   return h(
     'div',
     'report',
     h('h1', '', 'Broken links'),
     links.length > 0 && h('p', 'muted', `${counted(links.length, 'reference')} without a target.`),
-    links.length > 0 ? paged(links, draw) : empty('Every reference has its target.'),
+    links.length > 0 && filter,
+    links.length > 0 ? list : empty('Every reference has its target.'),
   );
 }

@@ -7,6 +7,7 @@ import { describe } from '../ui/format.js';
 import { attempt, wasAborted } from '../ui/notices.js';
 import type { Panel, Summary, Workspace } from '../workspace.js';
 import { articleOf } from './article.js';
+import { type Conditions, conditionsIn, filterOf, optionsOf } from './conditions.js';
 import { Contents, type Heading } from './contents.js';
 import { Finder } from './finder.js';
 import { brokenLinkReport, usesOf } from './links.js';
@@ -30,11 +31,12 @@ export class ReaderPanel implements Panel {
   readonly element: HTMLElement;
   readonly #workspace: Workspace;
   readonly #database = h('select', { 'aria-label': 'Database' });
-  readonly #publication = h('select', { 'aria-label': 'Publication' });
+  readonly #publication = h('select', { 'aria-label': 'Publication', hidden: true });
+  readonly #variant = h('select', { 'aria-label': 'Variant', hidden: true });
   readonly #finder = new Finder();
   readonly #contents = h('div', 'fill');
   readonly #report = h('a', '', 'Broken links');
-  readonly #text = h('div', 'reading');
+  readonly #text = h('div', 'reading', empty('Opening…'));
   readonly #uses = h('aside', { class: 'uses', 'aria-label': 'Uses of this document' });
   readonly #sheet = h(
     'div',
@@ -49,6 +51,7 @@ export class ReaderPanel implements Panel {
     'menu',
   );
   readonly #publicationsOf = latest<Publication[]>();
+  readonly #conditionsOf = latest<Conditions>();
   readonly #contentsOf = latest<Contents>();
   /** Which document the sheet holds, in which state, and where it was scrolled to. */
   #shown = { state: '', at: '' };
@@ -58,8 +61,9 @@ export class ReaderPanel implements Panel {
     this.#database.onchange = () => go({ view: 'reader', database: this.#database.value });
     this.#publication.onchange = () =>
       go({ view: 'reader', database: route.value.database, map: this.#publication.value });
+    this.#variant.onchange = () => go({ ...route.value, only: this.#variant.value });
     this.#finder.input.oninput = () => go({ ...route.value, search: this.#finder.input.value }, 'replace');
-    const choices = h('div', 'choices', this.#database, this.#publication, this.#finder.input);
+    const choices = h('div', 'choices', this.#database, this.#publication, this.#variant, this.#finder.input);
     const navigation = h(
       'nav',
       { 'aria-label': 'Contents and search' },
@@ -85,10 +89,13 @@ export class ReaderPanel implements Panel {
       this.#database.value = here.database ?? '';
       const summary = summaries.find(({ name }) => name === here.database);
       if (!summary) return this.#showOnly(here.database ? `There is no database “${here.database}”.` : NOTHING_TO_READ);
-      this.#open(here, JSON.stringify(summary), shown).catch((error) => {
-        if (!wasAborted(error) && !shown.aborted)
-          this.#showText('', h('p', { class: 'failure', role: 'alert' }, describe(error)));
-      });
+      this.#sheet.ariaBusy = 'true';
+      this.#open(here, JSON.stringify(summary), shown)
+        .finally(() => !shown.aborted && (this.#sheet.ariaBusy = null))
+        .catch((error) => {
+          if (!wasAborted(error) && !shown.aborted)
+            this.#showText('', h('p', { class: 'failure', role: 'alert' }, describe(error)));
+        });
     };
     this.#workspace.databases.watch(update, shown);
   }
@@ -115,7 +122,8 @@ export class ReaderPanel implements Panel {
   }
 
   #showOnly(message: string): void {
-    this.#publication.hidden = true;
+    this.#sheet.ariaBusy = null;
+    this.#publication.hidden = this.#variant.hidden = true;
     fill(this.#contents);
     this.#showText('', empty(message));
   }
@@ -133,11 +141,16 @@ export class ReaderPanel implements Panel {
     this.#contents.hidden = Boolean(asked.search?.trim());
     this.#report.href = hrefOf({ ...asked, report: 'links', at: undefined });
 
-    const all = await this.#publicationsOf(version, () => publications(database));
+    const [all, conditions] = await Promise.all([
+      this.#publicationsOf(version, () => publications(database)),
+      this.#conditionsOf(version, () => conditionsIn(this.#workspace.store, database.name)),
+    ]);
     const map = asked.map ?? all[0]?.path;
     const list = async () =>
-      new Contents(map ? (await tableOfContents(database, map)).children : [], (heading) => this.#follow(heading));
-    const contents = await this.#contentsOf(JSON.stringify([version, map]), list);
+      new Contents(map ? (await tableOfContents(database, map, { filter: filterOf(asked) })).children : [], (heading) =>
+        this.#follow(heading),
+      );
+    const contents = await this.#contentsOf(JSON.stringify([version, map, asked.only]), list);
     if (signal.aborted) return;
     const others = map && !all.some(({ path }) => path === map) ? [{ path: map, title: map }] : [];
     fill(
@@ -145,14 +158,18 @@ export class ReaderPanel implements Panel {
       ...[...all, ...others].map(({ path, title }) => new Option(title || path, path, false, path === map)),
     );
     this.#publication.hidden = !map;
+    fill(this.#variant, ...optionsOf(conditions));
+    this.#variant.value = asked.only ?? '';
+    this.#variant.hidden = conditions.length === 0;
     if (!this.#contents.contains(contents.element)) fill(this.#contents, contents.element);
 
     const path = asked.path ?? contents.pages[0]?.path ?? map;
-    const state = JSON.stringify([version, map, asked.scope, asked.report ?? path]);
+    const state = JSON.stringify([version, map, asked.scope, asked.only, asked.report ?? path]);
     if (asked.report) {
       if (state === this.#shown.state) return;
       this.#showText('', empty('Checking the links…'));
-      return this.#showText(state, await brokenLinkReport(database, asked, signal));
+      const report = await brokenLinkReport(database, asked, signal);
+      return signal.aborted ? undefined : this.#showText(state, report);
     }
     if (!path) return this.#showOnly(NOTHING_TO_READ);
     await this.#read(database, { ...asked, path, map }, contents, state, signal);

@@ -52,6 +52,11 @@ export function nodesOf(source: string, from = 0): Markup[] {
   return nodes;
 }
 
+/** A whole text that is known to be one element. */
+export function elementOf(source: string): Markup {
+  return { kind: 'element', source, start: 0, inner: tokenEnd(source, 0), end: source.length };
+}
+
 export const childrenOf = ({ source, inner, end }: Markup): Markup[] => (inner < end ? nodesOf(source, inner) : []);
 
 export const startTagOf = ({ source, start, inner }: Markup): string => source.slice(start, inner);

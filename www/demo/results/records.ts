@@ -2,7 +2,7 @@
 
 import type { Item, Member } from 'xylarium';
 import { entriesOf, isNode, isTree, written } from './items.js';
-import { type Markup, attributesOf, childrenOf, hasMarkup, nameOf, nodesOf, textOf } from './markup.js';
+import { type Markup, attributesOf, childrenOf, elementOf, hasMarkup, nameOf, nodesOf, textOf } from './markup.js';
 
 /** The cells of a row by column, worked out when they are needed. */
 export type Row = () => Map<string, string>;
@@ -23,8 +23,13 @@ function cellsOfElement(element: Markup): Map<string, string> {
 const elementsIn = (nodes: Markup[]) => nodes.filter(({ kind }) => kind === 'element');
 const cell = (item: Member) => (isNode(item) ? item.text : item === null ? '' : written(item));
 
+function rootOf(item: Member): Markup | undefined {
+  if (!isTree(item)) return undefined;
+  return item.kind === 'element' ? elementOf(item.xml) : elementsIn(nodesOf(item.xml))[0];
+}
+
 function cellsOf(item: Member): Map<string, string> {
-  const element = isTree(item) && elementsIn(nodesOf(item.xml))[0];
+  const element = rootOf(item);
   if (element) return cellsOfElement(element);
   return new Map(entriesOf(item)?.map(([key, value]) => [written(key), cell(value)]) ?? [['value', cell(item)]]);
 }
@@ -32,9 +37,10 @@ function cellsOf(item: Member): Map<string, string> {
 /** One item that is a list, such as a root element with like children, gives a row for each member. */
 export function rowsOf(items: Item[]): Row[] {
   const [only = null] = items.length === 1 ? items : [];
-  const root = isTree(only) && elementsIn(nodesOf(only.xml))[0];
+  const root = rootOf(only);
   const children = root ? elementsIn(childrenOf(root)) : [];
-  if (children.length > 1 && new Set(children.map(nameOf)).size <= children.length / 2) {
+  const names = children.slice(0, 100).map(nameOf);
+  if (names.length > 1 && new Set(names).size <= names.length / 2) {
     return children.map((child) => () => cellsOfElement(child));
   }
   return (Array.isArray(only) ? only : items).map((item) => () => cellsOf(item));

@@ -6,10 +6,10 @@ import { highlighted } from './highlight.js';
 import { isTree, written } from './items.js';
 import { indented } from './markup.js';
 
-const PAGE_ITEMS = 200;
-const PAGE_CHARACTERS = 30_000;
+const PAGE_ITEMS = 100;
+const PAGE_CHARACTERS = 12_000;
 /** Indenting goes over a whole item at once, which a larger one would make the page wait for. */
-const LARGEST_INDENTED = 4_000_000;
+const LARGEST_INDENTED = 2_000_000;
 
 /** Some items, or a stretch of one that is too long for a page. */
 interface Page {

@@ -4,7 +4,7 @@ import { counted, oneLine } from '../ui/format.js';
 import { Tree } from '../ui/tree.js';
 import { highlighted } from './highlight.js';
 import { entriesOf, isNode, isTree, written } from './items.js';
-import { type Markup, childrenOf, hasMarkup, nodesOf, startTagOf } from './markup.js';
+import { type Markup, childrenOf, elementOf, hasMarkup, nodesOf, startTagOf } from './markup.js';
 
 /** An item, or a node within one. */
 interface Branch {
@@ -19,15 +19,7 @@ const LONGEST_LABEL = 400;
 
 function markupOf(branch: Branch): Markup | undefined {
   const { item = null } = branch;
-  if (isNode(item) && item.kind === 'element') {
-    branch.markup ??= {
-      kind: 'element',
-      source: item.xml,
-      start: 0,
-      inner: item.xml.indexOf('>') + 1,
-      end: item.xml.length,
-    };
-  }
+  if (isNode(item) && item.kind === 'element') branch.markup ??= elementOf(item.xml);
   return branch.markup;
 }
 

@@ -12,8 +12,10 @@ const MARGIN = 8;
 /** Opens a menu below `anchor`. The focus goes back to where it was. */
 export function openMenu(label: string, anchor: Element, items: MenuItem[]): void {
   const opener = document.activeElement as HTMLElement | null;
+  const opened = new AbortController();
   const close = () => {
-    menu.hidePopover();
+    opened.abort();
+    menu.remove();
     opener?.focus();
   };
   const buttons = items.map(({ label, action, destructive }) => {
@@ -31,8 +33,12 @@ export function openMenu(label: string, anchor: Element, items: MenuItem[]): voi
     else return;
     event.preventDefault();
   };
-  const menu = h('div', { class: 'menu', role: 'menu', 'aria-label': label, popover: 'auto', onkeydown }, ...buttons);
-  menu.addEventListener('toggle', (event) => event.newState === 'closed' && menu.remove());
+  const menu = h('div', { class: 'menu', role: 'menu', 'aria-label': label, popover: 'manual', onkeydown }, ...buttons);
+  // An automatic popover would close as the mouse button that opened it comes up.
+  const { signal } = opened;
+  addEventListener('pointerdown', ({ target }) => menu.contains(target as Node) || close(), { signal });
+  addEventListener('resize', close, { signal });
+  menu.oncontextmenu = (event) => event.preventDefault();
   document.body.append(menu);
   menu.showPopover();
   const { right, bottom } = anchor.getBoundingClientRect();
