@@ -157,8 +157,10 @@ test('the tree of databases', async (t) => {
     await bench.run(`db:create('many', (1 to 5000) ! <n/>, (1 to 5000) ! ('n' || . || '.xml'))`);
     await bench.role('treeitem', 'many').click();
     await bench.role('treeitem', 'n10.xml').waitFor();
-    await page.keyboard.type('n5000');
+    await bench.keys('End');
     await bench.role('treeitem', 'n5000.xml').waitFor();
+    await bench.keys('h');
+    await page.getByRole('treeitem', { name: 'handbook', selected: true }).waitFor();
     assert.ok((await tree.getByRole('treeitem').count()) < 60);
     await bench.role('searchbox', 'Filter by path').fill('PORES');
     await bench.role('treeitem', 'pores.dita').waitFor();

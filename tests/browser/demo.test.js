@@ -40,6 +40,12 @@ test('a first visit shows a result, and every example runs with one click', asyn
     await bench.press(/moistire/);
     await bench.has(bench.role('textbox', 'Query'), 'using fuzzy');
     assert.equal(await bench.role('combobox', 'Database').inputValue(), 'handbook');
+    await bench.write('a draft');
+    await bench.press('Group and count');
+    await bench.has(bench.result, 'Shagbark hickory, Yew');
+    await bench.press('History');
+    await bench.role('button', /^a draft.*not run$/).waitFor();
+    await bench.role('button', /moistire.*handbook$/).waitFor();
   });
 });
 

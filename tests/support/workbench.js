@@ -13,7 +13,7 @@ export class Workbench {
   /** A first visit, in a browser context of its own. The test fails if the page throws. */
   static async visit(t, chromium, url = '/dist/demo/', { prepare, ...options } = {}) {
     const context = await chromium.browser.newContext({ viewport: { width: 1280, height: 800 }, ...options });
-    context.setDefaultTimeout(Number(process.env.WB ?? 60_000));
+    context.setDefaultTimeout(60_000);
     const errors = [];
     context.on('weberror', (error) => errors.push(error.error()));
     t.after(async () => {

@@ -42,6 +42,9 @@ export class Workspace {
   /** A query that another view hands to the editor, to be run at once. */
   readonly proposal = new Signal<{ text: string; form?: Form } | undefined>(undefined);
 
+  /** Settles when the session has let go of a database that is no longer the current one. */
+  sessionReady: Promise<unknown> = Promise.resolve();
+
   private constructor(store: Store, session: Store) {
     this.store = store;
     this.session = session;

@@ -81,7 +81,7 @@ export async function remove(workspace: Workspace, { kind, database, path }: Pla
   const { length } = await resources.list(path);
   const what = kind === 'resource' && length < 2 ? 'It is' : `It and its ${counted(length, 'resource')} are`;
   return confirmLoss(`Delete “${path || database}”?`, `${what} deleted for good.`, 'Delete', () =>
-    kind === 'database' ? workspace.store.drop(database) : resources.delete(path),
+    kind === 'database' ? workspace.store.drop(database).then(() => workspace.refresh()) : resources.delete(path),
   );
 }
 

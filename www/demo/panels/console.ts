@@ -2,7 +2,7 @@ import { recall, remember } from '../preferences.js';
 import { button, form } from '../ui/controls.js';
 import { fill, h } from '../ui/dom.js';
 import { clipped, describe, duration } from '../ui/format.js';
-import { attempt, wasAborted } from '../ui/notices.js';
+import { attempt, complain, wasAborted } from '../ui/notices.js';
 import type { Panel, Workspace } from '../workspace.js';
 
 const MOST_COMMANDS = 100;
@@ -29,7 +29,8 @@ export class ConsolePanel implements Panel {
     workspace.current.watch((name) => {
       prompt.textContent = `${name}>`;
       // Or queries would still have that database as their context.
-      if (this.#opened && this.#opened !== name && !this.#running) attempt(() => this.#open(''));
+      if (this.#opened && this.#opened !== name && !this.#running)
+        workspace.sessionReady = this.#open('').catch(complain);
     });
     this.#input.onkeydown = (event) => this.#press(event);
     const hints = SUGGESTIONS.map((command) => button(command, () => this.#run(command), { class: 'quiet' }));

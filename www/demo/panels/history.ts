@@ -9,11 +9,16 @@ const MOST_CHARACTERS = 1_000_000;
 
 export interface Past {
   text: string;
-  database: string;
+  /** Missing for a draft, which never ran. */
+  database?: string;
   time: number;
 }
 
-export function addToHistory(text: string, database: string): void {
+export function keepDraft(text: string): void {
+  if (!recall<Past[]>('history', []).some((past) => past.text === text)) addToHistory(text);
+}
+
+export function addToHistory(text: string, database?: string): void {
   if (!text.trim() || text.length > MOST_CHARACTERS) return;
   const earlier = recall<Past[]>('history', []).filter((past) => past.text !== text);
   let room = MOST_CHARACTERS;
@@ -29,7 +34,7 @@ export function showHistory(take: (past: Past) => unknown): void {
   const filter = h('input', { type: 'search', placeholder: 'Filter', 'aria-label': 'Filter the history' });
   const entry = (past: Past) => {
     const element = button('', () => (dialog.close(), take(past)));
-    const caption = [moment(past.time), past.database].filter(Boolean).join(' · ');
+    const caption = [moment(past.time), past.database ?? 'not run'].filter(Boolean).join(' · ');
     fill(element, h('code', '', clipped(past.text.trim(), 400)), h('span', 'muted', caption));
     return element;
   };

@@ -14,7 +14,7 @@ import { faultOf } from '../ui/format.js';
 import { attempt } from '../ui/notices.js';
 import { splitter } from '../ui/splitter.js';
 import type { Panel, Workspace } from '../workspace.js';
-import { addToHistory, showHistory } from './history.js';
+import { addToHistory, keepDraft, showHistory } from './history.js';
 
 export class QueryPanel implements Panel {
   readonly element: HTMLElement;
@@ -76,7 +76,7 @@ export class QueryPanel implements Panel {
   /** What was in the editor goes to the history, so no draft is lost. */
   #replace(text: string): void {
     const { doc } = this.#view.state;
-    addToHistory(doc.toString(), this.#workspace.current.value);
+    keepDraft(doc.toString());
     this.#view.dispatch({
       changes: { from: 0, to: doc.length, insert: text },
       selection: { anchor: 0 },
@@ -88,7 +88,7 @@ export class QueryPanel implements Panel {
     showHistory(async ({ text, database }) => {
       this.#replace(text);
       this.#view.focus();
-      await this.#workspace.choose(database);
+      if (database !== undefined) await this.#workspace.choose(database);
     });
   }
 
@@ -105,6 +105,7 @@ export class QueryPanel implements Panel {
     this.#results.running();
 
     const options = { database: current.value || undefined, serialize: this.#serialize.input.checked && !form };
+    await this.#workspace.sessionReady;
     const run = await runQuery(session, text, { ...options, signal: running.signal });
     if (this.#running !== running) return;
     this.#running = undefined;

@@ -143,6 +143,8 @@ export class ResourcePanel implements Panel {
       this.#status.textContent = this.#isEdited ? 'Not saved' : 'Saved';
       fill(this.#problem);
       if (stored.isDocument) markFault(view, undefined);
+      const preview = this.element.querySelector('img');
+      if (preview) preview.src = await imageUrl(stored.path, new TextEncoder().encode(text));
     } catch (error) {
       const fault = faultOf(error);
       fill(this.#problem, h('p', { class: 'failure', role: 'alert' }, `Not saved. ${describe(error)}`));
