@@ -54,7 +54,7 @@ export abstract class Queries {
     return this.#access.read(single(queryRequest('text', source, options)), queryOptions(options));
   }
 
-  /** How the query would run. It is compiled, and not run. */
+  /** How the query runs. One that has no effects is run, to learn which indexes it uses. */
   async explain(source: Source, options: QueryOptions = {}): Promise<{ plan: string; rewrites: string[] }> {
     return this.#access.read(single(queryRequest('plan', source, options)), queryOptions(options));
   }
