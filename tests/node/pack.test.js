@@ -82,6 +82,16 @@ test('a malformed file is named, and leaves the last pack as it was', async () =
   assert.ok(!readdirSync(cwd).some((name) => name.endsWith('.tmp')));
 });
 
+test('an entity of a missing DTD is refused with advice for this command', () => {
+  mkdirSync(at('entities'));
+  writeFileSync(at('entities/book.xml'), '<!DOCTYPE book SYSTEM "docbookx.dtd"><book>&nbsp;</book>');
+  pack(
+    ['entities', '-o', 'entities.pack'],
+    1,
+    /'docbookx\.dtd' was not read: .* in the folder, .*--catalog.*book\.xml/,
+  );
+});
+
 test('wrong command lines', () => {
   pack(['broken'], 2, /-o FILE/);
   pack(['missing', '-o', 'x'], 2, /missing/);
@@ -110,7 +120,7 @@ test('a pack comes over HTTP, and a download that fails changes nothing', async 
   const install = (file, more) =>
     store.install(`http://127.0.0.1:${server.address().port}/${file}`, { overwrite: true, ...more });
 
-  await assert.rejects(install('gone'), { code: 'input:read', message: /503/ });
+  await assert.rejects(install('gone'), { code: 'input:read', message: /gone": The HTTP status is 503/ });
   await assert.rejects(install('cut'), { code: 'input:read' });
   await assert.rejects(install('stalled', { timeout: 300 }), { code: 'xquery:timeout' });
   await abandoned;

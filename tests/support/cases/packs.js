@@ -104,6 +104,17 @@ export const cases = {
     equal(await docs.get('own'), '<a>mine</a>');
   },
 
+  async 'the caller chooses the database, and an unknown option is refused'(store) {
+    const pack = await packOf(store, { a: '<a>1</a>' });
+    const before = await store.list();
+    await rejects(store.install(pack, { db: 'one' }), { code: 'input:option', message: /`db`/ });
+    await rejects(store.install(pack, { database: 'one', name: 'two' }), { code: 'input:option' });
+    equal(await store.list(), before);
+    equal((await store.install(pack, { database: 'one' })).database, 'one');
+    equal((await store.install(pack, { name: 'two' })).database, 'two');
+    equal(await store.query('("one", "two") ! string(db:get(., "a"))'), ['1', '1']);
+  },
+
   async 'a write during an install waits, and readers see the old version'(store) {
     const [older, newer] = [await packOf(store, { a: '<a>1</a>' }), await packOf(store, { a: '<a>2</a>' })];
     await store.install(older, { name: 'docs' });

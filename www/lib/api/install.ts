@@ -17,8 +17,12 @@ function sizeOf(content: Content): number | undefined {
 export async function install(
   connection: Connection,
   source: PackSource,
-  { name, overwrite, onProgress, signal, timeout }: InstallOptions,
+  { name, database = name, overwrite, onProgress, signal, timeout, ...others }: InstallOptions,
 ): Promise<InstallReport> {
+  // With a misspelled `database`, the pack would update another one.
+  const [unknown] = Object.keys(others);
+  if (unknown !== undefined) throw failure('input:option', `\`install\` has no option \`${unknown}\`.`);
+  if (name !== undefined && name !== database) throw failure('input:option', '`name` and `database` differ.');
   if (!(overwrite === undefined || typeof overwrite === 'boolean' || Array.isArray(overwrite))) {
     throw failure('input:option', '`overwrite` must be a boolean or an array of paths.');
   }
@@ -32,6 +36,9 @@ export async function install(
     const content = isLocation
       ? await (connection.runtime.openFile?.(source) ?? fetch(source, { signal: ended.signal }))
       : source;
+    if (isLocation && content instanceof Response && !content.ok) {
+      throw new Error(`The HTTP status is ${content.status}.`);
+    }
     total = sizeOf(content);
     yield* chunksOf(path, content);
   }
@@ -40,7 +47,7 @@ export async function install(
     const report: unknown = await importEntries(connection, null, [{ path, content: download() }], {
       signal,
       timeout,
-      pack: { name, overwrite },
+      pack: { name: database, overwrite },
       onProgress: ({ bytes, done }) => onProgress?.({ bytes, total: done ? bytes : total && Math.max(total, bytes) }),
     });
     return report as InstallReport;

@@ -199,7 +199,9 @@ export interface InstallProgress {
 }
 
 export interface InstallOptions extends Cancellation {
-  /** The database. The default is the name that the pack was made with. */
+  /** The database to make or update. The default is the name that the pack was made with. */
+  database?: string;
+  /** The same as `database`. */
   name?: string;
   /** Lets the pack undo local changes: all of them, or those at these paths. */
   overwrite?: boolean | string[];

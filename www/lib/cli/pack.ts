@@ -31,6 +31,12 @@ const READING_OPTIONS = new Set(['dtd', 'catfile', 'catalog', 'createfilter', 'a
 
 const WARNINGS_SHOWN = 3;
 
+/** What the parser advises for an undeclared entity. It speaks of options that this command sets itself. */
+const DTD_ADVICE = /put the DTD in the file area and set the option 'dtd' \(.*?\)/;
+
+const reworded = (message: string) =>
+  message.replace(DTD_ADVICE, 'put the DTD in the folder, or name a catalog with --catalog');
+
 export const pack: Command = {
   usage: 'DIR -o FILE',
   summary: 'Builds an indexed database file from a folder, for store.install',
@@ -78,7 +84,7 @@ export const pack: Command = {
 };
 
 function described({ path, line, column, message }: Problem): string {
-  return `${path}${line ? `, line ${line}, column ${column}` : ''}: ${message}`;
+  return `${path}${line ? `, line ${line}, column ${column}` : ''}: ${reworded(message)}`;
 }
 
 function nameFor(folder: string): string {
@@ -143,6 +149,7 @@ async function build(store: Store, folder: string, files: SourceFile[], invocati
     )
     .catch((error: unknown) => {
       if (error instanceof Built) return error;
+      if (error instanceof Error) error.message = reworded(error.message);
       throw error;
     });
 }
