@@ -45,6 +45,17 @@ export const cases = {
     equal(await store.serialize('ft:search("source", "sky")'), 'blue sky');
   },
 
+  async 'saving a document as it is counts as no edit, also without the DTD of the pack'(store) {
+    await store.files.put('t.dtd', '<!ATTLIST topic id ID #REQUIRED class CDATA "- topic/topic ">');
+    const docs = await store.create('docs', { dtd: true });
+    await docs.put('a.dita', '<!DOCTYPE topic SYSTEM "t.dtd"><topic id="a"/>');
+    const pack = await docs.pack();
+    await Promise.all([store.files.delete('t.dtd'), store.drop('docs')]);
+    await store.install(pack);
+    await docs.put('a.dita', await docs.get('a.dita'));
+    equal(await store.install(pack), { ...NOTHING, unchanged: ['a.dita'] });
+  },
+
   async 'a newer pack keeps unchanged nodes and local work'(store) {
     const paths = ['same', 'changed', 'gone', 'edited', 'both', 'deleted', 'edited-gone'];
     const first = { ...Object.fromEntries(paths.map((path) => [path, '<a>1</a>'])), large: bigDocument(3000) };

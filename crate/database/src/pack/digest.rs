@@ -59,9 +59,10 @@ impl Sink for Digest {
         self.add(b'n', uri.as_bytes())
     }
 
-    fn attribute(&mut self, name: QName, value: &str, role: IdRole) -> Result<()> {
+    /// The role comes from a DTD, which the page that saves a document unchanged may not have.
+    fn attribute(&mut self, name: QName, value: &str, _role: IdRole) -> Result<()> {
         self.name(b'@', name)?;
-        self.add(role as u8, value.as_bytes())
+        self.add(b'=', value.as_bytes())
     }
 
     fn end_element(&mut self) -> Result<()> {
