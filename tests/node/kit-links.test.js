@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { allRootMaps, brokenLinks, modules, publications, rootMaps, whereUsed } from '../../dist/docs.js';
+import { allRootMaps, brokenLinks, modules, publications, render, rootMaps, whereUsed } from '../../dist/docs.js';
 import { XylariumError } from '../../dist/node.js';
 import { DOCBOOK, keyText, map, refs, topic, useKitStore } from '../support/kit.js';
 
@@ -244,6 +244,38 @@ test('the report of broken links names each cause', async () => {
   assert.deepEqual(await report(), [...inMap, 'no.png resource']);
 });
 
+test('an element of a nested topic is not one of the outer topic', async () => {
+  const database = await kit.load({
+    'a.dita': topic('<xref href="b.dita#outer/p"/><xref href="b.dita#inner/p"/><xref href="b.dita#inner"/>'),
+    'b.dita': `<topic id="outer"><title>O</title>${topic('<p id="p"/>', 'I', 'inner')}</topic>`,
+  });
+  const report = (await brokenLinks(database)).map((it) => `${it.value} ${it.reason}`);
+  assert.deepEqual(report, ['b.dita#outer/p fragment']);
+});
+
+test('a copy stands for the topic that is copied', async () => {
+  const database = await kit.load({
+    'm.ditamap': map('<topicref href="t/b.dita" copy-to="t/copy.dita"/>'),
+    'a.dita': topic('<xref href="t/copy.dita#t"/><xref href="t/copy.dita#no"/>'),
+    't/b.dita': topic('', 'Original'),
+  });
+  assert.deepEqual(await uses(database, 't/b.dita'), ['a.dita xref', 'a.dita xref', 'm.ditamap topicref']);
+  const report = (await brokenLinks(database)).map((it) => `${it.value} ${it.reason}`);
+  assert.deepEqual(report, ['t/copy.dita#no fragment']);
+  assert.match(await render(database, 'a.dita'), /<a href="t\/b.dita#doc-t"[^>]*>Original</);
+});
+
+test('a key may have spaces around it, and a path dot segments', async () => {
+  const database = await kit.load({
+    'm.ditamap': map('<topicref keys="b" href="b.dita"/>'),
+    'a.dita': topic('<xref keyref=" b "/><xref keyref="bb"/><p conkeyref=" b/p"/>'),
+    'b.dita': topic(),
+  });
+  assert.deepEqual(await uses(database, 'b.dita'), ['a.dita xref', 'a.dita p', 'm.ditamap topicref']);
+  assert.deepEqual(await rootMaps(database, '/x/.././b.dita'), ['m.ditamap']);
+  assert.deepEqual(await rootMaps(database, '../b.dita'), []);
+});
+
 test('the kit leaves nothing in the log', async () => {
   await whereUsed(await kit.load({ 'a.dita': topic() }), 'a.dita');
   await kit.store.query(`'a logged query'`);
@@ -264,6 +296,9 @@ test('wrong arguments are refused with their cause', async () => {
   const database = await kit.load({});
   await assert.rejects(whereUsed('db', 'a'), { code: 'input:type', message: /Database/ });
   await assert.rejects(whereUsed(database, 1), { name: 'XylariumError', code: 'input:type' });
+  for (const call of [whereUsed, rootMaps, render]) {
+    await assert.rejects(call(database, 'a', null), { name: 'XylariumError', code: 'input:option' });
+  }
   await assert.rejects(whereUsed(kit.store.database('none'), 'a'), { code: 'db:open' });
   await assert.rejects(brokenLinks(database, { map: 'no.ditamap' }), { code: 'docs:missing', message: /no\.ditamap/ });
   await assert.rejects(rootMaps(database, 'a', { signal: AbortSignal.abort() }), { code: 'store:aborted' });

@@ -111,6 +111,14 @@ test('content references: chains, ranges, keys, attributes and cycles', async ()
   );
 });
 
+test('an id that comes with reused content yields to that of the topic', async () => {
+  await check(
+    '<p conref="b.dita#t/x"/><p id="x">own</p><p id="y">own</p><p conref="#t/z"/><p id="z">twice</p>',
+    '<p><span>b</span></p><p id="doc-t/x">own</p><p id="doc-t/y">own</p><p>twice</p><p id="doc-t/z">twice</p>',
+    { 'd/b.dita': topic('<p id="x"><ph id="y">b</ph></p>') },
+  );
+});
+
 test('a link without text is named after its target', async () => {
   await check(
     '<ol><li/><li id="b"/></ol><xref href="#t/b"/><p id="p"><xref href="#./p"/></p><xref href="no.dita"/>',
@@ -177,7 +185,7 @@ test('the caller chooses the URLs of links and images', async () => {
   const body = `<xref href="b&amp;&quot;.dita#t/p">&lt;a href="x" data-path="y"</xref><image href="i.png"/><image href="no.png"/>`;
   const html = await render(await kit.load({ 'a.dita': topic(body) }), 'a.dita', {
     linkUrl: (path, anchor) => `#/${path}/${anchor}$&`,
-    imageUrl: async (path) => (path === 'i.png' ? 'blob:1' : undefined),
+    imageUrl: async (path) => (path === 'i.png' ? new URL('blob:1') : undefined),
   });
   assert.equal(
     /<div>(.*)<\/div>/.exec(bare(html))[1],
@@ -238,6 +246,15 @@ test('the contents of a map', async () => {
     bare(await render(database, 'book.ditamap')),
     /<h1>The Acme book<\/h1><nav><ul><li><span><a href="a.dita">A</,
   );
+});
+
+test('an entry of the contents inherits its processing role, unless it has its own', async () => {
+  const database = await kit.load({
+    'm.ditamap': map(`<topicref href="a.dita" processing-role="resource-only">${refs('b.dita')}
+      <topicref href="c.dita" processing-role="normal">${refs('d.dita')}</topicref></topicref>`),
+  });
+  const [entry, ...others] = (await tableOfContents(database, 'm.ditamap')).children;
+  assert.deepEqual([entry.path, entry.children.map((child) => child.path), others], ['c.dita', ['d.dita'], []]);
 });
 
 test('DocBook 5, with its inclusions', async () => {

@@ -104,3 +104,16 @@ test('the options of the database apply, and so do its changes', async () => {
   assert.deepEqual(await search(database, 'nightly'), []);
   assert.equal((await search(database, 'unbreakable'))[0].snippet, '<mark>Unbreakable</mark>');
 });
+
+for (const ftindex of [true, false]) {
+  test(`with stemming each keystroke finds the word, ${ftindex ? 'with' : 'without'} the index`, async () => {
+    const files = { 'a.dita': topic('<p>Copying generalizations</p>'), 'b.dita': topic('<p>Cop genes</p>') };
+    const database = await kit.load(files, { ftindex, stemming: true });
+    const found = async (text) => (await search(database, text)).map((hit) => hit.path);
+    const typed = 'copying generalizations';
+    for (let length = 4; length <= typed.length; length++) {
+      assert.deepEqual(await found(typed.slice(0, length)), ['a.dita'], typed.slice(0, length));
+    }
+    assert.deepEqual(await found('copyright'), []);
+  });
+}

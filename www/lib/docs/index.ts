@@ -51,6 +51,7 @@ const OPTIONS: Record<string, [(value: unknown) => boolean, string]> = {
 };
 
 function bindable(database: Database, options: object): Record<string, unknown> {
+  if (!isObject(options)) throw database.refusal('input:option', 'The options must be an object.');
   const chosen: Record<string, unknown> = {};
   for (const [name, [isValid, wanted]] of Object.entries(OPTIONS)) {
     const value = (options as Record<string, unknown>)[name];
@@ -82,11 +83,12 @@ export function whereUsed(
 ): Promise<Kit.DetailedUse[]>;
 export function whereUsed(database: Database, path: string, options?: Kit.WhereUsedOptions): Promise<Kit.Use[]>;
 export async function whereUsed(database: Database, path: string, options: Kit.WhereUsedOptions = {}) {
-  const body = options.details
-    ? `let $all := usage:references($db, $input)
+  const body =
+    isObject(options) && options.details
+      ? `let $all := usage:references($db, $input)
        let $titles := titles:by-path($db, $all ! db:path(.), $options)
        return $all ! map:put(usage:detail(.), 'title', $titles(db:path(.)))`
-    : 'usage:references($db, $input) ! usage:describe(.)';
+      : 'usage:references($db, $input) ! usage:describe(.)';
   return run<Kit.Use>(database, body, options, checkString(database, 'A path', path));
 }
 
@@ -127,9 +129,19 @@ async function membership(database: Database, options: Kit.RootOptions): Promise
   return reading;
 }
 
+/** As `paths:normalize`, which would cost a query for each path. */
+function normalized(path: string): string {
+  const kept: string[] = [];
+  for (const step of path.split('/')) {
+    if (step === '..' && (kept.at(-1) ?? '..') !== '..') kept.pop();
+    else if (step !== '' && step !== '.') kept.push(step);
+  }
+  return kept.join('/');
+}
+
 /** The paths of the root maps that a resource is part of, in order. A root is part of itself. */
 export async function rootMaps(database: Database, path: string, options: Kit.RootOptions = {}): Promise<string[]> {
-  const normal = checkString(database, 'A path', path).replace(/^(\.?\/)+/, '');
+  const normal = normalized(checkString(database, 'A path', path));
   return [...((await membership(database, options)).roots.get(normal) ?? [])];
 }
 

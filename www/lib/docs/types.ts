@@ -89,7 +89,7 @@ export interface ContentsEntry {
 }
 
 /** `undefined` leaves the element without a URL. */
-export type Url = string | undefined | Promise<string | undefined>;
+export type Url = string | URL | undefined | Promise<string | URL | undefined>;
 
 export interface RenderOptions extends ReadingOptions {
   /** For a topic that a map uses in several key scopes: the qualified name of one. */

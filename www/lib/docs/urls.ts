@@ -21,7 +21,10 @@ export async function withUrls(html: string, { linkUrl, imageUrl }: RenderOption
   const urls = new Map(await Promise.all([...asked].map(async ([key, url]) => [key, await url] as const)));
   return html.replace(ADDRESS, (whole, start: string, data: string) => {
     if (!urls.has(start + data)) return whole;
-    const url = urls.get(start + data)?.replace(/[&"<>]/g, (character) => `&#${character.charCodeAt(0)};`);
+    const url = urls
+      .get(start + data)
+      ?.toString()
+      .replace(/[&"<>]/g, (character) => `&#${character.charCodeAt(0)};`);
     return url === undefined ? `<${start.split(' ')[0]}${data}` : `<${start}="${url}"${data}`;
   });
 }

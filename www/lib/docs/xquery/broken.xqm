@@ -2,6 +2,7 @@
 module namespace broken = 'urn:xylarium:docs:broken';
 
 import module namespace books = 'urn:xylarium:docs:books';
+import module namespace dita = 'urn:xylarium:docs:dita';
 import module namespace keys = 'urn:xylarium:docs:keys';
 import module namespace paths = 'urn:xylarium:docs:paths';
 import module namespace publications = 'urn:xylarium:docs:publications';
@@ -9,10 +10,15 @@ import module namespace references = 'urn:xylarium:docs:references';
 import module namespace reuse = 'urn:xylarium:docs:reuse';
 import module namespace usage = 'urn:xylarium:docs:usage';
 
+(:~ "topic/element" does not reach into a nested topic. :)
+declare %private function broken:is-elsewhere($target as element(), $fragment as xs:string) as xs:boolean {
+  matches($fragment, '^[^./].*/.') and dita:fragment($target) != $fragment
+};
+
 (:~ Why an attribute that names a file is broken, if it is. :)
 declare %private function broken:by-path($db as xs:string, $reference as attribute(), $existing as map(*))
     as xs:string? {
-  for $path in references:path($reference)[references:scope($reference) = 'local']
+  for $path in references:source($reference)[references:scope($reference) = 'local']
   let $fragment := paths:fragment($reference[not(parent::coderef)])
   return
     if (not($existing($path))) then 'resource'[not($reference/../*:fallback)]
@@ -20,7 +26,8 @@ declare %private function broken:by-path($db as xs:string, $reference as attribu
     else
       for $root in paths:root($db, $path[$fragment])
       let $target :=
-        if (books:is-docbook($root)) then books:element($db, $root, $fragment) else reuse:target($db, $reference)
+        if (books:is-docbook($root)) then books:element($db, $root, $fragment)
+        else reuse:target($db, $reference)[not(broken:is-elsewhere(., $fragment))]
       return 'fragment'[not($target)]
 };
 
@@ -48,7 +55,7 @@ declare function broken:links($db as xs:string, $options as map(*)) as map(*)* {
   let $outermost := if ($map) then keys:scope($atlas, $map) else $atlas?scopes
   let $keyed := $documents//@keyref | $documents//@conkeyref
   let $scopes-of := keys:scopes-of($atlas, $outermost, distinct-values($keyed ! db:path(.)))
-  (: The copies that copy-to asks for exist in the output. :)
+  (: A copy of what a key leads to exists in the output too. :)
   let $existing := paths:set((db:list($db), db:get($db)//@copy-to ! paths:resolve(., db:path(.))))
   let $faults := (
     references:within($documents) ! [., broken:by-path($db, ., $existing)],

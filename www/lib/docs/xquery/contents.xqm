@@ -25,9 +25,11 @@ declare %private function contents:below($element as element(), $is-listed as xs
   )))] ! contents:entries(., $is-listed, $setting)
 };
 
-declare %private function contents:within($element as element(), $setting as map(*)) as map(*) {
-  if (not($element/@keyscope and exists($setting?scopes))) then $setting
-  else map:put($setting, 'scopes', (keys:inside(head($setting?scopes), $element), tail($setting?scopes)))
+declare %private function contents:within($element as element(), $outer as map(*)) as map(*) {
+  let $setting := util:or($element/@processing-role ! map:put($outer, 'is-resource', . = 'resource-only'), $outer)
+  return
+    if (not($element/@keyscope and exists($setting?scopes))) then $setting
+    else map:put($setting, 'scopes', (keys:inside(head($setting?scopes), $element), tail($setting?scopes)))
 };
 
 declare %private function contents:inside($setting as map(*), $nodes as node()*) as map(*) {
@@ -54,7 +56,7 @@ declare %private function contents:entries($element as element(), $inherited as 
     as element()* {
   let $setting := contents:within($element, $outer)
   let $is-listed := if ($element/@toc) then $element/@toc != 'no' else $inherited and not($element/self::glossref)
-  where maps:passes($element, $setting?filter) and not($element/@processing-role = 'resource-only')
+  where maps:passes($element, $setting?filter)
   return
     if (reuse:pulls($element)) then
       let $pulled := reuse:pulled($element, $setting)
@@ -71,10 +73,12 @@ declare %private function contents:entries($element as element(), $inherited as 
           contents:below($element, $is-listed, $setting)
         )
         else
-          let $title := head((contents:title($element, $definitions, $target, $setting), $href, $element/@keyref))
+          let $title :=
+            if (not($is-listed) or $setting?is-resource) then ()
+            else head((contents:title($element, $definitions, $target, $setting), $href, $element/@keyref))
           let $children := contents:below($element, $is-listed, $setting)
           return
-            if (not($is-listed and $title) or contents:is($element, 'topicgroup')) then $children
+            if (not($title) or contents:is($element, 'topicgroup')) then $children
             else <entry title="{ $title }">{
               $href ! dita:address(., paths:fragment(.)),
               head($setting?scopes)[?trail != '/'] ! head(keys:names(.)) ! attribute keyscope { . },

@@ -1,6 +1,7 @@
 (:~
  : Turns DITA into a resolved tree: one that needs no other document, and has only the types of types.xqm. Links and
- : images have @path and @fragment, or @url. Each @id is the fragment that leads to its element.
+ : images have @path and @fragment, or @url. Each @id is the fragment that leads to its element, and has @borrowed beside
+ : it if it came with reused content.
  :)
 module namespace dita = 'urn:xylarium:docs:dita';
 
@@ -76,7 +77,7 @@ declare function dita:fragment($element as element()) as xs:string {
 
 (:~ The attributes that say where a reference leads. :)
 declare function dita:address($reference as attribute(), $fragment as xs:string?) as attribute()* {
-  let $path := references:path($reference)
+  let $path := references:source($reference)
   return
     if (empty($path) or starts-with($path, '../')) then attribute url { $reference }
     else (attribute path { $path }, $fragment[.] ! attribute fragment { . })
@@ -145,10 +146,13 @@ declare %private function dita:element($element as element(), $first as element(
       return (dita:element(head($pulled), ($first, head($pulled)), $inside), tail($pulled) ! dita:resolve(., $inside))
     else
       let $id := head($first ! @id)
+      let $depth := count($setting?pulling)
+      let $is-borrowed := $id and $depth > 1 and ($depth > count($first) or not($id/.. is head($first)))
       let $inside := if ($kind = 'TOPIC') then map:put($setting, 'topic', string($id)) else $setting
       let $content := $element/node() ! dita:resolve(., $inside)
       return element { $type } {
         $id ! attribute id { string-join(($setting?topic[. and $kind != 'TOPIC'], .), '/') },
+        if ($is-borrowed) then attribute borrowed { } else (),
         if (empty(tail($first))) then $element/@*[$dita:kept(name())]
         else
           for $attribute in $first ! @*[$dita:kept(name())][. != '-dita-use-conref-target']

@@ -265,7 +265,7 @@ declare function html:page($resolved as node()*, $path as xs:string, $labels as 
     'path': $path,
     'sources': ($path, distinct-values($tree//@source)),
     'labels': util:or($labels, map {}),
-    'ids': map:merge($tree//@id ! map:entry(html:anchor(.), ..)),
+    'ids': map:merge(($tree//@id[not(../@borrowed)], $tree//@id[../@borrowed]) ! map:entry(html:anchor(.), ..)),
     'notes': $tree//(fn | synnote),
     'cited': $tree//xref[@type = 'fn']/@fragment
   }

@@ -32,6 +32,14 @@ declare function references:path($reference as attribute()) as xs:string? {
   return paths:resolve($reference, db:path($reference))
 };
 
+(:~ The same, but for a copy that only exists in the output, the path of the topic that a map copies to it. :)
+declare function references:source($reference as attribute()) as xs:string? {
+  let $db := db:name($reference)
+  for $path in references:path($reference)
+  let $copies := if (starts-with($path, '../') or db:exists($db, $path)) then () else db:get($db)//@copy-to
+  return head(($copies[paths:resolve(., db:path(.)) = $path]/../@href ! references:path(.), $path))
+};
+
 (:~ The attributes that name a path. Each has its last segment, unless that is encoded. A bare fragment is none. :)
 declare function references:to($db as xs:string, $path as xs:string) as attribute()* {
   for $name in paths:name($path)[.]
@@ -49,9 +57,10 @@ declare function references:key($reference as xs:string) as xs:string {
 (:~ The keyref and conkeyref attributes that use one of the keys, or if there are key scopes a qualified form of one. :)
 declare function references:to-keys($db as xs:string, $keys as xs:string*, $is-scoped as xs:boolean) as attribute()* {
   let $ends := $keys[$is-scoped] ! ('.' || .)
-  let $longer := db:attribute-containing($db, ($keys ! (. || '/'), $ends), ('keyref', 'conkeyref'))
-  return db:get($db)//@keyref[. = $keys] | db:get($db)//@conkeyref[. = $keys]
-    | $longer[let $key := references:key(.) return $key = $keys or (some $end in $ends satisfies ends-with($key, $end))]
+  for $reference in db:attribute-containing($db, $keys, ('keyref', 'conkeyref'))
+  let $key := references:key($reference)
+  where $key = $keys or (some $end in $ends satisfies ends-with($key, $end))
+  return $reference
 };
 
 (:~ What a DITA fragment names below a root element: "topic", "topic/element", or an element of a map. :)

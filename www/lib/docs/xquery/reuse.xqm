@@ -70,7 +70,7 @@ declare function reuse:target($db as xs:string, $reference as attribute()) as el
     if (starts-with($fragment, './'))
     then head(reverse($reference/ancestor::*[@id]) ! head(descendant::*[@id = substring($fragment, 3)]))
     else if ($fragment = '.') then root($reference)/*
-    else references:element(paths:root($db, references:path($reference)), $fragment)
+    else references:element(paths:root($db, references:source($reference)), $fragment)
 };
 
 (:~ The element that a conkeyref names, or else the conref beside it. :)

@@ -119,10 +119,28 @@ declare %private function search:attempts($db as xs:string, $words as xs:string+
   return ($exact, map:put($fuzzy, 'errors', 1)[min($lengths) >= 4 and max($lengths) >= 8], $fuzzy[max($lengths) >= 4])
 };
 
+(:~
+ : A word that was typed past its stem, like "copyin", is the start of no stem. This cuts it back to a word with the
+ : stem of one that it begins.
+ :)
+declare %private function search:cut-back($db as xs:string, $word as xs:string) as xs:string {
+  if (exists(ft:documents($db, $word, map { 'prefix': true(), 'limit': 1 }))) then $word
+  else head((
+    for $length in reverse(max((2, string-length($word) - 8)) to string-length($word) - 1)
+    let $short := substring($word, 1, $length)
+    where some $found in ft:documents($db, $short)
+      satisfies ft:contains($found?document//text(), $word, map { 'prefix': true(), 'stemming': false() })
+    return $short,
+    $word
+  ))
+};
+
 (:~ The documents that have each word, or a longer one that starts with it. If there are none, words may have typos. :)
 declare function search:documents($db as xs:string, $text as xs:string, $options as map(*)) as map(*)* {
   let $tokens := ft:tokenize(normalize-unicode($text), map { 'case': 'sensitive', 'diacritics': 'sensitive' })
-  let $words := subsequence(distinct-values($tokens ! substring(., 1, 64)), 1, 32)
+  let $typed := subsequence(distinct-values($tokens ! substring(., 1, 64)), 1, 32)
+  let $words :=
+    if (db:property($db, 'stemming')) then (util:init($typed), util:last($typed) ! search:cut-back($db, .)) else $typed
   let $limit := xs:integer(util:or($options?limit, 20))
   where exists($words) and $limit > 0
   let $found := head(

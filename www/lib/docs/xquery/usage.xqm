@@ -59,7 +59,9 @@ declare %private function usage:by-key($db as xs:string, $definitions as element
 (:~ For each element that refers to the resource at a path, the attribute that does. They are ordered by path. :)
 declare function usage:references($db as xs:string, $path as xs:string) as attribute()* {
   let $path := paths:normalize($path)
-  let $direct := references:to($db, $path)
+  let $named := references:to($db, $path)
+  let $copies := distinct-values($named/../@copy-to ! paths:resolve(., db:path(.)))[. != $path]
+  let $direct := ($named, $copies ! references:to($db, .)[references:source(.) = $path])
   let $definitions := usage:defining($direct)
   let $all := util:ddo((
     $direct,
