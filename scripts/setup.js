@@ -68,8 +68,8 @@ export function needWasmBindgen() {
   if (!version) fail('Cargo.lock does not name wasm-bindgen.');
   if (output('wasm-bindgen', ['--version'])?.split(' ')[1] === version) return;
   // It runs for seconds, so optimizing it would cost more time than it saves.
-  run('cargo', ['install', 'wasm-bindgen-cli', '--force', '--version', version], {
-    CARGO_PROFILE_RELEASE_OPT_LEVEL: '1',
+  run('cargo', ['install', 'wasm-bindgen-cli', '--debug', '--force', '--version', version], {
+    CARGO_PROFILE_DEV_DEBUG: 'false',
   });
 }
 

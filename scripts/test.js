@@ -21,7 +21,12 @@ const { values: options, positionals } = parseArgs({
   allowPositionals: true,
 });
 
-const CHECKED = { CARGO_PROFILE_QUICK_DEBUG_ASSERTIONS: 'true', CARGO_PROFILE_QUICK_OVERFLOW_CHECKS: 'true' };
+// Tests always unwind. With the same setting, the conformance runner needs no second build of the engine.
+const CHECKED = {
+  CARGO_PROFILE_QUICK_DEBUG_ASSERTIONS: 'true',
+  CARGO_PROFILE_QUICK_OVERFLOW_CHECKS: 'true',
+  CARGO_PROFILE_QUICK_PANIC: 'unwind',
+};
 
 let built = false;
 
