@@ -6,6 +6,7 @@
 mod axes;
 mod builder;
 mod copy;
+mod descent;
 mod edit;
 mod leaf;
 mod node;
@@ -16,6 +17,7 @@ mod table;
 
 pub use builder::Builder;
 pub use copy::Namespaces;
+pub use descent::ChildTest;
 pub use edit::{Edits, Place};
 pub use leaf::{Columns, Declaration, Leaf, Row, Tag};
 pub use node::Node;

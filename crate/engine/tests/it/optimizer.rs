@@ -86,6 +86,26 @@ fn a_loop_does_not_hide_a_path_from_the_indexes() {
 }
 
 #[test]
+fn a_path_from_many_small_subtrees_skips_those_without_a_candidate() {
+    let order = |n: u32| format!("<order n='{n}'><lines><line item='i{}'/><line item='any'/></lines></order>", n % 150);
+    let orders = format!("<orders>{}</orders>", (0..400).map(order).collect::<String>());
+    let with = |item: &str| format!("for $o in //order return $o/lines/line[@item = {item}]/../../@n/string()");
+    with_store(|store| {
+        create(store, "d", Vec::new(), &[("orders.xml", &orders)]);
+        for (source, expected, skips) in [
+            (with("'i7'"), "7 157 307", true),
+            (format!("for $item in ('i7', 'none', 'i149') return {}", with("$item")), "7 157 307 149 299", true),
+            (format!("count({})", with("'any'")), "400", false),
+            (format!("count({})", with("'i' || $o/@n")), "150", false),
+        ] {
+            assert_eq!(text(store, &source, true).unwrap(), expected, "{source}");
+            let choices = choices(store, &source);
+            assert_eq!(choices.contains("to skip starts"), skips, "{source}: {choices}");
+        }
+    });
+}
+
+#[test]
 fn ranges_and_prefixes_use_an_index() {
     check(
         Vec::new(),
@@ -164,7 +184,10 @@ fn random_queries_give_the_same_with_and_without_optimizer_and_indexes() {
                     Ok(expected) => {
                         with_results.set(with_results.get() + u64::from(expected.contains(".xml")));
                         with_index.set(with_index.get() + u64::from(choices(store, &source).contains(" index ")));
-                        assert_eq!(text(store, &source, true).map_err(|error| error.code()), Ok(expected), "{source}");
+                        for source in [format!("declare option db:enforceindex 'true'; {source}"), source] {
+                            let found = text(store, &source, true).map_err(|error| error.code());
+                            assert_eq!(found.as_ref(), Ok(&expected), "{source}");
+                        }
                     }
                     Err(error) => {
                         assert!(error.is_catchable() && !error.code().starts_with("XPST"), "{error}: {source}")

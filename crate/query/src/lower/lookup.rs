@@ -9,6 +9,7 @@ use crate::ir::{self, Expr, Kind};
 use crate::ops::Operand;
 use crate::ops::indexed::Shortcuts;
 use crate::ops::lookup::{Key, Lookup, ValueLookup, ValueTest};
+use crate::ops::sieve::Sieve;
 use crate::ops::step::Move;
 use crate::optimize::analysis::Focus;
 use crate::optimize::predicates::{comparison, is_condition};
@@ -109,7 +110,14 @@ impl Lowering<'_> {
         }
         let may_pay = is_broad || !lookups.is_empty() || !is_streamed && downward.clone().any(|(to, _)| goes_far(*to));
         let downward = downward.map(|(_, step)| step.test.clone()).collect();
-        (self.optimize && may_pay).then(|| Box::new(Shortcuts { downward, lookups }))
+        (self.optimize && may_pay)
+            .then(|| Box::new(Shortcuts { downward, sieve: self.sieve(steps, &lookups), lookups }))
+    }
+
+    fn sieve(&mut self, steps: &[(Move, &ir::Step)], lookups: &[(usize, Lookup)]) -> Option<Sieve> {
+        let conditions = lookups.iter().flat_map(|(step, _)| &steps[*step].1.predicates);
+        let reads = self.reads(conditions.flat_map(Expr::free_vars).collect(), Focus::default());
+        (!lookups.is_empty()).then(|| Sieve { id: self.new_memo(), reads })
     }
 
     pub(super) fn probe(&mut self, expr: &Expr) -> Option<Operand> {

@@ -8,7 +8,7 @@ use crate::library::Body;
 use crate::ops::Operand;
 use crate::ops::path::{Mapping, PathResult, Roots};
 use crate::ops::predicate::{Filter, Predicate, PredicateKind};
-use crate::ops::step::{Move, Step};
+use crate::ops::step::{Move, Step, link_descents};
 use crate::ops::walk::{Order, Start, Walk};
 use crate::optimize::analysis::Focus;
 use crate::optimize::predicates::{is_condition, is_fixed, last_position, position_bound};
@@ -122,7 +122,10 @@ impl Lowering<'_> {
         let known = if matches!(start, Start::Unknown(_)) { Order::Sorted } else { order.min(Order::Sorted) };
         let is_streamed = matches!(start, Start::Planned(_) | Start::Outermost(_)) && !is_single;
         let shortcuts = self.shortcuts(&steps, matches!(start, Start::Unknown(_)), is_streamed);
-        let steps = steps.into_iter().map(|(to, step)| self.step(to, step)).collect();
+        let mut steps: Vec<Step> = steps.into_iter().map(|(to, step)| self.step(to, step)).collect();
+        if self.optimize {
+            link_descents(&mut steps);
+        }
         ((op(Walk { start, steps, order, shortcuts, prunes: self.optimize, fault, at }), Some(known)), rest)
     }
 
@@ -136,7 +139,8 @@ impl Lowering<'_> {
             test.kind = Some(NodeKind::Attribute);
         }
         let is_exact = test.is_selector() && step.test.kind.is_none_or(|kind| Some(kind) == test.kind);
-        Step { to, selector: test.selector(), test: (!is_exact).then(|| step.test.clone()), conditions, predicates }
+        let (selector, test) = (test.selector(), (!is_exact).then(|| step.test.clone()));
+        Step { to, selector, test, conditions, predicates, descent: Vec::new() }
     }
 
     fn slash(

@@ -7,8 +7,9 @@ use index::Summary;
 use tree::{Node, Table};
 use xdm::{Axis, NodeKind, QName, Result};
 
-use super::lookup::Lookup;
-use super::step::{Move, Step, into_document_order};
+use super::lookup::{Lookup, cheapest};
+use super::sieve::Sieve;
+use super::step::{Move, Step};
 use super::walk::is_flat;
 use crate::environment::Indexed;
 use crate::runtime::Context;
@@ -25,6 +26,8 @@ pub struct Shortcuts {
     pub downward: Vec<NodeTest>,
     /// For steps that can be checked from a node back to the start, each with its index.
     pub lookups: Vec<(usize, Lookup)>,
+    /// There is one if there are lookups.
+    pub sieve: Option<Sieve>,
 }
 
 pub enum Route {
@@ -123,6 +126,16 @@ impl Shortcuts {
         Ok(if region.is_whole && is_scan { Route::Scan(region.first.table().clone()) } else { Route::Walk })
     }
 
+    /// For starts that make no [`Region`]: whether the walk is sure to find nothing.
+    pub fn rules_out(&self, cx: &Context<'_>, starts: Option<&Sequence>) -> Result<bool> {
+        match (&self.sieve, starts) {
+            (Some(sieve), Some(Sequence::One(Item::Node(start)))) if start.table().source().is_some() => {
+                sieve.rules_out(cx, &self.lookups, start)
+            }
+            _ => Ok(false),
+        }
+    }
+
     /// The number of nodes that the walk finds, if the path summary knows it.
     pub fn count(&self, cx: &Context<'_>, region: &Region, steps: &[Step]) -> Result<Option<u64>> {
         let is_known = self.downward.len() == steps.len() && steps.iter().all(Step::is_bare);
@@ -149,18 +162,12 @@ impl Shortcuts {
     }
 
     fn look_up(&self, cx: &Context<'_>, region: &Region, steps: &[Step]) -> Result<Option<(Vec<Node>, usize)>> {
-        let mut searches = Vec::new();
-        for (step, lookup) in &self.lookups {
-            searches.extend(lookup.search(cx, &*region.database)?.map(|search| (*step, search)));
-        }
-        let Some((step, search)) = searches.into_iter().min_by_key(|(_, search)| search.cost) else { return Ok(None) };
+        let Some((step, search)) = cheapest(&self.lookups, cx, &*region.database)? else { return Ok(None) };
         let is_dearer = search.cost > 16 && search.cost * CANDIDATE_COST > self.scanned(region, step)?;
         if is_dearer && !cx.run().environment().enforces_index() {
             return Ok(None);
         }
-        let mut candidates = Vec::new();
-        (search.add_candidates)(&mut candidates)?;
-        into_document_order(&mut candidates);
+        let candidates = search.candidates()?;
         cx.run().count_indexed(region.rows);
         cx.run().note(|| format!("use {} in '{}'", (search.describe)(), region.name()));
 

@@ -10,6 +10,7 @@ use tree::Node;
 use xdm::{Atomic, QName, Result, Str, chars};
 
 use super::Operand;
+use super::step::into_document_order;
 use crate::environment::Indexed;
 use crate::full_text::TextLookup;
 use crate::runtime::Context;
@@ -88,7 +89,28 @@ impl Lookup {
     }
 }
 
+/// The search that reads the fewest nodes, and the step that its lookup belongs to.
+pub fn cheapest<'a>(
+    lookups: &'a [(usize, Lookup)],
+    cx: &Context<'_>,
+    database: &'a dyn Indexed,
+) -> Result<Option<(usize, Search<'a>)>> {
+    let mut searches = Vec::new();
+    for (step, lookup) in lookups {
+        searches.extend(lookup.search(cx, database)?.map(|search| (*step, search)));
+    }
+    Ok(searches.into_iter().min_by_key(|(_, search)| search.cost))
+}
+
 impl<'a> Search<'a> {
+    /// In document order.
+    pub fn candidates(&self) -> Result<Vec<Node>> {
+        let mut candidates = Vec::new();
+        (self.add_candidates)(&mut candidates)?;
+        into_document_order(&mut candidates);
+        Ok(candidates)
+    }
+
     fn or(self, other: Search<'a>) -> Search<'a> {
         Search {
             cost: self.cost + other.cost,

@@ -19,6 +19,7 @@ pub(crate) mod path;
 pub(crate) mod predicate;
 pub(crate) mod primary;
 pub(crate) mod sequence;
+pub mod sieve;
 mod staircase;
 pub(crate) mod step;
 pub(crate) mod types;

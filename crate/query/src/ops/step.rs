@@ -1,6 +1,6 @@
 //! One axis step, and runs of them from one node.
 
-use tree::{Node, Selector};
+use tree::{ChildTest, Node, Selector};
 use xdm::{Axis, Flow, FlowExt, Result};
 
 use super::predicate::{Predicate, filter};
@@ -9,6 +9,9 @@ use crate::types::NodeTest;
 use crate::value::{Item, Sequence, check_len};
 
 pub type VisitNode<'a> = &'a mut dyn FnMut(Node) -> Flow;
+
+/// Each step lists the tests of those that follow, so without a bound a long path would take quadratic memory.
+const MAX_DESCENT: usize = 16;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Move {
@@ -25,6 +28,22 @@ pub struct Step {
     /// The leading predicates that are conditions on the node alone.
     pub conditions: Vec<Predicate>,
     pub predicates: Vec<Predicate>,
+    /// The tests of the child steps from this one on that one pass can take. Only the last has conditions.
+    pub descent: Vec<ChildTest>,
+}
+
+/// Fills in each [`Step::descent`].
+pub fn link_descents(steps: &mut [Step]) {
+    let mut following = Vec::new();
+    for step in steps.iter_mut().rev() {
+        let is_child = step.to == Move::Along(Axis::Child) && step.predicates.is_empty();
+        let own = step.selector.as_child_test().filter(|_| is_child);
+        if own.is_none() || !step.is_bare() {
+            following.clear();
+        }
+        step.descent = own.into_iter().chain(following).take(MAX_DESCENT).collect();
+        following = step.descent.clone();
+    }
 }
 
 impl Step {
@@ -103,8 +122,20 @@ pub fn walk(steps: &[Step], cx: &Context<'_>, node: &Node, visit: VisitNode<'_>)
     match steps {
         [] => visit(node.clone()),
         [last] => last.walk(cx, node, visit),
+        [first, ..] if first.descent.len() > 1 => descend(steps, cx, node, visit),
         [first, rest @ ..] => first.walk(cx, node, &mut |next| walk(rest, cx, &next, visit)),
     }
+}
+
+fn descend(steps: &[Step], cx: &Context<'_>, node: &Node, visit: VisitNode<'_>) -> Flow {
+    let taken = steps[0].descent.len().min(steps.len());
+    let (tests, last, rest) = (&steps[0].descent[..taken], &steps[taken - 1], &steps[taken..]);
+    if last.is_bare() && rest.is_empty() {
+        return node.descend(tests, visit);
+    }
+    node.descend(tests, &mut |next| {
+        if last.is_bare() || last.accepts(cx, &next)? { walk(rest, cx, &next, visit) } else { Ok(()) }
+    })
 }
 
 pub fn collect(source: &dyn Fn(VisitNode<'_>) -> Flow) -> Result<Vec<Node>> {

@@ -83,9 +83,12 @@ impl Walk {
         let is_as_planned = !matches!(self.start, Start::Unknown(_))
             || region.as_ref().is_some_and(Region::is_whole)
             || held.as_ref().is_none_or(is_flat);
-        let route = match self.shortcuts.as_ref().zip(region) {
-            Some((shortcuts, region)) => shortcuts.route(cx, &region, &self.steps)?,
-            None => Route::Walk,
+        let route = match (&self.shortcuts, region) {
+            (Some(shortcuts), Some(region)) => shortcuts.route(cx, &region, &self.steps)?,
+            (Some(shortcuts), None) if shortcuts.rules_out(cx, held.as_ref())? => {
+                Route::Resume(Vec::new(), self.steps.len())
+            }
+            _ => Route::Walk,
         };
         let taken = match route {
             Route::Walk => 0,

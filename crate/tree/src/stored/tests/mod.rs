@@ -178,7 +178,45 @@ impl Harness {
                 expected.retain(|at| flat.0[*at].0.name == Some(name));
                 assert_eq!(found(Selector::named(NodeKind::Element, name)).collect::<Vec<_>>(), expected);
             }
+            compare_descents(&node);
+            let root = node.root().unwrap();
+            self.documents.iter().find(|model| model.id == root.id().unwrap()).unwrap().children.iter().for_each(
+                |model| {
+                    let copy = model.to_node();
+                    copy.collect(Axis::Descendant, &Selector::ANY)
+                        .unwrap()
+                        .last()
+                        .into_iter()
+                        .for_each(compare_descents);
+                },
+            );
         }
+    }
+}
+
+/// From each ancestor, the path to a node gives in one pass what it gives step by step, with names and without.
+fn compare_descents(node: &Node) {
+    let line = node.collect(Axis::AncestorOrSelf, &Selector::ANY).unwrap();
+    for (levels, has_names) in (1..line.len()).flat_map(|levels| [(levels, true), (levels, false)]) {
+        let selector = |node: &Node| match node.name().unwrap().filter(|_| has_names) {
+            Some(name) => Selector::named(node.kind(), name),
+            None => Selector::kind(node.kind()),
+        };
+        let selectors: Vec<_> = line[..levels].iter().rev().map(selector).collect();
+        let Some(tests) = selectors.iter().map(Selector::as_child_test).collect::<Option<Vec<_>>>() else {
+            assert!(node.is(NodeKind::Attribute));
+            continue;
+        };
+        let expected = selectors.iter().fold(vec![line[levels].clone()], |nodes, selector| {
+            nodes.iter().flat_map(|node| node.collect(Axis::Child, selector).unwrap()).collect()
+        });
+        let mut found = Vec::new();
+        let mut add = |node| {
+            found.push(node);
+            Ok(())
+        };
+        assert!(line[levels].descend(&tests, &mut add).is_ok());
+        assert!(found == expected && found.contains(node), "{levels} levels down to row {}", node.pre);
     }
 }
 
