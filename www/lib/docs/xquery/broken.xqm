@@ -18,13 +18,13 @@ declare %private function broken:is-elsewhere($target as element(), $fragment as
 (:~ Why an attribute that names a file is broken, if it is. :)
 declare %private function broken:by-path($db as xs:string, $reference as attribute(), $existing as map(*))
     as xs:string? {
-  for $path in references:source($reference)[references:scope($reference) = 'local']
+  for $path in references:path($reference)[references:scope($reference) = 'local']
   let $fragment := paths:fragment($reference[not(parent::coderef)])
   return
     if (not($existing($path))) then 'resource'[not($reference/../*:fallback)]
     else if ($reference/parent::*:include/@xpointer) then 'fragment'[not(books:included($db, $reference/..))]
     else
-      for $root in paths:root($db, $path[$fragment])
+      for $root in $fragment ! paths:root($db, references:source($reference))
       let $target :=
         if (books:is-docbook($root)) then books:element($db, $root, $fragment)
         else reuse:target($db, $reference)[not(broken:is-elsewhere(., $fragment))]
@@ -55,7 +55,7 @@ declare function broken:links($db as xs:string, $options as map(*)) as map(*)* {
   let $outermost := if ($map) then keys:scope($atlas, $map) else $atlas?scopes
   let $keyed := $documents//@keyref | $documents//@conkeyref
   let $scopes-of := keys:scopes-of($atlas, $outermost, distinct-values($keyed ! db:path(.)))
-  (: A copy of what a key leads to exists in the output too. :)
+  (: The copies that copy-to asks for exist in the output. :)
   let $existing := paths:set((db:list($db), db:get($db)//@copy-to ! paths:resolve(., db:path(.))))
   let $faults := (
     references:within($documents) ! [., broken:by-path($db, ., $existing)],

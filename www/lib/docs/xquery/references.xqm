@@ -36,7 +36,10 @@ declare function references:path($reference as attribute()) as xs:string? {
 declare function references:source($reference as attribute()) as xs:string? {
   let $db := db:name($reference)
   for $path in references:path($reference)
-  let $copies := if (starts-with($path, '../') or db:exists($db, $path)) then () else db:get($db)//@copy-to
+  let $name := paths:name($path)
+  let $copies :=
+    if (starts-with($path, '../') or db:exists($db, $path)) then ()
+    else db:get($db)//@copy-to[contains(., $name) or contains(., '%')]
   return head(($copies[paths:resolve(., db:path(.)) = $path]/../@href ! references:path(.), $path))
 };
 
