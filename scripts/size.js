@@ -32,7 +32,7 @@ for (const file of ['xylarium.wasm', 'index.js', 'worker.js', 'docs.js']) row(fi
 
 const module = new WasmBinary(readFileSync(NAMED_WASM));
 const partOf = (/** @type {string} */ name) =>
-  Object.entries(PARTS).find(([, pattern]) => pattern.test(name.replace(/^[<&]+/, '')))?.[0];
+  Object.entries(PARTS).find(([, pattern]) => pattern.test(name.replace(/^[<&]+|\[[0-9a-f]{8,16}\]/g, '')))?.[0];
 console.log('\n| Part of the wasm | KB | Gzipped alone |\n|---|--:|--:|');
 for (const part of Object.keys(PARTS)) {
   const functions = orderBySimilarity(module.functions.filter(({ name }) => partOf(name) === part));
