@@ -7,6 +7,7 @@ import { test } from 'node:test';
 import { writeServiceWorker } from '../../scripts/build-demo.js';
 import { serve } from '../../scripts/server.js';
 import { useChromium } from '../support/fixture.js';
+import { DOCBOOK } from '../support/kit.js';
 import { root, scratch } from '../support/paths.js';
 import { Workbench, folderOf } from '../support/workbench.js';
 
@@ -65,6 +66,30 @@ test('the reader', async (t) => {
     await bench.role('combobox', 'Variant').selectOption('audience:novice');
     await sheet.getByText('Trust yourself.').waitFor({ state: 'detached' });
     await bench.sees('Ask first.', sheet);
+  });
+
+  await t.test('shows a DocBook book that was dropped as files', async () => {
+    const chapter = (id, title, text) =>
+      `<chapter ${DOCBOOK} xml:id="${id}"><title>${title}</title><para>${text}</para></chapter>`;
+    await bench.tab('Query');
+    await bench.drop(
+      folderOf('joinery', {
+        'book.xml': `<book ${DOCBOOK}><title>Joinery</title><xi:include href="saws.xml"/><xi:include href="glue.xml"/></book>`,
+        'saws.xml': chapter('saws', 'Saws', 'Cut the tenon, then see <xref linkend="glue"/>.'),
+        'glue.xml': chapter('glue', 'Glue', 'Clamp overnight.'),
+      }),
+    );
+    await bench.answer('Import');
+    await bench.sees('Stored 3 resources');
+    await page.goto(page.url().replace(/#.*/, '#/reader/joinery'));
+    await bench.role('treeitem', 'Saws').click();
+    await title(bench, 'Saws');
+    await bench.role('link', 'Glue', sheet).click();
+    await title(bench, 'Glue');
+    await bench.role('link', 'Saws', bench.role('region', 'Where used')).waitFor();
+    await bench.has(bench.role('region', 'Root maps'), /book.xml/);
+    await bench.role('searchbox', 'Search the documentation').pressSequentially('teno');
+    await bench.has(bench.role('list', 'Hits').locator('mark'), 'tenon');
   });
 
   await t.test('says what is missing at an address', async () => {
