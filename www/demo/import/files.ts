@@ -5,6 +5,9 @@ export interface PickedFile {
   size: number;
 }
 
+/** Files that are asked for together come in one task, which stalls the page if they are many. */
+const BATCH = 25;
+
 /** Such as `.git` and `.DS_Store`, which are left out of a folder. */
 const isHidden = (name: string) => name.startsWith('.');
 
@@ -18,7 +21,8 @@ async function filesIn(entry: FileSystemEntry): Promise<PickedFile[]> {
   const next = () => new Promise<FileSystemEntry[]>((resolve, reject) => reader.readEntries(resolve, reject));
   const found: PickedFile[][] = [];
   for (let children; (children = await next()).length > 0;) {
-    found.push(...(await Promise.all(children.filter(({ name }) => !isHidden(name)).map(filesIn))));
+    const shown = children.filter(({ name }) => !isHidden(name));
+    while (shown.length > 0) found.push(...(await Promise.all(shown.splice(0, BATCH).map(filesIn))));
   }
   return found.flat();
 }
