@@ -137,8 +137,8 @@ impl Table {
         selector: &Selector,
         visit: Visit<'_>,
     ) -> Flow {
-        // The tag scan alone decides for a plain test of one kind, which is never that of attributes here.
-        let is_decided = selector.mask != 0 && selector.is_plain();
+        // The kind is never that of attributes here.
+        let is_decided = selector.is_one_tag_test();
         loop {
             let leaf = &*placed.leaf;
             let offer = |index: usize, visit: Visit<'_>| {

@@ -1,7 +1,7 @@
 //! Several child steps in one pass over the rows, which costs far less than a call for each node on the way.
 
+use xdm::Flow;
 use xdm::simd::{Bytes, LANES};
-use xdm::{Flow, NodeKind};
 
 use crate::{Leaf, Node, Selector, scan};
 
@@ -14,7 +14,7 @@ pub struct ChildTest {
 
 impl Selector {
     pub fn as_child_test(&self) -> Option<ChildTest> {
-        let is_decided = self.mask != 0 && self.is_plain() && !self.selects_attributes();
+        let is_decided = self.is_one_tag_test() && !self.selects_attributes();
         is_decided.then_some(ChildTest { mask: self.mask, bits: self.bits })
     }
 }
@@ -54,7 +54,7 @@ impl Node {
         if tests.is_empty() {
             return visit(self.clone());
         }
-        if !self.is(NodeKind::Element) && !self.is(NodeKind::Document) {
+        if !self.tag.is_container() {
             return Ok(());
         }
         let (mut placed, mut index) = self.locate()?;

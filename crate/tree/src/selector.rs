@@ -58,6 +58,12 @@ impl Selector {
         matches!(self.names, Names::Any | Names::Exact(_))
     }
 
+    /// Whether a scan of the tags finds just the rows that match, since they are all of one kind.
+    #[inline]
+    pub(crate) fn is_one_tag_test(&self) -> bool {
+        self.mask != 0 && self.is_plain()
+    }
+
     #[inline]
     pub(crate) fn matches(&self, leaf: &Leaf, index: usize) -> bool {
         self.matches_tag(leaf.tags[index]) && (self.is_plain() || self.matches_name(leaf, index))

@@ -83,12 +83,11 @@ export function whereUsed(
 ): Promise<Kit.DetailedUse[]>;
 export function whereUsed(database: Database, path: string, options?: Kit.WhereUsedOptions): Promise<Kit.Use[]>;
 export async function whereUsed(database: Database, path: string, options: Kit.WhereUsedOptions = {}) {
-  const body =
-    isObject(options) && options.details
-      ? `let $all := usage:references($db, $input)
+  const body = options?.details
+    ? `let $all := usage:references($db, $input)
        let $titles := titles:by-path($db, $all ! db:path(.), $options)
        return $all ! map:put(usage:detail(.), 'title', $titles(db:path(.)))`
-      : 'usage:references($db, $input) ! usage:describe(.)';
+    : 'usage:references($db, $input) ! usage:describe(.)';
   return run<Kit.Use>(database, body, options, checkString(database, 'A path', path));
 }
 

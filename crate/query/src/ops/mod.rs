@@ -19,7 +19,7 @@ pub(crate) mod path;
 pub(crate) mod predicate;
 pub(crate) mod primary;
 pub(crate) mod sequence;
-pub mod sieve;
+pub(crate) mod sieve;
 mod staircase;
 pub(crate) mod step;
 pub(crate) mod types;

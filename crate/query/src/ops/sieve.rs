@@ -67,8 +67,8 @@ impl Sieve {
             *series = Series { first, inputs, restarts, ..Series::default() };
         }
         series.walks += 1;
-        let is_due = series.walks >= FIRST_LOOK || cx.run().environment().enforces_index();
-        if series.candidates.is_none() && is_due && series.walks.is_power_of_two() {
+        let is_due = || series.walks >= FIRST_LOOK || cx.run().environment().enforces_index();
+        if series.candidates.is_none() && series.walks.is_power_of_two() && is_due() {
             series.candidates = candidates(cx, lookups, start, series.walks)?;
         }
         let Some(candidates) = &series.candidates else { return Ok(false) };

@@ -56,7 +56,7 @@ declare function broken:links($db as xs:string, $options as map(*)) as map(*)* {
   let $keyed := $documents//@keyref | $documents//@conkeyref
   let $scopes-of := keys:scopes-of($atlas, $outermost, distinct-values($keyed ! db:path(.)))
   (: The copies that copy-to asks for exist in the output. :)
-  let $existing := paths:set((db:list($db), db:get($db)//@copy-to ! paths:resolve(., db:path(.))))
+  let $existing := paths:set((db:list($db), db:get($db)//@copy-to ! references:copy(.)))
   let $faults := (
     references:within($documents) ! [., broken:by-path($db, ., $existing)],
     for $reference in $keyed

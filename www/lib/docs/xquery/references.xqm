@@ -32,7 +32,12 @@ declare function references:path($reference as attribute()) as xs:string? {
   return paths:resolve($reference, db:path($reference))
 };
 
-(:~ The same, but for a copy that only exists in the output, the path of the topic that a map copies to it. :)
+(:~ The path that a copy-to attribute gives its copy. :)
+declare function references:copy($copy-to as attribute()) as xs:string? {
+  paths:resolve($copy-to, db:path($copy-to))
+};
+
+(:~ As references:path, but for a copy that only exists in the output, the path of the topic that is copied. :)
 declare function references:source($reference as attribute()) as xs:string? {
   let $db := db:name($reference)
   for $path in references:path($reference)
@@ -40,7 +45,7 @@ declare function references:source($reference as attribute()) as xs:string? {
   let $copies :=
     if (starts-with($path, '../') or db:exists($db, $path)) then ()
     else db:get($db)//@copy-to[contains(., $name) or contains(., '%')]
-  return head(($copies[paths:resolve(., db:path(.)) = $path]/../@href ! references:path(.), $path))
+  return head(($copies[references:copy(.) = $path]/../@href ! references:path(.), $path))
 };
 
 (:~ The attributes that name a path. Each has its last segment, unless that is encoded. A bare fragment is none. :)

@@ -60,7 +60,7 @@ declare %private function usage:by-key($db as xs:string, $definitions as element
 declare function usage:references($db as xs:string, $path as xs:string) as attribute()* {
   let $path := paths:normalize($path)
   let $named := references:to($db, $path)
-  let $copies := distinct-values($named/../@copy-to ! paths:resolve(., db:path(.)))[. != $path]
+  let $copies := distinct-values($named/../@copy-to ! references:copy(.))[. != $path]
   let $direct := ($named, $copies ! references:to($db, .)[references:source(.) = $path])
   let $definitions := usage:defining($direct)
   let $all := util:ddo((

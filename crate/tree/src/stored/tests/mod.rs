@@ -179,17 +179,13 @@ impl Harness {
                 assert_eq!(found(Selector::named(NodeKind::Element, name)).collect::<Vec<_>>(), expected);
             }
             compare_descents(&node);
-            let root = node.root().unwrap();
-            self.documents.iter().find(|model| model.id == root.id().unwrap()).unwrap().children.iter().for_each(
-                |model| {
-                    let copy = model.to_node();
-                    copy.collect(Axis::Descendant, &Selector::ANY)
-                        .unwrap()
-                        .last()
-                        .into_iter()
-                        .for_each(compare_descents);
-                },
-            );
+            // Trees in memory have no column of levels, and so take the other way through a leaf.
+            let root = node.root().unwrap().id().unwrap();
+            for model in &self.documents.iter().find(|model| model.id == root).unwrap().children {
+                if let Some(last) = model.to_node().collect(Axis::Descendant, &Selector::ANY).unwrap().last() {
+                    compare_descents(last);
+                }
+            }
         }
     }
 }
