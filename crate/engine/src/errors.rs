@@ -34,7 +34,7 @@ pub fn error_value(error: &Error) -> Value {
 }
 
 /// The error that another evaluator gave to [`error_value`].
-pub(crate) fn error_from(details: &Value, env: &Env) -> Result<Error> {
+pub fn error_from(details: &Value, env: &Env) -> Result<Error> {
     let text = |name| details.field(name).as_str().map_or("", |text| text);
     let (prefix, local) = text("code").split_once(':').unwrap_or(("", text("code")));
     let mut error = match text("namespace") {

@@ -4,13 +4,14 @@
 use std::rc::Rc;
 
 use query::value::Function;
-use query::{CompileOptions, Inputs, Item, Run, Sequence};
+use query::{CompileOptions, Inputs, Item, Library, Run, Sequence};
 use xdm::{Error, QName, Result, Symbol};
 
+use crate::CompiledQueries;
 use crate::errors::error_from;
-use crate::modules::ws;
 use crate::parcel::{Packer, Unpacker};
-use crate::{Env, Session, Value, error_value};
+use crate::socket_id;
+use crate::{Env, Value, error_value};
 
 /// Each share costs a copy of all values, and few shares leave workers idle when the functions differ in length.
 const MAX_SHARES: usize = 16;
@@ -39,7 +40,7 @@ fn call_all(functions: &[Function], run: &Run) -> Result<Sequence> {
 
 /// Gives nothing if the functions must be called here. That is so if they can see uncommitted writes, or hold a function
 /// that is not written in this query.
-pub(crate) fn fork_join(env: &Env, run: &Run, functions: &[Function]) -> Result<Option<Sequence>> {
+pub fn fork_join(env: &Env, run: &Run, functions: &[Function]) -> Result<Option<Sequence>> {
     let Some(instance) = functions.first().and_then(Function::as_closure).map(|it| it.instance()) else {
         return Ok(None);
     };
@@ -72,7 +73,7 @@ pub(crate) fn fork_join(env: &Env, run: &Run, functions: &[Function]) -> Result<
                 .collect(),
         ),
         ("optimize", options.optimize.into()),
-        ("socket", ws::socket_of(run).into()),
+        ("socket", socket_id::socket_of(run).into()),
         ("parcel", packer.finish()),
     ]);
     let fields = Value::record([("fork", fork), ("session", env.state().to_value())]);
@@ -97,7 +98,7 @@ pub(crate) fn fork_join(env: &Env, run: &Run, functions: &[Function]) -> Result<
 }
 
 /// A helper's request. The reply has the result, or an error and its value. It is null if they cannot be handed over.
-pub(crate) fn serve(session: &Session, env: &Rc<Env>, request: &Value) -> Result<Value> {
+pub fn serve(library: &Rc<Library>, compiled: &CompiledQueries, env: &Rc<Env>, request: &Value) -> Result<Value> {
     let fork = request.field("fork");
     let pairs = |name| {
         fork.field(name).members().iter().filter_map(|pair| match pair.members() {
@@ -112,11 +113,11 @@ pub(crate) fn serve(session: &Session, env: &Rc<Env>, request: &Value) -> Result
         optimize: fork.field("optimize").is_true(),
         ..env.compile_options()
     };
-    let run = Run::new(env.clone(), session.library.clone());
+    let run = Run::new(env.clone(), library.clone());
     run.state::<Helping>().0.set(true);
-    ws::act_for(&run, fork);
+    socket_id::act_for(&run, fork);
     let prepare = || {
-        let query = session.compiled.get(fork.string_field("text")?, options, &session.library, env)?;
+        let query = compiled.get(fork.string_field("text")?, options, library, env)?;
         let instance = run.instantiate(&query, Inputs::default());
         let mut unpacker = Unpacker::new(fork.field("parcel"), Some((env, &instance)))?;
         let functions: Vec<Function> =

@@ -29,7 +29,7 @@ pub trait Host {
     fn platform(&self) -> &dyn Platform;
 
     /// A host that cannot wait starts the work and answers [`Error::not_yet`]. It then passes the answer to
-    /// [`crate::Session::resume`].
+    /// `Session::resume`.
     fn call(&self, service: &str, argument: &Value) -> Result<Value>;
 
     /// A call that is not waited for. The host keeps calls in order, and fails the request if this one fails.
@@ -83,7 +83,7 @@ pub struct Link {
 }
 
 impl Link {
-    pub(crate) fn new(host: Rc<dyn Host>) -> Link {
+    pub fn new(host: Rc<dyn Host>) -> Link {
         Link {
             host,
             journal: RefCell::default(),
@@ -135,7 +135,7 @@ impl Link {
     }
 
     /// Takes the answer that was waited for, and prepares the next run.
-    pub(crate) fn deliver(&self, answer: Result<Value>, pager: &Pager) -> Result<()> {
+    pub fn deliver(&self, answer: Result<Value>, pager: &Pager) -> Result<()> {
         match self.awaited.take() {
             Some(Awaited::Pages(ids)) => {
                 ids.into_iter().zip(pages_in(answer)?).for_each(|(id, bytes)| pager.supply(id, bytes));
@@ -148,18 +148,18 @@ impl Link {
     }
 
     /// True once in a request, however often that runs.
-    pub(crate) fn is_first_refresh(&self) -> bool {
+    pub fn is_first_refresh(&self) -> bool {
         !self.has_refreshed.replace(true)
     }
 
-    pub(crate) fn end_request(&self) {
+    pub fn end_request(&self) {
         self.has_refreshed.set(false);
         self.journal.take();
         self.replayed.set(0);
     }
 
     /// Hands over a write. The page commits it once the request has succeeded.
-    pub(crate) fn finish(&self, commit: Commit) {
+    pub fn finish(&self, commit: Commit) {
         let outcome = Value::record([
             ("root", commit.root.into()),
             ("pages", page_list(&commit.pages)),

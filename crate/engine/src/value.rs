@@ -138,6 +138,6 @@ impl Value {
     }
 }
 
-pub(crate) fn wrong_type(name: &str, wanted: &str) -> Error {
+pub fn wrong_type(name: &str, wanted: &str) -> Error {
     error!("input:type", "`{name}` must be {wanted}.")
 }

@@ -3,7 +3,8 @@
 use std::cell::{Cell, OnceCell};
 use std::rc::Rc;
 
-use engine::{Session, Value};
+use engine::Value;
+use session::Session;
 use wasm_bindgen::prelude::wasm_bindgen;
 use xdm::Result;
 

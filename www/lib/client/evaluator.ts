@@ -9,7 +9,7 @@ import type { Thread } from './runtime.js';
 /** How long a cancelled request has to unwind, which saves the evaluator's cache, before its thread is ended. */
 const GRACE_MS = 100;
 
-/** A request for the engine: `op` names one of those in `crate/engine/src/requests`. */
+/** A request for the engine: `op` names one of those in `crate/session/src/requests`. */
 export interface Request {
   op: string;
   [field: string]: unknown;

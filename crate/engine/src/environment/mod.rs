@@ -26,11 +26,10 @@ use xdm::{Platform, Result, Str, TextDecoder, Timezone, error};
 use self::authority::Authority;
 use self::given::Given;
 pub use self::locations::{Located, file_path};
-pub(crate) use self::reads::Reads;
+pub use self::reads::Reads;
 use self::reads::Subject;
 pub use self::state::{Opened, SessionState};
 pub use self::uris::{absolute, file_uri};
-use crate::http::Exchange;
 use crate::options::Options;
 use crate::{Link, Value};
 
@@ -53,7 +52,8 @@ pub struct Env {
     /// Those of the session, as the query and its pragmas have changed them.
     options: RefCell<Rc<Options>>,
     authority: Rc<Authority>,
-    exchange: Option<Rc<Exchange>>,
+    /// What a layer above keeps for the request, such as the HTTP exchange.
+    attachment: Rc<OnceCell<Box<dyn Any>>>,
     is_mounted: bool,
     given: Rc<Given>,
     subjects: RefCell<Vec<Subject>>,
@@ -66,7 +66,7 @@ fn seed_word(request: &Value, index: usize) -> Option<u64> {
 }
 
 impl Env {
-    pub(crate) fn new(link: Rc<Link>, pager: &Pager, request: &Value) -> Result<Env> {
+    pub fn new(link: Rc<Link>, pager: &Pager, request: &Value) -> Result<Env> {
         let number = |name| request.field(name).as_u64();
         let snapshot = pager.snapshot(request.field("root").as_bytes().map(|root| &**root))?;
         let mut input_limits = formats::Limits::default();
@@ -88,7 +88,7 @@ impl Env {
             opened,
             options: RefCell::new(Rc::new(options)),
             authority: Rc::new(Authority::from_request(request)?),
-            exchange: (!request.field("method").is_null()).then(|| Rc::new(Exchange::new(request))),
+            attachment: Rc::default(),
             is_mounted: request.field("mounted").is_true(),
             given: Rc::new(Given::from_request(request)?),
             subjects: RefCell::default(),
@@ -109,7 +109,7 @@ impl Env {
     }
 
     /// Makes the request read its pages from the backend. When it runs again it keeps those that it has read.
-    pub(crate) fn forget_cached_pages(&self) {
+    pub fn forget_cached_pages(&self) {
         if self.link.is_first_refresh() {
             self.store.pages().pager().clear();
         }
@@ -125,12 +125,17 @@ impl Env {
         &self.link
     }
 
-    pub(crate) fn exchange(&self) -> Result<&Exchange> {
-        self.exchange.as_deref().ok_or_else(|| error!("basex:http", "This function needs a REST or RESTXQ request."))
+    /// A request has one attachment, which its successors share. The first one stays.
+    pub fn attach(&self, attachment: impl Any) {
+        self.attachment.get_or_init(|| Box::new(attachment));
+    }
+
+    pub fn attachment<T: Any>(&self) -> Option<&T> {
+        self.attachment.get()?.downcast_ref()
     }
 
     /// When the request began, in milliseconds since 1970.
-    pub(crate) fn millis(&self) -> u64 {
+    pub fn millis(&self) -> u64 {
         self.now
     }
 
@@ -141,7 +146,7 @@ impl Env {
     }
 
     /// For what the engine keeps for itself, even in a request that may change nothing.
-    pub(crate) fn own_writer(&self) -> Result<&Writer> {
+    pub fn own_writer(&self) -> Result<&Writer> {
         let Some(numbers) = &self.numbers else {
             return Err(error!("store:needs-write", "The request updates, and does not hold the write lock.").fatal());
         };
@@ -153,7 +158,7 @@ impl Env {
     }
 
     /// Ends a request that has succeeded.
-    pub(crate) fn finish(&self) {
+    pub fn finish(&self) {
         if let Some(writer) =
             self.writer.get().filter(|writer| writer.has_changes() || writer.transaction().has_staged())
         {
@@ -208,7 +213,7 @@ impl Env {
         self.file_area().read_file(path)
     }
 
-    pub(crate) fn has_given_resources(&self) -> bool {
+    pub fn has_given_resources(&self) -> bool {
         !self.given.is_empty()
     }
 }

@@ -36,12 +36,12 @@ impl Env {
     }
 
     /// The same view of the store, with nothing read yet.
-    pub(crate) fn untracked(&self) -> Env {
+    pub fn untracked(&self) -> Env {
         Env { subjects: Default::default(), ..self.clone() }
     }
 
     /// All that was read so far.
-    pub(crate) fn reads(&self) -> Result<Reads> {
+    pub fn reads(&self) -> Result<Reads> {
         let subjects = self.subjects.borrow().clone();
         subjects
             .into_iter()
@@ -50,7 +50,7 @@ impl Env {
             .map(Reads)
     }
 
-    pub(crate) fn is_current(&self, reads: &Reads) -> Result<bool> {
+    pub fn is_current(&self, reads: &Reads) -> Result<bool> {
         for (subject, stamp) in &reads.0 {
             if self.stamp(subject)? != *stamp {
                 return Ok(false);
@@ -60,7 +60,7 @@ impl Env {
     }
 
     /// Counts an earlier request's reads as this one's.
-    pub(crate) fn adopt(&self, reads: &Reads) {
+    pub fn adopt(&self, reads: &Reads) {
         reads.0.iter().for_each(|(subject, _)| self.note(subject.clone()));
     }
 }

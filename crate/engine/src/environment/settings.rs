@@ -30,7 +30,7 @@ impl Env {
         self.options.borrow().clone()
     }
 
-    pub(crate) fn set_option(&self, name: &str, value: &str) -> Result<()> {
+    pub fn set_option(&self, name: &str, value: &str) -> Result<()> {
         Rc::make_mut(&mut self.options.borrow_mut()).set(name, value)
     }
 

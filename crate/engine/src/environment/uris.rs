@@ -11,7 +11,7 @@ use tree::{Builder, Node, Origin};
 use xdm::{Result, Str, bail, error};
 
 use super::Env;
-use crate::modules::repo::MODULE_SUFFIXES;
+use crate::repo::MODULE_SUFFIXES;
 
 /// The root of the file area, and the base URI of a query that has none.
 const FILE_ROOT: &str = "file:///";
@@ -192,7 +192,7 @@ impl Env {
         if let Some(uris) = self.given.collection(namespace) {
             return uris.iter().filter_map(|uri| self.module_source(uri.to_string()).transpose()).collect();
         }
-        let installed = crate::modules::repo::find(self, namespace)?;
+        let installed = crate::repo::find(self, namespace)?;
         installed.iter().filter_map(|path| self.module_source(file_uri(path)).transpose()).collect()
     }
 

@@ -8,8 +8,8 @@ mod unpack;
 use query::Sequence;
 use xdm::Result;
 
-pub(crate) use self::pack::Packer;
-pub(crate) use self::unpack::{Place, Unpacker};
+pub use self::pack::Packer;
+pub use self::unpack::{Place, Unpacker};
 use crate::Value;
 
 const FORMAT: u8 = 1;

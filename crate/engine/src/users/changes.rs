@@ -9,7 +9,7 @@ use xdm::{Result, bail};
 use super::password::Password;
 use super::{ADMIN, User, Users, check_name};
 use crate::Env;
-use crate::http::sessions;
+use crate::web_sessions;
 
 /// An empty pattern means the user's global permission.
 pub enum Change {
@@ -87,7 +87,7 @@ impl UserUpdate {
         let name = self.name.as_str();
         let mut remove = |name: &str| {
             users.all.retain(|user| user.name != name);
-            sessions::kill(env, &|session| session.user == name)
+            web_sessions::kill(env, &|session| session.user == name)
         };
         match &self.change {
             Change::Create(password, grants, info) => {
@@ -103,7 +103,7 @@ impl UserUpdate {
             Change::Revoke(pattern) => users.get(name)?.patterns.retain(|(known, _)| known != pattern),
             Change::Rename(to) => {
                 remove(to)?;
-                sessions::kill(env, &|session| session.user == name)?;
+                web_sessions::kill(env, &|session| session.user == name)?;
                 users.get(name)?.name.clone_from(to);
             }
             Change::Drop => drop(remove(name)?),

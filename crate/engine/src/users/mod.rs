@@ -12,7 +12,7 @@ use xdm::{Result, bail, error};
 pub use self::changes::{Change, UserUpdate, apply};
 use self::password::Password;
 use crate::Env;
-use crate::modules::element::{Element, attribute, elements, local_name};
+use crate::element::{Element, attribute, elements, local_name};
 
 pub const ADMIN: &str = "admin";
 const SETTING: &str = "users";

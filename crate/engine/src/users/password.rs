@@ -9,7 +9,7 @@ use tree::Node;
 use xdm::{Atomic, Result, bail, error};
 
 use crate::Env;
-use crate::modules::element::{Element, attribute, elements};
+use crate::element::{Element, attribute, elements};
 
 /// Each hash keeps the costs that it was made with, so these may rise.
 const KIBIBYTES: u32 = 19 << 10;

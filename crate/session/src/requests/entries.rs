@@ -1,0 +1,76 @@
+//! The entries of a `put` or a `putAll` on their way into a database.
+
+use database::{Collision, Import};
+use engine::updates::destination::Destination;
+use engine::updates::input::kept_import_options;
+use engine::{Env, Value, error_value};
+use formats::loader::{Loader, Piece, Provenance, Report, Source};
+use formats::{ParserKind, Warning};
+use xdm::{Error, Result};
+
+use super::options;
+
+pub struct Entries {
+    import: Import,
+    loader: Loader,
+    provenance: Provenance,
+}
+
+impl Entries {
+    pub fn start(env: &Env, database: &str, start: &Value) -> Result<Entries> {
+        let mut options = kept_import_options(env, env.database(database)?.options())?;
+        if !start.field("options").field("parser").is_null() {
+            // The database's filter picks the files for its own parser.
+            options.selection.filter = None;
+        }
+        for (name, value) in start.record_field("options")? {
+            if !options.set(name, &options::text_of(name, value)?)? {
+                return Err(options::unknown(name));
+            }
+        }
+        let provenance = if start.field("single").is_true() { Provenance::Single } else { Provenance::Listed };
+        Ok(Entries { import: env.writer()?.import(database)?, loader: Loader::new(options), provenance })
+    }
+
+    pub fn push(&mut self, piece: &Value) -> Result<()> {
+        self.loader.push(match piece {
+            Value::String(text) => Piece::Text(text.to_string()),
+            Value::Bytes(bytes) => Piece::Bytes(bytes.to_vec()),
+            Value::Record(_) => {
+                let parser = piece.optional_string_field("parser")?.map(|name| ParserKind::named(name)).transpose()?;
+                Piece::Start(Source { parser, ..Source::new(piece.string_field("path")?, self.provenance) })
+            }
+            _ => Piece::End,
+        });
+        Ok(())
+    }
+
+    pub fn run(&mut self, env: &Env) -> Result<()> {
+        self.loader
+            .run(env, &mut Destination { env, import: &mut self.import, collision: Collision::Replace, stages: true })
+    }
+
+    pub fn finish(&mut self) -> Result<Value> {
+        self.import.finish()?;
+        let Report { added, skipped, filtered, warnings } = self.loader.take_report();
+        let skipped = skipped.into_iter().map(|(path, error)| match error.path() {
+            // The place of a fault in a DTD is not one in the document, so the message tells it.
+            Some(other) if other != path => problem(&Error::named(error.name(), error.to_string()), &path),
+            _ => problem(&error, &path),
+        });
+        let warning = |Warning { path, message }| problem(&Error::new("input:warning", message), &path);
+        let filtered = (!filtered.is_empty()).then(|| ("filtered", filtered.into_iter().collect()));
+        let always = [
+            ("added", added.into()),
+            ("skipped", skipped.collect()),
+            ("warnings", warnings.into_iter().map(warning).collect()),
+        ];
+        Ok(Value::record(always.into_iter().chain(filtered)))
+    }
+}
+
+fn problem(error: &Error, path: &str) -> Value {
+    let details = error_value(&error.clone().in_path(path));
+    let fields = ["path", "code", "message", "line", "column"].map(|name| (name, details.field(name).clone()));
+    Value::record(fields.into_iter().filter(|(_, value)| !value.is_null()))
+}

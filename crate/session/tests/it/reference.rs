@@ -1,0 +1,38 @@
+//! Generates the function tables of `docs/functions.md` from the declarations.
+
+use std::fmt::Write;
+
+use query::library::Declared;
+
+const PAGE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/functions.md");
+const MARK: &str = "<!-- Generated from here on. Run: UPDATE_DOCS=1 cargo test -p xylarium-session reference -->\n";
+
+fn tables() -> String {
+    let library = session::library();
+    let mut functions: Vec<_> = library.builtins().iter().map(|builtin| Declared::parse(builtin)).collect();
+    let module_order = |prefix: &str| ["fn", "math", "map", "array"].iter().position(|w3c| *w3c == prefix).unwrap_or(4);
+    functions
+        .sort_by_key(|each| (module_order(&each.name.prefix()), each.name.lexical().to_lowercase(), each.min_arity()));
+    let mut text = String::new();
+    for module in functions.chunk_by(|a, b| a.name.prefix() == b.name.prefix()) {
+        let name = module[0].name;
+        writeln!(text, "\n## {}\n\n`{}`\n\n| Function | Description |\n|---|---|", name.prefix(), name.uri()).unwrap();
+        for Declared { builtin, .. } in module {
+            let signature = builtin.signature.split_whitespace().collect::<Vec<_>>().join(" ");
+            let updating = if builtin.is_updating { " Updating." } else { "" };
+            writeln!(text, "| `{signature}` | {}{updating} |", builtin.doc.replace('|', "\\|")).unwrap();
+        }
+    }
+    text
+}
+
+#[test]
+fn the_function_reference_is_current() {
+    let page = std::fs::read_to_string(PAGE).unwrap();
+    let current = [page.split_once(MARK).unwrap().0, MARK, &tables()].concat();
+    if std::env::var_os("UPDATE_DOCS").is_some() {
+        std::fs::write(PAGE, current).unwrap();
+    } else {
+        assert!(page == current, "docs/functions.md is out of date. {MARK}");
+    }
+}

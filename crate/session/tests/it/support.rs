@@ -1,0 +1,217 @@
+//! A store in memory with the page's part of the protocol, for a host that can wait and for one that cannot.
+
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+
+use engine::{Host, Value};
+use native_platform::NativePlatform;
+use pages::{Backend, Commit, Lease, MemoryBackend, PageId, SealedPage};
+use session::Session;
+use xdm::{Error, Platform, Result};
+
+pub struct TestHost {
+    pub backend: Rc<MemoryBackend>,
+    pub traces: RefCell<Vec<String>>,
+    /// The calls for jobs, the bus and the log, each of which is answered with null.
+    pub services: RefCell<Vec<(String, Value)>>,
+    can_wait: bool,
+    /// Only sleeping moves it.
+    clock: Cell<i64>,
+    answer: Cell<Option<Result<Value>>>,
+    outcome: Cell<Option<Value>>,
+}
+
+fn sealed(pages: &Value) -> Vec<SealedPage> {
+    let page = |pair: &Value| SealedPage {
+        id: PageId(pair.members()[0].as_u64().unwrap()),
+        bytes: pair.members()[1].as_bytes().unwrap().clone(),
+    };
+    pages.members().iter().map(page).collect()
+}
+
+fn page_ids(list: &Value) -> Vec<PageId> {
+    list.members().iter().map(|id| PageId(id.as_u64().unwrap())).collect()
+}
+
+impl TestHost {
+    fn new(backend: Rc<MemoryBackend>, can_wait: bool) -> Rc<TestHost> {
+        let (traces, services, clock, answer, outcome) = Default::default();
+        Rc::new(TestHost { backend, traces, services, can_wait, clock, answer, outcome })
+    }
+
+    /// Each share goes to a new evaluator, whose traces are not kept.
+    fn fork(&self, work: &Value) -> Result<Value> {
+        let help = |share: u64| {
+            let given = ["fork", "session"].map(|name| (name, work.field("fields").field(name).clone()));
+            let own = [("op", "fork".into()), ("share", share.into()), ("root", self.backend.head()?.root.into())];
+            Session::new(TestHost::new(self.backend.clone(), true), 0)
+                .serve(&Value::record(given.into_iter().chain(own)))
+        };
+        (0..work.field("shares").as_u64().unwrap()).map(help).collect()
+    }
+
+    fn answer(&self, service: &str, argument: &Value) -> Result<Value> {
+        match service {
+            "pages:read" => return Ok(Backend::read(&*self.backend, &page_ids(argument))?.into_iter().collect()),
+            "pages:stage" => Backend::stage(&*self.backend, self.backend.epoch(), &sealed(argument))?,
+            "pages:finish" => self.outcome.set(Some(argument.clone())),
+            "clock" => return Ok(self.clock.get().into()),
+            "sleep" => self.clock.set(self.clock.get() + 1000 * argument.as_i64().unwrap()),
+            "trace" => self.traces.borrow_mut().push(argument.as_str().unwrap().to_string()),
+            "fork" => return self.fork(argument),
+            "jobs:eval" | "ws:send" | "log:write" => {
+                self.services.borrow_mut().push((service.into(), argument.clone()))
+            }
+            _ => panic!("unexpected service {service}"),
+        }
+        Ok(Value::Null)
+    }
+}
+
+impl Host for TestHost {
+    fn platform(&self) -> &dyn Platform {
+        &NativePlatform
+    }
+
+    fn call(&self, service: &str, argument: &Value) -> Result<Value> {
+        let answer = self.answer(service, argument);
+        if self.can_wait {
+            return answer;
+        }
+        self.answer.set(Some(answer));
+        Err(Error::not_yet())
+    }
+
+    fn tell(&self, service: &str, argument: &Value) {
+        self.answer(service, argument).unwrap();
+    }
+
+    fn can_wait(&self) -> bool {
+        self.can_wait
+    }
+}
+
+pub struct Store {
+    pub host: Rc<TestHost>,
+    session: Session,
+    /// What the last command left.
+    state: RefCell<Value>,
+}
+
+/// Runs a test in both modes. No page stays cached, so every request has to wait.
+pub fn with_store(test: impl Fn(&Store)) {
+    with_cache(0, test);
+}
+
+pub fn with_cache(cache_bytes: usize, test: impl Fn(&Store)) {
+    for can_wait in [true, false] {
+        let host = TestHost::new(MemoryBackend::new(), can_wait);
+        test(&Store { session: Session::new(host.clone(), cache_bytes), host, state: RefCell::default() });
+    }
+}
+
+pub type Fields<'a> = Vec<(&'a str, Value)>;
+
+impl Store {
+    fn send(&self, mut fields: Fields<'_>, lease: Option<&Lease>) -> Result<Value> {
+        fields.push(("root", self.host.backend.head()?.root.into()));
+        fields.push(("firstPage", lease.map(|lease| lease.numbers.start).into()));
+        fields.push(("endPage", lease.map(|lease| lease.numbers.end).into()));
+        fields.push(("session", self.state.borrow().clone()));
+        let request = Value::record(fields);
+        let mut outcome = self.session.serve(&request);
+        while outcome.as_ref().is_err_and(Error::is_not_yet) {
+            outcome = self.session.resume(&request, self.host.answer.take().unwrap());
+        }
+        outcome
+    }
+
+    /// Takes the write lock if the engine asks for it.
+    pub fn request(&self, fields: Fields<'_>) -> Result<Value> {
+        match self.send(fields.clone(), None) {
+            Err(error) if error.code() == "store:needs-write" => self.write(vec![fields]),
+            outcome => outcome,
+        }
+    }
+
+    /// Commits the requests together, and gives the result of the last.
+    pub fn write(&self, requests: Vec<Fields<'_>>) -> Result<Value> {
+        let backend = &self.host.backend;
+        let lease = backend.reserve(Lease::PAGES)?;
+        let result = requests.into_iter().try_fold(Value::Null, |_, fields| self.send(fields, Some(&lease)));
+        if let Some(outcome) = self.host.outcome.take().filter(|_| result.is_ok()) {
+            backend.apply(&Commit {
+                base_generation: backend.head()?.generation,
+                root: outcome.field("root").as_bytes().unwrap().to_vec(),
+                pages: sealed(outcome.field("pages")),
+                numbers: lease.numbers.start..outcome.field("endPage").as_u64().unwrap(),
+                freed: page_ids(outcome.field("freed")),
+            })?;
+        }
+        backend.sweep()?;
+        result
+    }
+
+    pub fn create(&self, database: &str) {
+        self.request(vec![("op", "create".into()), ("database", database.into())]).unwrap();
+    }
+
+    /// Each piece goes in a request of its own. Without a database the entries go to the file area.
+    pub fn put(&self, database: Option<&str>, options: Fields<'_>, entries: &[(&str, &str)]) -> Result<Value> {
+        let start = Value::record([("database", database.into()), ("options", Value::record(options))]);
+        let pieces = entries.iter().flat_map(|(path, content)| {
+            let chunks = content.as_bytes().chunks(content.len() / 3 + 1).map(|chunk| chunk.to_vec().into());
+            [Value::record([("path", (*path).into())])].into_iter().chain(chunks).chain([Value::Null])
+        });
+        let middle = pieces.map(|piece| ("pieces", Value::List(vec![piece])));
+        let fields = [("start", start)].into_iter().chain(middle).chain([("last", true.into())]);
+        self.write(fields.map(|field| vec![("op", "import".into()), field]).collect())
+    }
+
+    pub fn query(&self, output: &str, text: &str, mut more: Fields<'_>) -> Result<Value> {
+        more.extend([("op", "query".into()), ("output", output.into()), ("text", text.into())]);
+        self.request(more)
+    }
+
+    pub fn execute(&self, script: &str) -> Result<String> {
+        let mut output = String::new();
+        for command in self.request(vec![("op", "script".into()), ("script", script.into())])?.members() {
+            let reply = self.request(vec![("op", "command".into()), ("command", command.clone())])?;
+            self.state.replace(reply.field("session").clone());
+            output += reply.string_field("output")?;
+            if reply.field("exit").is_true() {
+                break;
+            }
+        }
+        Ok(output)
+    }
+
+    /// The store is sound, and the backend holds no other page.
+    pub fn verify(&self) {
+        let backend = &self.host.backend;
+        backend.collect(u64::MAX).unwrap();
+        let snapshot = backend.snapshot(&pages::Pager::new(backend.clone(), 1 << 20)).unwrap();
+        assert_eq!(database::Store::open(&snapshot).verify().unwrap().pages, backend.page_ids());
+    }
+
+    /// Changes a byte in each stored page that holds `text`.
+    pub fn damage_page_with(&self, text: &[u8]) {
+        let backend = &self.host.backend;
+        for id in backend.page_ids() {
+            let mut bytes = Backend::read(&**backend, &[id]).unwrap().remove(0).unwrap().to_vec();
+            if let Some(at) = bytes.windows(text.len()).position(|window| window == text) {
+                bytes[at] ^= 1;
+                backend.damage(id, Some(bytes.into()));
+            }
+        }
+    }
+
+    /// `expected` is the serialized result, or an error code in brackets.
+    #[track_caller]
+    pub fn check(&self, text: &str, expected: &str) {
+        match self.query("text", text, Vec::new()) {
+            Ok(result) => assert_eq!(result.as_str().unwrap().as_str(), expected, "{text}"),
+            Err(error) => assert_eq!(format!("[{}]", error.code()), expected, "{text}: {error}"),
+        }
+    }
+}

@@ -1,0 +1,116 @@
+//! The Request Module of EXQuery, as BaseX has it.
+
+use engine::Env;
+use query::Sequence;
+use query::library::{Builtin, Call, builtin};
+use xdm::{Atomic, Result};
+
+use crate::http::{Exchange, Fields};
+
+pub const FUNCTIONS: &[Builtin] = &[
+    builtin("request:method() as xs:string", "The method of the request.", |call| text(call, "method")),
+    builtin("request:scheme() as xs:string", "The scheme of its URL.", |call| text(call, "scheme")),
+    builtin("request:hostname() as xs:string", "The host of its URL.", |call| text(call, "hostname")),
+    builtin("request:port() as xs:integer", "The port of its URL, or that of the scheme.", |call| number(call, "port")),
+    builtin("request:path() as xs:string", "The path of its URL, as it was sent.", |call| {
+        exchange(call).map(|it| format!("{}{}", it.text("base"), it.text("path")).into())
+    }),
+    builtin("request:query() as xs:string?", "What follows the `?` in its URL.", |call| {
+        Ok(exchange(call)?.request.field("query").as_str().cloned().into())
+    }),
+    builtin("request:uri() as xs:anyURI", "Its whole URL.", |call| {
+        Ok(Atomic::AnyUri(exchange(call)?.text("url").into()).into())
+    }),
+    builtin(
+        "request:context-path() as xs:string",
+        "The path at which the application is served, or an empty string.",
+        |call| text(call, "base"),
+    ),
+    builtin("request:address() as xs:string", "The server's IP address. Without a server, 127.0.0.1.", |call| {
+        text(call, "address")
+    }),
+    builtin("request:remote-hostname() as xs:string", "The client's IP address: no name is looked up.", |call| {
+        text(call, "remoteAddress")
+    }),
+    builtin("request:remote-address() as xs:string", "The client's IP address. Without a server, 127.0.0.1.", |call| {
+        text(call, "remoteAddress")
+    }),
+    builtin("request:remote-port() as xs:integer", "The client's port. Without a server, 0.", |call| {
+        number(call, "remotePort")
+    }),
+    builtin("request:parameter-names() as xs:string*", "The names of the query and form parameters.", |call| {
+        parameters(call).map(|it| it.names())
+    })
+    .impure(),
+    builtin(
+        "request:parameter($name as xs:string, $default as item()* := ?) as item()*",
+        "The values of a query or form parameter. Uploads are a map from file names to content.",
+        |call| value(call, &parameters(call)?, call.text(0)),
+    )
+    .impure(),
+    builtin("request:parameter-map() as map(*)", "All query and form parameters.", |call| {
+        parameters(call).map(|it| it.to_map())
+    })
+    .impure(),
+    builtin("request:header-names() as xs:string*", "The names of the headers, in lower case.", |call| {
+        Ok(exchange(call)?.headers().names())
+    }),
+    builtin(
+        "request:header($name as xs:string, $default as xs:string := ?) as xs:string*",
+        "A header, by its name in any case.",
+        |call| value(call, &exchange(call)?.headers(), &call.text(0).to_ascii_lowercase()),
+    ),
+    builtin("request:header-map() as map(*)", "All headers.", |call| Ok(exchange(call)?.headers().to_map())),
+    builtin("request:cookie-names() as xs:string*", "The names of the cookies.", |call| {
+        Ok(exchange(call)?.cookies().names())
+    }),
+    builtin("request:cookie($name as xs:string, $default as xs:string := ?) as xs:string?", "A cookie.", |call| {
+        value(call, &exchange(call)?.cookies(), call.text(0))
+    }),
+    builtin("request:cookie-map() as map(*)", "All cookies.", |call| Ok(exchange(call)?.cookies().to_map())),
+    builtin("request:attribute-names() as xs:string*", "The names of the attributes.", |call| {
+        Ok(exchange(call)?.attributes.borrow().names())
+    })
+    .impure(),
+    builtin(
+        "request:attribute($name as xs:string, $default as item()* := ?) as item()*",
+        "What request:set-attribute has kept under a name.",
+        |call| value(call, &exchange(call)?.attributes.borrow(), call.text(0)),
+    )
+    .impure(),
+    builtin("request:attribute-map() as map(*)", "All attributes.", |call| {
+        Ok(exchange(call)?.attributes.borrow().to_map())
+    })
+    .impure(),
+    builtin(
+        "request:set-attribute($name as xs:string, $value as item()*) as empty-sequence()",
+        "Keeps a value until the request ends, across checks, forwards and error handlers.",
+        |call| {
+            exchange(call)?.attributes.borrow_mut().set(call.text(0), call.sequence(1));
+            Ok(Sequence::Empty)
+        },
+    )
+    .impure(),
+];
+
+fn exchange<'a>(call: &Call<'a>) -> Result<&'a Exchange> {
+    Exchange::of(Env::of(call)?)
+}
+
+fn text(call: &Call<'_>, field: &str) -> Result<Sequence> {
+    Ok(exchange(call)?.text(field).into())
+}
+
+fn number(call: &Call<'_>, field: &str) -> Result<Sequence> {
+    Ok(exchange(call)?.request.field(field).as_i64().unwrap_or(0).into())
+}
+
+fn parameters(call: &Call<'_>) -> Result<Fields> {
+    let exchange = exchange(call)?;
+    let mut fields = exchange.query()?;
+    exchange.form()?.0.into_iter().try_for_each(|(name, values)| fields.add(&name, values)).map(|()| fields)
+}
+
+fn value(call: &Call<'_>, fields: &Fields, name: &str) -> Result<Sequence> {
+    Ok(fields.get(name).cloned().unwrap_or_else(|| call.sequence(1)))
+}

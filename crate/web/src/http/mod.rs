@@ -1,0 +1,92 @@
+//! REST and RESTXQ. The request `http` has these fields, and gives `{ status, message, headers, body }`:
+//!
+//! | Field | Meaning |
+//! |---|---|
+//! | `method`, `headers`, `body` | Headers are pairs, with names in lower case |
+//! | `url`, `scheme`, `hostname`, `port`, `query` | The URL and its parts |
+//! | `base`, `path` | Where the application is served, without a slash at the end, and the rest of the path |
+//! | `address`, `remoteAddress`, `remotePort` | The ends of the connection |
+//! | `user`, `password` | The password is checked if there is one |
+//! | `anonymous` | There are no credentials, and REST needs some |
+//! | `foreign` | Another site may have made the browser send it |
+//! | `localSession`, `freshId` | Whether the store remembers the client's session, and a secret id for a new one |
+//!
+//! A request that fails must commit nothing, so it ends in an error whose code is `http:status404` or the like, and
+//! whose message is the body.
+
+mod body;
+mod exchange;
+pub mod form;
+mod media;
+mod response;
+mod rest;
+mod restxq;
+pub mod sessions;
+
+use std::rc::Rc;
+
+use engine::users::{Users, password};
+use engine::{Env, Value};
+use query::Sequence;
+use xdm::{Error, Result};
+
+pub use self::exchange::{Exchange, Fields};
+use crate::Server;
+
+/// Lets the functions of a request see the HTTP request that it serves. The helpers of a fork are sent its fields too.
+pub fn attach(env: &Env, request: &Value) {
+    if !request.field("method").is_null() {
+        env.attach(Exchange::new(request));
+    }
+}
+
+pub fn serve(server: &Server, env: &Rc<Env>) -> Result<Value> {
+    respond(server, env, Exchange::of(env)?).map_err(refusal)
+}
+
+fn respond(server: &Server, env: &Rc<Env>, exchange: &Exchange) -> Result<Value> {
+    if let Some(given) = exchange.request.optional_string_field("password")? {
+        let (users, name) = (Users::load(env)?, env.user_name());
+        if !password::matches(&name, users.find(&name).and_then(|user| user.password.as_ref()), given)? {
+            return Err(status(401, "The user name or the password is wrong.".to_owned()));
+        }
+    }
+    let path = form::decode_path(exchange.text("path"))?;
+    let response = match path.strip_prefix("/rest").filter(|rest| rest.is_empty() || rest.starts_with('/')) {
+        Some(_) if exchange.request.field("anonymous").is_true() => {
+            return Err(status(401, "REST needs Basic authentication.".to_owned()));
+        }
+        Some(rest) => rest::serve(server, env, exchange, rest.trim_start_matches('/'))?,
+        None => restxq::serve(server, env, exchange, path)?,
+    };
+    response.finish(exchange)
+}
+
+fn status(status: u16, message: String) -> Error {
+    Error::new(&format!("http:status{status}"), message)
+}
+
+/// Errors that a query cannot catch are the host's to explain.
+fn refusal(error: Error) -> Error {
+    let code = error.code();
+    if !error.is_catchable() || code.starts_with("http:status") {
+        return error;
+    }
+    let value = error.value().and_then(|value| value.downcast_ref::<Sequence>()?.first()?.as_atomic()?.as_i64());
+    match value {
+        Some(chosen @ 200..=599) if response::prefix_of(error.name()) == "rest" => {
+            status(chosen as u16, error.message().to_owned())
+        }
+        _ => status(
+            if code.ends_with(":permission") && code != "user:permission" { 403 } else { 400 },
+            described(&error),
+        ),
+    }
+}
+
+/// As BaseX writes it.
+fn described(error: &Error) -> String {
+    let file = error.path().or(error.location().and_then(|at| at.module.as_deref())).unwrap_or(".");
+    let place = error.location().map(|at| format!("Stopped at {file}, {}/{}:\n", at.line, at.column));
+    format!("{}[{}] {}", place.unwrap_or_default(), error.code(), error.message())
+}

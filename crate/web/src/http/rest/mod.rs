@@ -1,0 +1,60 @@
+//! BaseX's REST interface.
+
+mod operation;
+mod resources;
+
+use std::rc::Rc;
+
+use engine::Env;
+use engine::environment::Opened;
+use query::Permission;
+use xdm::Result;
+
+use self::operation::Operation;
+use super::response::Response;
+use super::{Exchange, status};
+use crate::Server;
+
+/// `target` is the path below `/rest/`.
+pub fn serve(server: &Server, env: &Rc<Env>, exchange: &Exchange, target: &str) -> Result<Response> {
+    let (name, path) = target.split_once('/').unwrap_or((target, ""));
+    let (method, parameters) = (exchange.text("method"), exchange.query()?);
+    let is_get = matches!(method, "GET" | "HEAD");
+    // Even a serialization parameter would let another site choose what the page says.
+    if !is_get || !parameters.0.is_empty() {
+        env.require_own_site()?;
+    }
+    if !is_get && !matches!(method, "POST" | "PUT" | "DELETE") {
+        let mut response = Response::new(if method == "OPTIONS" { 204 } else { 405 }, "text/plain", Vec::new());
+        response.headers.push(("Allow".to_owned(), "GET, HEAD, POST, PUT, DELETE, OPTIONS".to_owned()));
+        return Ok(response);
+    }
+    let mut operation = Operation::new(env)?;
+    operation.take_parameters(env, &parameters)?;
+    if method == "POST" {
+        operation.take_body(env, exchange)?;
+    }
+    let is_write = matches!(method, "PUT" | "DELETE");
+    if is_write && name.is_empty() {
+        return Err(status(404, "The URL names no database.".to_owned()));
+    }
+    if is_write {
+        env.require(if path.is_empty() { Permission::Create } else { Permission::Write }, Some(name))?;
+    }
+    if !name.is_empty() && (method != "PUT" || !path.is_empty()) {
+        env.database(name)
+            .map_err(|it| if it.code() == "db:open" { status(404, super::described(&it)) } else { it })?;
+        operation.state.opened = Some(Opened { path: path.into(), ..Opened::whole(name) });
+    }
+    match method {
+        "PUT" => resources::put(env, exchange, operation.state, name, path),
+        "DELETE" => resources::delete(env, name, path),
+        _ => {
+            let env = env.successor(&operation.state);
+            match operation.action.take() {
+                Some((kind, text)) => operation.perform(server, &env, kind, &text),
+                None => resources::get(server, &env, &operation.params, name, path),
+            }
+        }
+    }
+}

@@ -1,0 +1,59 @@
+//! Which session a client has: the one that its cookie names, or the one that the store remembers for it.
+
+use engine::Env;
+use engine::web_sessions::{WebSession, find, kill};
+use query::value::Map;
+use xdm::Result;
+
+use super::Exchange;
+
+pub const COOKIE: &str = "JSESSIONID";
+/// And then a user: the id of that user's session for requests that cannot carry a cookie.
+const LOCAL: &str = "local-session:";
+/// Noting the time of every use would make every request a write.
+const RENEWAL_MS: u64 = 60_000;
+
+fn local_key(env: &Env, exchange: &Exchange) -> Option<String> {
+    let is_local = exchange.request.field("localSession").is_true() && exchange.cookies().get(COOKIE).is_none();
+    is_local.then(|| format!("{LOCAL}{}", env.user_name()))
+}
+
+/// The client's session, which this keeps from expiring.
+pub fn current(env: &Env) -> Result<Option<WebSession>> {
+    let exchange = Exchange::of(env)?;
+    let id = match (exchange.new_session.borrow().clone(), local_key(env, exchange)) {
+        (Some(id), _) => id,
+        (_, None) => exchange.cookies().text(COOKIE),
+        (_, Some(key)) => {
+            return renewed(env, &String::from_utf8_lossy(&env.files().setting(&key)?.unwrap_or_default()));
+        }
+    };
+    renewed(env, &id)
+}
+
+fn renewed(env: &Env, id: &str) -> Result<Option<WebSession>> {
+    let mut found = find(env, id)?;
+    if let Some(session) = found.as_mut().filter(|session| env.millis() >= session.accessed + RENEWAL_MS) {
+        session.accessed = env.millis();
+        session.save(env)?;
+    }
+    Ok(found)
+}
+
+/// The id is one that the host drew, never one that the client proposed.
+pub fn begin(env: &Env) -> Result<WebSession> {
+    let exchange = Exchange::of(env)?;
+    let (id, local) = (exchange.text("freshId").to_owned(), local_key(env, exchange));
+    // A server may have many sessions, so only one new session in sixteen looks through them.
+    if local.is_some() || id.starts_with('0') {
+        kill(env, &|_| false)?;
+    }
+    match local {
+        Some(key) => env.own_writer()?.put_setting(&key, Some(id.as_bytes()))?,
+        None => drop(exchange.new_session.replace(Some(id.clone()))),
+    }
+    let (user, address) = (env.user_name().to_string(), exchange.text("remoteAddress").to_owned());
+    let session =
+        WebSession { id, user, address, created: env.millis(), accessed: env.millis(), attributes: Map::default() };
+    session.save(env).map(|()| session)
+}

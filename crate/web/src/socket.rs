@@ -1,0 +1,134 @@
+//! Calls the `%ws:` function under `webapp/` that handles an `event` of a socket on a `path`.
+
+use std::rc::Rc;
+
+use engine::evaluation::Evaluation;
+use engine::{Env, Value, log, socket_id};
+use formats::SerializationParams;
+use query::ir::Annotation;
+use query::{Inputs, Item, Sequence};
+use xdm::{Atomic, Result, bail, error, ns};
+
+use crate::Server;
+use crate::functions::ws;
+use crate::webapp::{self, WebFunction, WebModule};
+
+const EVENTS: [&str; 4] = ["connect", "message", "error", "close"];
+
+fn annotations<'a>(function: &'a WebFunction, local: &'a str) -> impl Iterator<Item = &'a Annotation> {
+    function.annotations.iter().filter(move |it| it.name.is(ns::predeclared("ws").unwrap_or_default(), local))
+}
+
+fn bound<'a>(function: &'a WebFunction, event: &'a str, path: &str) -> Option<&'a Annotation> {
+    let is_path = |value: &Atomic| value.text().trim_matches('/') == path.trim_matches('/');
+    annotations(function, event).find(|it| it.values.first().is_some_and(is_path))
+}
+
+/// Whether a module that does not compile was meant for a path. If so, that path must not turn into a relay.
+fn mentions(module: &WebModule, path: &str) -> bool {
+    let is_path = |literal: &str| literal.trim_matches('/') == path.trim_matches('/');
+    module.text.split('%').skip(1).any(|annotation| {
+        let Some((name, rest)) = annotation.split_once('(') else { return false };
+        name.trim().rsplit_once(':').is_some_and(|(_, local)| EVENTS.contains(&local))
+            && rest.split(['"', '\'']).nth(1).is_some_and(is_path)
+    })
+}
+
+pub fn serve(server: &Server, env: &Rc<Env>, request: &Value) -> Result<Value> {
+    let (event, path) = (request.string_field("event")?.as_str(), request.string_field("path")?.as_str());
+    let modules = webapp::modules(server, env)?;
+    for module in modules.iter() {
+        match &module.query {
+            Err(error) if mentions(module, path) => {
+                return Err(error.clone().with_message(format!("{}: {}", module.path, error.message())));
+            }
+            Err(error) if event == "connect" => {
+                let message = format!("{} is skipped: {error}", module.path);
+                log::write(env, &log::Entry { kind: "ERROR", message: &message, ..log::Entry::default() });
+            }
+            _ => {}
+        }
+    }
+    let functions = || modules.iter().flat_map(|module| module.functions.iter().map(move |it| (module, it)));
+    let has_handlers = functions().any(|(_, it)| EVENTS.iter().any(|event| bound(it, event, path).is_some()));
+    let mut handlers = functions().filter_map(|(module, it)| Some((module, it, bound(it, event, path)?)));
+    let messages = match (handlers.next(), handlers.next()) {
+        (None, _) => Value::List(Vec::new()),
+        (Some((module, function, annotation)), None) => call(server, env, request, module, function, annotation)?,
+        (Some((first, ..)), Some((second, ..))) => {
+            bail!("basex:ws", "Two functions have %ws:{event}('{path}'), in {} and {}.", first.path, second.path)
+        }
+    };
+    Ok(Value::record([("hasHandlers", has_handlers.into()), ("messages", messages)]))
+}
+
+fn call(
+    server: &Server,
+    env: &Rc<Env>,
+    request: &Value,
+    module: &WebModule,
+    function: &WebFunction,
+    annotation: &Annotation,
+) -> Result<Value> {
+    if function.is_updating {
+        env.writer()?;
+    }
+    let query = module.query.clone()?;
+    let evaluation = Evaluation::start(env, &server.library, &query, Inputs::default())?;
+    let (run, arguments) = (evaluation.run(), arguments(request, function, annotation)?);
+    socket_id::act_for(run, request);
+    let result = function.of(evaluation.instance()).call_updating(run, arguments)?;
+    let result = result.concat(Sequence::gather(|visit| Ok(evaluation.finish(visit)?))?)?;
+    if !matches!(annotation.name.local().as_str(), "connect" | "message") {
+        return Ok(Value::List(Vec::new()));
+    }
+    let mut params = query::serialize::declared(&query, &**env, &SerializationParams::default())?;
+    for output in function.annotations.iter().filter(|it| &*it.name.uri() == ns::OUTPUT) {
+        params.set(&output.name.local(), &output.values.first().map(Atomic::to_str).unwrap_or_default())?;
+    }
+    result.iter().map(|item| ws::message(&item, run, &params)).collect()
+}
+
+fn arguments(request: &Value, function: &WebFunction, annotation: &Annotation) -> Result<Vec<Sequence>> {
+    let mut arguments = vec![None; function.parameters.len()];
+    let mut bind = |template: &Atomic, value: Sequence| {
+        let text = template.text();
+        let name = text.trim().strip_prefix('{').and_then(|it| it.strip_suffix('}')?.trim().strip_prefix('$'));
+        let position = function.parameters.iter().position(|parameter| Some(parameter.lexical()) == name);
+        let unknown = || error!("basex:ws", "'{text}' is not a parameter of the function, written as '{{$name}}'.");
+        arguments[position.ok_or_else(unknown)?] = Some(value);
+        Ok::<(), xdm::Error>(())
+    };
+    if let Some(template) = annotation.values.get(1) {
+        bind(template, message(request.field("message"))?.into())?;
+    }
+    for parameter in annotations(function, "header-param") {
+        let [name, template, defaults @ ..] = &parameter.values[..] else {
+            bail!("basex:ws", "%ws:header-param takes a name, a parameter and perhaps a default.");
+        };
+        let value = header(request, &name.text())?.map(|value| Sequence::from(Atomic::Untyped(value)));
+        bind(template, value.unwrap_or_else(|| defaults.iter().cloned().collect()))?;
+    }
+    let given = arguments.into_iter().zip(&function.parameters);
+    given
+        .map(|(value, name)| value.ok_or_else(|| error!("basex:ws", "No annotation binds the parameter ${name}.")))
+        .collect()
+}
+
+fn message(value: &Value) -> Result<Item> {
+    Ok(match value {
+        Value::Bytes(bytes) => Atomic::Base64Binary(bytes.clone()).into(),
+        // A string that XML cannot hold could be stored, and then never be parsed again.
+        text => {
+            let legal = |c| if xdm::chars::is_xml_char(c) { c } else { char::REPLACEMENT_CHARACTER };
+            text.as_str().map_or("", |text| text).chars().map(legal).collect::<String>().into()
+        }
+    })
+}
+
+/// BaseX has written these names with and without hyphens and capitals.
+fn header(request: &Value, name: &str) -> Result<Option<xdm::Str>> {
+    let plain = |name: &str| name.replace('-', "").to_ascii_lowercase();
+    let found = request.record_field("headers")?.find(|(known, _)| plain(known) == plain(name));
+    Ok(found.and_then(|(_, value)| value.as_str().cloned()))
+}
