@@ -3,7 +3,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { Chromium } from '../support/chromium.js';
-import { sleep } from '../support/expect.js';
 import { useChromium } from '../support/fixture.js';
 
 const LONG = Boolean(process.env.XYLARIUM_LONG);
@@ -43,37 +42,6 @@ test('a full quota gives a typed error, and the store can still be read and dele
       ),
     );
   });
-});
-
-test('killing the browser loses no acknowledged write, tears none and leaks no page', async (t) => {
-  const victim = new Chromium(chromium.origin);
-  t.after(() => victim.kill());
-  const kills = LONG ? 50 : 4;
-  let acknowledged = 0;
-  let seed = 11;
-  for (let round = 0; round <= kills; round++) {
-    await victim.start();
-    const page = await victim.tabWithStore('kills', { suspend: round % 4 < 2 });
-    const found = await page.evaluate(async () => (await import('./ledger.js')).audit(store));
-    assert.ok(found === acknowledged || found === acknowledged + 1, `Found ${found} of ${acknowledged} writes.`);
-    acknowledged = found;
-    if (round === kills) break;
-
-    // The page waits until its acknowledgement is counted here, so at most one write is in doubt.
-    let started;
-    const writing = new Promise((resolve) => (started = resolve));
-    await page.exposeFunction('acknowledge', (count) => started((acknowledged = count)));
-    await page.evaluate(
-      async (large) => {
-        void (await import('./ledger.js')).writeForever(store, large, globalThis.acknowledge);
-      },
-      round % 2 === 1,
-    );
-    await writing;
-    await sleep((seed = (seed * 48271) % 2147483647) % 700);
-    await victim.kill();
-  }
-  t.diagnostic(`${kills} kills, ${acknowledged} writes`);
 });
 
 test('four tabs that count up at once lose no step', async () => {

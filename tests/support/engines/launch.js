@@ -49,7 +49,12 @@ class Program {
     const impatience = setTimeout(this.#kill, 10_000);
     await this.exited;
     clearTimeout(impatience);
+    await this.kill();
+  }
+
+  async kill() {
     this.#kill();
+    await this.exited;
     process.off('exit', this.#kill);
   }
 

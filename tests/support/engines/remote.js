@@ -23,13 +23,13 @@ export class RemoteBrowser {
   }
 
   /** `headers` come with every file, the workers' scripts too. */
-  async start(folders, headers) {
+  async start(folders, headers, routes = {}) {
     const post = (request, response) =>
       json(request).then(
         (body) => this.#posts.emit('post', body, response),
         () => {},
       );
-    this.#server = await serveProject(folders, { headers, routes: { '/orders': post } });
+    this.#server = await serveProject(folders, { headers, routes: { ...routes, '/orders': post } });
     await this.#launch();
   }
 
@@ -47,6 +47,12 @@ export class RemoteBrowser {
   async restart() {
     await this.#quit();
     await this.#launch();
+  }
+
+  /** Ends the browser and all its processes at once, as a crash does. */
+  async killAndRestart() {
+    await this.#programs.shift().kill();
+    await this.restart();
   }
 
   async stop() {
