@@ -1,7 +1,7 @@
 // A store in a directory. Pages are appended to one file, and a log says where they lie. A batch takes effect when its
 // line of the log is whole. Once a third of the two files is waste, both are written anew and a rename switches over.
 
-import { existsSync, readSync, statSync } from 'node:fs';
+import { existsSync, fstatSync, readSync, statSync } from 'node:fs';
 import { type FileHandle, open, readFile, readdir, rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { Queue, ignore } from '../common/async.js';
@@ -63,6 +63,7 @@ export class DirectoryBackend implements Backend {
 
   write(batch: Batch): Promise<void> {
     return this.#writes.run(async () => {
+      this.#broken ??= this.#intrusion();
       if (this.#broken) throw this.#broken;
       if (batch.revision !== this.#state.revision + 1) throw conflict();
       await this.#append(batch).catch((error: NodeJS.ErrnoException) => {
@@ -162,6 +163,14 @@ export class DirectoryBackend implements Backend {
     }
     this.#logEnd += line.length;
     this.#apply(record);
+  }
+
+  /** No lock reaches another machine. If one has written here, a write at the places known here would overwrite that. */
+  #intrusion(): Error | undefined {
+    if (!this.#log) return undefined;
+    const [ours, found] = [fstatSync(this.#log.fd), statSync(this.#path(LOG_FILE), { throwIfNoEntry: false })];
+    if (found?.ino === ours.ino && found.size === this.#logEnd) return undefined;
+    return failure('store:locked', `Something else has changed the files in ${this.#directory}. Open the store again.`);
   }
 
   #break(cause: unknown): void {

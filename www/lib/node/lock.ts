@@ -1,55 +1,55 @@
-// Keeps a second process out of a directory. Node has no file locks, so each claimant leaves a file that names it.
+// Keeps every second opener out of a directory: another process, another thread, or another copy of this module.
 
-import { readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { threadId } from 'node:worker_threads';
-import { failure } from '../common/error.js';
+import { rmSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { type XylariumError, failure } from '../common/error.js';
+import { type Claim, claimsIn, isLive, makeClaim } from './claims.js';
+import { type SystemLock, systemLock } from './system-lock.js';
 
-const LOCK_FILE = /^xylarium-lock\.(\d+)\.(\d+)\.\d+$/;
+/** A system lock without a claim is about to get one, or to be released. */
+const UNCLAIMED_TRIES = 20;
+const UNCLAIMED_MS = 10;
 
-const claims = new Set<string>();
-
-function removeClaims(): void {
-  for (const claim of claims) rmSync(claim, { force: true });
+function locked(directory: string, holder?: Claim): XylariumError {
+  const where = holder ? `in process ${holder.pid}` : 'elsewhere';
+  const hint = holder?.pid === process.pid ? ', in another thread or through another copy of the package' : '';
+  return failure('store:locked', `The store ${directory} is open ${where}${hint}.`);
 }
 
-/** When a process started, which tells it from a later one with its number. `0` where the system does not say. */
-function startOf(pid: number): string {
-  try {
-    const stat = readFileSync(`/proc/${pid}/stat`, 'utf8');
-    return stat.slice(stat.lastIndexOf(')')).split(' ')[20] ?? '0';
-  } catch {
-    return '0';
+async function takeSystemLock(directory: string): Promise<Exclude<SystemLock, 'taken'>> {
+  for (let tries = 1; ; tries++) {
+    const lock = await systemLock(directory);
+    if (lock !== 'taken') return lock;
+    const holder = claimsIn(directory).find((claim) => claim.hasSystemLock);
+    if (holder || tries === UNCLAIMED_TRIES) throw locked(directory, holder);
+    await sleep(UNCLAIMED_MS);
   }
 }
 
-function isRunning(pid: number, start: string): boolean {
-  try {
-    process.kill(pid, 0);
-  } catch (error) {
-    if ((error as NodeJS.ErrnoException).code === 'ESRCH') return false;
-  }
-  return [start, '0'].includes(startOf(pid));
-}
-
-/** Claims first and looks second, so of two processes that start together at most one gets in. Gives the release. */
-export function lockDirectory(directory: string): () => void {
-  const mine = `xylarium-lock.${process.pid}.${startOf(process.pid)}.${threadId}`;
-  const claim = join(directory, mine);
+/** Gives the release. */
+export async function lockDirectory(directory: string): Promise<() => void> {
+  const lock = await takeSystemLock(directory);
+  const hasSystemLock = lock !== 'unavailable';
+  let mine: ReturnType<typeof makeClaim> | undefined;
   const release = () => {
-    rmSync(claim, { force: true });
-    if (claims.delete(claim) && claims.size === 0) process.off('exit', removeClaims);
-  };
-  writeFileSync(claim, '');
-  if (claims.add(claim).size === 1) process.on('exit', removeClaims);
-  for (const file of readdirSync(directory)) {
-    const [, pid, start = ''] = LOCK_FILE.exec(file) ?? [];
-    if (!pid || file === mine) continue;
-    if (isRunning(Number(pid), start)) {
-      release();
-      throw failure('store:locked', `The store ${directory} is open in process ${pid}.`);
+    try {
+      mine?.withdraw();
+    } finally {
+      if (hasSystemLock) lock();
     }
-    rmSync(join(directory, file), { force: true });
+  };
+  try {
+    // It claims first and looks second, so of two without a system lock that start together at most one gets in.
+    mine = makeClaim(directory, hasSystemLock);
+    for (const other of claimsIn(directory)) {
+      if (other.file === mine.file) continue;
+      const hasLostItsLock = hasSystemLock && other.hasSystemLock;
+      if (!hasLostItsLock && (await isLive(other, directory))) throw locked(directory, other);
+      rmSync(other.file, { force: true });
+    }
+    return release;
+  } catch (error) {
+    release();
+    throw error;
   }
-  return release;
 }

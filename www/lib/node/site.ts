@@ -26,7 +26,7 @@ const opened = new Map<string, Shared>();
 const turns = /* @__PURE__ */ new Queue();
 
 async function share(directory: string): Promise<Shared> {
-  const unlock = lockDirectory(directory);
+  const unlock = await lockDirectory(directory);
   try {
     const backend = await DirectoryBackend.open(directory);
     return {
@@ -98,7 +98,7 @@ export async function destroyDirectory(path: string): Promise<void> {
     await shared?.closed.promise;
     await turns.run(async () => {
       if (opened.has(directory)) throw failure('store:locked', `The store ${directory} was opened again.`);
-      const unlock = lockDirectory(directory);
+      const unlock = await lockDirectory(directory);
       try {
         for (const file of await storeFiles(directory)) await rm(file);
         await rm(join(directory, ANNEX_FOLDER), { recursive: true, force: true });
