@@ -10,5 +10,5 @@ pub use self::session::Session;
 
 /// All functions that a query can call.
 pub fn library() -> Library {
-    Library::new(&[modules::ALL, web::functions::ALL].concat())
+    query::library_with(&[modules::ALL, web::functions::ALL].concat())
 }

@@ -3,11 +3,9 @@
 //! The parser checks the grammar alone. Whatever needs a static context is left to the resolver.
 
 pub mod ast;
-mod lines;
 mod parser;
 mod text;
 
-pub use lines::LineIndex;
 pub use parser::MAX_DEPTH;
 
 use parser::Parser;

@@ -1,14 +1,11 @@
 //! BaseX's `xquery:` module: queries that compile and run queries.
 
+use runtime::library::{Builtin, Call, builtin};
+use runtime::types::{Occurrence, Role, SequenceType, convert};
+use runtime::value::{Item, Map, Sequence};
+use runtime::{CompileOptions, Inputs, Permission, Reference, Restrictions};
 use tree::{Builder, Origin};
 use xdm::{Atomic, AtomicType, Error, IdRole, QName, Result, Sink, Str, bail, error};
-
-use crate::ir::Role;
-use crate::library::{Builtin, Call, builtin};
-use crate::runtime::{Permission, Restrictions};
-use crate::types::{Occurrence, SequenceType, convert};
-use crate::value::{Item, Map, Sequence};
-use crate::{CompileOptions, Inputs, Reference};
 
 pub const FUNCTIONS: &[Builtin] = &[
     builtin(

@@ -85,7 +85,7 @@ impl Environment for Sandbox {
 }
 
 thread_local! {
-    static LIBRARY: Rc<Library> = Rc::new(Library::new(&[]));
+    static LIBRARY: Rc<Library> = Rc::new(query::library_with(&[]));
 }
 
 pub fn run_in(sandbox: &Rc<Sandbox>, source: &str, optimize: bool) -> Result<String> {

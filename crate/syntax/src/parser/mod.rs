@@ -19,9 +19,8 @@ mod update;
 
 use std::fmt;
 
-use xdm::{Error, Result, chars};
+use xdm::{Error, LineIndex, Result, chars};
 
-use crate::LineIndex;
 use crate::ast::{Expr, Kind};
 
 /// How high a syntax tree may grow, so that every recursive pass over it fits a worker's stack.

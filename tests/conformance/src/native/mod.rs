@@ -7,7 +7,6 @@ use std::path::PathBuf;
 use std::rc::Rc;
 
 use formats::SerializationParams;
-use query::library::Library;
 use query::runtime::{Inputs, Instance, Run};
 use query::value::Sequence;
 use query::{CompileOptions, compile};
@@ -21,7 +20,7 @@ const STACK_BYTES: usize = 1 << 30;
 
 pub fn serve(root: PathBuf) -> crate::Result<()> {
     let serve = move || -> crate::Result<()> {
-        let (suite, library) = (Rc::new(Suite::new(root)), Rc::new(Library::new(&[])));
+        let (suite, library) = (Rc::new(Suite::new(root)), Rc::new(query::library_with(&[])));
         println!("ready");
         for line in std::io::stdin().lines() {
             let host = Rc::new(Host {

@@ -1,0 +1,206 @@
+//! Plans paths so that they sort only where document order cannot be proved.
+
+use ir::analysis::Focus;
+use ir::{self, Expr, Kind};
+use operators::path::{Mapping, PathResult, Roots};
+use operators::predicate::{Filter, Predicate, PredicateKind};
+use operators::step::{Move, Step, link_descents};
+use operators::walk::{Order, Start, Walk};
+use runtime::library::Body;
+use runtime::op::Operand;
+use runtime::types::ItemType;
+use xdm::{Axis, NodeKind};
+
+use super::{Lowering, op};
+use crate::optimize::predicates::{is_condition, is_fixed, last_position, position_bound};
+
+/// An operator, and the order of its nodes if that is known to be document order.
+type Planned = (Operand, Option<Order>);
+
+/// The order of what a step finds, from nodes in the order `from`.
+fn order_after(from: Order, to: Move, step: &Expr) -> Order {
+    let finds_one = !step.ty.occurrence.allows_many();
+    let finds_leaves = matches!(&step.ty.item, ItemType::Node(test) if test.kind.is_some_and(|kind| !matches!(kind, NodeKind::Element | NodeKind::Document)));
+    let order = match (from, to) {
+        (Order::Single, _) if finds_one => Order::Single,
+        (_, Move::Along(Axis::Itself)) => from,
+        (Order::Single | Order::Flat, Move::Along(Axis::Child) | Move::AttributesBelow)
+        | (Order::Single, Move::Along(Axis::FollowingSibling | Axis::PrecedingSibling))
+        | (Order::Single | Order::Flat | Order::Sorted, Move::Along(Axis::Attribute)) => Order::Flat,
+        (Order::Single, _) | (Order::Flat, Move::Along(Axis::Descendant | Axis::DescendantOrSelf)) => Order::Sorted,
+        (Order::Sorted | Order::Distinct, Move::Along(Axis::Child | Axis::Attribute)) => Order::Distinct,
+        _ => Order::Any,
+    };
+    if order == Order::Sorted && finds_leaves { Order::Flat } else { order }
+}
+
+/// The move that the first of `operands` begins, its step, and how many operands that takes.
+fn next_move(operands: &[Expr]) -> Option<(Move, &Expr, usize)> {
+    let axis = operands.first()?.as_step()?.axis;
+    match operands {
+        [slashes, next, ..]
+            if slashes.is_double_slash()
+                && next
+                    .as_step()
+                    .is_some_and(|step| step.axis == Axis::Attribute && step.predicates.iter().all(is_condition)) =>
+        {
+            Some((Move::AttributesBelow, next, 2))
+        }
+        _ => Some((Move::Along(axis), &operands[0], 1)),
+    }
+}
+
+impl Lowering<'_> {
+    pub(super) fn ordered(&mut self, expr: &Expr) -> Planned {
+        let (operand, order) = match &expr.kind {
+            Kind::Step(_) => self.path(std::slice::from_ref(expr)),
+            Kind::Path(operands) => self.path(operands),
+            _ => (self.expr(expr), self.order_of(expr)),
+        };
+        (operand, if expr.ty.occurrence.allows_many() { order } else { Some(Order::Single) })
+    }
+
+    fn order_of(&self, expr: &Expr) -> Option<Order> {
+        match &expr.kind {
+            Kind::Var(var) => self.orders.get(var).copied(),
+            Kind::Filter(base, _) | Kind::Memo(base) => self.order_of(base),
+            Kind::Join(join) => self.order_of(&join.source),
+            Kind::Set(..) | Kind::Step(_) => Some(Order::Sorted),
+            Kind::Path(operands) if operands.last()?.as_step().is_some() => Some(Order::Sorted),
+            _ => None,
+        }
+    }
+
+    #[inline(never)]
+    pub(super) fn path(&mut self, operands: &[Expr]) -> Planned {
+        let first = &operands[0];
+        let mut fault = if matches!(first.kind, Kind::InitialContext) { "XPTY0020" } else { "XPTY0019" };
+        let (mut planned, mut rest) = match (&first.kind, operands.get(1).and_then(Expr::as_step)) {
+            (Kind::Step(_), _) => self.walk(Start::Context, Order::Single, operands, fault),
+            (Kind::Var(var), Some(_)) if !first.ty.occurrence.allows_many() => {
+                let start = Start::Variable(self.slot(*var));
+                self.walk(start, Order::Single, &operands[1..], fault)
+            }
+            _ => (self.ordered(first), &operands[1..]),
+        };
+        while let Some(next) = rest.first() {
+            let (input, order) = planned;
+            (planned, rest) = match (next_move(rest), order) {
+                (None, _) => (self.slash(input, order, next, fault, rest.len() == 1), &rest[1..]),
+                (Some(_), None) => self.walk(Start::Unknown(input), Order::Flat, rest, fault),
+                (Some((Move::Along(Axis::Descendant) | Move::AttributesBelow, step, _)), Some(Order::Sorted))
+                    if self.optimize && step.as_step().is_some_and(|step| step.predicates.iter().all(is_condition)) =>
+                {
+                    self.walk(Start::Outermost(input), Order::Flat, rest, fault)
+                }
+                (Some(_), Some(order)) => self.walk(Start::Planned(input), order, rest, fault),
+            };
+            fault = "XPTY0019";
+        }
+        planned
+    }
+
+    /// Takes steps for as long as they can be walked in one go, and gives the operands that are left.
+    fn walk<'e>(
+        &mut self,
+        start: Start,
+        mut order: Order,
+        mut rest: &'e [Expr],
+        fault: &'static str,
+    ) -> (Planned, &'e [Expr]) {
+        let (at, is_single, mut steps) = (rest[0].at, order == Order::Single, Vec::new());
+        while let Some((to, expr, taken)) = next_move(rest) {
+            let next = if self.optimize { order_after(order, to, expr) } else { Order::Any };
+            // Steps from duplicates would multiply the work, and nested nodes are better pruned than walked twice.
+            let is_downward = matches!(to, Move::Along(Axis::Descendant) | Move::AttributesBelow);
+            if !steps.is_empty() && (order == Order::Any || next == Order::Any && is_downward) {
+                break;
+            }
+            steps.extend(expr.as_step().map(|step| (to, step)));
+            (order, rest) = (next, &rest[taken..]);
+        }
+        let known = if matches!(start, Start::Unknown(_)) { Order::Sorted } else { order.min(Order::Sorted) };
+        let is_streamed = matches!(start, Start::Planned(_) | Start::Outermost(_)) && !is_single;
+        let shortcuts = self.shortcuts(&steps, matches!(start, Start::Unknown(_)), is_streamed);
+        let mut steps: Vec<Step> = steps.into_iter().map(|(to, step)| self.step(to, step)).collect();
+        if self.optimize {
+            link_descents(&mut steps);
+        }
+        ((op(Walk { start, steps, order, shortcuts, prunes: self.optimize, fault, at }), Some(known)), rest)
+    }
+
+    fn step(&mut self, to: Move, step: &ir::Step) -> Step {
+        let mut conditions = self.predicates(&step.predicates);
+        let leading = conditions.iter().take_while(|predicate| predicate.kind == PredicateKind::Condition).count();
+        let predicates = conditions.split_off(leading);
+        let mut test = step.test.clone();
+        if to == Move::AttributesBelow {
+            // A scan finds attributes only when it is asked for them, and must then find nothing else.
+            test.kind = Some(NodeKind::Attribute);
+        }
+        let is_exact = test.is_selector() && step.test.kind.is_none_or(|kind| Some(kind) == test.kind);
+        let (selector, test) = (test.selector(), (!is_exact).then(|| step.test.clone()));
+        Step { to, selector, test, conditions, predicates, descent: Vec::new() }
+    }
+
+    fn slash(
+        &mut self,
+        input: Operand,
+        order: Option<Order>,
+        right: &Expr,
+        fault: &'static str,
+        is_last: bool,
+    ) -> Planned {
+        let mapping = self.mapping(input, right, Some(fault));
+        match &right.ty.item {
+            _ if matches!(right.kind, Kind::Root) => (op(Roots(PathResult { mapping, is_last })), None),
+            ItemType::Any | ItemType::Node(_) if order == Some(Order::Single) && !right.ty.occurrence.allows_many() => {
+                (op(mapping), order)
+            }
+            ItemType::Node(_) => (op(PathResult { mapping, is_last }), Some(Order::Sorted)),
+            ItemType::Any => (op(PathResult { mapping, is_last }), None),
+            _ => (op(mapping), None),
+        }
+    }
+
+    fn mapping(&mut self, input: Operand, body: &Expr, fault: Option<&'static str>) -> Mapping {
+        Mapping { input, body: self.expr(body), needs_size: Focus::of(body).size, fault, at: body.at }
+    }
+
+    #[inline(never)]
+    pub(super) fn simple_map(&mut self, operands: &[Expr]) -> Operand {
+        let first = self.expr(&operands[0]);
+        operands[1..].iter().fold(first, |input, body| op(self.mapping(input, body, None)))
+    }
+
+    fn predicates(&mut self, predicates: &[Expr]) -> Vec<Predicate> {
+        let predicate = |predicate: &Expr| {
+            let (kind, operand) = match position_bound(predicate, self.effects) {
+                Some((op, bound)) => (PredicateKind::Position(op), bound),
+                None if is_condition(predicate) => (PredicateKind::Condition, predicate),
+                None if is_fixed(predicate, self.effects) => (PredicateKind::Fixed, predicate),
+                None => (PredicateKind::General, predicate),
+            };
+            Predicate { op: self.expr(operand), kind, needs_size: Focus::of(operand).size, at: predicate.at }
+        };
+        predicates.iter().map(predicate).collect()
+    }
+
+    #[inline(never)]
+    pub(super) fn filter(&mut self, base: &Expr, predicates: &[Expr]) -> Operand {
+        let is_held = match &base.kind {
+            Kind::Builtin(declared, ..) => matches!(declared.builtin.body, Body::Eager(_)),
+            Kind::Range(_) | Kind::Call(..) | Kind::DynamicCall(..) | Kind::Lookup(..) => true,
+            Kind::Memo(_) => predicates.first().is_some_and(|first| last_position(first, self.effects).is_none()),
+            _ => base.is_trivial(),
+        };
+        let base = match &base.kind {
+            Kind::Flwor(clauses, result) => {
+                let limit = predicates.first().and_then(|first| last_position(first, self.effects));
+                self.flwor(clauses, result, limit.and_then(|limit| usize::try_from(limit).ok()))
+            }
+            _ => self.expr(base),
+        };
+        op(Filter { base, is_held, predicates: self.predicates(predicates) })
+    }
+}

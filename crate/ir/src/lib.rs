@@ -1,0 +1,18 @@
+//! A program with its names resolved: what a front end makes, the optimizer rewrites and the lowering consumes.
+
+pub mod analysis;
+mod expr;
+mod flwor;
+pub mod full_text;
+mod plan;
+mod program;
+mod visit;
+
+pub use expr::*;
+pub use flwor::*;
+pub use plan::plan;
+pub use program::*;
+// The parts of a program that last until it runs.
+pub use runtime::types::{CastTarget, Role};
+pub use runtime::{Annotation, Callee, FunctionId, GlobalId, Module, NameFault, Place, Scope};
+pub use visit::Usage;

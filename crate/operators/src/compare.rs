@@ -1,0 +1,244 @@
+//! Comparisons and logic.
+
+use std::cell::RefCell;
+use std::cmp::Ordering;
+use std::rc::Rc;
+
+use runtime::op::{Op, Operand, Source};
+use runtime::value::{Item, Sequence, is_untyped};
+use runtime::{Context, Locate, Place, Scope, by_test, by_value};
+use text::Collation;
+use tree::Node;
+use xdm::hash::HashSet;
+use xdm::{Atomic, CompareOp, Flow, FlowExt, Halt, Result, Str, bail};
+
+/// `and`, or with `decisive` set, `or`.
+pub struct Logic {
+    pub operands: Vec<Operand>,
+    pub decisive: bool,
+    pub at: Place,
+}
+
+impl Op for Logic {
+    by_test!();
+
+    fn test(&self, cx: &Context<'_>) -> Result<bool> {
+        for operand in &self.operands {
+            if operand.test(cx).at(cx, self.at)? == self.decisive {
+                return Ok(self.decisive);
+            }
+        }
+        Ok(!self.decisive)
+    }
+}
+
+pub struct Not(pub Operand, pub Place);
+
+impl Op for Not {
+    by_test!();
+
+    fn test(&self, cx: &Context<'_>) -> Result<bool> {
+        self.0.test(cx).map(|value| !value).at(cx, self.1)
+    }
+}
+
+/// The rules of one general comparison.
+pub struct Comparison {
+    pub id: u32,
+    pub op: CompareOp,
+    pub scope: Rc<Scope>,
+}
+
+/// The last long right operand of an `=`, and its strings once it has come twice.
+#[derive(Default)]
+struct LastOperand(RefCell<(Sequence, Option<Strings>)>);
+
+/// `None` if not all items are strings.
+type Strings = Option<Rc<HashSet<Str>>>;
+
+impl Comparison {
+    fn as_set(&self, cx: &Context<'_>, right: &Sequence) -> Result<Strings> {
+        if self.op != CompareOp::Eq
+            || self.scope.collation.is_some()
+            || !matches!(right, Sequence::Many(items) if items.len() > 16)
+        {
+            return Ok(None);
+        }
+        let last = cx.instance().memo::<LastOperand>(self.id);
+        let (operand, strings) = last.0.borrow().clone();
+        let strings = match strings {
+            _ if !operand.is_same(right) => None,
+            Some(strings) => return Ok(strings),
+            None => Some(right.atomics()?.into_iter().map(plain_text).collect::<Option<_>>().map(Rc::new)),
+        };
+        last.0.replace((right.clone(), strings.clone()));
+        Ok(strings.flatten())
+    }
+
+    #[inline]
+    pub fn atomics(&self, cx: &Context<'_>, a: &Atomic, b: &Atomic) -> Result<bool> {
+        match (a, b) {
+            (Atomic::Integer(a), Atomic::Integer(b)) => Ok(self.op.holds(Some(a.cmp(b)))),
+            _ => self.any_atomics(cx, a, b),
+        }
+    }
+
+    #[inline(never)]
+    fn any_atomics(&self, cx: &Context<'_>, a: &Atomic, b: &Atomic) -> Result<bool> {
+        cx.run().with_comparer(self.scope.collation.as_deref(), |comparer| {
+            comparer.general(self.op, a, b, Some(&|prefix| self.scope.namespace(prefix)))
+        })
+    }
+
+    #[inline]
+    fn strings(&self, a: &str, b: &str) -> bool {
+        match self.op {
+            CompareOp::Eq => a == b,
+            CompareOp::Ne => a != b,
+            op => op.holds(Some(a.cmp(b))),
+        }
+    }
+
+    /// Whether the comparison holds for some item of `left`.
+    #[inline]
+    pub fn holds(&self, cx: &Context<'_>, left: Source<'_>, right: &Sequence) -> Result<bool> {
+        match right {
+            Sequence::Empty => Ok(false),
+            Sequence::One(Item::Atomic(right)) => self.against_one(cx, left, right),
+            Sequence::One(Item::Node(right)) => self.against_one(cx, left, &runtime::value::typed_value(right)?),
+            _ => self.against_many(cx, left, right),
+        }
+    }
+
+    fn against_one(&self, cx: &Context<'_>, left: Source<'_>, right: &Atomic) -> Result<bool> {
+        let slowly = |item: Item| item.atomize(&mut |left| stop_if(self.atomics(cx, &left, right)?));
+        match right {
+            Atomic::String(right) | Atomic::Untyped(right) if self.scope.collation.is_none() => {
+                left(&mut |item| match &item {
+                    Item::Node(node) => stop_if(node.with_string_value(|left| self.strings(left, right))?),
+                    Item::Atomic(Atomic::String(left) | Atomic::Untyped(left)) => stop_if(self.strings(left, right)),
+                    _ => slowly(item),
+                })
+            }
+            _ => {
+                let mut number = None;
+                left(&mut |item| match &item {
+                    Item::Node(node) if is_untyped(node) => match *number.get_or_insert_with(|| right.as_f64()) {
+                        Some(right) => {
+                            stop_if(self.op.holds(node.with_string_value(xdm::untyped_to_double)??.partial_cmp(&right)))
+                        }
+                        None => slowly(item),
+                    },
+                    Item::Atomic(left) => stop_if(self.atomics(cx, left, right)?),
+                    _ => slowly(item),
+                })
+            }
+        }
+        .stopped()
+    }
+
+    #[inline(never)]
+    fn against_many(&self, cx: &Context<'_>, left: Source<'_>, right: &Sequence) -> Result<bool> {
+        let set = self.as_set(cx, right)?;
+        let right = if set.is_some() { right.clone() } else { right.clone().atomize()? };
+        let mut against = |left: Atomic| {
+            if let (Some(set), Atomic::String(left) | Atomic::Untyped(left)) = (&set, &left) {
+                return stop_if(set.contains(left));
+            }
+            // Of a range, only the ends and the integers around the value can make a difference.
+            if let Sequence::Range { first, len } = right {
+                let last = first.wrapping_add_unsigned(len - 1);
+                let near = left.as_i64().unwrap_or_else(|| left.number() as i64).clamp(first, last);
+                return [first, near, last].iter().try_for_each(|&at| stop_if(self.atomics(cx, &left, &at.into())?));
+            }
+            cx.run().steps(right.len() as u32)?;
+            right.each(&mut |right| right.atomize(&mut |right| stop_if(self.atomics(cx, &left, &right)?)))
+        };
+        left(&mut |item| item.atomize(&mut against)).stopped()
+    }
+}
+
+fn plain_text(value: Atomic) -> Option<Str> {
+    if let Atomic::String(text) | Atomic::Untyped(text) = value { Some(text) } else { None }
+}
+
+#[inline]
+pub fn stop_if(condition: bool) -> Flow {
+    if condition { Err(Halt::Stop) } else { Ok(()) }
+}
+
+/// The left operand is streamed and the right one held.
+pub struct General {
+    pub comparison: Comparison,
+    pub operands: [Operand; 2],
+    /// The right operand, if it is a literal.
+    pub constant: Option<Sequence>,
+    pub at: Place,
+}
+
+impl Op for General {
+    by_test!();
+
+    fn test(&self, cx: &Context<'_>) -> Result<bool> {
+        let right = match &self.constant {
+            Some(constant) => constant,
+            None => &self.operands[1].value(cx)?,
+        };
+        self.comparison.holds(cx, &|visit| self.operands[0].each(cx, visit), right).at(cx, self.at)
+    }
+}
+
+pub struct Value {
+    pub op: CompareOp,
+    pub operands: [Operand; 2],
+    pub collation: Option<Rc<Collation>>,
+    pub at: Place,
+}
+
+impl Value {
+    #[inline]
+    fn compare(&self, cx: &Context<'_>) -> Result<Option<bool>> {
+        let Some(a) = self.operands[0].atomic(cx)? else { return Ok(None) };
+        let Some(b) = self.operands[1].atomic(cx)? else { return Ok(None) };
+        if let (Atomic::Integer(a), Atomic::Integer(b)) = (&a, &b) {
+            return Ok(Some(self.op.holds(Some(a.cmp(b)))));
+        }
+        cx.run().with_comparer(self.collation.as_deref(), |comparer| comparer.value(self.op, &a, &b)).map(Some)
+    }
+}
+
+impl Op for Value {
+    fn each(&self, cx: &Context<'_>, visit: runtime::value::Visit<'_>) -> Flow {
+        runtime::op::each_of_value(self, cx, visit)
+    }
+
+    fn value(&self, cx: &Context<'_>) -> Result<Sequence> {
+        self.compare(cx).map(Sequence::from).at(cx, self.at)
+    }
+
+    fn test(&self, cx: &Context<'_>) -> Result<bool> {
+        self.compare(cx).map(|result| result == Some(true)).at(cx, self.at)
+    }
+}
+
+pub struct NodeOrder {
+    pub order: Ordering,
+    pub operands: [Operand; 2],
+    pub at: Place,
+}
+
+impl Op for NodeOrder {
+    by_value!();
+
+    fn value(&self, cx: &Context<'_>) -> Result<Sequence> {
+        let node = |side: usize| -> Result<Option<Node>> {
+            match self.operands[side].value(cx)? {
+                Sequence::Empty => Ok(None),
+                Sequence::One(Item::Node(node)) => Ok(Some(node)),
+                other => bail!("XPTY0004", "A node comparison needs single nodes, but got {}.", other.describe()),
+            }
+        };
+        let (a, b) = (node(0).at(cx, self.at)?, node(1).at(cx, self.at)?);
+        Ok(a.zip(b).map(|(a, b)| a.cmp(&b) == self.order).into())
+    }
+}

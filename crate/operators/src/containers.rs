@@ -1,0 +1,96 @@
+//! Map and array constructors, and lookups.
+
+use runtime::op::{Op, Operand};
+use runtime::value::{Array, Item, MapBuilder, Sequence, Visit};
+use runtime::{Context, Locate, Place, by_value};
+use xdm::{Atomic, AtomicType, Flow, Result, bail};
+
+/// Keys and values, in turn.
+pub struct MakeMap(pub Vec<Operand>, pub Place);
+
+impl MakeMap {
+    fn make(&self, cx: &Context<'_>) -> Result<Sequence> {
+        let mut map = MapBuilder::default();
+        for [key, value] in self.0.as_chunks().0 {
+            let Some(key) = key.atomic(cx)? else {
+                bail!("XPTY0004", "The key of a map must not be the empty sequence.")
+            };
+            if !map.insert(key.clone(), value.value(cx)?) {
+                bail!("XQDY0137", "The key {key:?} occurs twice in one map.");
+            }
+        }
+        Ok(map.finish().into())
+    }
+}
+
+impl Op for MakeMap {
+    by_value!();
+
+    fn value(&self, cx: &Context<'_>) -> Result<Sequence> {
+        self.make(cx).at(cx, self.1)
+    }
+}
+
+pub struct SquareArray(pub Vec<Operand>);
+
+impl Op for SquareArray {
+    by_value!();
+
+    fn value(&self, cx: &Context<'_>) -> Result<Sequence> {
+        self.0.iter().map(|member| member.value(cx)).collect::<Result<Array>>().map(Sequence::from)
+    }
+}
+
+pub struct CurlyArray(pub Operand);
+
+impl Op for CurlyArray {
+    by_value!();
+
+    fn value(&self, cx: &Context<'_>) -> Result<Sequence> {
+        Ok(self.0.value(cx)?.into_vec()?.into_iter().map(Sequence::One).collect::<Array>().into())
+    }
+}
+
+pub struct Lookup {
+    pub base: Operand,
+    pub key: Option<Operand>,
+    pub at: Place,
+}
+
+impl Lookup {
+    fn find(&self, cx: &Context<'_>, base: &Item, found: &mut dyn FnMut(&Sequence) -> Flow) -> Flow {
+        match (base, &self.key) {
+            (Item::Map(map), None) => map.iter().try_for_each(|(_, value)| found(value)),
+            (Item::Array(array), None) => array.iter().try_for_each(found),
+            (Item::Map(map), Some(key)) => key.each_atomic(cx, &mut |key| map.get(&key).map_or(Ok(()), &mut *found)),
+            (Item::Array(array), Some(key)) => key.each_atomic(cx, &mut |key| match key {
+                Atomic::Untyped(_) => found(array.member(&key.cast(AtomicType::Integer, None)?)?),
+                _ if key.as_i64().is_some() => found(array.member(&key)?),
+                _ => bail!("XPTY0004", "A position in an array must be an integer, not {key:?}."),
+            }),
+            _ => bail!("XPTY0004", "A lookup needs a map or an array, but got {}.", base.describe()),
+        }
+    }
+}
+
+impl Op for Lookup {
+    fn each(&self, cx: &Context<'_>, visit: Visit<'_>) -> Flow {
+        let mut found = |value: &Sequence| runtime::op::push(value.clone(), cx, visit);
+        self.base.each(cx, &mut |base| self.find(cx, &base, &mut found).at(cx, self.at))
+    }
+
+    /// One value that is found is shared, not copied item by item.
+    fn value(&self, cx: &Context<'_>) -> Result<Sequence> {
+        let (mut first, mut rest) = (Sequence::Empty, Vec::new());
+        let mut found = |value: &Sequence| {
+            if first.is_empty() {
+                first = value.clone();
+            } else {
+                rest.extend(value.clone().into_vec()?);
+            }
+            Ok(())
+        };
+        xdm::FlowExt::stopped(self.base.each(cx, &mut |base| self.find(cx, &base, &mut found).at(cx, self.at)))?;
+        first.concat(rest.into())
+    }
+}

@@ -1,0 +1,146 @@
+//! `/` with any right operand, `!`, and the set operators.
+
+use ir::SetOp;
+use runtime::op::{Op, Operand, gather, push};
+use runtime::output::Output;
+use runtime::value::{Item, Sequence, Visit};
+use runtime::{Context, Locate, Place, by_value};
+use tree::Node;
+use xdm::{Flow, NodeKind, Result, bail};
+
+use crate::primary::not_a_node;
+use crate::step::{collect, into_document_order};
+use crate::walk::is_flat;
+
+/// `!`, and `/` where the result needs no sorting.
+pub struct Mapping {
+    pub input: Operand,
+    pub body: Operand,
+    pub needs_size: bool,
+    /// The error code for an input that is no node, if nodes are needed.
+    pub fault: Option<&'static str>,
+    pub at: Place,
+}
+
+impl Mapping {
+    fn each_focus(&self, cx: &Context<'_>, work: &mut dyn FnMut(&Context<'_>) -> Flow) -> Flow {
+        self.each_of(cx, if self.needs_size { Some(self.input.value(cx)?) } else { None }, work)
+    }
+
+    /// `held` is the input, if that is evaluated already.
+    fn each_of(&self, cx: &Context<'_>, held: Option<Sequence>, work: &mut dyn FnMut(&Context<'_>) -> Flow) -> Flow {
+        let (mut position, size) = (0, held.as_ref().map_or(0, Sequence::len));
+        let mut visit = |item: Item| {
+            if let Some(code) = self.fault.filter(|_| item.as_node().is_none()) {
+                return Err(not_a_node(code, &item).into()).at(cx, self.at);
+            }
+            cx.run().step()?;
+            position += 1;
+            work(&cx.focus(&item, position, size))
+        };
+        match held {
+            Some(items) => push(items, cx, &mut visit),
+            None => self.input.each(cx, &mut visit),
+        }
+    }
+}
+
+impl Op for Mapping {
+    fn each(&self, cx: &Context<'_>, visit: Visit<'_>) -> Flow {
+        self.each_focus(cx, &mut |cx| self.body.each(cx, visit))
+    }
+
+    fn write(&self, cx: &Context<'_>, output: &mut dyn Output) -> Flow {
+        self.each_focus(cx, &mut |cx| self.body.write(cx, output))
+    }
+}
+
+/// The end of `/`: nodes are put in document order, and other items stay as they are.
+pub struct PathResult {
+    pub mapping: Mapping,
+    /// Only the last step may give other items than nodes.
+    pub is_last: bool,
+}
+
+impl Op for PathResult {
+    by_value!();
+
+    fn value(&self, cx: &Context<'_>) -> Result<Sequence> {
+        self.sorted(cx, gather(&|visit| self.mapping.each(cx, visit))?)
+    }
+}
+
+impl PathResult {
+    fn sorted(&self, cx: &Context<'_>, items: Sequence) -> Result<Sequence> {
+        let Sequence::Many(list) = &items else { return Ok(items) };
+        let mut nodes: Vec<Node> = list.iter().filter_map(Item::as_node).cloned().collect();
+        if nodes.is_empty() {
+            return Ok(items);
+        }
+        if nodes.len() < list.len() {
+            let error = match list.iter().find(|item| !self.is_last && item.as_node().is_none()) {
+                Some(item) => not_a_node("XPTY0019", item),
+                None => xdm::error!("XPTY0018", "The last step of a path gives both nodes and other items."),
+            };
+            return Err(error).at(cx, self.mapping.at);
+        }
+        into_document_order(&mut nodes);
+        Ok(nodes.into_iter().collect())
+    }
+}
+
+/// `E/(/)`. The documents of a database are their own roots.
+pub struct Roots(pub PathResult);
+
+impl Op for Roots {
+    by_value!();
+
+    fn value(&self, cx: &Context<'_>) -> Result<Sequence> {
+        let mapping = &self.0.mapping;
+        let input = mapping.input.value(cx)?;
+        let is_document = |item: Item| item.as_node().is_some_and(|node| node.is(NodeKind::Document));
+        if input.first().is_none_or(is_document) && is_flat(&input) {
+            return Ok(input);
+        }
+        self.0.sorted(
+            cx,
+            gather(&|visit| mapping.each_of(cx, Some(input.clone()), &mut |cx| mapping.body.each(cx, visit)))?,
+        )
+    }
+}
+
+pub struct Set {
+    pub op: SetOp,
+    pub operands: Vec<Operand>,
+    pub at: Place,
+}
+
+impl Set {
+    fn nodes(&self, cx: &Context<'_>, operands: &[Operand]) -> Result<Vec<Node>> {
+        let mut nodes = collect(&|visit| {
+            operands.iter().try_for_each(|operand| {
+                operand.each(cx, &mut |item| match item {
+                    Item::Node(node) => visit(node),
+                    _ => bail!("XPTY0004", "A set operator needs nodes, but got {}.", item.describe()),
+                })
+            })
+        })
+        .at(cx, self.at)?;
+        into_document_order(&mut nodes);
+        Ok(nodes)
+    }
+}
+
+impl Op for Set {
+    by_value!();
+
+    fn value(&self, cx: &Context<'_>) -> Result<Sequence> {
+        let (first, rest) = self.operands.split_at(if self.op == SetOp::Union { self.operands.len() } else { 1 });
+        let mut nodes = self.nodes(cx, first)?;
+        for operand in rest.chunks(1) {
+            let others = self.nodes(cx, operand)?;
+            nodes.retain(|node| others.binary_search(node).is_ok() == (self.op == SetOp::Intersect));
+        }
+        Ok(nodes.into_iter().collect())
+    }
+}

@@ -1,0 +1,131 @@
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use xdm::{Error, Halt, Location, Result, error};
+
+use super::{Instance, Run};
+use crate::Place;
+use crate::value::{Item, Sequence};
+
+/// Where a local variable lives in its frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Slot(pub u32);
+
+/// The local variables of one function call.
+pub struct Frame<'a> {
+    pub run: &'a Run,
+    pub instance: &'a Rc<Instance>,
+    slots: RefCell<Vec<Sequence>>,
+}
+
+impl<'a> Frame<'a> {
+    /// `values` fill the first of `len` slots.
+    #[inline]
+    pub fn new(run: &'a Run, instance: &'a Rc<Instance>, mut values: Vec<Sequence>, len: u32) -> Frame<'a> {
+        values.resize_with(len as usize, Sequence::default);
+        Frame { run, instance, slots: RefCell::new(values) }
+    }
+
+    /// Without a focus.
+    #[inline]
+    pub fn context(&self) -> Context<'_> {
+        Context { frame: self, item: None, position: 0, size: 0 }
+    }
+}
+
+/// What an expression is evaluated in: a frame and a focus.
+#[derive(Clone, Copy)]
+pub struct Context<'a> {
+    pub frame: &'a Frame<'a>,
+    pub item: Option<&'a Item>,
+    pub position: u64,
+    /// Only known where the expression asks for it.
+    pub size: u64,
+}
+
+impl<'a> Context<'a> {
+    #[inline]
+    pub fn run(&self) -> &'a Run {
+        self.frame.run
+    }
+
+    #[inline]
+    pub fn instance(&self) -> &'a Rc<Instance> {
+        self.frame.instance
+    }
+
+    #[inline]
+    pub fn item(&self) -> Result<&'a Item> {
+        self.item.ok_or_else(no_focus)
+    }
+
+    pub fn position(&self) -> Result<u64> {
+        self.item().map(|_| self.position)
+    }
+
+    pub fn size(&self) -> Result<u64> {
+        self.item().map(|_| self.size)
+    }
+
+    #[inline]
+    pub fn focus<'b>(&self, item: &'b Item, position: u64, size: u64) -> Context<'b>
+    where
+        'a: 'b,
+    {
+        Context { frame: self.frame, item: Some(item), position, size }
+    }
+
+    #[inline]
+    pub fn get(&self, slot: Slot) -> Sequence {
+        self.frame.slots.borrow()[slot.0 as usize].clone()
+    }
+
+    /// Lends a variable's value. `read` must not evaluate anything.
+    #[inline]
+    pub fn peek<T>(&self, slot: Slot, read: impl FnOnce(&Sequence) -> T) -> T {
+        read(&self.frame.slots.borrow()[slot.0 as usize])
+    }
+
+    #[inline]
+    pub fn set(&self, slot: Slot, value: Sequence) {
+        self.frame.slots.borrow_mut()[slot.0 as usize] = value;
+    }
+
+    pub fn location(&self, at: Place) -> Location {
+        self.instance().query().location(at)
+    }
+
+    #[cold]
+    #[inline(never)]
+    pub fn locate(&self, error: Error, at: Place) -> Error {
+        if error.location().is_some() || error.is_not_yet() { error } else { error.at(self.location(at)) }
+    }
+}
+
+#[cold]
+pub(crate) fn no_focus() -> Error {
+    error!("XPDY0002", "There is no context item. Open a database, or pass a context.")
+}
+
+/// Gives an error the place of the expression that it passes through first.
+pub trait Locate {
+    #[must_use]
+    fn at(self, cx: &Context<'_>, at: Place) -> Self;
+}
+
+impl<T> Locate for Result<T> {
+    #[inline(always)]
+    fn at(self, cx: &Context<'_>, at: Place) -> Self {
+        self.map_err(|error| cx.locate(error, at))
+    }
+}
+
+impl<T> Locate for Result<T, Halt> {
+    #[inline(always)]
+    fn at(self, cx: &Context<'_>, at: Place) -> Self {
+        match self {
+            Err(Halt::Error(error)) => Err(cx.locate(error, at).into()),
+            other => other,
+        }
+    }
+}

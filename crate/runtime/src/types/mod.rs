@@ -1,0 +1,204 @@
+//! Sequence types: matching values against them, relating them, and converting values to them.
+
+mod cast;
+mod convert;
+mod derived;
+mod display;
+mod node_test;
+mod reader;
+mod subtype;
+
+use std::rc::Rc;
+
+pub use cast::{CastTarget, cast};
+pub use convert::{Role, convert, convert_item, mismatch};
+pub use node_test::{NameTest, NodeTest};
+use xdm::{AtomicType, NodeKind, Result};
+
+use crate::value::{Item, Sequence};
+
+/// How many items a sequence may have, as a set of "none", "one" and "more".
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Occurrence(u8);
+
+impl Occurrence {
+    /// `empty-sequence()`
+    pub const ZERO: Occurrence = Occurrence(1);
+    pub const ONE: Occurrence = Occurrence(2);
+    pub const OPTIONAL: Occurrence = Occurrence(3);
+    pub const ONE_OR_MORE: Occurrence = Occurrence(6);
+    pub const ANY: Occurrence = Occurrence(7);
+
+    #[inline]
+    pub fn allows(self, count: u64) -> bool {
+        self.0 & 1 << count.min(2) != 0
+    }
+
+    pub fn allows_empty(self) -> bool {
+        self.allows(0)
+    }
+
+    pub fn allows_many(self) -> bool {
+        self.allows(2)
+    }
+
+    pub fn is_within(self, other: Occurrence) -> bool {
+        self.0 & !other.0 == 0
+    }
+
+    /// One or the other.
+    pub fn or(self, other: Occurrence) -> Occurrence {
+        Occurrence(self.0 | other.0)
+    }
+
+    /// One and then the other.
+    pub fn plus(self, other: Occurrence) -> Occurrence {
+        match (self, other) {
+            (Occurrence::ZERO, only) | (only, Occurrence::ZERO) => only,
+            _ if self.allows_empty() && other.allows_empty() => Occurrence::ANY,
+            _ => Occurrence::ONE_OR_MORE,
+        }
+    }
+
+    /// The other for each item of one.
+    pub fn times(self, other: Occurrence) -> Occurrence {
+        if self == Occurrence::ZERO || other == Occurrence::ZERO { Occurrence::ZERO } else { self.or(other) }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct SequenceType {
+    pub item: ItemType,
+    pub occurrence: Occurrence,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum ItemType {
+    Any,
+    Atomic(AtomicType),
+    Node(NodeTest),
+    /// `None` is `function(*)`; likewise for maps and arrays.
+    Function(Option<Rc<Signature>>),
+    Map(Option<Rc<(AtomicType, SequenceType)>>),
+    Array(Option<Rc<SequenceType>>),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Signature {
+    pub params: Vec<SequenceType>,
+    pub result: SequenceType,
+}
+
+impl SequenceType {
+    pub const ANY: SequenceType = SequenceType::new(ItemType::Any, Occurrence::ANY);
+    pub const EMPTY: SequenceType = SequenceType::new(ItemType::Any, Occurrence::ZERO);
+
+    pub const fn new(item: ItemType, occurrence: Occurrence) -> SequenceType {
+        SequenceType { item, occurrence }
+    }
+
+    pub const fn atomic(item: AtomicType, occurrence: Occurrence) -> SequenceType {
+        SequenceType::new(ItemType::Atomic(item), occurrence)
+    }
+
+    pub fn node(kind: NodeKind, occurrence: Occurrence) -> SequenceType {
+        SequenceType::new(ItemType::Node(NodeTest::kind(kind)), occurrence)
+    }
+
+    #[must_use]
+    pub fn with(&self, occurrence: Occurrence) -> SequenceType {
+        SequenceType::new(self.item.clone(), occurrence)
+    }
+
+    #[inline]
+    pub fn is_any(&self) -> bool {
+        self.occurrence == Occurrence::ANY && matches!(self.item, ItemType::Any)
+    }
+
+    pub fn matches(&self, value: &Sequence) -> Result<bool> {
+        if !self.occurrence.allows(value.len()) {
+            return Ok(false);
+        }
+        match value {
+            Sequence::One(item) => self.item.matches(item),
+            _ if matches!(self.item, ItemType::Any) => Ok(true),
+            Sequence::Range { first, .. } => self.item.matches(&Item::from(*first)),
+            _ => {
+                for item in value.iter() {
+                    if !self.item.matches(&item)? {
+                        return Ok(false);
+                    }
+                }
+                Ok(true)
+            }
+        }
+    }
+}
+
+impl ItemType {
+    #[inline]
+    pub fn matches(&self, item: &Item) -> Result<bool> {
+        match (self, item) {
+            (ItemType::Any, _) => Ok(true),
+            (ItemType::Atomic(expected), Item::Atomic(value)) => {
+                let actual = value.type_of();
+                Ok(actual == *expected || actual.derives_from(*expected))
+            }
+            (ItemType::Node(test), Item::Node(node)) => test.matches(node),
+            _ => self.matches_function(item),
+        }
+    }
+
+    fn matches_function(&self, item: &Item) -> Result<bool> {
+        fn all<'a>(values: impl Iterator<Item = &'a Sequence>, expected: &SequenceType) -> Result<bool> {
+            for value in values {
+                if !expected.matches(value)? {
+                    return Ok(false);
+                }
+            }
+            Ok(true)
+        }
+        let takes = |signature: &Signature, key| matches!(&signature.params[..], [param] if param.is_subtype_of(&SequenceType::atomic(key, Occurrence::ONE)));
+        Ok(match (self, item) {
+            (ItemType::Function(None), Item::Function(_) | Item::Map(_) | Item::Array(_))
+            | (ItemType::Map(None), Item::Map(_))
+            | (ItemType::Array(None), Item::Array(_)) => true,
+            (ItemType::Function(Some(expected)), Item::Function(function)) => {
+                function.signature().is_subtype_of(expected)
+            }
+            (ItemType::Function(Some(expected)), Item::Map(map)) => {
+                takes(expected, AtomicType::AnyAtomic)
+                    && expected.result.occurrence.allows_empty()
+                    && all(map.iter().map(|(_, value)| value), &expected.result)?
+            }
+            (ItemType::Function(Some(expected)), Item::Array(array)) => {
+                takes(expected, AtomicType::Integer) && all(array.iter(), &expected.result)?
+            }
+            (ItemType::Map(Some(entry)), Item::Map(map)) => {
+                map.iter().all(|(key, _)| key.type_of().derives_from(entry.0))
+                    && all(map.iter().map(|(_, value)| value), &entry.1)?
+            }
+            (ItemType::Array(Some(member)), Item::Array(array)) => all(array.iter(), member)?,
+            _ => false,
+        })
+    }
+
+    /// The most exact type that can be told without looking inside the item.
+    pub fn of(item: &Item) -> ItemType {
+        match item {
+            Item::Atomic(value) => ItemType::Atomic(value.type_of()),
+            Item::Node(node) => ItemType::Node(NodeTest::kind(node.kind())),
+            Item::Map(_) => ItemType::Map(None),
+            Item::Array(_) => ItemType::Array(None),
+            Item::Function(function) => ItemType::Function(Some(function.signature().clone())),
+        }
+    }
+
+    pub fn is_node(&self) -> bool {
+        matches!(self, ItemType::Node(_))
+    }
+
+    pub fn is_atomic(&self, expected: AtomicType) -> bool {
+        matches!(self, ItemType::Atomic(actual) if actual.derives_from(expected))
+    }
+}

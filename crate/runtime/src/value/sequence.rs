@@ -1,0 +1,292 @@
+use std::fmt;
+
+use xdm::{Atomic, Flow, FlowExt, Result, bail, error};
+
+use super::{Item, List, Visit};
+
+/// Cheap to clone. `Many` and `Range` have at least two items, so a match on `Empty` and `One` can be trusted.
+#[derive(Clone, Default)]
+pub enum Sequence {
+    #[default]
+    Empty,
+    One(Item),
+    Many(List<Item>),
+    /// Consecutive integers.
+    Range {
+        first: i64,
+        len: u64,
+    },
+}
+
+impl<T: Into<Item>> From<T> for Sequence {
+    #[inline]
+    fn from(item: T) -> Sequence {
+        Sequence::One(item.into())
+    }
+}
+
+impl<T: Into<Item>> From<Option<T>> for Sequence {
+    #[inline]
+    fn from(item: Option<T>) -> Sequence {
+        item.map_or(Sequence::Empty, Sequence::from)
+    }
+}
+
+impl From<Vec<Item>> for Sequence {
+    fn from(mut items: Vec<Item>) -> Sequence {
+        if items.len() > 1 { Sequence::Many(items.into()) } else { items.pop().into() }
+    }
+}
+
+impl<T: Into<Item>> FromIterator<T> for Sequence {
+    fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Sequence {
+        items.into_iter().map(Into::into).collect::<Vec<Item>>().into()
+    }
+}
+
+impl Sequence {
+    /// The most items that a sequence may hold in memory. Ranges and streamed sequences may be longer.
+    pub const MAX_HELD: u64 = 1 << 26;
+
+    pub fn range(first: i64, len: u64) -> Sequence {
+        match len {
+            0 => Sequence::Empty,
+            1 => first.into(),
+            _ => Sequence::Range { first, len },
+        }
+    }
+
+    /// Gathers what `produce` pushes.
+    #[inline]
+    pub fn gather(produce: impl FnOnce(Visit<'_>) -> Flow) -> Result<Sequence> {
+        let mut gatherer = Gatherer::default();
+        produce(&mut |item| gatherer.push(item)).stopped()?;
+        Ok(if gatherer.all.is_empty() { gatherer.first.into() } else { gatherer.all.into() })
+    }
+
+    #[inline]
+    pub fn len(&self) -> u64 {
+        match self {
+            Sequence::Empty => 0,
+            Sequence::One(_) => 1,
+            Sequence::Many(items) => items.len() as u64,
+            Sequence::Range { len, .. } => *len,
+        }
+    }
+
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        matches!(self, Sequence::Empty)
+    }
+
+    /// Counts from 0.
+    #[inline]
+    pub fn get(&self, index: u64) -> Option<Item> {
+        match self {
+            Sequence::Empty => None,
+            Sequence::One(item) => (index == 0).then(|| item.clone()),
+            Sequence::Many(items) => items.get(usize::try_from(index).ok()?).cloned(),
+            Sequence::Range { first, len } => (index < *len).then(|| first.wrapping_add_unsigned(index).into()),
+        }
+    }
+
+    pub fn first(&self) -> Option<Item> {
+        self.get(0)
+    }
+
+    pub fn iter(&self) -> Iter<'_> {
+        Iter { sequence: self, indices: 0..self.len() }
+    }
+
+    #[inline]
+    pub fn each(&self, visit: Visit<'_>) -> Flow {
+        match self {
+            Sequence::Empty => Ok(()),
+            Sequence::One(item) => visit(item.clone()),
+            _ => self.each_of_many(visit),
+        }
+    }
+
+    fn each_of_many(&self, visit: Visit<'_>) -> Flow {
+        match self {
+            Sequence::Many(items) => items.iter().try_for_each(|item| visit(item.clone())),
+            _ => self.iter().try_for_each(visit),
+        }
+    }
+
+    /// Up to `len` items from index `start` on. It shares the items.
+    #[must_use]
+    pub fn slice(&self, start: u64, len: u64) -> Sequence {
+        let len = len.min(self.len().saturating_sub(start));
+        match self {
+            Sequence::Many(items) if len > 1 => Sequence::Many(items.slice(start as usize..(start + len) as usize)),
+            Sequence::Range { first, .. } => Sequence::range(first.wrapping_add_unsigned(start), len),
+            _ => self.get(start).filter(|_| len > 0).into(),
+        }
+    }
+
+    /// Adding a few items at either end takes logarithmic time.
+    pub fn concat(self, next: Sequence) -> Result<Sequence> {
+        let as_list = |sequence| match sequence {
+            Sequence::Many(items) => Ok(items),
+            other => other.into_vec().map(List::from),
+        };
+        match (self, next) {
+            (Sequence::Empty, only) | (only, Sequence::Empty) => Ok(only),
+            (Sequence::One(first), Sequence::One(second)) => Ok(vec![first, second].into()),
+            (first, second) => {
+                check_len(first.len().saturating_add(second.len()))?;
+                Ok(Sequence::Many(as_list(first)?.concat(&as_list(second)?)))
+            }
+        }
+    }
+
+    /// Fails for a range that is too long to hold.
+    pub fn into_vec(self) -> Result<Vec<Item>> {
+        check_len(self.len())?;
+        Ok(match self {
+            Sequence::Many(items) => items.into_vec(),
+            Sequence::One(item) => vec![item],
+            _ => self.iter().collect(),
+        })
+    }
+
+    /// The only item, if there is one. More than one is a type error.
+    #[inline]
+    pub fn into_optional(self) -> Result<Option<Item>> {
+        match self {
+            Sequence::Empty => Ok(None),
+            Sequence::One(item) => Ok(Some(item)),
+            _ => Err(self.not_single()),
+        }
+    }
+
+    #[cold]
+    pub(crate) fn not_single(&self) -> xdm::Error {
+        error!("XPTY0004", "Expected at most one item, but got {}.", self.describe())
+    }
+
+    pub fn atomize(self) -> Result<Sequence> {
+        match self {
+            Sequence::Empty | Sequence::One(Item::Atomic(_)) | Sequence::Range { .. } => Ok(self),
+            Sequence::Many(ref items) if items.iter().all(|item| matches!(item, Item::Atomic(_))) => Ok(self),
+            _ => Sequence::gather(|visit| self.each(&mut |item| item.atomize(&mut |value| visit(value.into())))),
+        }
+    }
+
+    /// The atomized items.
+    pub fn atomics(&self) -> Result<Vec<Atomic>> {
+        check_len(self.len())?;
+        let mut values = Vec::with_capacity(self.len() as usize);
+        let mut push = |value| {
+            values.push(value);
+            Ok(())
+        };
+        self.each(&mut |item| item.atomize(&mut push)).stopped()?;
+        Ok(values)
+    }
+
+    /// The effective boolean value.
+    #[inline]
+    pub fn is_true(&self) -> Result<bool> {
+        match self {
+            Sequence::Empty => Ok(false),
+            Sequence::One(item) => item.is_true(),
+            _ if matches!(self.first(), Some(Item::Node(_))) => Ok(true),
+            _ => bail!("FORG0006", "There is no effective boolean value for {}.", self.describe()),
+        }
+    }
+
+    /// Whether both are known to be one value, without looking far. `false` proves nothing.
+    pub fn is_same(&self, other: &Sequence) -> bool {
+        match (self, other) {
+            (Sequence::Empty, Sequence::Empty) => true,
+            (Sequence::One(a), Sequence::One(b)) => a.is_same(b),
+            (Sequence::Many(a), Sequence::Many(b)) => a.is_same(b),
+            (Sequence::Range { first, len }, Sequence::Range { first: other_first, len: other_len }) => {
+                (first, len) == (other_first, other_len)
+            }
+            _ => false,
+        }
+    }
+
+    /// A short phrase for an error message.
+    pub fn describe(&self) -> String {
+        match self {
+            Sequence::Empty => "the empty sequence".into(),
+            Sequence::One(item) => item.describe(),
+            _ => {
+                let first: Vec<String> = self.iter().take(3).map(|item| item.sketch()).collect();
+                format!("a sequence ({}{})", first.join(", "), if self.len() > 3 { ", …" } else { "" })
+            }
+        }
+    }
+}
+
+impl fmt::Debug for Sequence {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.describe())
+    }
+}
+
+#[inline]
+pub fn check_len(len: u64) -> Result<()> {
+    if len > Sequence::MAX_HELD {
+        bail!("XPDY0130", "A sequence in memory may hold at most {} items.", Sequence::MAX_HELD);
+    }
+    Ok(())
+}
+
+/// Allocates only from the second item on.
+#[derive(Default)]
+struct Gatherer {
+    first: Option<Item>,
+    all: Vec<Item>,
+}
+
+impl Gatherer {
+    #[inline]
+    fn push(&mut self, item: Item) -> Flow {
+        if self.all.len() == self.all.capacity() {
+            return self.push_slowly(item);
+        }
+        self.all.push(item);
+        Ok(())
+    }
+
+    fn push_slowly(&mut self, item: Item) -> Flow {
+        if self.all.is_empty() && self.first.is_none() {
+            self.first = Some(item);
+            return Ok(());
+        }
+        check_len(self.all.len() as u64 + 1)?;
+        self.all.extend(self.first.take());
+        self.all.push(item);
+        Ok(())
+    }
+}
+
+#[derive(Clone)]
+pub struct Iter<'a> {
+    sequence: &'a Sequence,
+    indices: std::ops::Range<u64>,
+}
+
+impl Iterator for Iter<'_> {
+    type Item = Item;
+
+    #[inline]
+    fn next(&mut self) -> Option<Item> {
+        self.sequence.get(self.indices.next()?)
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.indices.size_hint()
+    }
+}
+
+impl DoubleEndedIterator for Iter<'_> {
+    fn next_back(&mut self) -> Option<Item> {
+        self.sequence.get(self.indices.next_back()?)
+    }
+}
