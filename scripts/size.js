@@ -8,10 +8,10 @@ import { NAMED_WASM } from './wasm/build.js';
 import { orderBySimilarity } from './wasm/similarity.js';
 
 const PARTS = {
-  'Query compiler': /^(syntax|query::(resolve|optimize|lower|plan|ir))/,
-  'W3C functions, regular expressions, formatting': /^(query::functions|text|unicode_)/,
+  'Query compiler': /^(syntax|xquery|ir::|compiler::)/,
+  'W3C functions, regular expressions, formatting': /^(functions|query|text|unicode_)/,
   'Full text and stemmers': /^(fulltext|snowball|\w+::(modules::ft|full_text))/,
-  'Evaluator, updates and atomic values': /^(query|xdm|num_|arcstr)/,
+  'Evaluator, updates and atomic values': /^(runtime|operators|xdm|num_|arcstr)/,
   'BaseX modules': /^(modules|sha|md5|digest)/,
   'REST, RESTXQ and users': /^(web|engine::users|argon2|blake2)/,
   'Commands and requests': /^(engine|commands|session)/,

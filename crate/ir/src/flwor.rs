@@ -93,6 +93,17 @@ impl Clause {
 
     /// Whether the clauses after this one run many times for each tuple that reaches it.
     pub fn is_loop(&self) -> bool {
-        matches!(self, Clause::For(_) | Clause::Window(_))
+        match self {
+            Clause::For(_) | Clause::Window(_) => true,
+            Clause::Let(..) | Clause::Where(_) | Clause::Count(_) | Clause::OrderBy(_) | Clause::GroupBy(_) => false,
+        }
+    }
+
+    /// Whether it takes in all tuples before it lets any through.
+    pub fn gathers(&self) -> bool {
+        match self {
+            Clause::OrderBy(_) | Clause::GroupBy(_) => true,
+            Clause::For(_) | Clause::Window(_) | Clause::Let(..) | Clause::Where(_) | Clause::Count(_) => false,
+        }
     }
 }

@@ -1,7 +1,11 @@
 //! A program with its names resolved: what a front end makes, the optimizer rewrites and the lowering consumes.
 
+// A new kind of expression or clause must not compile until every analysis handles it. See `families`.
+#![deny(clippy::wildcard_enum_match_arm)]
+
 pub mod analysis;
 mod expr;
+mod families;
 mod flwor;
 pub mod full_text;
 mod plan;

@@ -35,10 +35,8 @@ impl Plan<'_> {
 
     fn expr(&mut self, expr: &Expr, indent: usize) {
         self.line(indent, &self.label(expr));
-        let (clauses, result) = match &expr.kind {
-            Kind::Flwor(clauses, result) => (clauses, Some(result)),
-            Kind::Some(clauses) => (clauses, None),
-            _ => return expr.operands(&mut |operand, _| self.expr(operand, indent + 1)),
+        let (Kind::Flwor(clauses, _) | Kind::Some(clauses)) = &expr.kind else {
+            return expr.operands(&mut |operand, _| self.expr(operand, indent + 1));
         };
         for clause in clauses {
             let keyword = match clause {
@@ -53,7 +51,7 @@ impl Plan<'_> {
             self.line(indent + 1, format!("{keyword} {}", self.vars(&clause.vars())).trim_end());
             clause.operands(Usage::Once, &mut |operand, _| self.expr(operand, indent + 2));
         }
-        if let Some(result) = result {
+        if let Kind::Flwor(_, result) = &expr.kind {
             self.line(indent + 1, "return");
             self.expr(result, indent + 2);
         }

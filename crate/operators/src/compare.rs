@@ -12,6 +12,9 @@ use tree::Node;
 use xdm::hash::HashSet;
 use xdm::{Atomic, CompareOp, Flow, FlowExt, Halt, Result, Str, bail};
 
+/// Up to this many strings are compared in turn, and more are put into a set.
+const MAX_UNHASHED: usize = 16;
+
 /// `and`, or with `decisive` set, `or`.
 pub struct Logic {
     pub operands: Vec<Operand>,
@@ -60,7 +63,7 @@ impl Comparison {
     fn as_set(&self, cx: &Context<'_>, right: &Sequence) -> Result<Strings> {
         if self.op != CompareOp::Eq
             || self.scope.collation.is_some()
-            || !matches!(right, Sequence::Many(items) if items.len() > 16)
+            || !matches!(right, Sequence::Many(items) if items.len() > MAX_UNHASHED)
         {
             return Ok(None);
         }

@@ -19,6 +19,14 @@ use crate::walk::is_flat;
 const SMALL: u64 = 1024;
 /// Finding a node by its id and checking its ancestors costs about as much as testing this many in a scan.
 const CANDIDATE_COST: u64 = 5;
+/// So few candidates cost less to check than it costs to estimate the scan.
+const FEW_CANDIDATES: u64 = 16;
+/// The rows below many starts are estimated from this many of them.
+const SAMPLED_STARTS: u64 = 4;
+/// A step without a name is taken to test one row in this many: the kinds of node share the table.
+const ROWS_PER_UNNAMED_TEST: u64 = 3;
+/// Scanning this many rows for a name costs about as much as testing one node.
+const ROWS_SKIPPED_PER_TEST: u64 = 256;
 
 pub struct Shortcuts {
     /// The node tests of the leading steps that go down the tree.
@@ -59,7 +67,7 @@ impl Region {
         if !is_document && starts.len() == 1 && first.is_within_leaf()? {
             return Ok(None);
         }
-        let samples = starts.len().min(4);
+        let samples = starts.len().min(SAMPLED_STARTS);
         let mut rows = u64::from(first.table().row_count());
         let database = is_document.then(|| cx.run().environment().indexed(first.table())).flatten();
         let is_whole = database.as_ref().is_some_and(|database| database.document_count() == starts.len())
@@ -162,7 +170,7 @@ impl Shortcuts {
 
     fn look_up(&self, cx: &Context<'_>, region: &Region, steps: &[Step]) -> Result<Option<(Vec<Node>, usize)>> {
         let Some((step, search)) = cheapest(&self.lookups, cx, &*region.database)? else { return Ok(None) };
-        let is_dearer = search.cost > 16 && search.cost * CANDIDATE_COST > self.scanned(region, step)?;
+        let is_dearer = search.cost > FEW_CANDIDATES && search.cost * CANDIDATE_COST > self.scanned(region, step)?;
         if is_dearer && !cx.run().environment().enforces_index() {
             return Ok(None);
         }
@@ -190,10 +198,10 @@ impl Shortcuts {
         let test = &self.downward[step];
         let (Some(kind @ (NodeKind::Element | NodeKind::Attribute)), NameTest::Exact(name)) = (test.kind, &test.name)
         else {
-            return Ok(region.rows / 3);
+            return Ok(region.rows / ROWS_PER_UNNAMED_TEST);
         };
         let count = region.database.indexes().count_name(kind, *name)?;
-        Ok(count * region.rows / u64::from(region.first.table().row_count()) + region.rows / 256)
+        Ok(count * region.rows / u64::from(region.first.table().row_count()) + region.rows / ROWS_SKIPPED_PER_TEST)
     }
 }
 

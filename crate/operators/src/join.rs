@@ -260,6 +260,7 @@ impl Join {
 
 /// The indexes are below `limit`.
 fn sort_distinct(indexes: &mut Vec<u32>, limit: usize) {
+    // A bitmap pays only if it has no more words than there are indexes.
     if indexes.is_sorted() || indexes.len() < limit / 64 {
         indexes.sort_unstable();
         return indexes.dedup();

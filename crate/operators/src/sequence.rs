@@ -6,6 +6,9 @@ use runtime::value::{Item, Sequence, Visit};
 use runtime::{Context, Locate, Place, by_test, by_value};
 use xdm::{Atomic, AtomicType, Flow, Result, bail};
 
+/// More parts than this are gathered item by item, without sharing.
+const MAX_JOINED_PARTS: usize = 3;
+
 /// The comma operator.
 pub struct Concat(pub Vec<Operand>);
 
@@ -16,7 +19,7 @@ impl Op for Concat {
 
     /// Joining the values shares the items of a long one, such as the accumulator of a fold.
     fn value(&self, cx: &Context<'_>) -> Result<Sequence> {
-        if self.0.len() > 3 {
+        if self.0.len() > MAX_JOINED_PARTS {
             return gather(&|visit| self.each(cx, visit));
         }
         let mut joined = Sequence::Empty;

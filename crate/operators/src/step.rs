@@ -12,6 +12,10 @@ pub type VisitNode<'a> = &'a mut dyn FnMut(Node) -> Flow;
 
 /// Each step lists the tests of those that follow, so without a bound a long path would take quadratic memory.
 const MAX_DESCENT: usize = 16;
+/// What a walk of unknown length counts for, towards the next heartbeat.
+const STEPS_PER_FAR_WALK: u32 = 64;
+/// From this many nodes on, duplicates are dropped before the list grows.
+const MAX_WITH_DUPLICATES: u64 = Sequence::MAX_HELD / 16;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Move {
@@ -102,7 +106,7 @@ impl Step {
     }
 
     fn walk_far(&self, cx: &Context<'_>, node: &Node, visit: VisitNode<'_>) -> Flow {
-        cx.run().steps(64)?;
+        cx.run().steps(STEPS_PER_FAR_WALK)?;
         if !matches!(self.to, Move::Along(axis) if axis.is_reverse()) {
             return self.selected(cx, node, visit);
         }
@@ -111,7 +115,7 @@ impl Step {
 
     pub fn count(&self, cx: &Context<'_>, node: &Node) -> Result<u64> {
         if self.is_bare() && matches!(self.to, Move::Along(Axis::Descendant) | Move::AttributesBelow) {
-            cx.run().steps(64)?;
+            cx.run().steps(STEPS_PER_FAR_WALK)?;
             return Ok(node.table().count(node.pre() + 1..node.end()?, &self.selector)?.into());
         }
         runtime::op::count(&|visit| self.selected(cx, node, &mut |node| visit(node.into())))
@@ -141,7 +145,7 @@ fn descend(steps: &[Step], cx: &Context<'_>, node: &Node, visit: VisitNode<'_>) 
 pub fn collect(source: &dyn Fn(VisitNode<'_>) -> Flow) -> Result<Vec<Node>> {
     let mut nodes = Vec::new();
     source(&mut |node| {
-        if nodes.len() == nodes.capacity() && nodes.len() as u64 >= Sequence::MAX_HELD / 16 {
+        if nodes.len() == nodes.capacity() && nodes.len() as u64 >= MAX_WITH_DUPLICATES {
             // Steps from many nodes can find the same ones again and again.
             into_document_order(&mut nodes);
             check_len(nodes.len() as u64 + 1)?;

@@ -1,6 +1,6 @@
 //! Checks that updating expressions stand only where XQuery Update allows them.
 
-use ir::{Callee, Expr, FunctionDef, Kind, Place, Program};
+use ir::{Callee, Expr, FunctionDef, Kind, Place, Program, computation, constructor};
 use xdm::{Error, Result};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -125,6 +125,7 @@ fn is_vacuous(declared: &runtime::library::Declared) -> bool {
 }
 
 /// The operands whose results, and updates, an expression passes on. They are in the order of evaluation.
+#[deny(clippy::wildcard_enum_match_arm)]
 fn branches(kind: &Kind) -> Option<Vec<&Expr>> {
     Some(match kind {
         Kind::Builtin(declared, arguments, _) if declared.is("with-option") => vec![&arguments[0]],
@@ -135,6 +136,25 @@ fn branches(kind: &Kind) -> Option<Vec<&Expr>> {
         Kind::Switch(switch) => switch.cases.iter().map(|(_, result)| result).chain([&switch.default]).collect(),
         Kind::Typeswitch(switch) => switch.cases.iter().map(|(_, result)| result).chain([&switch.default]).collect(),
         Kind::Try(body, catches) => [&**body].into_iter().chain(catches.iter().map(|catch| &catch.body)).collect(),
-        _ => return None,
+        computation!()
+        | constructor!()
+        | Kind::Literal(_)
+        | Kind::Var(_)
+        | Kind::Global(_)
+        | Kind::ContextItem
+        | Kind::Root
+        | Kind::InitialContext
+        | Kind::Some(_)
+        | Kind::Step(_)
+        | Kind::Filter(..)
+        | Kind::Check(_)
+        | Kind::Builtin(..)
+        | Kind::Call(..)
+        | Kind::DynamicCall(..)
+        | Kind::Partial(..)
+        | Kind::FunctionRef(..)
+        | Kind::Closure(_)
+        | Kind::Memo(_)
+        | Kind::Join(_) => return None,
     })
 }

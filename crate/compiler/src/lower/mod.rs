@@ -21,6 +21,9 @@ use runtime::types::{Occurrence, SequenceType};
 use runtime::{Code, Slot};
 use xdm::hash::HashMap;
 
+/// The parts of a join are lowered twice only up to this size, so that nested joins do not compound it.
+const MAX_LOWERED_TWICE: usize = 96;
+
 struct Lowering<'a> {
     program: &'a Program,
     effects: &'a Effects,
@@ -42,8 +45,7 @@ fn op(op: impl Op + 'static) -> Operand {
 
 /// The path that a join was made from. Unlike the join's source, it can use an index.
 fn unjoined(join: &ir::Join, at: Place) -> Option<Expr> {
-    // Its parts are lowered twice, which must not compound through nested joins.
-    let is_small = join.source.size() + join.key.size() + join.probe.size() <= 96;
+    let is_small = join.source.size() + join.key.size() + join.probe.size() <= MAX_LOWERED_TWICE;
     let mut path = (join.var.is_none() && is_small).then(|| join.source.clone())?;
     let Kind::Path(operands) = &mut path.kind else { return None };
     let Kind::Step(step) = &mut operands.last_mut()?.kind else { return None };

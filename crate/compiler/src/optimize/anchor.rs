@@ -3,7 +3,9 @@
 //! `name()` becomes `name(.)`. Where the focus is still the caller's, `.` becomes the initial context and `a/b`
 //! starts from it, since that context may be all the documents of a database.
 
-use ir::{Expr, Kind};
+#![deny(clippy::wildcard_enum_match_arm)]
+
+use ir::{Expr, Kind, computation, constructor};
 use runtime::library::{Fallback, Library};
 use xdm::Result;
 
@@ -17,7 +19,7 @@ pub(super) fn anchor(expr: &mut Expr, is_initial: bool, library: &Library) -> Re
             Fallback::ContextString => {
                 Expr::new(Kind::Builtin(library.get("fn:string", 1)?, vec![item], scope.clone()), at)
             }
-            _ => item,
+            Fallback::Context | Fallback::Nothing => item,
         });
     }
     let mut result = Ok(());
@@ -31,7 +33,34 @@ pub(super) fn anchor(expr: &mut Expr, is_initial: bool, library: &Library) -> Re
         Kind::Root | Kind::Step(_) if is_initial => {
             expr.kind = Kind::Path(vec![Expr::new(Kind::InitialContext, at), expr.take()]);
         }
-        _ => {}
+        computation!()
+        | constructor!()
+        | Kind::Literal(_)
+        | Kind::Var(_)
+        | Kind::Global(_)
+        | Kind::ContextItem
+        | Kind::Root
+        | Kind::InitialContext
+        | Kind::Sequence(_)
+        | Kind::Flwor(..)
+        | Kind::Some(_)
+        | Kind::If(_)
+        | Kind::Switch(_)
+        | Kind::Typeswitch(_)
+        | Kind::Try(..)
+        | Kind::Step(_)
+        | Kind::Path(_)
+        | Kind::SimpleMap(_)
+        | Kind::Filter(..)
+        | Kind::Check(_)
+        | Kind::Builtin(..)
+        | Kind::Call(..)
+        | Kind::DynamicCall(..)
+        | Kind::Partial(..)
+        | Kind::FunctionRef(..)
+        | Kind::Closure(_)
+        | Kind::Memo(_)
+        | Kind::Join(_) => {}
     }
     result
 }

@@ -56,6 +56,7 @@ impl Optimizer<'_> {
         }
     }
 
+    #[deny(clippy::wildcard_enum_match_arm)]
     fn clause(&mut self, clause: &mut Clause) {
         if let Clause::Window(window) = clause {
             self.visit(&mut window.source);
@@ -86,7 +87,7 @@ impl Optimizer<'_> {
                     self.bind(*var, value.ty.with(value.ty.occurrence.times(Occurrence::ONE_OR_MORE)));
                 }
             }
-            _ => {}
+            Clause::Where(_) | Clause::OrderBy(_) | Clause::Window(_) => {}
         }
     }
 

@@ -1,5 +1,7 @@
 //! The static type of each kind of expression, given those of its operands.
 
+#![deny(clippy::wildcard_enum_match_arm)]
+
 use ir::{Callee, Clause, Expr, Kind, SetOp, Step};
 use runtime::types::{ItemType, NameTest, NodeTest, Occurrence, SequenceType};
 use xdm::{ArithOp, AtomicType, Axis, NodeKind};
@@ -44,11 +46,10 @@ fn number_type(op: Option<ArithOp>, operands: &[Expr]) -> SequenceType {
 }
 
 fn step_type(step: &Step) -> SequenceType {
-    let is_single = match step.axis {
-        Axis::Itself | Axis::Parent => true,
-        Axis::Attribute => matches!(step.test.name, NameTest::Exact(_)),
-        _ => false,
-    };
+    let is_single = matches!(
+        (step.axis, &step.test.name),
+        (Axis::Itself | Axis::Parent, _) | (Axis::Attribute, NameTest::Exact(_))
+    );
     let occurrence = if is_single { Occurrence::OPTIONAL } else { Occurrence::ANY };
     filtered(&SequenceType::new(ItemType::Node(step.test.clone()), occurrence), &step.predicates)
 }
@@ -59,7 +60,7 @@ fn tuple_count(clauses: &[Clause]) -> Occurrence {
         Clause::For(clause) => count.times(clause.source.ty.occurrence),
         Clause::Window(_) => Occurrence::ANY,
         Clause::Where(_) => count.or(Occurrence::ZERO),
-        _ => count,
+        Clause::Let(..) | Clause::Count(_) | Clause::OrderBy(_) | Clause::GroupBy(_) => count,
     })
 }
 

@@ -4,7 +4,7 @@
 //! levels than the one it stands at is a loop invariant.
 
 use ir::analysis::{Focus, has_tail_call};
-use ir::{Clause, Expr, Kind, Usage, Var};
+use ir::{Clause, Expr, Kind, Usage, Var, computation, constructor};
 use xdm::hash::HashMap;
 
 use super::Optimizer;
@@ -99,6 +99,7 @@ impl Loops<'_, '_> {
         }
     }
 
+    #[deny(clippy::wildcard_enum_match_arm)]
     pub fn visit(&mut self, expr: &mut Expr, mut depth: Depth) {
         depth.is_tail = depth.is_tail && has_tail_call(expr);
         if let Some(level) = self.invariant_level(expr, depth).filter(|_| !depth.is_tail) {
@@ -125,21 +126,43 @@ impl Loops<'_, '_> {
                 self.visit(&mut join.key, if join.var.is_some() { depth.deeper() } else { depth.focused() });
                 self.visit(&mut join.probe, depth);
             }
-            _ => self.operands(expr, depth),
+            // A kind that binds a variable anew in each round of a loop needs an arm of its own.
+            computation!()
+            | constructor!()
+            | Kind::Literal(_)
+            | Kind::Var(_)
+            | Kind::Global(_)
+            | Kind::ContextItem
+            | Kind::Root
+            | Kind::InitialContext
+            | Kind::Sequence(_)
+            | Kind::If(_)
+            | Kind::Switch(_)
+            | Kind::Typeswitch(_)
+            | Kind::Try(..)
+            | Kind::Step(_)
+            | Kind::Path(_)
+            | Kind::SimpleMap(_)
+            | Kind::Filter(..)
+            | Kind::Check(_)
+            | Kind::Builtin(..)
+            | Kind::Call(..)
+            | Kind::DynamicCall(..)
+            | Kind::Partial(..)
+            | Kind::FunctionRef(..)
+            | Kind::Memo(_) => self.operands(expr, depth),
         }
     }
 
     fn operands(&mut self, expr: &mut Expr, depth: Depth) {
-        match &expr.kind {
-            Kind::Typeswitch(switch) => self.bind([switch.var], depth),
-            Kind::Try(_, catches) => self.bind(catches.iter().flat_map(|catch| catch.vars), depth),
-            _ => {}
-        }
+        let mut bound = Vec::new();
+        expr.add_bound_vars(&mut bound);
+        self.bind(bound, depth);
         expr.operands_mut(&mut |operand, usage| match usage {
             // The evaluator fuses steps, and evaluates a predicate without a focus once by itself.
             Usage::Focused if operand.as_step().is_some() => self.operands(operand, depth),
             Usage::Focused => self.visit(operand, depth.focused()),
-            _ => self.visit(operand, depth),
+            Usage::Once | Usage::Repeated | Usage::Guarded | Usage::Deferred => self.visit(operand, depth),
         });
     }
 

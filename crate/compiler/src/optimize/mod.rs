@@ -16,10 +16,13 @@ mod recording;
 mod simplify;
 
 use ir::analysis::Effects;
-use ir::{Expr, Kind, Place, Program, Scope, Var};
+use ir::{Expr, Kind, Place, Program, Scope, Var, computation, constructor};
 use recording::Recording;
 use runtime::library::Library;
 use runtime::types::{ItemType, SequenceType};
+
+/// `explain` lists no more than this.
+const MAX_REWRITES: usize = 256;
 
 pub(crate) struct Optimizer<'a> {
     library: &'a Library,
@@ -96,6 +99,7 @@ impl Optimizer<'_> {
     }
 
     /// Visiting an expression again changes nothing, so a rewrite may move one that was visited to where it will be.
+    #[deny(clippy::wildcard_enum_match_arm)]
     fn visit(&mut self, expr: &mut Expr) {
         match &mut expr.kind {
             Kind::Flwor(clauses, result) => self.clauses(clauses, Some(result)),
@@ -116,7 +120,27 @@ impl Optimizer<'_> {
                     self.visit_focused(&mut operands[index], &item);
                 }
             }
-            _ => expr.operands_mut(&mut |operand, _| self.visit(operand)),
+            computation!()
+            | constructor!()
+            | Kind::Literal(_)
+            | Kind::Var(_)
+            | Kind::Global(_)
+            | Kind::ContextItem
+            | Kind::Root
+            | Kind::InitialContext
+            | Kind::Sequence(_)
+            | Kind::If(_)
+            | Kind::Switch(_)
+            | Kind::Typeswitch(_)
+            | Kind::Try(..)
+            | Kind::Check(_)
+            | Kind::Builtin(..)
+            | Kind::Call(..)
+            | Kind::DynamicCall(..)
+            | Kind::Partial(..)
+            | Kind::FunctionRef(..)
+            | Kind::Memo(_)
+            | Kind::Join(_) => expr.operands_mut(&mut |operand, _| self.visit(operand)),
         }
         self.finish(expr);
     }
@@ -141,7 +165,7 @@ impl Optimizer<'_> {
     }
 
     fn note(&mut self, rewrite: &'static str, at: Place) {
-        if !self.rewrites.contains(&(rewrite, at)) && self.rewrites.len() < 256 {
+        if !self.rewrites.contains(&(rewrite, at)) && self.rewrites.len() < MAX_REWRITES {
             self.rewrites.push((rewrite, at));
         }
     }

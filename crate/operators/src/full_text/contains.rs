@@ -17,6 +17,9 @@ use super::record::{Match, Recorder};
 use super::template::fill;
 use super::text::NodeText;
 
+/// Scanning this much text counts as one step towards the next heartbeat.
+const BYTES_PER_STEP: usize = 64;
+
 /// Something that was worked out for one table, the last that it was needed for.
 type ForTable<T> = RefCell<Option<(Rc<Table>, T)>>;
 
@@ -94,7 +97,7 @@ impl Prepared {
         text: Text<'_>,
         ask: impl FnOnce(Matcher<'_>) -> Result<T>,
     ) -> Result<T> {
-        run.steps(1 + (text.string.len() / 64).min(4096) as u32)?;
+        run.steps(1 + (text.string.len() / BYTES_PER_STEP).min(Run::STEPS_PER_HEARTBEAT as usize) as u32)?;
         let mut scanner = self.scanner.take().unwrap_or_else(|| Box::new(Scanner::new(&self.query)));
         let answer = ask(Matcher { query: &self.query, found: scanner.scan(&self.query, text), tick: &|| run.step() });
         self.scanner.set(Some(scanner));

@@ -2,6 +2,7 @@
 
 mod evaluation;
 mod harness;
+mod layers;
 mod optimizer;
 mod resolution;
 mod updates;

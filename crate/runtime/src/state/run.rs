@@ -44,7 +44,8 @@ impl Drop for Nested<'_> {
 impl Run {
     /// A host that can switch stacks gives this many nested calls to each.
     pub const CALLS_PER_STACK: u32 = 96;
-    const STEPS_PER_HEARTBEAT: u32 = 4096;
+    pub const STEPS_PER_HEARTBEAT: u32 = 4096;
+    const MAX_NOTES: usize = 32;
 
     pub fn new(environment: Rc<dyn Environment>, library: Rc<Library>) -> Run {
         Run {
@@ -204,7 +205,7 @@ impl Run {
     }
 
     pub fn note(&self, note: impl FnOnce() -> String) {
-        if let Some(notes) = self.notes.borrow_mut().as_mut().filter(|notes| notes.len() < 32) {
+        if let Some(notes) = self.notes.borrow_mut().as_mut().filter(|notes| notes.len() < Run::MAX_NOTES) {
             let note = note();
             if !notes.contains(&note) {
                 notes.push(note);
