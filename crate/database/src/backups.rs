@@ -4,8 +4,9 @@ use pages::codec::utf8;
 use pages::{ARCHIVE, ArchiveReader, ArchiveWriter, Link};
 use xdm::{Result, bail};
 
-use crate::record::{CachedRecord, Record};
+use crate::record::CachedRecord;
 use crate::store::Space;
+use crate::succession::Numbering;
 use crate::writer::Stream;
 use crate::{Database, Info, Store, Timestamp, Writer, path};
 
@@ -118,9 +119,8 @@ impl Writer {
             let (backup, mut copy) =
                 (Backup::new(database, self.now()), self.transaction().copy_tree(store.database_link(database)?)?);
             if !comment.is_empty() {
-                let mut record: Record = self.transaction().pages().get::<CachedRecord>(copy)?.record.clone();
+                let mut record = self.take_record(copy)?;
                 record.options.keep(COMMENT, comment.to_owned())?;
-                self.transaction().free(copy);
                 copy = record.write(self.transaction())?;
             }
             self.replace_tree(Space::Backup, &backup.name, Some(copy)).map(|()| backup)
@@ -156,7 +156,7 @@ impl Writer {
     pub fn restore_backup(&self, name: &str) -> Result<Backup> {
         self.step(|store| {
             let (backup, link) = store.newest_backup(name)?;
-            self.install(store, backup.database(), self.transaction().copy_tree(link)?).map(|()| backup)
+            self.install(backup.database(), self.transaction().copy_tree(link)?).map(|()| backup)
         })
     }
 
@@ -165,13 +165,11 @@ impl Writer {
         Ok(ArchiveImport { stream: self.open_stream()?, reader: ArchiveReader::default() })
     }
 
-    /// Makes the pages at `link` the database `name`. No id that a database of this name gave out is given out again.
-    fn install(&self, store: &Store, name: &str, link: Link) -> Result<()> {
-        let mut record: Record = self.transaction().pages().get::<CachedRecord>(link)?.record.clone();
+    /// Makes the pages at `link` the database `name`.
+    fn install(&self, name: &str, link: Link) -> Result<()> {
+        let mut record = self.take_record(link)?;
         record.options.forget(COMMENT);
-        record.table.next_id = record.table.next_id.max(store.next_id_of(name)?);
-        self.transaction().free(link);
-        self.replace_tree(Space::Database, name, Some(record.write(self.transaction())?))
+        self.succeed(name, record, Numbering::AfterEarlier)
     }
 }
 
@@ -211,7 +209,7 @@ impl ArchiveImport {
         path::check_database_name(name)?;
         self.stream.finish(|writer, store| {
             check(store, link)?;
-            writer.install(store, name, link).map(|()| name.to_owned())
+            writer.install(name, link).map(|()| name.to_owned())
         })
     }
 }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use index::{Indexes, Summary};
 use pages::{Link, Pages, corrupt};
-use tree::stored::{NodeId, StoredRows};
+use tree::stored::{Lineage, NodeId, StoredRows};
 use tree::{Namespaces, Node, Table};
 use xdm::{NodeKind, Result, Sink, bail};
 
@@ -45,7 +45,9 @@ pub struct Database {
 impl Database {
     pub(crate) fn open(pages: &Pages, name: &str, link: Link) -> Result<Database> {
         let cached = pages.get::<CachedRecord>(link)?;
-        let rows = Rc::new(StoredRows::new(pages.clone(), cached.record.table, name));
+        let rows = Rc::new(
+            StoredRows::new(pages.clone(), cached.record.table, name).with_lineage(cached.record.lineage.clone()),
+        );
         let (state, settings, table) = (cached.record.indexes, cached.settings.clone(), Table::paged(rows.clone()));
         let indexes = Indexes { pages: pages.clone(), state, settings, rows, table };
         Ok(Database { name: name.to_owned(), link, cached, indexes })
@@ -61,6 +63,10 @@ impl Database {
 
     pub fn options(&self) -> &Options {
         &self.record().options
+    }
+
+    pub fn lineage(&self) -> &Lineage {
+        &self.record().lineage
     }
 
     pub fn table(&self) -> &Rc<Table> {

@@ -16,6 +16,7 @@ pub mod path;
 mod record;
 mod resource;
 mod store;
+mod succession;
 mod verify;
 mod writer;
 

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use index::{IndexState, Settings, Summary};
 use pages::codec::{Put, Reader};
 use pages::{Decode, Link, Map, Page, PageKind, Transaction, corrupt};
-use tree::stored::TableState;
+use tree::stored::{Era, Lineage, TableState};
 use xdm::Result;
 
 use crate::{Options, Timestamp};
@@ -27,6 +27,7 @@ pub(crate) struct Record {
     /// What packs have put in the database.
     pub origins: Map,
     pub options: Options,
+    pub lineage: Lineage,
 }
 
 impl Record {
@@ -51,6 +52,7 @@ impl Record {
         self.table.encode(&mut body);
         self.indexes.encode(&mut body);
         self.options.encode(&mut body);
+        self.lineage.encode(&mut body);
         transaction.write(PageKind::Database, &slots.into_iter().flatten().collect::<Vec<_>>(), &body)
     }
 }
@@ -73,8 +75,9 @@ impl Decode for CachedRecord {
         }
         let [root, locator, resources, summary, text, attribute, token, full_text, origins] =
             std::array::from_fn::<_, SLOTS, _>(|slot| Map(if mask >> slot & 1 == 1 { links.next() } else { None }));
+        let created = reader.varint()?;
         let record = Record {
-            created: reader.varint()?,
+            created,
             modified: reader.varint()?,
             documents: reader.varint()?,
             binaries: reader.varint()?,
@@ -84,6 +87,12 @@ impl Decode for CachedRecord {
             resources,
             origins,
             options: Options::decode(&mut reader)?,
+            // A record of format 1 ends here.
+            lineage: if reader.is_empty() {
+                Lineage::of(Era::from_time(created))
+            } else {
+                Lineage::decode(&mut reader)?
+            },
         };
         Ok(CachedRecord { settings: record.options.index_settings()?, record, summary: OnceCell::new() })
     }

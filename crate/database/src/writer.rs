@@ -11,6 +11,7 @@ use xdm::{Result, bail, error};
 
 use crate::record::Record;
 use crate::store::Space;
+use crate::succession::Numbering;
 use crate::{Database, Options, Store, Timestamp, path};
 
 /// A state that a writer can return to.
@@ -111,7 +112,7 @@ impl Writer {
         self.step(|store| {
             let options = options.completed(store)?;
             let record = Record { created: self.now(), modified: self.now(), options, ..Record::default() };
-            self.replace_tree(Space::Database, name, Some(record.write(self.transaction())?))
+            self.succeed(name, record, Numbering::Own)
         })
     }
 
@@ -127,16 +128,17 @@ impl Writer {
     pub fn copy_database(&self, from: &str, to: &str) -> Result<()> {
         self.step(|store| {
             let copy = self.transaction().copy_tree(source(store, from, to)?)?;
-            self.replace_tree(Space::Database, to, Some(copy))
+            self.succeed(to, self.take_record(copy)?, Numbering::Own)
         })
     }
 
     /// Replaces a database named `to`.
     pub fn rename_database(&self, from: &str, to: &str) -> Result<()> {
         self.step(|store| {
-            self.replace_tree(Space::Database, to, Some(source(store, from, to)?))?;
+            let link = source(store, from, to)?;
             self.keep_next_id(from)?;
-            self.set_link(Space::Database, from, None)
+            self.set_link(Space::Database, from, None)?;
+            self.succeed(to, self.take_record(link)?, Numbering::Own)
         })
     }
 

@@ -34,7 +34,7 @@ fn nested(item: &Item, step: Step<'_>, depth: usize) -> Result<Value> {
     };
     match item {
         Item::Atomic(atomic) => Ok(atomic_value(atomic)),
-        Item::Node(node) => node_value(node),
+        Item::Node(node) => node_value(node).map(|node| Value::Node(Box::new(node))),
         Item::Array(array) => array.iter().map(member).collect(),
         Item::Map(map) if map.iter().all(|(key, _)| key.as_str().is_some()) => {
             map.iter().map(|(key, value)| Ok((key.to_str(), member(value)?))).collect::<Result<_>>().map(Value::Record)
@@ -62,18 +62,20 @@ fn atomic_value(atomic: &Atomic) -> Value {
     }
 }
 
-fn node_value(node: &Node) -> Result<Value> {
+fn node_value(node: &Node) -> Result<NodeValue> {
     let mut serializer = Serializer::default();
     node.write(&mut serializer, Namespaces::Preserve)?;
-    Ok(Value::Node(Box::new(NodeValue {
+    let id = node.id()?;
+    Ok(NodeValue {
         kind: node.kind(),
         name: node.name()?.map(|name| name.lexical().into()),
         xml: serializer.finish().into(),
         text: node.string_value()?,
         database: node.database().map(Into::into),
         path: node.path()?,
-        id: node.id()?,
-    })))
+        id,
+        era: node.table().source().zip(id).map(|(source, id)| source.era_of(id).0),
+    })
 }
 
 /// At the top, a list is a sequence. Further in, it is an array.
@@ -111,7 +113,7 @@ fn to_item(value: &Value, env: &Env) -> Result<Option<Item>> {
         Value::Map(entries) => {
             entries.iter().map(|(name, value)| Ok((key(name)?, member(value)?))).collect::<Result<Map>>()?.into()
         }
-        Value::Node(node) => stored_node(node, env)?.map_or_else(|| new_node(node), Ok)?.into(),
+        Value::Node(node) => bound_node(node, env)?.into(),
         Value::Packed(value) => return to_item(value, env),
     }))
 }
@@ -124,13 +126,30 @@ fn checked(text: &str) -> Result<()> {
     }
 }
 
-/// The node that an earlier result gave, if it is still there.
-fn stored_node(value: &NodeValue, env: &Env) -> Result<Option<Node>> {
-    let (Some(database), Some(id)) = (&value.database, value.id) else { return Ok(None) };
-    let Some(database) = env.find_database(database)? else { return Ok(None) };
-    let Some(node) = database.node_by_id(id)? else { return Ok(None) };
-    // A database that was made anew counts its ids from 0 again.
-    Ok((node.kind() == value.kind && node.path()? == value.path).then_some(node))
+/// The stored node that an earlier result gave, or else a node that is made from the value.
+fn bound_node(value: &NodeValue, env: &Env) -> Result<Node> {
+    let (Some(name), Some(id)) = (&value.database, value.id) else { return new_node(value) };
+    let database = env.find_database(name)?;
+    let found = database.as_ref().map(|database| database.node_by_id(id)).transpose()?.flatten();
+    let mut cause = "is no longer stored";
+    if let Some((database, node)) = database.zip(found).filter(|(_, node)| node.is(value.kind)) {
+        let (lineage, has_path) = (database.lineage(), node.path()? == value.path);
+        let is_same = match value.era {
+            Some(era) => lineage.era_of(id).0 == era,
+            // Only its content can tell it from the node that had this id before the database was replaced.
+            None if lineage.is_contested(id) => {
+                cause = "is no longer stored, or is a copy without `era` of one that has changed";
+                has_path && NodeValue { era: None, ..node_value(&node)? } == *value
+            }
+            None => has_path,
+        };
+        if is_same {
+            return Ok(node);
+        }
+    }
+    let stand_in = new_node(value)?;
+    env.refuse_updates(stand_in.identity().0, format!("The {} from '{name}' {cause}", value.kind.keyword()));
+    Ok(stand_in)
 }
 
 fn new_node(value: &NodeValue) -> Result<Node> {

@@ -35,6 +35,8 @@ pub struct NodeValue {
     pub database: Option<Str>,
     pub path: Option<Str>,
     pub id: Option<u64>,
+    /// The era in which its id was given. A copy of a result that the caller has made lacks it.
+    pub era: Option<u64>,
 }
 
 macro_rules! conversions {

@@ -7,7 +7,7 @@ use crate::codec::{Put, Reader};
 use crate::{Link, PageId, Pages, corrupt};
 
 /// The version of every stored layout, in all crates. See `docs/storage-format.md`.
-pub const FORMAT_VERSION: u32 = 1;
+pub const FORMAT_VERSION: u32 = 2;
 const MAGIC: [u8; 4] = *b"XYLR";
 
 /// One generation of a store. The host keeps it pinned for as long as it is read.
@@ -59,12 +59,12 @@ pub(crate) fn root_record(generation: u64, top: Option<Link>) -> Vec<u8> {
 }
 
 pub(crate) fn check_version(version: u32, what: &str) -> Result<()> {
-    if version == FORMAT_VERSION {
+    if (1..=FORMAT_VERSION).contains(&version) {
         return Ok(());
     }
     let error = error!(
         "store:version",
-        "This {what} has format version {version}, and this release reads version {FORMAT_VERSION}. \
+        "This {what} has format version {version}, and this release reads up to version {FORMAT_VERSION}. \
          Open it with a newer release."
     );
     Err(error.fatal())

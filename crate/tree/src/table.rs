@@ -60,6 +60,8 @@ pub trait PagedRows: Any {
 
     fn node_id(&self, pre: Pre) -> Result<u64>;
 
+    fn era_of(&self, id: u64) -> crate::stored::Era;
+
     /// `false` only if no row has a namespace declaration. It spares a copied element the walk to its root.
     fn has_namespaces(&self) -> bool;
 

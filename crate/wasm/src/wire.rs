@@ -106,6 +106,7 @@ impl Writer {
                 self.optional(node.database.as_deref());
                 self.optional(node.path.as_deref());
                 self.value(&node.id.map_or(Value::Null, Value::from));
+                self.value(&node.era.map_or(Value::Null, Value::from));
             }
         }
     }
@@ -188,6 +189,7 @@ impl Reader<'_> {
                 database: self.optional()?,
                 path: self.optional()?,
                 id: self.value()?.as_u64(),
+                era: self.value()?.as_u64(),
             })),
             _ => return None,
         })

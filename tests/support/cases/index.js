@@ -8,6 +8,7 @@ import { cases as log } from './log.js';
 import { cases as packs } from './packs.js';
 import { cases as queries } from './queries.js';
 import { cases as resources } from './resources.js';
+import { cases as staleNodes } from './stale-nodes.js';
 import { cases as transactions } from './transactions.js';
 import { cases as updates } from './updates.js';
 
@@ -17,6 +18,7 @@ export const cases = {
   ...formats,
   ...transactions,
   ...updates,
+  ...staleNodes,
   ...packs,
   ...limits,
   ...jobs,

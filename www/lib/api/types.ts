@@ -61,6 +61,8 @@ export interface XmlNode {
   database?: string;
   path?: string;
   id?: number;
+  /** Tells a stored node from any that has its `id` after the database was replaced. It is not enumerable. */
+  readonly era?: number;
 }
 
 export type Item =

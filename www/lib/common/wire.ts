@@ -36,7 +36,7 @@ export function isDomNode(value: unknown): value is Node {
   return typeof Node === 'function' && value instanceof Node;
 }
 
-type NodeFields = Partial<Record<'kind' | 'name' | 'xml' | 'text' | 'database' | 'path' | 'id', unknown>>;
+type NodeFields = Partial<Record<'kind' | 'name' | 'xml' | 'text' | 'database' | 'path' | 'id' | 'era', unknown>>;
 
 function domFields(node: Node): NodeFields {
   const kind = NODE_KINDS[DOM_KINDS[node.nodeType] ?? -1];
@@ -118,9 +118,11 @@ class Writer {
       this.#tag(Tag.Map, (value as Map<unknown, unknown>).size);
       for (const entry of value as Map<unknown, unknown>) all(entry);
     } else if (isDomNode(value) || isResultNode(value)) {
-      const { kind, name, xml, text, database, path, id } = isDomNode(value) ? domFields(value) : (value as NodeFields);
+      const { kind, name, xml, text, database, path, id, era } = isDomNode(value)
+        ? domFields(value)
+        : (value as NodeFields);
       this.#tag(Tag.Node, NODE_KINDS.indexOf(kind as string));
-      all([name, xml, text, database, path, id]);
+      all([name, xml, text, database, path, id, era]);
     } else if (type === 'Object') {
       const entries = Object.entries(value);
       this.#tag(Tag.Record, entries.length);
@@ -144,7 +146,8 @@ export function encode(value: unknown): Bytes {
   return writer.finish();
 }
 
-export function decode(message: Uint8Array): unknown {
+/** The `era` of a node is hidden from comparisons and copies, unless the value has yet to cross to another thread. */
+export function decode(message: Uint8Array, showsEras = false): unknown {
   const view = new DataView(message.buffer, message.byteOffset, message.length);
   const text = decoder.decode(message.subarray(view.getUint32(0, true)));
   let at = 4;
@@ -164,8 +167,12 @@ export function decode(message: Uint8Array): unknown {
 
   function node(): unknown {
     const fields: NodeFields = { kind: NODE_KINDS[count()], name: value(), xml: value(), text: value() };
-    const [database, path, id] = list(3);
-    return database === null ? fields : Object.assign(fields, { database, path, id });
+    const [database, path, id, era] = list(4);
+    if (database === null) return fields;
+    return Object.defineProperty(Object.assign(fields, { database, path, id }), 'era', {
+      value: era,
+      enumerable: showsEras,
+    });
   }
 
   function value(): unknown {

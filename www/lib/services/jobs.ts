@@ -257,7 +257,7 @@ export class Jobs {
         text: job.text,
         baseUri,
         parcel,
-        bindings: bindings && decode(bindings),
+        bindings: bindings && decode(bindings, true),
         socket,
         output,
       };

@@ -17,7 +17,7 @@ use super::digest::{self, Digest};
 use super::{Entry, Header, PACK, TREES};
 use crate::documents::Draft;
 use crate::record::Record;
-use crate::store::Space;
+use crate::succession::Numbering;
 use crate::{Collision, Content, Database, Options, Resource, Writer, path};
 
 /// The local changes that a pack may undo.
@@ -185,8 +185,7 @@ impl Merge {
 
     /// The indexes are not compared with the documents, which would take as long as building them.
     fn create(&self, writer: &Writer) -> Result<()> {
-        let link = Record { created: writer.now(), ..self.packed.clone() }.write(writer.transaction())?;
-        writer.replace_tree(Space::Database, &self.name, Some(link))?;
+        writer.succeed(&self.name, Record { created: writer.now(), ..self.packed.clone() }, Numbering::Own)?;
         self.change_paths(writer, true)?;
         writer.store().database(&self.name)?.verify_resources().map_err(|error| PACK.blame(error))
     }

@@ -7,6 +7,7 @@ mod locations;
 mod mount;
 mod reads;
 mod settings;
+mod stand_ins;
 mod state;
 mod uris;
 
@@ -56,6 +57,7 @@ pub struct Env {
     attachment: Rc<OnceCell<Box<dyn Any>>>,
     is_mounted: bool,
     given: Rc<Given>,
+    stand_ins: Rc<stand_ins::StandIns>,
     subjects: RefCell<Vec<Subject>>,
     /// Documents that are not stored, by URI.
     parsed: RefCell<HashMap<String, Node>>,
@@ -91,6 +93,7 @@ impl Env {
             attachment: Rc::default(),
             is_mounted: request.field("mounted").is_true(),
             given: Rc::new(Given::from_request(request)?),
+            stand_ins: Rc::default(),
             subjects: RefCell::default(),
             parsed: RefCell::default(),
         }

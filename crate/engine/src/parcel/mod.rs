@@ -10,7 +10,7 @@ use xdm::Result;
 
 pub use self::pack::Packer;
 pub use self::unpack::{Place, Unpacker};
-use crate::Value;
+use crate::{Env, Value};
 
 const FORMAT: u8 = 1;
 /// Of maps, arrays and functions. Packing and unpacking them recurses.
@@ -29,11 +29,13 @@ const MAP: u8 = 8;
 const ARRAY: u8 = 9;
 /// Where a stored node came from, if it is one, and then a tree.
 const COPY: u8 = 10;
-/// The last three are for evaluators that share a snapshot and a query.
+/// The next three are for evaluators that share a snapshot and a query.
 const STORED: u8 = 11;
 /// The number of a tree, the tree if it is new, and the position in it.
 const IN_TREE: u8 = 12;
 const FUNCTION: u8 = 13;
+/// The era of a stored node, and then its `COPY`.
+const ERA: u8 = 14;
 
 /// The events of a tree that follow the node kinds.
 const END_ELEMENT: u8 = 7;
@@ -46,6 +48,12 @@ pub fn pack(items: &Sequence, code: &'static str, step: &dyn Fn() -> Result<()>)
     Ok(packer.finish())
 }
 
-pub fn unpack(parcel: &Value) -> Result<Sequence> {
-    Unpacker::new(parcel, None)?.sequence()
+/// The copies of stored nodes refuse updates, which would not reach their originals.
+pub fn unpack(parcel: &Value, env: &Env) -> Result<Sequence> {
+    let mut unpacker = Unpacker::new(parcel, None)?;
+    let items = unpacker.sequence()?;
+    for ((table, _), Place { database, .. }) in &unpacker.places {
+        env.refuse_updates(*table, format!("The node is a copy that another query made of one in '{database}'"));
+    }
+    Ok(items)
 }

@@ -133,6 +133,10 @@ impl<'a> Packer<'a> {
     fn node(&mut self, node: &Node) -> Result<()> {
         match (self.shared, node.database()) {
             (None, database) => {
+                if let Some((source, id)) = node.table().source().zip(node.id()?) {
+                    self.bytes.push(ERA);
+                    self.bytes.varint(source.era_of(id).0);
+                }
                 self.tagged(COPY, database.unwrap_or_default());
                 if database.is_some() {
                     self.bytes.sized(node.path()?.unwrap_or_default().as_bytes());

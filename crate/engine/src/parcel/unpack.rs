@@ -15,6 +15,7 @@ pub struct Place {
     pub database: Str,
     pub path: Str,
     pub id: u64,
+    pub era: Option<u64>,
 }
 
 pub struct Unpacker<'a> {
@@ -77,19 +78,10 @@ impl<'a> Unpacker<'a> {
                 });
                 entries.collect::<Result<Map>>()?.into()
             }
-            COPY => {
-                let database = self.reader.str()?;
-                let place = match database {
-                    "" => None,
-                    _ => Some(Place {
-                        database: database.into(),
-                        path: self.reader.str()?.into(),
-                        id: self.reader.varint()?,
-                    }),
-                };
-                let node = self.tree()?;
-                self.places.extend(place.map(|place| (node.identity(), place)));
-                node.into()
+            COPY => self.copy(None)?.into(),
+            ERA => {
+                let (era, _copy) = (self.reader.varint()?, self.reader.byte()?);
+                self.copy(Some(era))?.into()
             }
             STORED => {
                 let database = self.shared.ok_or_else(unreadable)?.0.database(self.reader.str()?)?;
@@ -114,6 +106,18 @@ impl<'a> Unpacker<'a> {
             }
             _ => self.atomic(tag)?.into(),
         })
+    }
+
+    fn copy(&mut self, era: Option<u64>) -> Result<Node> {
+        let place = match self.reader.str()? {
+            "" => None,
+            name => {
+                Some(Place { database: name.into(), path: self.reader.str()?.into(), id: self.reader.varint()?, era })
+            }
+        };
+        let node = self.tree()?;
+        self.places.extend(place.map(|place| (node.identity(), place)));
+        Ok(node)
     }
 
     fn atomic(&mut self, tag: u8) -> Result<Atomic> {

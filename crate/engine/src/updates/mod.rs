@@ -76,6 +76,7 @@ fn edit(env: &Env, run: &Run, edits: &Edits) -> Result<()> {
         env.require(Permission::Write, Some(source.database()))?;
         return env.writer()?.edit(&*env.database(source.database())?, edits);
     }
+    env.check_not_stand_in(edits)?;
     let (edited, options) = (edits.apply_to_copy()?, env.options());
     let uri = edits.table().origin().and_then(|origin| origin.document_uri.as_ref());
     match uri.filter(|uri| uri.starts_with("file:") && options.is_on("writeback")) {

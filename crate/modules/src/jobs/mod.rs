@@ -86,7 +86,7 @@ pub fn take_result(env: &Env, id: &str) -> Result<Sequence> {
     let outcome = env.link().call("jobs:result", id.into())?;
     match (outcome.field("error"), outcome.field("parcel")) {
         (Value::Null, Value::Null) => Ok(Sequence::Empty),
-        (Value::Null, items) => parcel::unpack(items),
+        (Value::Null, items) => parcel::unpack(items, env),
         (error, _) => Err(error_from(error, env)?),
     }
 }

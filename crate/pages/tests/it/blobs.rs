@@ -43,7 +43,7 @@ fn an_archive_moves_a_tree_and_refuses_damage() {
     }
     for (at, code) in [(0, "input:archive"), (8, "store:version"), (15, "input:archive"), (70_000, "input:archive")] {
         let mut damaged = archive.clone();
-        damaged[at] ^= 2;
+        damaged[at] ^= 4;
         assert_eq!(restore(&damaged).unwrap_err().code(), code);
     }
 }

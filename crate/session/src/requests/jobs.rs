@@ -47,7 +47,7 @@ fn bindings(env: &Env, request: &Value) -> Result<Inputs> {
     }
     let packed = request.field("parcel");
     if let Some(Item::Map(map)) =
-        (!packed.is_null()).then(|| parcel::unpack(packed)).transpose()?.and_then(|it| it.first())
+        (!packed.is_null()).then(|| parcel::unpack(packed, env)).transpose()?.and_then(|it| it.first())
     {
         for (key, value) in map.iter() {
             bind(if let Atomic::QName(name) = key { Some(*name) } else { None }, value.clone());
@@ -72,8 +72,9 @@ pub fn result(request: &Value) -> Result<Value> {
     let value = |item: Item| {
         let mut value = convert::to_value(&item, &|| Ok(()))?;
         let place = item.as_node().and_then(|node| unpacker.places.get(&node.identity()));
-        if let (Value::Node(node), Some(Place { database, path, id })) = (&mut value, place) {
+        if let (Value::Node(node), Some(Place { database, path, id, era })) = (&mut value, place) {
             (node.database, node.path, node.id) = (Some(database.clone()), Some(path.clone()), Some(*id));
+            node.era = *era;
         }
         Ok(value)
     };

@@ -9,6 +9,7 @@ mod branch;
 mod excerpt;
 mod leaf;
 mod leaf_writer;
+mod lineage;
 mod locator;
 mod rows;
 mod spine;
@@ -23,6 +24,7 @@ use xdm::{IdRole, NodeKind, QName, Result};
 
 pub use append::Appender;
 pub use excerpt::rows_in_leaf;
+pub use lineage::{Era, Lineage};
 pub use rows::StoredRows;
 pub use splice::Replaced;
 

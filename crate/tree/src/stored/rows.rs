@@ -10,7 +10,7 @@ use xdm::{NodeKind, Result, Str};
 
 use super::branch::{Branch, Child};
 use super::leaf::StoredLeaf;
-use super::{NodeId, RowData, RowVisitor, TableState, locator, malformed};
+use super::{Era, Lineage, NodeId, RowData, RowVisitor, TableState, locator, malformed};
 use crate::{PagedRows, Placed, Pre, Want};
 
 /// A branch and the position of its first row.
@@ -65,15 +65,27 @@ pub struct StoredRows {
     pub(super) pages: Pages,
     pub(super) state: TableState,
     database: Box<str>,
+    lineage: Lineage,
     root: OnceCell<PlacedBranch>,
     /// The last parent of leaves that was used. Most searches end in it.
     recent: RefCell<Option<PlacedBranch>>,
 }
 
 impl StoredRows {
+    pub fn with_lineage(self, lineage: Lineage) -> StoredRows {
+        StoredRows { lineage, ..self }
+    }
+
     /// Reads nothing yet.
     pub fn new(pages: Pages, state: TableState, database: &str) -> StoredRows {
-        StoredRows { pages, state, database: database.into(), root: OnceCell::new(), recent: RefCell::default() }
+        StoredRows {
+            pages,
+            state,
+            database: database.into(),
+            lineage: Lineage::default(),
+            root: OnceCell::new(),
+            recent: RefCell::default(),
+        }
     }
 
     /// An empty table has none.
@@ -315,6 +327,10 @@ impl PagedRows for StoredRows {
 
     fn has_namespaces(&self) -> bool {
         self.state.has_namespaces
+    }
+
+    fn era_of(&self, id: NodeId) -> Era {
+        self.lineage.era_of(id)
     }
 
     fn database(&self) -> &str {

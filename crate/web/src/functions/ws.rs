@@ -58,7 +58,7 @@ pub const FUNCTIONS: &[Builtin] = &[
         "An attribute of a socket.",
         |call| match link(call)?.call("ws:get", Value::from_iter([call.text(0), call.text(1)]))? {
             Value::Null => Ok(call.sequence(2)),
-            value => parcel::unpack(&value),
+            value => parcel::unpack(&value, engine::Env::of(call)?),
         },
     )
     .impure(),
