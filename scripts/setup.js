@@ -4,7 +4,7 @@ import { existsSync, readFileSync, readdirSync } from 'node:fs';
 import path from 'node:path';
 import { fail, output, root, run, which } from './run.js';
 
-export const WASM_TARGET = 'wasm32-unknown-unknown';
+export { WASM_TARGET, needRust, needRustLinters, needWasmToolchain } from './toolchain.js';
 
 const isRoot = process.getuid?.() === 0;
 
@@ -40,27 +40,6 @@ export function needNodeModules() {
   if (!current) run('npm', ['ci', '--include=dev', '--ignore-scripts']);
 }
 
-/** @param {string[]} toolchain */
-function hasWasmTarget(toolchain) {
-  const libraries = output('rustc', [...toolchain, '--print', 'target-libdir', '--target', WASM_TARGET]);
-  return libraries !== undefined && existsSync(libraries);
-}
-
-/** Gives the arguments that make `cargo` choose a toolchain with the wasm target. */
-export function needWasmToolchain() {
-  if (!which('cargo')) fail('Rust is missing. Install it from https://rustup.rs, then try again.');
-  if (hasWasmTarget([])) return [];
-  if (hasWasmTarget(['+wasm'])) return ['+wasm'];
-  console.error(`> rustup target add ${WASM_TARGET}`);
-  if (output('rustup', ['target', 'add', WASM_TARGET]) !== undefined) return [];
-
-  const script = 'scripts/wasm-toolchain-debian.sh';
-  if (!which('apt-get')) fail(`This failed, and the build needs it:\n  rustup target add ${WASM_TARGET}`);
-  console.error("rustup could not download the target, so it is built from Debian's packages.");
-  run('bash', [script]);
-  return ['+wasm'];
-}
-
 /** The generator must have exactly the version of the crate. */
 export function needWasmBindgen() {
   const lock = readFileSync(path.join(root, 'Cargo.lock'), 'utf8');
@@ -68,14 +47,9 @@ export function needWasmBindgen() {
   if (!version) fail('Cargo.lock does not name wasm-bindgen.');
   if (output('wasm-bindgen', ['--version'])?.split(' ')[1] === version) return;
   // It runs for seconds, so optimizing it would cost more time than it saves.
-  run('cargo', ['install', 'wasm-bindgen-cli', '--debug', '--force', '--version', version], {
+  run('cargo', ['install', 'wasm-bindgen-cli', '--debug', '--force', '--locked', '--version', version], {
     CARGO_PROFILE_DEV_DEBUG: 'false',
   });
-}
-
-export function needRustLinters() {
-  if (!output('cargo', ['fmt', '--version'])) run('rustup', ['component', 'add', 'rustfmt']);
-  if (!output('cargo', ['clippy', '--version'])) run('rustup', ['component', 'add', 'clippy']);
 }
 
 /** Gives the path of Chromium: the `CHROMIUM` variable, or the one on the PATH. */

@@ -11,6 +11,7 @@ import {
   needChromeDriver,
   needChromium,
   needFirefox,
+  needRust,
   needWasmBindgen,
   needWasmToolchain,
   needWebKit,
@@ -49,6 +50,7 @@ function testPackage(folder) {
 /** @type {Record<string, () => void>} */
 const SUITES = {
   rust() {
+    needRust();
     run('cargo', ['test', '--workspace', '--profile', 'quick'], CHECKED);
   },
   wasm() {
