@@ -7,6 +7,7 @@ import { type Bytes, decode, encode } from '../common/wire.js';
 import type { Annex } from '../services/annex.js';
 import { Services } from '../services/services.js';
 import { type Backend, type Page, conflict } from './backend.js';
+import { watchDepartures } from './departures.js';
 import { Draft, type Outcome, type Supply } from './draft.js';
 import { Locks } from './locks.js';
 import type { Peers } from './peers.js';
@@ -32,6 +33,7 @@ export class Owner implements OwnerApi, HostApi {
   readonly #supply: Supply = { nextPage: 0, endPage: 0, steps: 0 };
   readonly #writing = new Queue();
   readonly #tidying = new Queue();
+  readonly #present = new AbortController();
   #storage!: Storage;
   #peers!: Peers;
   #locks!: Locks;
@@ -55,9 +57,10 @@ export class Owner implements OwnerApi, HostApi {
     this.#storage = new Storage(backend, this.#settings.durable);
     this.#peers = peers;
     this.#locks = new Locks(peers, this.#settings.lockTimeout, () => this.#page.call('ping'));
-    this.#snapshots = new Snapshots(this.#storage, this.#locks);
+    this.#snapshots = new Snapshots(this.#storage, this.#locks, (generation) => this.#passOn(generation));
     peers.listen((announcement) => announcement.type === 'commit' && this.#passOn(announcement.generation));
     try {
+      await watchDepartures(peers, this.#storage.id, () => this.#snapshots.catchUp(), this.#present.signal);
       const head = await this.#storage.head();
       this.#snapshots.learn(head.generation);
       this.#untidy = head.garbage.length + head.staged.length > 0;
@@ -106,7 +109,12 @@ export class Owner implements OwnerApi, HostApi {
   async commit(): Promise<void> {
     const generation = await this.#writing.run(async () => {
       const draft = this.#current;
-      const changed = await draft.commit();
+      const changed = await draft.commit().catch((error) => {
+        // It may have taken effect all the same.
+        this.#snapshots.catchUp();
+        this.#peers.announce({ type: 'doubt' });
+        throw error;
+      });
       await this.#endDraft();
       return changed ? draft.writer.head.generation : undefined;
     });
@@ -145,6 +153,7 @@ export class Owner implements OwnerApi, HostApi {
     this.#snapshots.releaseAll();
     await this.#tidy();
     this.#closed = true;
+    this.#present.abort();
     clearTimeout(this.#idle);
     this.#peers.close();
     await this.#storage.backend.close();

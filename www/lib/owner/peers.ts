@@ -5,6 +5,8 @@ import type { LedgerNote } from '../services/ledger.js';
 
 export type Announcement =
   | { type: 'commit'; generation: number }
+  /** A commit has failed in a way that leaves open whether it was stored. */
+  | { type: 'doubt' }
   /** Asks the holders of locks whose names start with `prefix` for a sign of life. */
   | { type: 'ping'; prefix: string }
   | { type: 'holding'; name: string }

@@ -1,5 +1,6 @@
+import { ignore } from '../common/async.js';
 import type { Snapshot } from '../common/protocol.js';
-import { rootOf } from './head.js';
+import { type Head, rootOf } from './head.js';
 import type { Locks } from './locks.js';
 import type { Lock } from './peers.js';
 import type { Storage } from './storage.js';
@@ -15,10 +16,13 @@ export class Snapshots {
   readonly #storage: Storage;
   readonly #locks: Locks;
   readonly #holds = new Map<number, Hold>();
+  readonly #onUnannounced: (generation: number) => void;
   #lastId = 0;
   #newest = 0;
 
-  constructor(storage: Storage, locks: Locks) {
+  /** `onUnannounced` hears of each commit that the head shows before anyone has told of it. */
+  constructor(storage: Storage, locks: Locks, onUnannounced: (generation: number) => void) {
+    this.#onUnannounced = onUnannounced;
     this.#storage = storage;
     this.#locks = locks;
   }
@@ -34,8 +38,7 @@ export class Snapshots {
     try {
       [hold.pin, hold.lease] = await Promise.all([take('pin'), take('lease')]);
       this.#holds.set(id, hold);
-      const head = await this.#storage.head();
-      this.learn(head.generation);
+      const head = await this.#head();
       const leased = hold.generation === this.#newest;
       if (!leased) hold.lease?.release();
       return { id, generation: head.generation, root: rootOf(head), leased };
@@ -43,6 +46,18 @@ export class Snapshots {
       this.release(id);
       throw error;
     }
+  }
+
+  /** Looks for such a commit. If that fails, the next read finds it. */
+  catchUp(): void {
+    this.#head().catch(ignore);
+  }
+
+  async #head(): Promise<Head> {
+    const head = await this.#storage.head();
+    if (head.generation > this.#newest) this.#onUnannounced(head.generation);
+    this.learn(head.generation);
+    return head;
   }
 
   learn(generation: number): void {
