@@ -129,11 +129,10 @@ test('the service worker recovers from a hard reload, and never hangs', { timeou
   const devtools = await chromium.context.newCDPSession(page);
   const [reloaded] = await Promise.all([page.waitForNavigation(), devtools.send('Page.reload', { ignoreCache: true })]);
   assert.equal(reloaded.fromServiceWorker(), false);
-  await page.waitForFunction(() => navigator.serviceWorker.controller);
   await page.evaluate(async () => {
     const { equal } = await import('/tests/support/expect.js');
-    const { store } = await import('./open.js');
-    equal(await (await fetch('rest?query=6*7')).text(), '42');
+    const { store, wasControlled } = await import('./open.js');
+    equal([wasControlled, await (await fetch('rest?query=6*7')).text()], [true, '42']);
 
     // With options of its own, on events made here.
     globalThis.registration = await navigator.serviceWorker.ready;

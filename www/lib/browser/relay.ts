@@ -16,6 +16,23 @@ async function withCookies(connection: Connection, incoming: Incoming, signal: A
   return reply;
 }
 
+/** A service worker that does not call `reclaim` never answers. This leaves one that does the time to start. */
+const RECLAIM_MS = 3000;
+let reclaiming: Promise<unknown> | undefined;
+
+/** A hard reload leaves the page without its service worker. Resolves when it has it again, if it can. */
+async function reclaimed(): Promise<unknown> {
+  const workers = navigator.serviceWorker as ServiceWorkerContainer | undefined;
+  if (!workers || workers.controller) return;
+  const active = (await workers.getRegistration().catch(ignore))?.active;
+  if (!active || workers.controller) return;
+  active.postMessage(RECLAIM);
+  return (reclaiming ??= new Promise((resolve) => {
+    workers.addEventListener('controllerchange', resolve, { once: true });
+    setTimeout(resolve, RECLAIM_MS);
+  }));
+}
+
 /** Answers the service worker's requests for as long as the store is open. */
 export async function relay(connection: Connection): Promise<void> {
   const name = tabPrefix(connection.settings.name) + crypto.randomUUID();
@@ -43,8 +60,5 @@ export async function relay(connection: Connection): Promise<void> {
   await new Promise((held, failed) => {
     navigator.locks.request(name, () => (held(name), closed.promise)).catch(failed);
   });
-
-  // A hard reload leaves the page without its service worker.
-  const workers = navigator.serviceWorker as ServiceWorkerContainer | undefined;
-  if (!workers?.controller) workers?.getRegistration().then((found) => found?.active?.postMessage(RECLAIM), ignore);
+  await reclaimed();
 }
