@@ -9,8 +9,9 @@ import path from 'node:path';
 import { parseArgs } from 'node:util';
 import { gzipSync } from 'node:zlib';
 import { buildDemo } from './build-demo.js';
-import { bundling } from './bundling.js';
+import { bundling, workerBundling } from './bundling.js';
 import { notices } from './notices.js';
+import { markWasm } from './release.js';
 import { fail, root, runPackage } from './run.js';
 import { needNodeModules } from './setup.js';
 import { buildWasm } from './wasm/build.js';
@@ -35,7 +36,8 @@ async function buildScripts() {
   const common = { ...bundling, outdir: 'dist', minify: !options.quick };
   // Each entry stands alone: a bundler copies a worker's file without following its imports.
   await Promise.all([
-    build({ ...common, entryPoints: { index: 'www/lib/index.ts', worker: 'www/lib/browser/worker.ts' } }),
+    build({ ...common, entryPoints: { index: 'www/lib/index.ts' } }),
+    build({ ...common, ...workerBundling, entryPoints: { worker: 'www/lib/browser/worker.ts' } }),
     build({
       ...common,
       platform: 'node',
@@ -62,6 +64,7 @@ if (process.env.XYLARIUM_WASM_FROM) {
   if (!options.scripts) buildWasm(options);
   if (!options.quick) writeFileSync(NOTICES, notices());
 }
+markWasm();
 await buildScripts();
 for (const file of options.quick ? [] : ['dist/xylarium.wasm', 'dist/index.js', 'dist/worker.js']) {
   const bytes = readFileSync(file);

@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { releaseMark } from './release.js';
 import { root } from './run.js';
 
 /** @param {string} name */
@@ -23,7 +24,18 @@ export const bundling = {
       setup(bundler) {
         bundler.onResolve({ filter: /^xylarium-wasm$/ }, file('build/wasm/xylarium.js'));
         bundler.onResolve({ filter: /^xylarium-host$/ }, file('www/lib/evaluator/imports.ts'));
+        const options = bundler.initialOptions;
+        options.define = { ...options.define, XYLARIUM_RELEASE: JSON.stringify(releaseMark()) };
       },
     },
   ],
+};
+
+/**
+ * Makes the whole script of a browser's worker one function, for the reasons that `www/lib/browser/worker.ts` gives.
+ * @type {import('esbuild').BuildOptions}
+ */
+export const workerBundling = {
+  banner: { js: '(function xylariumWorker(lodging){' },
+  footer: { js: '})();' },
 };

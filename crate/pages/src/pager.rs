@@ -55,8 +55,9 @@ impl Pager {
         self.0.absent.borrow_mut().clear();
     }
 
+    /// An allocator may ask in the midst of a change to the cache, and is then told the largest number.
     pub fn cache_bytes(&self) -> usize {
-        self.0.cache.borrow().weight
+        self.0.cache.try_borrow().map_or(usize::MAX, |cache| cache.weight)
     }
 
     pub fn cache_budget(&self) -> usize {

@@ -8,7 +8,6 @@ use session::Session;
 use wasm_bindgen::prelude::wasm_bindgen;
 use xdm::Result;
 
-use crate::allocator::ALLOCATOR;
 use crate::host::{self, Waiting, WorkerHost};
 use crate::wire;
 
@@ -29,7 +28,7 @@ thread_local! {
 #[wasm_bindgen]
 pub fn configure(waiting: u32, cache_bytes: usize, memory_bytes: usize) {
     std::panic::set_hook(Box::new(|panic| host::panicked(&panic.to_string())));
-    ALLOCATOR.set_limit(memory_bytes);
+    crate::memory::set_limits(memory_bytes, cache_bytes);
     let waiting = match waiting {
         1 => Waiting::Suspend,
         2 => Waiting::Block,

@@ -6,7 +6,6 @@ use engine::{Host, Value};
 use wasm_bindgen::prelude::wasm_bindgen;
 use xdm::{Error, Platform, Result, error};
 
-use crate::allocator::ALLOCATOR;
 use crate::wire;
 
 #[wasm_bindgen(raw_module = "xylarium-host")]
@@ -97,7 +96,7 @@ impl Host for WorkerHost {
     }
 
     fn memory_used(&self) -> usize {
-        ALLOCATOR.used()
+        crate::memory::used()
     }
 
     fn on_fresh_stack(&self, mut work: &mut dyn FnMut()) {

@@ -10,5 +10,7 @@ mod evaluator;
 mod host;
 mod indexeddb;
 #[cfg(not(test))]
+mod memory;
+#[cfg(not(test))]
 mod platform;
 mod wire;

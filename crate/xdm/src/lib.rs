@@ -23,7 +23,7 @@ pub use error::{CallSite, Error, Location, Result, Severity};
 pub use events::{IdRole, NodeKind, Sink};
 pub use flow::{Flow, FlowExt, Halt};
 pub use lines::LineIndex;
-pub use name::{NameId, QName, Symbol};
+pub use name::{NameId, QName, Symbol, interned_bytes};
 pub use platform::{CollatorOptions, NormalForm, Platform, Strength, TextDecoder, Zone};
 pub use sort::{SharedSort, sorted_order};
 

@@ -224,12 +224,22 @@ impl fmt::Debug for QName {
 struct Interner {
     symbols: HashMap<&'static str, Symbol>,
     names: HashMap<[Symbol; 3], QName>,
+    text_bytes: usize,
+}
+
+/// About how much memory the names of this process take. It never shrinks.
+pub fn interned_bytes() -> usize {
+    /// A record, and its place in a table that is half full.
+    const ENTRY: usize = 16 * size_of::<usize>();
+    let interner = interner();
+    interner.text_bytes + (interner.symbols.len() + interner.names.len()) * ENTRY
 }
 
 fn interner() -> MutexGuard<'static, Interner> {
     static INTERNER: Mutex<Interner> = Mutex::new(Interner {
         symbols: HashMap::with_hasher(State::with_seed(0)),
         names: HashMap::with_hasher(State::with_seed(0)),
+        text_bytes: 0,
     });
     INTERNER.lock().unwrap_or_else(PoisonError::into_inner)
 }
@@ -245,6 +255,7 @@ impl Interner {
         let shared: &'static ArcStr = Box::leak(Box::new(text.into()));
         let symbol = Symbol(Box::leak(Box::new(Text { plain: shared, shared: shared.clone() })));
         self.symbols.insert(shared, symbol);
+        self.text_bytes += text.len();
         symbol
     }
 

@@ -1,17 +1,23 @@
 import type { EvaluatorSettings, OwnerSettings } from '../common/protocol.js';
 import type { Port } from '../common/rpc.js';
 
-/** What a worker is sent outside its ports: first its role, and then, if it is the owner, each evaluator's port. */
-export type Order =
-  | { role: 'owner'; module: WebAssembly.Module; settings: OwnerSettings; page: MessagePort }
-  | {
-      role: 'evaluator';
-      module: WebAssembly.Module;
-      settings: EvaluatorSettings;
-      page: MessagePort;
-      owner: MessagePort;
-    }
-  | { role: 'connect'; evaluator: MessagePort };
+/** A worker, as the page sees it. It holds the owner, or evaluators, or in need both. */
+export interface WorkerApi {
+  own(module: WebAssembly.Module, settings: OwnerSettings, page: MessagePort): void;
+  /** Gives the owner its end of an evaluator's channel. */
+  connect(evaluator: MessagePort): void;
+  lodge(
+    id: number,
+    module: WebAssembly.Module,
+    settings: EvaluatorSettings,
+    page: MessagePort,
+    owner: MessagePort,
+  ): void;
+  evict(id: number): void;
+  ping(): void;
+  /** The text of the worker's script. */
+  source(): string;
+}
 
 export function portOf(port: MessagePort): Port {
   return {

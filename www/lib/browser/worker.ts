@@ -1,7 +1,10 @@
-// The script of every worker in a browser. Its first message says what it is.
+// The script of every worker in a browser.
+//
+// The build makes all of it the body of `xylariumWorker`, and calls that without an argument. The function's text is
+// then a copy of the script, and each further call has fresh modules, which an instance of the wasm needs for itself.
 
 import type { OwnerSettings } from '../common/protocol.js';
-import { Rpc } from '../common/rpc.js';
+import { type Port, Rpc } from '../common/rpc.js';
 import { Evaluator } from '../evaluator/evaluator.js';
 import { instantiate } from '../evaluator/instantiate.js';
 import { MemoryBackend } from '../owner/memory.js';
@@ -9,9 +12,18 @@ import { Owner, type Site } from '../owner/owner.js';
 import { LocalPeers } from '../owner/peers.js';
 import { MemoryAnnex } from '../services/annex.js';
 import { IndexedDbAnnex } from './annex.js';
+import { type Greeting, answer } from './greeting.js';
 import { IndexedDbBackend } from './indexeddb.js';
 import { tabPeers } from './peers.js';
-import { type Order, portOf } from './port.js';
+import { type WorkerApi, portOf } from './port.js';
+
+interface Lodging {
+  evaluator: ConstructorParameters<typeof Evaluator>;
+  evicted: AbortSignal;
+}
+
+declare const lodging: Lodging | undefined;
+declare function xylariumWorker(lodging: Lodging): void;
 
 function siteOf({ name, memory }: OwnerSettings, module: WebAssembly.Module): Site {
   return async (onLost) => {
@@ -24,14 +36,35 @@ function siteOf({ name, memory }: OwnerSettings, module: WebAssembly.Module): Si
   };
 }
 
-let owner: Owner | undefined;
-
-function obey({ data: order }: MessageEvent<Order>): void {
-  if (order.role === 'owner')
-    owner = new Owner(portOf(order.page), order.settings, siteOf(order.settings, order.module));
-  else if (order.role === 'evaluator')
-    new Evaluator(portOf(order.page), portOf(order.owner), order.module, order.settings);
-  else if (owner) new Rpc(portOf(order.evaluator), owner);
+function serve(): void {
+  let owner: Owner | undefined;
+  const evictions = new Map<number, AbortController>();
+  const api: WorkerApi = {
+    own: (module, settings, page) => void (owner = new Owner(portOf(page), settings, siteOf(settings, module))),
+    connect: (evaluator) => void (owner && new Rpc(portOf(evaluator), owner)),
+    lodge(id, module, settings, page, owner) {
+      const eviction = new AbortController();
+      evictions.set(id, eviction);
+      xylariumWorker({ evaluator: [portOf(page), portOf(owner), module, settings], evicted: eviction.signal });
+    },
+    evict(id) {
+      evictions.get(id)?.abort();
+      evictions.delete(id);
+    },
+    ping: () => undefined,
+    source: () => `(${String(xylariumWorker)})();`,
+  };
+  const page: Port = {
+    post: (message) => postMessage(message),
+    listen: (listener) => addEventListener('message', (event) => listener(event.data)),
+    close,
+  };
+  new Rpc(page, api);
 }
 
-if ('WorkerGlobalScope' in globalThis) addEventListener('message', obey);
+if (lodging) {
+  const evaluator = new Evaluator(...lodging.evaluator);
+  lodging.evicted.addEventListener('abort', () => evaluator.close());
+} else if ('WorkerGlobalScope' in globalThis) {
+  addEventListener('message', ({ data }: MessageEvent<Greeting>) => answer(data) && serve(), { once: true });
+}

@@ -36,6 +36,9 @@ export class Evaluator implements HostApi {
   memoryBytes = 0;
   cacheBytes = 0;
   alive = true;
+  isWorn = false;
+  /** The pool sets it when it hands the evaluator to a task. */
+  startsTask = true;
   readonly ready: Promise<void>;
   /** Resolves when no request is running, not even a cancelled one. */
   settled: Promise<unknown>;
@@ -66,11 +69,12 @@ export class Evaluator implements HostApi {
     const message = encode(request);
     const sleep = (ms: number) => new Promise((wake) => (this.#sleep = setTimeout(wake, ms)));
     this.#call = { ...call, services: { sleep, fetch: fetchForEngine, ...call.services } };
-    const served = this.#rpc.call('serve', message, step, deadline - performance.now());
+    const served = this.#rpc.call('serve', message, step, deadline - performance.now(), this.startsTask);
+    this.startsTask = false;
     this.settled = served.catch((error: XylariumError) => this.stop(error));
     try {
-      const [reply, memoryBytes, cacheBytes] = await unlessAborted(served, signal);
-      Object.assign(this, { memoryBytes, cacheBytes });
+      const [reply, memoryBytes, cacheBytes, isWorn] = await unlessAborted(served, signal);
+      Object.assign(this, { memoryBytes, cacheBytes, isWorn });
       return reply;
     } catch (error) {
       clearTimeout(this.#sleep);

@@ -11,6 +11,7 @@ const MAX_STANDING_ASIDE = 16;
 
 interface Slot {
   evaluator: Evaluator;
+  thread: Thread;
   /** A parked evaluator waits for the page, as for an iterator or an import, and does not count toward the limit. */
   state: 'idle' | 'busy' | 'parked';
   idleTimer?: Timer;
@@ -50,8 +51,10 @@ export class Pool {
     this.#waiters.push(waiter);
     this.#dispatch();
     try {
-      const { evaluator } = await unlessAborted(waiter.promise, signal);
+      const { evaluator, thread } = await unlessAborted(waiter.promise, signal);
+      if (thread.turn && !(await unlessAborted(thread.turn(), signal))) return this.use(task, signal, parked);
       await unlessAborted(evaluator.ready, signal);
+      evaluator.startsTask = true;
       return await task(evaluator);
     } finally {
       const index = this.#waiters.indexOf(waiter);
@@ -81,7 +84,10 @@ export class Pool {
   }
 
   #add(): void {
-    this.#slots.push({ evaluator: new Evaluator(this.#start()), state: 'idle' });
+    const thread = this.#start();
+    const stop = () => thread.stop(slot.state !== 'idle');
+    const slot: Slot = { evaluator: new Evaluator({ ...thread, stop }), thread, state: 'idle' };
+    this.#slots.push(slot);
   }
 
   #remove(slot: Slot, reason = failure('store:closed', 'The evaluator was ended.')): void {
@@ -95,7 +101,8 @@ export class Pool {
     await slot.evaluator.settled;
     if (this.#closed) return;
     slot.state = 'idle';
-    if (!slot.evaluator.alive || slot.evaluator.memoryBytes > this.#keepBytes) this.#remove(slot);
+    const { alive, isWorn, memoryBytes } = slot.evaluator;
+    if (!alive || isWorn || memoryBytes > this.#keepBytes) this.#remove(slot);
     else if (!this.#isKept(slot)) slot.idleTimer = later(IDLE_MS, () => this.#isKept(slot) || this.#remove(slot));
     this.#dispatch();
   }

@@ -6,7 +6,10 @@ export interface Thread {
   port: Port;
   /** Reports that the thread did not start, or has died. */
   onFailure(listener: (cause: string) => void): void;
-  stop(): void;
+  /** Where threads are shared: resolves when this one is free, or with `false` if it was ended to stop another's call. */
+  turn?(): Promise<boolean>;
+  /** `isAtWork` says that it may be in the midst of a request, and so may never respond again. */
+  stop(isAtWork?: boolean): void;
 }
 
 /** What differs between a browser and Node. One is made for each open store. */

@@ -92,10 +92,13 @@ export interface HostApi {
   answer(service: string, argument: Bytes, step: number): Promise<Bytes>;
 }
 
+/** An evaluator is worn when it holds so much of earlier tasks that it should be replaced. */
+export type Served = [reply: Bytes, memory: number, cache: number, isWorn: boolean];
+
 export interface EvaluatorApi {
   ready(): Promise<void>;
-  /** `step` is 0 outside a draft. */
-  serve(request: Bytes, step: number, timeout: number): Promise<[reply: Bytes, memory: number, cache: number]>;
+  /** `step` is 0 outside a draft. The first request of a task starts the count of its memory. */
+  serve(request: Bytes, step: number, timeout: number, isFirst: boolean): Promise<Served>;
   cancel(): void;
 }
 

@@ -1,7 +1,7 @@
-import { type InitOutput, cache_bytes, configure, submit, take_reply } from 'xylarium-wasm';
+import { type InitOutput, begin_task, cache_bytes, configure, is_worn, submit, take_reply } from 'xylarium-wasm';
 import { deferred, ignore } from '../common/async.js';
 import { type XylariumError, detailsOf, failure, messageOf } from '../common/error.js';
-import type { EvaluatorApi, EvaluatorSettings, HostApi } from '../common/protocol.js';
+import type { EvaluatorApi, EvaluatorSettings, HostApi, Served } from '../common/protocol.js';
 import { type Port, Rpc } from '../common/rpc.js';
 import { type Bytes, encode } from '../common/wire.js';
 import { Abort, type Hooks, Verdict, jspi, setHooks } from './imports.js';
@@ -74,13 +74,14 @@ export class Evaluator implements EvaluatorApi, Hooks {
     return this.#started;
   }
 
-  async serve(request: Bytes, step: number, timeout: number): Promise<[Bytes, number, number]> {
+  async serve(request: Bytes, step: number, timeout: number, isFirst: boolean): Promise<Served> {
     this.#step = step;
     this.#deadline = performance.now() + timeout;
     this.#sliceEnd = performance.now() + SLICE_MS;
     this.#cancelled = false;
     let reply: Bytes;
     try {
+      if (isFirst) begin_task();
       submit(request);
       while (!(await this.#run())) await this.wait();
       reply = take_reply() as Bytes;
@@ -88,12 +89,19 @@ export class Evaluator implements EvaluatorApi, Hooks {
       throw explainTrap(error);
     }
     if (this.#told.length > 0) await Promise.all(this.#told.splice(0));
-    return [reply, this.#wasm.memory.buffer.byteLength, cache_bytes()];
+    return [reply, this.#wasm.memory.buffer.byteLength, cache_bytes(), is_worn()];
   }
 
   cancel(): void {
     this.#cancelled = true;
     this.#pending.resolve(undefined);
+  }
+
+  /** Lets go of all that keeps the instance alive, in a worker that goes on. */
+  close(): void {
+    this.cancel();
+    for (const rpc of [this.#page, this.#owner]) rpc.close(failure('store:closed', 'The evaluator was ended.'));
+    this.#pauses.port1.close();
   }
 
   ask(service: string, argument: Bytes): Bytes | undefined {

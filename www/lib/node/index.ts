@@ -5,6 +5,7 @@ import { resolve } from 'node:path';
 import { type Store, checkName, openStore, settingsOf } from '../api/store.js';
 import type { OpenOptions } from '../api/types.js';
 import { fileOf, loadEngine, nodeRuntime } from './runtime.js';
+import { workerScript } from './script.js';
 import { destroyDirectory } from './site.js';
 
 export * from '../api/exports.js';
@@ -12,7 +13,7 @@ export * from '../api/exports.js';
 export async function open(name: string, options: OpenOptions = {}): Promise<Store> {
   const settings = settingsOf(name, options, availableParallelism());
   const module = await loadEngine(options.wasmUrl ?? new URL('./xylarium.wasm', import.meta.url));
-  const script = fileOf(options.workerUrl ?? new URL('./node-worker.js', import.meta.url));
+  const script = await workerScript(fileOf(options.workerUrl ?? new URL('./node-worker.js', import.meta.url)));
   return openStore(nodeRuntime(module, script, settings.memory ? undefined : resolve(name)), settings);
 }
 

@@ -4,12 +4,14 @@ import { MessageChannel, Worker } from 'node:worker_threads';
 import { compileBytes, compiled } from '../client/compile.js';
 import type { Runtime } from '../client/runtime.js';
 import { ignore } from '../common/async.js';
+import { RELEASE } from '../common/release.js';
 import { Rpc } from '../common/rpc.js';
 import { MemoryBackend } from '../owner/memory.js';
 import { Owner, type Site } from '../owner/owner.js';
 import { LocalPeers } from '../owner/peers.js';
 import { MemoryAnnex } from '../services/annex.js';
 import { type WorkerData, ringingPort } from './port.js';
+import type { WorkerScript } from './script.js';
 import { directorySite, usageOf } from './site.js';
 
 const STACK_MB = 64;
@@ -33,7 +35,7 @@ const memorySite: Site = () =>
   Promise.resolve({ backend: new MemoryBackend(), peers: new LocalPeers().join(), annex: new MemoryAnnex() });
 
 /** The owner only waits for files, so it needs no thread of its own. `directory` is missing for a memory store. */
-export function nodeRuntime(module: WebAssembly.Module, script: string | URL, directory?: string): Runtime {
+export function nodeRuntime(module: WebAssembly.Module, script: WorkerScript, directory?: string): Runtime {
   let owner: Owner;
   const keepAlive = setInterval(ignore, 2 ** 30).unref();
   return {
@@ -46,8 +48,8 @@ export function nodeRuntime(module: WebAssembly.Module, script: string | URL, di
       const [toPage, toOwner] = [new MessageChannel(), new MessageChannel()];
       const bell = new Int32Array(new SharedArrayBuffer(4));
       const workerData: WorkerData = { module, settings, page: toPage.port2, owner: toOwner.port2, bell };
-      const worker = new Worker(script, {
-        workerData,
+      const worker = new Worker(script.location(), {
+        workerData: { [RELEASE]: workerData },
         transferList: [toPage.port2, toOwner.port2],
         resourceLimits: { stackSizeMb: STACK_MB },
         // Flags such as --input-type are about the main script, and would break this one.
@@ -57,7 +59,7 @@ export function nodeRuntime(module: WebAssembly.Module, script: string | URL, di
       new Rpc(ringingPort(toOwner.port1, bell), owner);
       return {
         port: ringingPort(toPage.port1, bell),
-        onFailure: (listener) => worker.on('error', (error: Error) => listener(`A worker failed: ${error.message}`)),
+        onFailure: (listener) => worker.on('error', (error: Error) => listener(script.explain(error))),
         stop: () => void worker.terminate(),
       };
     },
