@@ -13,15 +13,24 @@ use xdm::Result;
 
 /// Parses a main or a library module. `uri` names the module in errors.
 pub fn parse_module<'a>(source: &'a str, uri: Option<&str>) -> Result<ast::Module<'a>> {
-    Parser::run(source, uri, Parser::module)
+    parse_template(source, uri, &|_| false)
+}
+
+/// As [`parse_module`], for a text that the `xq` tag may have made. `($xq.1)` is a hole if `is_bound("xq.1")`.
+pub fn parse_template<'a>(
+    source: &'a str,
+    uri: Option<&str>,
+    is_bound: &dyn Fn(&str) -> bool,
+) -> Result<ast::Module<'a>> {
+    Parser::run(source, uri, is_bound, Parser::module)
 }
 
 /// Parses a type such as `map(xs:string, item()*)?`.
 pub fn parse_sequence_type(source: &str) -> Result<ast::SequenceType<'_>> {
-    Parser::run(source, None, Parser::sequence_type)
+    Parser::run(source, None, &|_| false, Parser::sequence_type)
 }
 
 /// Parses `fn:substring($s as xs:string?, $start as xs:double) as xs:string`, with any annotations before it.
 pub fn parse_signature(source: &str) -> Result<ast::Signature<'_>> {
-    Parser::run(source, None, Parser::lone_signature)
+    Parser::run(source, None, &|_| false, Parser::lone_signature)
 }

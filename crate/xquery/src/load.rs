@@ -41,7 +41,8 @@ pub(super) fn load<'a>(
     let mut loader = Loader { environment, units: Vec::new(), last_text: texts };
     let scope =
         Scope { namespaces: options.namespaces.clone(), base_uri: options.base_uri.clone(), ..Scope::default() };
-    loader.add(Module { uri: None, namespace: None, source: source.into(), scope: scope.into() })?;
+    loader
+        .add(Module { uri: None, namespace: None, source: source.into(), scope: scope.into() }, &options.variables)?;
     let mut next = 0;
     while next < loader.units.len() {
         loader.import_into(next)?;
@@ -51,10 +52,11 @@ pub(super) fn load<'a>(
 }
 
 impl Loader<'_> {
-    fn add(&mut self, module: Module) -> Result<usize> {
+    fn add(&mut self, module: Module, bound: &[xdm::QName]) -> Result<usize> {
         let (text, rest) = self.last_text.0.get_or_init(|| (module.source.clone(), Box::default()));
         self.last_text = rest;
-        let tree = syntax::parse_module(text, module.uri.as_deref())?;
+        let is_bound = |name: &str| bound.iter().any(|variable| variable.is("", name));
+        let tree = syntax::parse_template(text, module.uri.as_deref(), &is_bound)?;
         let index = self.units.len();
         let mut statics = Statics {
             match_options: Default::default(),
@@ -140,6 +142,6 @@ impl Loader<'_> {
             return Ok(index);
         }
         let scope = Scope { base_uri: Some(uri.clone()), ..Scope::default() };
-        self.add(Module { uri: Some(uri), namespace: None, source: text, scope: scope.into() })
+        self.add(Module { uri: Some(uri), namespace: None, source: text, scope: scope.into() }, &[])
     }
 }

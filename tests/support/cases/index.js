@@ -9,11 +9,13 @@ import { cases as packs } from './packs.js';
 import { cases as queries } from './queries.js';
 import { cases as resources } from './resources.js';
 import { cases as staleNodes } from './stale-nodes.js';
+import { cases as templates } from './templates.js';
 import { cases as transactions } from './transactions.js';
 import { cases as updates } from './updates.js';
 
 export const cases = {
   ...queries,
+  ...templates,
   ...resources,
   ...formats,
   ...transactions,

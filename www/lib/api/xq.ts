@@ -11,7 +11,8 @@ export type Source = string | BoundSource;
 
 /**
  * Makes a query whose `${values}` are bound to variables, so that none can change what the query means. The text is
- * taken raw: a backslash in a regular expression is written once.
+ * taken raw: a backslash in a regular expression is written once. Each hole becomes `($xq.N)`, which the engine's parser
+ * also reads as a value inside strings, attributes and element content, and refuses where no value can stand.
  */
 export function xq(parts: TemplateStringsArray, ...values: Binding[]): BoundSource {
   if (!Object.hasOwn(Object(parts) as object, 'raw'))

@@ -66,7 +66,8 @@ impl<'a> Parser<'a> {
             } else if self.eat_raw(":)") {
                 open -= 1;
                 if open == 0 {
-                    return;
+                    // Code that is commented out may have holes.
+                    return self.accept_holes(start..self.position);
                 }
             } else {
                 self.position += 1;

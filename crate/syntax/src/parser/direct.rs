@@ -82,6 +82,10 @@ impl<'a> Parser<'a> {
             }
             match self.peek() {
                 Some(b'{') => value.push(Part::Enclosed(self.raw_enclosed()?)),
+                _ if self.sees_hole() => match name.text.split(':').next() {
+                    Some("xmlns") => return Err(self.expected("a namespace URI")),
+                    _ => value.push(Part::Enclosed(self.raw_hole())),
+                },
                 Some(byte) if byte == quote => {
                     self.position += 1;
                     return Ok(DirectAttribute { name, value });
@@ -95,7 +99,7 @@ impl<'a> Parser<'a> {
         let mut text = Text::default();
         loop {
             let stop = |byte| byte == quote || matches!(byte, b'{' | b'}' | b'<' | b'&' | b'\t' | b'\n' | b'\r');
-            text::append(&mut text, self.take_raw_until(stop));
+            text::append(&mut text, self.take_text_until(stop));
             match self.peek() {
                 Some(b'&') => text.to_mut().push(self.raw_reference()?),
                 Some(b'\t' | b'\n' | b'\r') => {
@@ -125,6 +129,7 @@ impl<'a> Parser<'a> {
             self.element_text(content)?;
             match self.peek() {
                 Some(b'{') => content.push(Content::Enclosed(self.raw_enclosed()?)),
+                _ if self.sees_hole() => content.push(Content::Enclosed(self.raw_hole())),
                 Some(b'<') if self.sees("</") => return self.end_tag(name),
                 Some(b'<') => content.push(Content::Node(self.child(Self::direct_node)?)),
                 _ => return Err(self.stray_in_text(name, "element")),
@@ -136,7 +141,7 @@ impl<'a> Parser<'a> {
     fn element_text(&mut self, content: &mut Vec<Content<'a>>) -> Result<()> {
         let (start, mut text) = (self.position, Text::default());
         loop {
-            text::append(&mut text, self.take_raw_until(|byte| matches!(byte, b'{' | b'}' | b'<' | b'&')));
+            text::append(&mut text, self.take_text_until(|byte| matches!(byte, b'{' | b'}' | b'<' | b'&')));
             let at = self.at();
             if self.sees("&") {
                 text.to_mut().push(self.raw_reference()?);
@@ -149,7 +154,10 @@ impl<'a> Parser<'a> {
             }
         }
         if self.position > start {
-            let is_boundary = self.source[start..self.position].chars().all(chars::is_space);
+            let written = &self.source[start..self.position];
+            // A hole reads as text, so the space between two of them parts words. With a line break it is indentation.
+            let parts_words = (self.sees_hole() || self.follows_hole(start)) && !written.contains(['\n', '\r']);
+            let is_boundary = !parts_words && written.chars().all(chars::is_space);
             content.push(if is_boundary { Content::BoundarySpace(text) } else { Content::Text(text) });
         }
         Ok(())

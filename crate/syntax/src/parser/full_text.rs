@@ -90,7 +90,7 @@ impl<'a> Parser<'a> {
             self.expect("}")?;
             return Ok(selection(at, FtKind::Extension(pragmas, inner)));
         }
-        if self.eat("(") {
+        if !self.sees_hole() && self.eat("(") {
             let inner = self.ft_selection()?;
             self.expect(")")?;
             return Ok(inner);
@@ -103,7 +103,8 @@ impl<'a> Parser<'a> {
         let at = self.at();
         let value = match self.peek() {
             Some(b'{') => self.ft_enclosed()?,
-            Some(b'"' | b'\'') => self.literal()?,
+            Some(b'"' | b'\'') => self.string_expression()?,
+            _ if self.sees_hole() => self.parenthesized()?,
             _ => return Err(self.expected("search words as a string literal or in braces")),
         };
         let modes = [

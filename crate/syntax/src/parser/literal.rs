@@ -33,17 +33,43 @@ impl<'a> Parser<'a> {
             return Err(self.expected("a string literal"));
         };
         self.position += 1;
+        let text = self.string_text(quote, at)?;
+        self.hole_in_the_way().map_or(Ok(()), Err)?;
+        self.advance(1);
+        Ok(Literal { at, text })
+    }
+
+    /// A string literal as an expression. With holes in it, it is a string constructor.
+    #[inline(never)]
+    pub(super) fn string_expression(&mut self) -> Result<Expr<'a>> {
+        let (at, quote, mut parts) = (self.at(), self.take_raw(1).as_bytes()[0], Vec::new());
+        loop {
+            let text = self.string_text(quote, at)?;
+            if parts.is_empty() && !self.sees_hole() {
+                self.advance(1);
+                return Ok(expr(at, Kind::String(text)));
+            }
+            parts.extend((!text.is_empty()).then_some(Part::Text(text)));
+            if !self.sees_hole() {
+                self.advance(1);
+                return Ok(expr(at, Kind::StringConstructor(parts)));
+            }
+            parts.push(Part::Enclosed(self.raw_hole()));
+        }
+    }
+
+    /// Up to the closing quote or a hole, in the literal that began at `at`.
+    fn string_text(&mut self, quote: u8, at: u32) -> Result<Text<'a>> {
         let mut text = Text::default();
         loop {
-            text::append(&mut text, self.take_raw_until(|byte| byte == quote || byte == b'&'));
+            text::append(&mut text, self.take_text_until(|byte| byte == quote || byte == b'&'));
             match self.peek() {
                 None => return Err(self.syntax_error(at, format_args!("This string literal is not closed."))),
                 Some(b'&') => text.to_mut().push(self.raw_reference()?),
-                Some(_) if self.peek_at(1) == Some(quote) => text.to_mut().push_str(&self.take_raw(2)[1..]),
-                Some(_) => {
-                    self.advance(1);
-                    return Ok(Literal { at, text });
+                Some(byte) if byte == quote && self.peek_at(1) == Some(quote) => {
+                    text.to_mut().push_str(&self.take_raw(2)[1..]);
                 }
+                Some(_) => return Ok(text),
             }
         }
     }
@@ -111,20 +137,23 @@ impl<'a> Parser<'a> {
         self.expect_raw("``[")?;
         let mut parts = Vec::new();
         loop {
-            let rest = self.rest().as_bytes();
+            let rest = self.before_hole().as_bytes();
             let ends_text = |&i: &usize| rest[i..].starts_with(b"`{") || rest[i..].starts_with(b"]``");
-            let Some(length) = (0..rest.len()).find(ends_text) else {
-                return Err(self.syntax_error(at, format_args!("This string constructor is not closed with ']``'.")));
-            };
+            let length = (0..rest.len()).find(ends_text).unwrap_or(rest.len());
             if length > 0 {
                 parts.push(Part::Text(text::normalize_line_ends(self.take_raw(length))));
             }
             if self.eat("]``") {
                 return Ok(expr(at, Kind::StringConstructor(parts)));
             }
-            self.position += 1;
-            parts.push(Part::Enclosed(self.raw_enclosed()?));
-            self.expect_raw("`")?;
+            if self.sees_hole() {
+                parts.push(Part::Enclosed(self.raw_hole()));
+            } else if self.eat_raw("`") {
+                parts.push(Part::Enclosed(self.raw_enclosed()?));
+                self.expect_raw("`")?;
+            } else {
+                return Err(self.syntax_error(at, format_args!("This string constructor is not closed with ']``'.")));
+            }
         }
     }
 

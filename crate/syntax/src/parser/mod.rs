@@ -9,6 +9,7 @@ mod direct;
 mod flwor;
 mod ft_options;
 mod full_text;
+mod holes;
 mod literal;
 mod operator;
 mod path;
@@ -38,17 +39,24 @@ pub struct Parser<'a> {
     /// The greatest depth in the operand being read. An operator that takes it as its left side adds one.
     deepest: u32,
     unclosed_comment: Option<usize>,
+    holes: Vec<holes::Hole>,
 }
 
 impl<'a> Parser<'a> {
-    pub fn run<T>(source: &'a str, uri: Option<&str>, rule: fn(&mut Parser<'a>) -> Result<T>) -> Result<T> {
+    /// `is_bound` tells whether the caller binds a variable, which makes it a [hole](holes).
+    pub fn run<T>(
+        source: &'a str,
+        uri: Option<&str>,
+        is_bound: &dyn Fn(&str) -> bool,
+        rule: fn(&mut Parser<'a>) -> Result<T>,
+    ) -> Result<T> {
         let position = if source.starts_with('\u{FEFF}') { '\u{FEFF}'.len_utf8() } else { 0 };
-        let uri = uri.map(Into::into);
-        let mut parser = Parser { source, uri, position, depth: 0, deepest: 0, unclosed_comment: None };
+        let (uri, holes) = (uri.map(Into::into), holes::find(source, is_bound));
+        let mut parser = Parser { source, uri, position, depth: 0, deepest: 0, unclosed_comment: None, holes };
         parser.check_text()?;
         parser.skip_space();
         let result = rule(&mut parser).and_then(|tree| match parser.peek() {
-            None => Ok(tree),
+            None => parser.check_holes().map(|()| tree),
             Some(_) => Err(parser.expected("an operator or the end of the query")),
         });
         match parser.unclosed_comment {
@@ -116,6 +124,9 @@ impl<'a> Parser<'a> {
     #[cold]
     #[inline(never)]
     fn expected(&self, what: &str) -> Error {
+        if let Some(error) = self.hole_in_the_way() {
+            return error;
+        }
         let rest = self.rest();
         let word = rest.chars().take_while(|c| chars::is_ncname_char(*c)).take(40).map(char::len_utf8).sum();
         let found = match rest.chars().next() {

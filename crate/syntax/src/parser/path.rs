@@ -209,6 +209,10 @@ impl<'a> Parser<'a> {
     }
 
     pub(super) fn arguments(&mut self) -> Result<Vec<Option<Expr<'a>>>> {
+        // The parentheses of a hole must not turn the name before it into a call.
+        if let Some(error) = self.hole_in_the_way() {
+            return Err(error);
+        }
         self.expect("(")?;
         self.list(")", Self::argument)
     }

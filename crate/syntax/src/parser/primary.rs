@@ -10,7 +10,7 @@ impl<'a> Parser<'a> {
     pub(super) fn primary(&mut self) -> Result<Expr<'a>> {
         match self.peek() {
             Some(b'(') => self.parenthesized(),
-            Some(b'"' | b'\'') => self.literal(),
+            Some(b'"' | b'\'') => self.string_expression(),
             Some(b'<') => self.direct_constructor(),
             Some(b'%') => self.inline_function(),
             Some(b'`') => self.string_constructor(),
@@ -24,7 +24,10 @@ impl<'a> Parser<'a> {
     fn punctuated_primary(&mut self) -> Result<Expr<'a>> {
         let at = self.at();
         let kind = match self.peek() {
-            Some(b'$') => Kind::Variable(self.variable()?),
+            Some(b'$') => {
+                self.accept_holes(self.position..self.position + 1);
+                Kind::Variable(self.variable()?)
+            }
             Some(b'?') => Kind::Lookup { base: None, key: self.lookup_key()? },
             _ if self.eat(".") => Kind::ContextItem,
             _ if self.eat("[") => Kind::SquareArray(self.list("]", Self::single)?),
