@@ -6,7 +6,7 @@ use index::Indexer;
 use pages::{Blob, BlobWriter};
 use tree::stored::Appender;
 use tree::{Namespaces, Node};
-use xdm::hash::HashMap;
+use xdm::hash::{HashMap, HashSet};
 use xdm::{IdRole, NodeKind, QName, Result, Sink, Symbol, bail};
 
 use crate::documents::{Draft, taken};
@@ -55,6 +55,9 @@ pub struct Import {
     open: Option<Open>,
     /// A discarded resource has no collision.
     ended: Vec<(Resource, Option<Collision>)>,
+    /// The paths of those that were kept, and whether they take the place of what is there.
+    paths: HashMap<String, bool>,
+    keeps_all: bool,
 }
 
 impl Writer {
@@ -63,7 +66,15 @@ impl Writer {
         let database = self.store().database(database)?;
         let indexer = Indexer::new(self.transaction().clone(), database.indexes().settings.clone());
         let appender = Appender::new(self.transaction().clone(), database.record().table, indexer);
-        Ok(Import { stream: self.open_stream()?, database, appender, open: None, ended: Vec::new() })
+        Ok(Import {
+            stream: self.open_stream()?,
+            database,
+            appender,
+            open: None,
+            ended: Vec::new(),
+            paths: HashMap::default(),
+            keeps_all: false,
+        })
     }
 }
 
@@ -71,6 +82,24 @@ impl Import {
     /// How much memory the indexes may take before they are written out in runs.
     pub fn set_index_budget(&mut self, bytes: usize) {
         self.appender.visitor().set_budget(bytes);
+    }
+
+    /// Makes it a `db:conflict` if one of its resources would take the place of another of them.
+    pub fn keep_all(&mut self) {
+        self.keeps_all = true;
+    }
+
+    /// Whether a resource with this path has ended and was kept.
+    pub fn holds(&self, path: &str) -> bool {
+        self.paths.contains_key(&path::normalize(path))
+    }
+
+    pub fn would_replace(&self, path: &str) -> bool {
+        self.paths.get(&path::normalize(path)) == Some(&true)
+    }
+
+    pub fn kept_count(&self) -> u64 {
+        self.ended.iter().filter(|(_, collision)| collision.is_some()).count() as u64
     }
 
     /// Then come the document's events, with or without `start_document` and `end_document`. A resource that is still
@@ -121,6 +150,10 @@ impl Import {
         if let Content::Binary(blob) = &mut resource.content {
             *blob = bytes.finish(self.stream.writer()?.transaction())?;
         }
+        if keep {
+            let replaces = collision == Collision::Replace || !resource.is_document();
+            *self.paths.entry(resource.path.clone()).or_default() |= replaces;
+        }
         self.ended.push((resource, keep.then_some(collision)));
         Ok(())
     }
@@ -152,6 +185,7 @@ impl Import {
             draft.record.table = self.appender.finish(self.database.rows())?;
             draft.record.indexes = self.appender.visitor().finish(draft.record.indexes)?;
             let (old_paths, mut by_path) = (draft.record.resources, HashMap::<&str, Vec<Resource>>::default());
+            let mut own = HashSet::default();
             for (resource, collision) in &self.ended {
                 let Some(collision) = collision else {
                     draft.discard(resource)?;
@@ -164,12 +198,13 @@ impl Import {
                 };
                 let (mut resource, mut staying) = (resource.clone(), Vec::new());
                 for other in others {
-                    if collision.displaces(&resource, &other)? {
-                        draft.replace(&other, &mut resource)?
-                    } else {
-                        staying.push(other)
+                    let displaces = collision.displaces(&resource, &other);
+                    if own.contains(&other.key()) && !matches!(displaces, Ok(false)) {
+                        bail!("db:conflict", "Two of the resources to store have the path '{path}'.");
                     }
+                    if displaces? { draft.replace(&other, &mut resource)? } else { staying.push(other) }
                 }
+                own.extend(self.keeps_all.then(|| resource.key()));
                 draft.add(&resource);
                 staying.push(resource);
                 by_path.insert(path, staying);

@@ -67,6 +67,6 @@ fn check_storable(path: &str, code: &str) -> Result<()> {
 }
 
 /// `path` as it is called when `from`, which is `path` or a folder above it, is renamed to `to`. All are normalized.
-pub(crate) fn moved(path: &str, from: &str, to: &str) -> String {
+pub fn moved(path: &str, from: &str, to: &str) -> String {
     normalize(&format!("{to}/{}", &path[from.len()..]))
 }

@@ -160,6 +160,11 @@ impl Importer {
         std::mem::take(&mut self.warnings)
     }
 
+    /// The files that inclusions asked for in vain, and replaced by their fallbacks.
+    pub(crate) fn missing_inclusions(&self) -> impl Iterator<Item = &str> {
+        self.shared.missing.iter().map(String::as_str)
+    }
+
     fn with_input(&mut self, action: impl FnOnce(&mut Input) -> Result<()>) -> Result<()> {
         let Some(document) = &mut self.document else { bail!(MALFORMED, "No document has been begun.") };
         let result = action(&mut document.input);

@@ -2,6 +2,7 @@
 
 import { cases as bus } from './bus.js';
 import { cases as formats } from './formats.js';
+import { cases as imports } from './imports.js';
 import { cases as jobs } from './jobs.js';
 import { cases as limits } from './limits.js';
 import { cases as log } from './log.js';
@@ -18,6 +19,7 @@ export const cases = {
   ...templates,
   ...resources,
   ...formats,
+  ...imports,
   ...transactions,
   ...updates,
   ...staleNodes,

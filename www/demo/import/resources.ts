@@ -34,8 +34,8 @@ export function storeFiles(store: Store, plan: Plan, report: Report, signal: Abo
 
   return store.transaction(
     async (tx) => {
-      const before = { done: 0, bytes: 0 };
       if (name === FILE_AREA) {
+        const before = { done: 0, bytes: 0 };
         for (const { path, content, size } of files) {
           await tx.files.put(path, content, { signal });
           show(++before.done, (before.bytes += size));
@@ -50,25 +50,20 @@ export function storeFiles(store: Store, plan: Plan, report: Report, signal: Abo
         // An inclusion would be looked for in the file area, and the reader follows it within the database.
         xinclude: false,
         csvparser: { header: plan.header },
-        onProgress: (progress) => show(before.done + progress.done, before.bytes + progress.bytes),
+        createfilter: XML_FILTER,
+        addraw: true,
+        onProgress: (progress) => show(progress.done, progress.bytes),
       };
       const plain = files.filter(({ path }) => !isArchive(path));
       const entries = plain.map((file) => {
         const parser = parserFor(file.path);
         return { ...file, parser: parser === 'xml' || plan.convert ? parser : 'raw' };
       });
-      const first = await database.putAll(entries, { ...options, addarchives: false });
-      before.done = plain.length;
-      before.bytes = plain.reduce((sum, { size }) => sum + size, 0);
+      // In one import, so that an entry of an archive cannot take the place of another file unnoticed.
       const archives = files.filter(({ path }) => isArchive(path));
-      const second = await database.putAll(archives, { ...options, createfilter: XML_FILTER, addraw: true });
-      const added = first.added + second.added;
-      if (added === 0 && !exists) await tx.drop(name);
-      return {
-        added,
-        skipped: [...first.skipped, ...second.skipped],
-        warnings: [...first.warnings, ...second.warnings],
-      };
+      const outcome = await database.putAll([...entries, ...archives], options);
+      if (outcome.added === 0 && !exists) await tx.drop(name);
+      return outcome;
     },
     { signal },
   );

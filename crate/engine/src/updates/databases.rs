@@ -33,7 +33,7 @@ impl<'a> Plan<'a> {
     pub fn new(env: &Env, by_name: &BTreeMap<&'a str, Vec<&'a Action>>) -> Result<Plan<'a>> {
         let all = by_name.iter().flat_map(|(name, actions)| actions.iter().map(|action| (*name, *action)));
         let mut steps: Vec<_> = all.filter(|(_, action)| stage(action).is_some()).collect();
-        check(env, &steps)?;
+        check(env, &steps, by_name)?;
         // A database that another takes the place of is gone anyway.
         let targets: HashSet<&str> = steps.iter().filter_map(|(_, action)| destination(action)).collect();
         steps.retain(|(name, action)| !(matches!(action, Action::Drop) && targets.contains(name)));
@@ -70,7 +70,13 @@ impl<'a> Plan<'a> {
     }
 }
 
-fn check(env: &Env, steps: &[(&str, &Action)]) -> Result<()> {
+/// Whether the query stores resources in a database, and does not copy or move that elsewhere.
+fn gets_resources(actions: &[&Action]) -> bool {
+    actions.iter().any(|action| matches!(action, Action::Add(_) | Action::Put(..)))
+        && actions.iter().all(|action| destination(action).is_none())
+}
+
+fn check(env: &Env, steps: &[(&str, &Action)], by_name: &BTreeMap<&str, Vec<&Action>>) -> Result<()> {
     let (mut done, mut made) = (HashSet::default(), HashSet::default());
     for &(name, action) in steps {
         let verb = stage(action).map_or("", |(_, verb)| verb);
@@ -88,6 +94,9 @@ fn check(env: &Env, steps: &[(&str, &Action)]) -> Result<()> {
         let removed = matches!(action, Action::Drop | Action::Alter(_)).then_some(name);
         if let Some(opened) = replaced.as_deref().into_iter().chain(removed).find(|name| env.has_opened(name)) {
             bail!("db:lock", "'{opened}' is the opened database, so a query cannot replace or remove it. CLOSE it.");
+        }
+        if let Some(name) = replaced.as_deref().filter(|name| by_name.get(name).is_some_and(|it| gets_resources(it))) {
+            bail!("db:conflict", "The query stores resources in '{name}', and then replaces that database.");
         }
         if let Some(twice) = replaced.filter(|name| !made.insert(name.clone())) {
             bail!("db:conflict", "The query makes two databases named '{twice}'.");

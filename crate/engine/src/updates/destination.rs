@@ -33,6 +33,10 @@ impl Target for Destination<'_> {
         self.import.write_binary(bytes)
     }
 
+    fn would_replace_own(&self, path: &str) -> bool {
+        self.collision == Collision::Replace && self.import.holds(path)
+    }
+
     fn end(&mut self) -> Result<()> {
         self.import.end()
     }

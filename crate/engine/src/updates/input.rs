@@ -10,6 +10,7 @@ use tree::Node;
 use xdm::{Error, NodeKind, Result, Str, bail};
 
 use super::destination::Destination;
+use super::outcome::Outcome;
 use crate::Env;
 use crate::environment::Located;
 use crate::options::Options;
@@ -132,15 +133,21 @@ pub(super) fn as_update_error(error: Error) -> Error {
     if error.code() == formats::MALFORMED { error.recode("FOUP0002") } else { error }
 }
 
-/// Adds them all in one import.
+/// Adds them all in one import, and traces what it leaves out.
 pub fn load(env: &Env, database: &str, additions: &[&Addition]) -> Result<()> {
+    load_sparing(env, database, additions, &[])?.trace(env)
+}
+
+/// None of the new resources takes the place of another of them, nor of one at a path of `spared`.
+pub fn load_sparing(env: &Env, database: &str, additions: &[&Addition], spared: &[String]) -> Result<Outcome> {
     if additions.is_empty() {
-        return Ok(());
+        return Ok(Outcome::default());
     }
     let kept = env.writer()?.store().database(database)?.options().clone();
     let mut import = env.writer()?.import(database)?;
+    import.keep_all();
     // One loader reads a DTD once for all its documents.
-    let mut shared: Option<(&Options, Loader)> = None;
+    let mut loaders: Vec<(&Options, Loader)> = Vec::new();
     for Addition { path, content, options, collision } in additions {
         env.heartbeat()?;
         let (source, first) = match content {
@@ -156,11 +163,11 @@ pub fn load(env: &Env, database: &str, additions: &[&Addition]) -> Result<()> {
             Content::Bytes(bytes) => (Source::new(path, Provenance::Single), Some(Piece::Bytes(bytes.to_vec()))),
             Content::File(_, file, how) => (Source { base: Some(file.path.clone()), ..Source::new(path, *how) }, None),
         };
-        let loader = match shared.take().filter(|(known, _)| **known == **options) {
-            Some((_, loader)) => loader,
-            None => Loader::new(options.for_import(kept_import_options(env, &kept)?)?),
-        };
-        let (_, loader) = shared.insert((options, loader));
+        let index = loaders.iter().rposition(|(known, _)| **known == **options).unwrap_or(loaders.len());
+        if index == loaders.len() {
+            loaders.push((options, Loader::new(options.for_import(kept_import_options(env, &kept)?)?)));
+        }
+        let (_, loader) = &mut loaders[index];
         let mut target = Destination { env, import: &mut import, collision: *collision, stages: false };
         let mut take = |piece| {
             loader.push(piece);
@@ -175,7 +182,11 @@ pub fn load(env: &Env, database: &str, additions: &[&Addition]) -> Result<()> {
         }
         take(Piece::End)?;
     }
-    import.finish()
+    if let Some(path) = spared.iter().find(|path| import.would_replace(path)) {
+        bail!("db:conflict", "The query renames a resource to '{path}', and also stores one there.");
+    }
+    let outcome = Outcome::of(&mut Vec::from_iter(loaders.iter_mut().map(|(_, loader)| loader)), &import)?;
+    import.finish().map(|()| outcome)
 }
 
 /// The parsing options that a database was given as its defaults.

@@ -7,6 +7,7 @@ mod databases;
 pub mod destination;
 pub mod export;
 pub mod input;
+pub mod outcome;
 mod resources;
 
 use std::collections::BTreeMap;

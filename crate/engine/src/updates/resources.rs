@@ -1,5 +1,6 @@
 //! The updates of one query to the resources of one database.
 
+use database::path;
 use xdm::hash::HashSet;
 use xdm::{Result, bail};
 
@@ -32,10 +33,16 @@ pub(super) fn apply(env: &Env, name: &str, actions: &[&Action]) -> Result<()> {
     if !deleted.is_empty() {
         env.writer()?.delete(name, &deleted)?;
     }
+    let mut arrivals = Vec::new();
+    for (from, to) in renamed.iter().filter(|_| !replaced.is_empty()) {
+        let (from, to) = (path::normalize(from), path::normalize(to));
+        let moving = env.writer()?.store().database(name)?.resources(&from)?;
+        arrivals.extend(moving.iter().filter(|_| from != to).map(|it| path::moved(&it.path, &from, &to)));
+    }
     if !renamed.is_empty() {
         env.writer()?.rename_all(name, &renamed, env.collision())?;
     }
-    input::load(env, name, &added).map_err(input::as_update_error)?;
+    input::load_sparing(env, name, &added, &arrivals).map_err(input::as_update_error)?.trace(env)?;
     match optimized {
         Some((true, options)) => env.writer()?.rebuild_indexes(name, &options),
         Some((false, options)) => env.writer()?.set_options(name, &options),

@@ -5,7 +5,8 @@ mod selection;
 use std::collections::VecDeque;
 
 pub use selection::{Provenance, Selection, matches_glob};
-use xdm::{Error, Result, Sink};
+use xdm::hash::HashSet;
+use xdm::{Error, Result, Sink, bail};
 
 use crate::archive::{Archive, ArchiveFormat};
 use crate::{Chunk, ImportOptions, Importer, ParserKind, Resolver, Warning};
@@ -20,6 +21,11 @@ pub trait Target {
     fn begin_binary(&mut self, path: &str) -> Result<()>;
 
     fn write_binary(&mut self, bytes: &[u8]) -> Result<()>;
+
+    /// Whether a resource at `path` would take the place of one that this import has stored.
+    fn would_replace_own(&self, _path: &str) -> bool {
+        false
+    }
 
     /// Keeps the open resource.
     fn end(&mut self) -> Result<()>;
@@ -82,6 +88,8 @@ struct Unpacking {
     source: Source,
     folder: String,
     in_entry: bool,
+    /// The paths of its entries that were stored.
+    stored: HashSet<String>,
 }
 
 pub struct Loader {
@@ -93,6 +101,8 @@ pub struct Loader {
     unpacking: Option<Unpacking>,
     /// Whether the last file has ended, but is not stored yet.
     ending: bool,
+    /// Where the relative references of each file start.
+    locations: HashSet<String>,
     report: Report,
 }
 
@@ -106,6 +116,7 @@ impl Loader {
             state: State::Ignored,
             unpacking: None,
             ending: false,
+            locations: HashSet::default(),
             report: Report::default(),
         }
     }
@@ -133,7 +144,18 @@ impl Loader {
     }
 
     pub fn take_report(&mut self) -> Report {
-        Report { warnings: self.importer.take_warnings(), ..std::mem::take(&mut self.report) }
+        self.report.warnings.extend(self.importer.take_warnings());
+        std::mem::take(&mut self.report)
+    }
+
+    /// The files that inclusions asked for in vain, and replaced by their fallbacks.
+    pub fn missing_inclusions(&self) -> impl Iterator<Item = &str> {
+        self.importer.missing_inclusions()
+    }
+
+    /// Whether a reference to `location` means one of the files so far.
+    pub fn has_read(&self, location: &str) -> bool {
+        self.locations.contains(location)
     }
 
     fn selection(&self) -> &Selection {
@@ -151,7 +173,10 @@ impl Loader {
         }
         match self.unpacked()?.or_else(|| self.queue.pop_front()) {
             None => return Ok(false),
-            Some(Piece::Start(source)) => (self.source, self.state) = (source, State::Undecided),
+            Some(Piece::Start(source)) => {
+                self.locations.insert(source.base.as_ref().unwrap_or(&source.path).clone());
+                (self.source, self.state) = (source, State::Undecided);
+            }
             Some(Piece::Bytes(bytes)) => self.write(Chunk::Bytes(&bytes), resolver, target)?,
             Some(Piece::Text(text)) => self.write(Chunk::Text(&text), resolver, target)?,
             Some(Piece::End) => self.ending = true,
@@ -161,7 +186,7 @@ impl Loader {
 
     /// The next piece of the archive being unpacked, if there is one.
     fn unpacked(&mut self) -> Result<Option<Piece>> {
-        while let Some(Unpacking { archive, source, folder, in_entry }) = &mut self.unpacking {
+        while let Some(Unpacking { archive, source, folder, in_entry, .. }) = &mut self.unpacking {
             if std::mem::take(in_entry) && !matches!(self.state, State::Ignored) {
                 let bytes = archive.read()?;
                 *in_entry = !bytes.is_empty();
@@ -236,10 +261,35 @@ impl Loader {
         }
         self.ending = false;
         match std::mem::replace(&mut self.state, State::Ignored) {
-            State::Document | State::Binary => target.end().map(|()| self.report.added += 1),
+            State::Document | State::Binary => self.keep(target),
             State::Packed(bytes) => self.open_archive(bytes),
             State::Undecided | State::Ignored => Ok(()),
         }
+    }
+
+    /// Whoever lists a path twice, or appends to an archive, means the later one. But nobody chose that the entry of an
+    /// archive has the path of a file from elsewhere.
+    fn keep(&mut self, target: &mut dyn Target) -> Result<()> {
+        let (path, replaces) = (&self.source.path, target.would_replace_own(&self.source.path));
+        if let Some(Unpacking { source, stored, .. }) = &mut self.unpacking {
+            if replaces && !stored.contains(path) {
+                let fix = "Set the option 'archivename' to give each archive a folder of its own.";
+                bail!(
+                    "db:conflict",
+                    "An entry of '{}' has the path of an earlier file of this import. {fix}",
+                    source.path
+                );
+            }
+            stored.insert(path.clone());
+        }
+        target.end()?;
+        if replaces {
+            let message = "This import has the path more than once, and only the last is kept.".to_owned();
+            self.report.warnings.push(Warning { path: path.clone(), message });
+        } else {
+            self.report.added += 1;
+        }
+        Ok(())
     }
 
     fn open_archive(&mut self, bytes: Vec<u8>) -> Result<()> {
@@ -255,7 +305,7 @@ impl Loader {
         let is_folder =
             if selection::has_archive_suffix(name) { self.selection().archive_name } else { !archive.is_single() };
         let folder = if is_folder && !name.is_empty() { format!("{}/", source.path) } else { folder.to_owned() };
-        self.unpacking = Some(Unpacking { archive, source, folder, in_entry: false });
+        self.unpacking = Some(Unpacking { archive, source, folder, in_entry: false, stored: HashSet::default() });
         Ok(())
     }
 }

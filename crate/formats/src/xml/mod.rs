@@ -26,4 +26,6 @@ pub(crate) struct Shared {
     files: files::Files,
     catalogs: catalog::Catalogs,
     dtds: dtd::Cache,
+    /// The files for which the fallback of an inclusion stood in.
+    pub missing: std::collections::BTreeSet<String>,
 }

@@ -19,6 +19,8 @@ pub(super) const NAMESPACE: &str = "http://www.w3.org/2001/XInclude";
 /// Inclusions within inclusions and fallbacks.
 const MAX_NESTING: usize = 40;
 
+const NOT_FOUND: &str = "it is not in the file area";
+
 /// What an `xi:include` element stands for. After "not yet" it has changed nothing but caches.
 pub(super) fn resolve(element: &Recording, content: &mut Content, context: &mut Context<'_>) -> Result<Recording> {
     let warnings = context.warnings.len();
@@ -109,7 +111,14 @@ impl Includer<'_, '_> {
         };
         match (failure, fallback) {
             (None, _) => {}
-            (Some(_), Some(fallback)) => {
+            (Some(cause), Some(fallback)) => {
+                let warning = format!("The fallback of an inclusion stands in for '{target}': {cause}.");
+                if self.context.warnings.last() != Some(&warning) {
+                    self.context.warnings.push(warning);
+                }
+                if cause == NOT_FOUND {
+                    self.context.shared.missing.insert(target);
+                }
                 let declared = nodes.namespaces(at).chain(nodes.namespaces(fallback));
                 let namespaces = namespaces.iter().copied().chain(declared).collect();
                 let origin = Origin { nodes, location, base: base_of(nodes, fallback, &base), namespaces };
@@ -126,7 +135,7 @@ impl Includer<'_, '_> {
 
     /// Gives the cause if the resource cannot be had, which calls for the fallback.
     fn include_text(&mut self, target: &str, encoding: Option<&str>) -> Result<Option<&'static str>> {
-        let Some(bytes) = self.context.resolver.read(target)? else { return Ok(Some("it is not in the file area")) };
+        let Some(bytes) = self.context.resolver.read(target)? else { return Ok(Some(NOT_FOUND)) };
         let text = Input::whole(&bytes, Syntax::TEXT, encoding.map(str::to_owned), self.context.resolver);
         let text = text.map_err(|error| error.in_path(target))?;
         if self.documents.try_insert(format!("\0{target}"), None).is_ok() {
@@ -141,7 +150,7 @@ impl Includer<'_, '_> {
         if self.open.contains(&key) {
             bail!(MALFORMED, "'{target}' includes itself.");
         }
-        let Some(nodes) = self.document(target)? else { return Ok(Some("it is not in the file area")) };
+        let Some(nodes) = self.document(target)? else { return Ok(Some(NOT_FOUND)) };
         let mut origin = Origin { nodes: &nodes, location: target, base: target.to_owned(), namespaces: Vec::new() };
         origin.namespaces.push((Symbol::EMPTY, Symbol::EMPTY));
         self.open.push(key);

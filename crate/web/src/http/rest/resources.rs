@@ -5,6 +5,7 @@ use std::rc::Rc;
 use database::{Collision, Database, Resource};
 use engine::element::Element;
 use engine::updates::input::{self, Adding};
+use engine::updates::outcome::Outcome;
 use engine::{Env, SessionState, media_types};
 use formats::{Method, SerializationParams, Serializer};
 use modules::db::details::size_of;
@@ -94,18 +95,20 @@ pub fn put(env: &Rc<Env>, exchange: &Exchange, mut state: SessionState, name: &s
     if !state.options.changed().any(|(name, _)| name == "xinclude") {
         state.options.set("xinclude", "false")?;
     }
+    let mut outcome = Outcome::default();
     if !path.is_empty() || !body.is_empty() {
         let adding = Adding { env, options: Rc::new(state.options), collision: Collision::Replace, base_uri: None };
         let addition = match parser {
             Some(_) => adding.bytes(body, ty.parameter("charset"), &target)?,
             None => adding.binary(body.into(), &target)?,
         };
-        input::load(env, name, &[&addition])?;
+        outcome = input::load_sparing(env, name, &[&addition], &[])?;
     }
-    done(
-        201,
-        if path.is_empty() { format!("Database '{name}' created.\n") } else { "1 resource(s) replaced.\n".into() },
-    )
+    let summary = match path {
+        "" => format!("Database '{name}' created."),
+        _ => format!("{} resource(s) replaced.", outcome.added),
+    };
+    done(201, [summary].into_iter().chain(outcome.notes).map(|line| line + "\n").collect())
 }
 
 pub fn delete(env: &Env, name: &str, path: &str) -> Result<Response> {
