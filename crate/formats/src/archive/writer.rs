@@ -1,10 +1,23 @@
 //! Writes ZIP and GZIP archives.
+//!
+//! `rawzip` would put an entry's size after its content. Java's stream reader, and so BaseX, refuses a stored entry of
+//! that form.
 
 use miniz_oxide::deflate::compress_to_vec;
+use rawzip::CompressionMethod;
+use rawzip::time::{DosDateTime, UtcDateTime};
 use xdm::{Result, bail};
 
 use super::CRC32;
-use super::zip::{DEFLATE, DIRECTORY_ENTRY, END, END_64, END_64_LOCATOR, LOCAL_HEADER, to_dos_time};
+
+const LOCAL_HEADER: &[u8] = b"PK\x03\x04";
+const DIRECTORY_ENTRY: &[u8] = b"PK\x01\x02";
+const END: &[u8] = b"PK\x05\x06";
+const END_64: &[u8] = b"PK\x06\x06";
+const END_64_LOCATOR: &[u8] = b"PK\x06\x07";
+
+/// The times that an entry may have, in seconds since 1970: the years 1980 to 2099.
+const TIMES: (i64, i64) = (315_532_800, 4_102_444_799);
 
 /// Appends little-endian numbers, each with its width.
 fn push_fields(output: &mut Vec<u8>, signature: &[u8], fields: &[(u64, usize)]) {
@@ -35,11 +48,14 @@ impl ZipWriter {
         {
             bail!("input:limit", "A ZIP archive is written with names of up to 64 KiB, and up to 4 GiB in all.");
         }
+        let method = if level > 0 { CompressionMethod::DEFLATE } else { CompressionMethod::STORE };
+        let modified = DosDateTime::from(&UtcDateTime::from_unix(modified.clamp(TIMES.0, TIMES.1)));
         let common = [
             VERSION,
             UTF8_NAMES,
-            (if level > 0 { DEFLATE } else { 0 }, 2),
-            (to_dos_time(modified).into(), 4),
+            (method.as_u16().into(), 2),
+            (modified.packed_time().into(), 2),
+            (modified.packed_date().into(), 2),
             (CRC32.checksum(content).into(), 4),
             (packed.len() as u64, 4),
             (content.len() as u64, 4),
