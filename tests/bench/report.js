@@ -21,25 +21,38 @@ export function report(workload, byEngine, own, { limit }) {
   const names = workload.queries.map(({ name }) => name);
   const ms = (engine, name) => byEngine.get(engine).get(name).ms;
   const ratio = (peer, name) => ms('xylarium', name) / ms(peer, name);
-  const mean = (of) => {
-    const values = names.map(of).filter(Number.isFinite);
-    const count = values.length < names.length ? ` (${values.length})` : '';
+  const mean = (of, queries = names) => {
+    const values = queries.map(of).filter(Number.isFinite);
+    const count = values.length < queries.length ? ` (${values.length})` : '';
     return values.length > 0 ? figure(geometricMean(values)) + count : '';
   };
 
+  const toFaster = (name) => Math.max(...peers.map((peer) => ratio(peer, name)).filter(Number.isFinite));
+  const comparisons = [
+    ...(peers.length > 1 ? [['the faster peer', toFaster]] : []),
+    ...peers.map((peer) => [TITLES[peer], (name) => ratio(peer, name)]),
+  ];
+
   console.log(`\n## ${workload.title}, ${megabytes(workload.bytes)}\n`);
+  if (peers.length > 0) console.log(`Geometric mean against the faster peer of each query: ${mean(toFaster)}.`);
+  if (peers.length > 0 && workload.joins?.some((name) => names.includes(name))) {
+    const others = names.filter((name) => !workload.joins.includes(name));
+    const means = comparisons.map(([title, of]) => `${mean(of, others)} of ${title}`);
+    if (others.length > 0) console.log(`Without the joins ${workload.joins.join(', ')}: ${means.join(', ')}.`);
+  }
+  console.log(workload.note ? `${workload.note}\n` : '');
   console.log(
     table([
-      ['', ...engines.map((engine) => `${TITLES[engine]}, ms`), ...peers.map((peer) => `to ${TITLES[peer]}`)],
+      ['', ...engines.map((engine) => `${TITLES[engine]}, ms`), ...comparisons.map(([title]) => `to ${title}`)],
       ...['import', ...names].map((name) => [
         name,
         ...engines.map((engine) => byEngine.get(engine).get(name).problem ?? figure(ms(engine, name))),
-        ...peers.map((peer) => (Number.isFinite(ratio(peer, name)) ? figure(ratio(peer, name)) : '')),
+        ...comparisons.map(([, of]) => (Number.isFinite(of(name)) ? figure(of(name)) : '')),
       ]),
       [
         'geometric mean of the queries',
         ...engines.map((engine) => mean((name) => ms(engine, name))),
-        ...peers.map((peer) => mean((name) => ratio(peer, name))),
+        ...comparisons.map(([, of]) => mean(of)),
       ],
     ]),
   );

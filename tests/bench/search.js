@@ -147,7 +147,10 @@ async function basex(dita, settings) {
   const args = ['-cp', needPeers(), `-Dorg.basex.path=${home}`, 'org.basex.BaseX', queries[0].file];
   if (!execFileSync('java', args, { stdio: 'pipe' }).includes('<hit'))
     throw new Error('BaseX found nothing after its restart.');
-  return { results: { ...results, cold: performance.now() - start } };
+  const note =
+    "BaseX's time to replace a topic includes db:optimize, which rebuilds its full-text index. " +
+    'Its cold start includes that of the JVM, while Chromium is already running for the others.';
+  return { results: { ...results, cold: performance.now() - start }, note };
 }
 
 /** Prints a table. The engines rank differently, so their hits are not compared. */

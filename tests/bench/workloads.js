@@ -10,6 +10,11 @@ function xmark(factor) {
   for (const { name, query } of xmarkCases()) writeFileSync(path.join(folder, 'queries', `${name}.xq`), query);
   return {
     title: `XMark, factor ${factor}`,
+    note:
+      factor > 1 &&
+      `The document is one file of 3.5 MB, repeated ${factor} times with fresh ids. Its values repeat, which flatters ` +
+        'the stored size: xmark1 gives that without repeats.',
+    joins: ['Q08', 'Q09', 'Q11', 'Q12'],
     folder,
     paths: ['auction.xml'],
     peerInput: path.join(folder, 'auction.xml'),
