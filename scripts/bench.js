@@ -1,7 +1,7 @@
 // Times Xylarium in Chromium beside its peers, and checks that all give the same results.
 
-import { existsSync } from 'node:fs';
 import { parseArgs } from 'node:util';
+import { absence } from './data/folder.js';
 import { fail, run } from './run.js';
 import { needChromium, needNodeModules, needPeers } from './setup.js';
 
@@ -36,19 +36,22 @@ if (options.help) {
 
 const engines = options.engines.split(',');
 if (engines.some((engine) => !['xylarium', 'basex', 'saxon', 'fontoxpath', 'minisearch'].includes(engine))) fail(USAGE);
+const workloads = options.workloads.split(',');
+const dataOf = (/** @type {string} */ name) =>
+  /^(xmark|inserts|large|services)/.test(name) ? ['qt3'] : ['dita-oxygen', ...(name === 'catalog' ? ['dita-dtd'] : [])];
+const absent = absence(...workloads.flatMap(dataOf));
+if (absent) fail(absent);
 needNodeModules();
 needChromium();
 if (engines.includes('basex') || engines.includes('saxon')) needPeers();
 
 // These need the packages that were just installed.
 const load = (/** @type {string} */ file) => import(`../tests/${file}`);
-const { shared } = await load('support/paths.js');
-if (!existsSync(shared)) fail(`The benchmark reads its data from ${shared}, which is absent. Set XYLARIUM_SHARED.`);
 if (!options['no-build']) run(process.execPath, ['scripts/build.js', ...(options.profile ? ['--names'] : [])]);
 
 const { bench } = await load('bench/main.js');
 const sound = await bench({
-  workloads: options.workloads.split(','),
+  workloads,
   engines,
   queries: options.queries?.split(','),
   budget: Number(options.budget),

@@ -3,13 +3,13 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { useChromium } from '../support/fixture.js';
-import { ditaPaths, needsShared, scratch, shared } from '../support/paths.js';
+import { ditaPaths, needsData, scratch, shared } from '../support/paths.js';
 import { xmarkCases } from '../support/xmark.js';
 
 const served = scratch();
 const chromium = useChromium({ '/served/': served });
 
-test('a DITA corpus goes in with one putAll, and outlasts the browser', needsShared, async (t) => {
+test('a DITA corpus goes in with one putAll, and outlasts the browser', needsData('dita-oxygen'), async (t) => {
   const paths = ditaPaths();
   // In one file, because thousands of requests would take longer than all the rest.
   const read = (file) => readFileSync(join(shared, 'data/dita-oxygen', file), 'base64');
@@ -21,7 +21,7 @@ test('a DITA corpus goes in with one putAll, and outlasts the browser', needsSha
     const entries = sources.map(([path, base64]) => ({ path, content: Uint8Array.fromBase64(base64) }));
     return (await store.create('docs')).putAll(entries);
   });
-  assert.deepEqual([report.added, report.skipped], [2782, []]);
+  assert.deepEqual([report.added, report.skipped], [paths.length, []]);
   await chromium.restart();
 
   for (const suspend of [true, false]) {
@@ -51,7 +51,7 @@ test('a DITA corpus goes in with one putAll, and outlasts the browser', needsSha
   });
 });
 
-test('the 20 XMark queries give the results of the W3C suite', needsShared, async (t) => {
+test('the 20 XMark queries give the results of the W3C suite', needsData('qt3'), async (t) => {
   const cases = xmarkCases();
   assert.equal(cases.length, 20);
   const page = await chromium.tabWithStore('xmark');

@@ -2,11 +2,11 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { DITA_FOLDERS, WITH_CATALOG, loadDita } from '../support/dita-catalog.js';
 import { useChromium } from '../support/fixture.js';
-import { needsShared } from '../support/paths.js';
+import { ditaPaths, needsData } from '../support/paths.js';
 
 const chromium = useChromium(DITA_FOLDERS);
 
-test('a DITA corpus gets its classes from the DTDs of a catalog', needsShared, async (t) => {
+test('a DITA corpus gets its classes from the DTDs of a catalog', needsData('dita-oxygen', 'dita-dtd'), async (t) => {
   const page = await chromium.tabWithStore('dita');
   await loadDita(page);
   const withoutDoctype = await page.evaluate(async () => {
@@ -28,7 +28,7 @@ test('a DITA corpus gets its classes from the DTDs of a catalog', needsShared, a
         },
         [WITH_CATALOG, suspend],
       );
-      assert.deepEqual([report.added, report.skipped, report.warnings.length], [2782, [], 30]);
+      assert.deepEqual([report.added, report.skipped, report.warnings.length], [ditaPaths().length, [], 30]);
       assert.deepEqual(unclassed.sort(), [...report.warnings.map(({ path }) => path), ...withoutDoctype].sort());
     });
   }

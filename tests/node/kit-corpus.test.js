@@ -8,7 +8,7 @@ import { parseXmlDocument } from 'slimdom';
 import { render, rootMaps, search, tableOfContents, whereUsed } from '../../dist/docs.js';
 import { modelOf, readCorpus } from '../support/dita-model.js';
 import { useKitStore } from '../support/kit.js';
-import { needsShared, shared } from '../support/paths.js';
+import { needsData, shared } from '../support/paths.js';
 
 const kit = useKitStore();
 const every = (step, list) => list.filter((_, at) => process.env.XYLARIUM_LONG || at % step === 0);
@@ -33,7 +33,7 @@ for (const [corpus, root, step] of [
   ['dita-ot-docs', 'userguide.ditamap', 2],
   ['dita-oxygen', 'UserManual.ditamap', 25],
 ]) {
-  test(corpus, needsShared, async (t) => {
+  test(corpus, needsData(corpus, 'dita-dtd'), async (t) => {
     const entries = readCorpus(corpus);
     const paths = entries.map((entry) => entry.path);
     const [database, model] = [await load(corpus, entries, { ftindex: true }), modelOf(entries)];

@@ -1,15 +1,19 @@
-import { existsSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
+import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
+import { absence, shared } from '../../scripts/data/folder.js';
 import { root } from '../../scripts/run.js';
 
-export { root };
+export { root, shared };
 
-/** Public test data, which is not part of the repository. */
-export const shared = path.resolve(root, process.env.XYLARIUM_SHARED ?? '../shared');
+const IN_CI = !['', 'false', '0'].includes(process.env.CI ?? '');
 
-/** Options for a test that needs the public test data. */
-export const needsShared = { skip: !existsSync(path.join(shared, 'data')) && `skipped: ${shared} is absent` };
+/** Options for a test that needs these sets of the public test data. */
+export function needsData(...names) {
+  const absent = absence(...names);
+  if (absent && IN_CI) throw new Error(`With CI set, no suite may be skipped, but ${absent}`);
+  return { skip: absent ? `skipped: ${absent}` : false };
+}
 
 let scratchRoot;
 

@@ -7,6 +7,7 @@ use roxmltree::{Document, Node};
 use serde_json::{Value, json};
 
 use crate::assertion::Assertion;
+use crate::dependency::Exemption;
 use crate::environment::Environment;
 use crate::{Result, dependency};
 
@@ -16,7 +17,9 @@ pub const SUITE_URI: &str = "file:///suite/";
 pub struct Case {
     pub set: String,
     pub name: String,
-    pub not_applicable: Option<String>,
+    pub not_applicable: Option<Exemption>,
+    /// What keeps the runner from reading it, such as a missing file. That costs this case, and not the run.
+    pub unreadable: Option<String>,
     /// All but the last change the mutable sources.
     pub steps: Vec<String>,
     pub expected: Assertion,
@@ -77,13 +80,22 @@ pub fn attribute<'a>(element: Node<'a, '_>, name: &str) -> Result<&'a str> {
 
 type Environments = HashMap<String, Environment>;
 
-pub fn read(root: &Path) -> Result<Vec<Case>> {
+/// Allows a DTD, which some of these files have.
+pub fn parse(text: &str) -> Result<Document<'_>> {
+    Ok(Document::parse_with_options(text, roxmltree::ParsingOptions { allow_dtd: true, ..Default::default() })?)
+}
+
+/// The cases of the test sets whose files lie in `folder`.
+pub fn read(root: &Path, folder: &str) -> Result<Vec<Case>> {
     let text = read_text(&root.join("catalog.xml"))?;
-    let catalog = Document::parse(&text)?;
+    let catalog = parse(&text)?;
     let shared = named_environments(catalog.root_element(), Origin { root, file: "catalog.xml" })?;
     let mut cases = Vec::new();
     for entry in children(catalog.root_element(), "test-set") {
         let origin = Origin { root, file: attribute(entry, "file")? };
+        if !origin.file.starts_with(folder) {
+            continue;
+        }
         read_set(attribute(entry, "name")?, origin, &shared, &mut cases)
             .map_err(|e| format!("{}: {e}", origin.file))?;
     }
@@ -98,39 +110,56 @@ fn named_environments(parent: Node, origin: Origin) -> Result<Environments> {
 
 fn read_set(name: &str, origin: Origin, shared: &Environments, cases: &mut Vec<Case>) -> Result<()> {
     let text = read_text(&origin.root.join(origin.file))?;
-    let options = roxmltree::ParsingOptions { allow_dtd: true, ..Default::default() };
-    let document = Document::parse_with_options(&text, options)?;
+    let document = parse(&text)?;
     let set = document.root_element();
     let (local, set_dependencies) = (named_environments(set, origin)?, Vec::from_iter(children(set, "dependency")));
     for case in children(set, "test-case") {
-        let environment = match children(case, "environment").next() {
-            None => Environment::default(),
-            Some(element) => match element.attribute("ref") {
-                Some(name) => local.get(name).or(shared.get(name)).ok_or(format!("No environment {name}."))?.clone(),
-                None => Environment::read(element, origin)?,
-            },
-        };
-        let module = |element: Node| -> Result<Value> {
-            let (namespace, file) = (attribute(element, "uri")?, origin.path(attribute(element, "file")?));
-            Ok(json!({ "namespace": namespace, "location": element.attribute("location"), "file": file }))
-        };
-        let query_file = children(case, "test").find_map(|test| test.attribute("file"));
-        let result = children(case, "result").find_map(|result| result.first_element_child());
-        cases.push(Case {
-            set: name.to_owned(),
-            name: attribute(case, "name")?.to_owned(),
-            not_applicable: dependency::unmet(&set_dependencies, case),
-            steps: children(case, "test").map(|test| origin.text(test)).collect::<Result<_>>()?,
-            expected: Assertion::read(result.ok_or("A case has no result.")?, origin)?,
-            environment,
-            modules: children(case, "module").map(module).collect::<Result<_>>()?,
-            base_uri: query_file.map_or_else(|| format!("{SUITE_URI}{}", origin.file), |file| origin.uri(file)),
-        });
+        let blank = Case::blank(name, attribute(case, "name")?, dependency::exemption(&set_dependencies, case));
+        cases.push(blank.filled(|blank| fill(blank, case, origin, [&local, shared])));
     }
     Ok(())
 }
 
+fn fill(case: &mut Case, element: Node, origin: Origin, environments: [&Environments; 2]) -> Result<()> {
+    if let Some(environment) = children(element, "environment").next() {
+        let named = |name| environments.iter().find_map(|known| known.get(name));
+        case.environment = match environment.attribute("ref") {
+            Some(name) => named(name).ok_or(format!("No environment {name}."))?.clone(),
+            None => Environment::read(environment, origin)?,
+        };
+    }
+    for module in children(element, "module") {
+        let (namespace, file) = (attribute(module, "uri")?, origin.path(attribute(module, "file")?));
+        case.modules.push(json!({ "namespace": namespace, "location": module.attribute("location"), "file": file }));
+    }
+    case.steps = children(element, "test").map(|test| origin.text(test)).collect::<Result<_>>()?;
+    let result = children(element, "result").find_map(|result| result.first_element_child());
+    case.expected = Assertion::read(result.ok_or("It has no result.")?, origin)?;
+    let query_file = children(element, "test").find_map(|test| test.attribute("file"));
+    case.base_uri = query_file.map_or_else(|| format!("{SUITE_URI}{}", origin.file), |file| origin.uri(file));
+    Ok(())
+}
+
 impl Case {
+    pub fn blank(set: &str, name: &str, not_applicable: Option<Exemption>) -> Case {
+        Case {
+            set: set.to_owned(),
+            name: name.to_owned(),
+            not_applicable,
+            unreadable: None,
+            steps: Vec::new(),
+            expected: Assertion::AnyOf(Vec::new()),
+            environment: Environment::default(),
+            modules: Vec::new(),
+            base_uri: String::new(),
+        }
+    }
+
+    pub fn filled(mut self, fill: impl FnOnce(&mut Case) -> Result<()>) -> Case {
+        self.unreadable = fill(&mut self).err().map(|error| error.to_string());
+        self
+    }
+
     pub fn matches(&self, filter: &str) -> bool {
         [&self.set, &self.name].into_iter().any(|name| match filter.strip_suffix('*') {
             Some(prefix) => name.starts_with(prefix),

@@ -1,15 +1,24 @@
-//! Decides from its declared dependencies alone whether a case applies.
+//! Decides whether a case applies.
 
 use roxmltree::Node;
 
 use crate::catalog::children;
 
-/// Why the case does not apply, if it does not.
-pub fn unmet(of_set: &[Node], case: Node) -> Option<String> {
-    // Some cases say that they need schemas only by having one in their environment.
-    if children(case, "environment").any(|environment| children(environment, "schema").next().is_some()) {
-        return Some("schema awareness".to_owned());
-    }
+/// Why a case does not apply.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Exemption {
+    /// The suite says that the case needs this.
+    Declared(String),
+    /// The case declares no dependency that is unmet, but has a schema in its own environment.
+    InferredFromSchema,
+}
+
+pub fn exemption(of_set: &[Node], case: Node) -> Option<Exemption> {
+    let has_schema = || children(case, "environment").any(|own| children(own, "schema").next().is_some());
+    unmet(of_set, case).map(Exemption::Declared).or_else(|| has_schema().then_some(Exemption::InferredFromSchema))
+}
+
+fn unmet(of_set: &[Node], case: Node) -> Option<String> {
     let is_spec = |dependency: &Node| dependency.attribute("type") == Some("spec");
     let own = Vec::from_iter(children(case, "dependency"));
     let inherited = of_set.iter().filter(|dependency| !is_spec(dependency) || !own.iter().any(is_spec));

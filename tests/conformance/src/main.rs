@@ -27,7 +27,7 @@ const USAGE: &str = "Usage: conformance [OPTION...] [FILTER...]
 A filter names a test set or a case, and may end in *.
 
   --package     Run the built npm package in Node, not the native engine
-  --suite NAME  A folder of ../shared/data (qt3 by default), or the path of a suite
+  --suite NAME  A set of the public test data (qt3 by default), or the path of a suite
   --verbose     Show the query of each failure, and the known failures too
   --summary     Show only the counts
   --prune       Take the cases that now pass off the list of known failures";
@@ -69,17 +69,21 @@ fn run() -> Result<bool> {
         }
     }
     let suite = options.suite.as_deref().unwrap_or("qt3");
-    let Some(root) = find_suite(suite) else {
-        println!("Skipped: the suite {suite} is not in ../shared/data.");
-        return Ok(true);
+    let Some(root) = find_suite(suite)? else { return Ok(true) };
+    let name = suite_name(&root);
+    let root = root.canonicalize()?;
+    let mut cases = if root.join(xqftts::CATALOG).exists() {
+        xqftts::read(&root)?
+    } else {
+        // Upstream, the Update suite shares its catalog with that of XQuery 4.0.
+        catalog::read(&root, if name == "xquts" { "upd/" } else { "" })?
     };
-    let mut cases = if root.join(xqftts::CATALOG).exists() { xqftts::read(&root)? } else { catalog::read(&root)? };
+    let known = KnownFailures::read(&name, cases.len(), options.engine)?;
     cases.retain(|case| options.filters.is_empty() || options.filters.iter().any(|filter| case.matches(filter)));
     if cases.is_empty() {
         return Err("No test set or case matches.".into());
     }
     let outcomes = run_all(&cases, options.engine, &root)?;
-    let known = KnownFailures::read(&root, options.engine)?;
     report::print(&cases, &outcomes, &known, &options)
 }
 
@@ -87,13 +91,22 @@ fn home() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
 }
 
-fn find_suite(name: &str) -> Option<PathBuf> {
-    let shared = home().ancestors().map(|folder| folder.join("shared/data").join(name));
-    std::iter::once(name.into())
-        .chain(shared)
-        .find(|root| ["catalog.xml", xqftts::CATALOG].iter().any(|file| root.join(file).exists()))?
-        .canonicalize()
-        .ok()
+/// `None` if it is one of the project's suites, and may be skipped.
+fn find_suite(name: &str) -> Result<Option<PathBuf>> {
+    let is_suite = |root: &PathBuf| ["catalog.xml", xqftts::CATALOG].iter().any(|file| root.join(file).exists());
+    if let Some(root) = [name.into(), public_data::folder(name)].into_iter().find(is_suite) {
+        return Ok(Some(root));
+    }
+    if KnownFailures::path(name).exists() && public_data::find(name)?.is_none() {
+        return Ok(None);
+    }
+    Err(format!("There is no suite {name}, nor one in {}.", public_data::folder(name).display()).into())
+}
+
+/// The name of its folder, which may be that of a clone.
+fn suite_name(root: &Path) -> String {
+    let folder = root.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    if folder == "qt3tests" { "qt3".to_owned() } else { folder }
 }
 
 /// Gives the outcomes in the order of the cases.
@@ -120,8 +133,11 @@ fn run_all(cases: &[Case], engine: Engine, root: &Path) -> Result<Vec<Outcome>> 
 }
 
 fn run_case(case: &Case, driver: &mut Driver) -> Result<Outcome> {
-    if let Some(reason) = &case.not_applicable {
-        return Ok(Outcome::NotApplicable(reason.clone()));
+    if let Some(exemption) = &case.not_applicable {
+        return Ok(Outcome::NotApplicable(exemption.clone()));
+    }
+    if let Some(fault) = &case.unreadable {
+        return Ok(Outcome::Failed(format!("the case cannot be read: {fault}")));
     }
     let verdict = driver.run(&case.request())?.and_then(|reply| case.expected.judge(&reply));
     Ok(verdict.map_or_else(Outcome::Failed, |()| Outcome::Passed))

@@ -3,19 +3,20 @@
 use std::collections::BTreeMap;
 
 use crate::catalog::Case;
+use crate::dependency::Exemption;
 use crate::known::KnownFailures;
 use crate::{Options, Result};
 
 pub enum Outcome {
     Passed,
     Failed(String),
-    NotApplicable(String),
+    NotApplicable(Exemption),
 }
 
-/// Passed, failed, not applicable.
-type Counts = [usize; 3];
+/// Passed, failed, not applicable as declared, and as inferred.
+type Counts = [usize; 4];
 
-/// Tells whether the failures are exactly the known ones.
+/// Tells whether the failures are exactly the known ones, or in a larger copy of the suite within its allowance.
 pub fn print(cases: &[Case], outcomes: &[Outcome], known: &KnownFailures, options: &Options) -> Result<bool> {
     let (mut sets, mut reasons, mut total) = (BTreeMap::<&str, Counts>::new(), BTreeMap::new(), Counts::default());
     let (mut new_failures, mut mended) = (0, Vec::new());
@@ -30,7 +31,8 @@ pub fn print(cases: &[Case], outcomes: &[Outcome], known: &KnownFailures, option
                 }
                 1
             }
-            Outcome::NotApplicable(reason) => {
+            Outcome::NotApplicable(Exemption::InferredFromSchema) => 3,
+            Outcome::NotApplicable(Exemption::Declared(reason)) => {
                 *reasons.entry(reason).or_insert(0) += 1;
                 2
             }
@@ -42,20 +44,31 @@ pub fn print(cases: &[Case], outcomes: &[Outcome], known: &KnownFailures, option
         total[column] += 1;
     }
 
-    println!("\n{:<44}{:>8}{:>8}{:>16}", "Test set", "Passed", "Failed", "Not applicable");
-    for (name, [passed, failed, not_applicable]) in sets.into_iter().chain([("Total", total)]) {
-        println!("{name:<44}{passed:>8}{failed:>8}{not_applicable:>16}");
+    println!("\n{:<44}{:>8}{:>8}{:>16}{:>10}", "Test set", "Passed", "Failed", "Not applicable", "Inferred");
+    for (name, [passed, failed, declared, inferred]) in sets.into_iter().chain([("Total", total)]) {
+        println!("{name:<44}{passed:>8}{failed:>8}{declared:>16}{inferred:>10}");
     }
     println!();
     for (reason, count) in reasons {
         println!("{count:>6} not applicable: {reason}");
     }
-    let (passed, applicable) = (total[0], total[0] + total[1]);
-    let (engine, share) = (options.engine.name(), (passed * 10_000 / applicable.max(1)) as f64 / 100.0);
-    println!(
-        "\n{passed} of {applicable} applicable cases pass ({share:.2}%, {engine}); {new_failures} failures are new."
-    );
+    let [passed, failed, _, inferred] = total;
+    let share = |of: usize| format!("{:.2}%", (passed * 10_000 / of.max(1)) as f64 / 100.0);
+    let (engine, declared) = (options.engine.name(), passed + failed + inferred);
+    println!("\n{passed} of {declared} cases pass that apply by their declarations ({}, {engine}).", share(declared));
+    if inferred > 0 {
+        println!(
+            "{inferred} of them are not run: from a schema in their environment, the runner infers that they need \
+             schema awareness. Without them, {} pass.",
+            share(passed + failed)
+        );
+    }
+    println!("{new_failures} failures are new.");
 
+    if let Some(allowance) = known.allowance {
+        println!("This copy has more cases than the list of known failures was made from, so {allowance} may be.");
+        return Ok(new_failures <= allowance);
+    }
     if options.prune && !mended.is_empty() {
         known.remove(&mended)?;
     } else if !mended.is_empty() {

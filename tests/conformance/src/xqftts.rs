@@ -3,19 +3,20 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use roxmltree::{Document, Node};
+use roxmltree::Node;
 use serde_json::json;
 
 use crate::Result;
 use crate::assertion::Assertion;
-use crate::catalog::{Case, SUITE_URI, attribute, children, read_text};
+use crate::catalog::{Case, SUITE_URI, attribute, children, parse, read_text};
+use crate::dependency::Exemption;
 use crate::environment::{Environment, string_literal};
 
 pub const CATALOG: &str = "XQFTTSCatalog.xml";
 
 pub fn read(root: &Path) -> Result<Vec<Case>> {
     let text = read_text(&root.join(CATALOG))?;
-    let catalog = Document::parse(&text)?;
+    let catalog = parse(&text)?;
     let sources =
         HashMap::from_iter(catalog.descendants().filter_map(|source| Some((source.attribute("ID")?, source))));
     let cases = catalog.descendants().filter(|element| element.tag_name().name() == "test-case");
@@ -23,6 +24,15 @@ pub fn read(root: &Path) -> Result<Vec<Case>> {
 }
 
 fn read_case(case: Node, sources: &HashMap<&str, Node>, root: &Path) -> Result<Case> {
+    let mut outputs = children(case, "output-file").peekable();
+    let needs_inspection = outputs.peek().is_some() && outputs.all(|it| it.attribute("compare") == Some("Inspect"));
+    let exemption = needs_inspection
+        .then(|| Exemption::Declared("the result is implementation-dependent, and a person must judge it".to_owned()));
+    let blank = Case::blank(attribute(case.parent().unwrap_or(case), "name")?, attribute(case, "name")?, exemption);
+    Ok(blank.filled(|blank| fill(blank, case, sources, root)))
+}
+
+fn fill(blank: &mut Case, case: Node, sources: &HashMap<&str, Node>, root: &Path) -> Result<()> {
     let (folder, mut environment, mut accepted) = (attribute(case, "FilePath")?, Environment::default(), Vec::new());
     for part in case.children().filter(Node::is_element) {
         let content = part.text().unwrap_or_default().trim();
@@ -48,19 +58,9 @@ fn read_case(case: Node, sources: &HashMap<&str, Node>, root: &Path) -> Result<C
             _ => {}
         }
     }
-    let mut outputs = children(case, "output-file").peekable();
-    let needs_inspection = outputs.peek().is_some() && outputs.all(|it| it.attribute("compare") == Some("Inspect"));
     let query = attribute(children(case, "query").next().ok_or("A case has no query.")?, "name")?;
     let file = format!("Queries/XQuery/{folder}{query}.xq");
-    Ok(Case {
-        set: attribute(case.parent().unwrap_or(case), "name")?.to_owned(),
-        name: attribute(case, "name")?.to_owned(),
-        not_applicable: needs_inspection
-            .then(|| "the result is implementation-dependent, and a person must judge it".to_owned()),
-        steps: vec![read_text(&root.join(&file))?],
-        expected: Assertion::AnyOf(accepted),
-        environment,
-        modules: Vec::new(),
-        base_uri: format!("{SUITE_URI}{file}"),
-    })
+    (blank.steps, blank.base_uri) = (vec![read_text(&root.join(&file))?], format!("{SUITE_URI}{file}"));
+    (blank.expected, blank.environment) = (Assertion::AnyOf(accepted), environment);
+    Ok(())
 }

@@ -145,6 +145,10 @@ fn csv_spectrum() {
         }
         let mut expected = Pairs::default();
         let json = std::fs::read_to_string(suite.join(format!("json/{name}.json"))).unwrap();
+        if !json.trim_start().starts_with('[') {
+            println!("Left out: {name}, whose JSON is no list of records.");
+            continue;
+        }
         json::parse(&json, &JsonOptions::default(), &Limits::default(), &mut |_| panic!(), &mut expected).unwrap();
         let rows: Vec<_> = records(&text, &CsvOptions::default()).collect();
         let pairs: Vec<_> = rows[1..].iter().flat_map(|row| rows[0].iter().cloned().zip(row.iter().cloned())).collect();

@@ -37,12 +37,7 @@ impl Resolver for Disk {
 
 /// A folder of the public test data, or `None`, with a notice, where that is absent.
 pub fn shared_data(folder: &str) -> Option<PathBuf> {
-    let crate_folder = PathBuf::from(env!("CARGO_MANIFEST_DIR"));
-    let found = crate_folder.ancestors().map(|above| above.join("shared/data").join(folder)).find(|path| path.exists());
-    if found.is_none() {
-        eprintln!("skipped: ../shared/data/{folder} is absent");
-    }
-    found
+    public_data::find(folder).unwrap()
 }
 
 /// Options from `name=value` words.
