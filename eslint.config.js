@@ -8,7 +8,7 @@ const inPage = Object.fromEntries(
 );
 
 export default defineConfig(
-  { ignores: ['build', 'dist', 'shared', 'target'] },
+  { ignores: ['build', 'dist', 'shared', 'target', 'www/lib/generated'] },
   js.configs.recommended,
   { files: ['*.js', 'scripts/**'], languageOptions: { globals: globals.node } },
   // Tests hold functions that run in a page, where tests/support/chromium.js has set these globals.

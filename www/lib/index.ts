@@ -1,6 +1,7 @@
 // The package's entry point in browsers.
 
-import { type Store, checkName, openStore, settingsOf } from './api/store.js';
+import { checkName, settingsOf } from './api/settings.js';
+import { type Store, openStore } from './api/store.js';
 import type { OpenOptions } from './api/types.js';
 import { annexName, databaseName } from './browser/port.js';
 import { browserRuntime, loadEngine } from './browser/runtime.js';

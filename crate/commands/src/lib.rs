@@ -85,11 +85,9 @@ impl Invocation {
         Value::record([("syntax", self.command.syntax.into()), ("arguments", Value::record(arguments))])
     }
 
-    pub fn from_value(value: &Value) -> Result<Invocation> {
-        let syntax = value.string_field("syntax")?;
+    pub fn requested(protocol::Command { syntax, arguments, .. }: &protocol::Command) -> Result<Invocation> {
         let command = all().find(|command| *syntax == command.syntax).ok_or_else(|| parse::unknown(syntax))?;
-        let arguments =
-            value.record_field("arguments")?.filter_map(|(name, it)| Some((name.clone(), it.as_str()?.clone())));
+        let arguments = protocol::Record::members(arguments).map(|(name, value)| (name.into(), value.into()));
         Ok(Invocation { command, arguments: Arguments(arguments.collect()) })
     }
 }

@@ -60,7 +60,7 @@ pub fn test(shell: &mut Shell, arguments: &Arguments) -> Result<()> {
 
 /// Microseconds.
 fn clock(shell: &Shell) -> Result<i64> {
-    Ok(shell.env.link().call("clock", engine::Value::Null)?.as_i64().unwrap_or_default())
+    Ok(shell.env.link().clock())
 }
 
 fn since(shell: &Shell, start: i64) -> Result<String> {

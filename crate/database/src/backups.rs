@@ -154,9 +154,15 @@ impl Writer {
 
     /// Puts the newest in the place of its database.
     pub fn restore_backup(&self, name: &str) -> Result<Backup> {
+        self.restore_backup_as(name, None)
+    }
+
+    /// Makes the newest the database `target`, or else the one that it was made of.
+    pub fn restore_backup_as(&self, name: &str, target: Option<&str>) -> Result<Backup> {
+        target.map(path::check_database_name).transpose()?;
         self.step(|store| {
             let (backup, link) = store.newest_backup(name)?;
-            self.install(backup.database(), self.transaction().copy_tree(link)?).map(|()| backup)
+            self.install(target.unwrap_or(backup.database()), self.transaction().copy_tree(link)?).map(|()| backup)
         })
     }
 

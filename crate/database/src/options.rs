@@ -3,42 +3,12 @@
 use fulltext::Language;
 use index::full_text::{Defaults, TextSettings};
 use index::{NameSet, Settings};
+use options::basex::DATABASE;
+use options::{Declaration, Type};
 use pages::codec::{Put, Reader};
 use xdm::{Result, bail};
 
 use crate::Store;
-
-#[derive(Clone, Copy)]
-enum Type {
-    Flag,
-    Number,
-    Names,
-    Language,
-    Text,
-}
-
-/// Name, type and default, in the order in which they are shown.
-const OPTIONS: [(&str, Type, &str); 19] = [
-    ("textindex", Type::Flag, "true"),
-    ("attrindex", Type::Flag, "true"),
-    ("tokenindex", Type::Flag, "false"),
-    ("ftindex", Type::Flag, "false"),
-    ("textinclude", Type::Names, ""),
-    ("attrinclude", Type::Names, ""),
-    ("tokeninclude", Type::Names, ""),
-    ("ftinclude", Type::Names, ""),
-    ("ftinline", Type::Names, ""),
-    ("language", Type::Language, "English"),
-    ("stemming", Type::Flag, "false"),
-    ("casesens", Type::Flag, "false"),
-    ("diacritics", Type::Flag, "false"),
-    ("stopwords", Type::Text, ""),
-    ("updindex", Type::Flag, "false"),
-    ("autooptimize", Type::Flag, "false"),
-    ("maxcats", Type::Number, "100"),
-    ("maxlen", Type::Number, "96"),
-    ("splitsize", Type::Number, "0"),
-];
 
 /// All the values must fit in the database's page.
 const MAX_SIZE: usize = 24 * 1024;
@@ -53,7 +23,11 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Options {
-        let values = OPTIONS.iter().map(|(name, _, default)| (name.to_string(), default.to_string())).collect();
+        let canonical = |option: &Declaration| match option.ty {
+            Type::Language => Language::parse(option.default).map_or(option.default, |language| language.name()),
+            _ => option.default,
+        };
+        let values = DATABASE.0.iter().map(|option| (option.name.to_owned(), canonical(option).to_owned())).collect();
         Options { values, stop_words: Default::default() }
     }
 }
@@ -61,9 +35,7 @@ impl Default for Options {
 impl Options {
     /// Gives `false`, and changes nothing, if a database keeps no option of this name. Case does not matter.
     pub fn set(&mut self, name: &str, value: &str) -> Result<bool> {
-        let Some((name, value_type, _)) = OPTIONS.iter().find(|(known, ..)| known.eq_ignore_ascii_case(name)) else {
-            return Ok(false);
-        };
+        let Some(Declaration { name, ty: value_type, .. }) = DATABASE.find(name) else { return Ok(false) };
         let value = match (value_type, &*value.trim().to_ascii_lowercase()) {
             (Type::Flag, "true" | "yes" | "on" | "1") => "true".to_owned(),
             (Type::Flag, "false" | "no" | "off" | "0") => "false".to_owned(),
@@ -74,7 +46,7 @@ impl Options {
             },
             (Type::Names, _) => NameSet::parse(value).map(|_| value.to_owned())?,
             (Type::Language, _) => Language::parse(value)?.name().to_owned(),
-            (Type::Text, _) => value.to_owned(),
+            _ => value.to_owned(),
         };
         self.keep(name, value).map(|()| true)
     }

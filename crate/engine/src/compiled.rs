@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use query::{CompileOptions, Library, Query};
-use xdm::{Result, Str};
+use xdm::Result;
 
 use crate::Env;
 use crate::environment::Reads;
@@ -27,11 +27,11 @@ pub struct CompiledQueries(RefCell<Vec<Rc<Entry>>>);
 
 impl CompiledQueries {
     /// Call it before `env` has read anything else, or the entry is outdated sooner than it need be.
-    pub fn get(&self, text: &Str, options: CompileOptions, library: &Library, env: &Env) -> Result<Rc<Query>> {
+    pub fn get(&self, text: &str, options: CompileOptions, library: &Library, env: &Env) -> Result<Rc<Query>> {
         if text.len() > MAX_TEXT || env.has_given_resources() {
             return query::compile(text, &options, library, env);
         }
-        let is_wanted = |entry: &Rc<Entry>| entry.text == **text && entry.options == options;
+        let is_wanted = |entry: &Rc<Entry>| entry.text == text && entry.options == options;
         let found = self.0.borrow().iter().rfind(|entry| is_wanted(entry)).cloned();
         let entry = match found {
             Some(entry) if env.is_current(&entry.reads)? => entry,

@@ -3,6 +3,7 @@ use std::rc::Rc;
 use query::Sequence;
 use xdm::{Error, Location, QName, Result};
 
+use crate::link::Handover;
 use crate::{Env, Value, convert};
 
 fn place(location: Option<&Location>) -> [(&'static str, Value); 3] {
@@ -22,6 +23,7 @@ pub fn error_value(error: &Error) -> Value {
     // A value that has no counterpart, or lies in pages that are not at hand, must not hide the error.
     let items = error.value().and_then(|value| value.downcast_ref::<Sequence>()).filter(|items| !items.is_empty());
     let value = items.and_then(|items| convert::to_list(items, &|| Ok(())).ok());
+    let handover = error.value().and_then(|value| value.downcast_ref::<Handover>());
     let fields = [
         ("code", error.code().into()),
         ("namespace", error.name().uri().as_str().into()),
@@ -29,6 +31,7 @@ pub fn error_value(error: &Error) -> Value {
         ("path", error.path().into()),
         ("calls", calls.into()),
         ("value", value.into()),
+        ("journal", handover.map(|handover| handover.0.clone().packed()).into()),
     ];
     Value::record(fields.into_iter().chain(place(error.location())))
 }

@@ -72,6 +72,10 @@ impl Evaluation {
         Ok(Evaluation { env: env.clone(), instance: run.instantiate(query, inputs), run })
     }
 
+    pub fn env(&self) -> &Env {
+        &self.env
+    }
+
     pub fn run(&self) -> &Run {
         &self.run
     }

@@ -3,12 +3,15 @@
 
 use std::rc::Rc;
 
+use protocol::Fork;
+use protocol::Service;
 use query::value::Function;
 use query::{CompileOptions, Inputs, Item, Library, Run, Sequence};
 use xdm::{Error, QName, Result, Symbol};
 
 use crate::CompiledQueries;
 use crate::errors::error_from;
+use crate::link::NEEDS_WRITE;
 use crate::parcel::{Packer, Unpacker};
 use crate::socket_id;
 use crate::{Env, Value, error_value};
@@ -60,7 +63,7 @@ pub fn fork_join(env: &Env, run: &Run, functions: &[Function]) -> Result<Option<
     }
     let trees = packer.trees().to_vec();
     let namespaces = options.namespaces.iter().map(|(prefix, uri)| Value::from_iter([prefix.as_str(), uri.as_str()]));
-    let fork = Value::record([
+    let fields = Value::record([
         ("text", query.modules()[0].source.clone().into()),
         ("baseUri", options.base_uri.clone().into()),
         ("namespaces", namespaces.collect()),
@@ -75,18 +78,25 @@ pub fn fork_join(env: &Env, run: &Run, functions: &[Function]) -> Result<Option<
         ("optimize", options.optimize.into()),
         ("socket", socket_id::socket_of(run).into()),
         ("parcel", packer.finish()),
+        ("session", env.state().to_value()),
     ]);
-    let fields = Value::record([("fork", fork), ("session", env.state().to_value())]);
     let shares = Value::from(functions.len().min(MAX_SHARES) as u32);
-    let replies = env.link().call("fork", Value::record([("fields", fields), ("shares", shares)]))?;
+    let replies = env.link().call(Service::Fork, Value::record([("fields", fields), ("shares", shares)]))?;
 
+    let is_redone = |reply: &Value| reply.field("parcel").is_null();
+    for reply in replies.members() {
+        env.link().inherit(reply.field("journal"), is_redone(reply))?;
+    }
     let mut all = Sequence::Empty;
     for (share, reply) in replies.members().iter().enumerate() {
-        if reply.is_null() {
+        if reply.field("needsWrite").is_true() {
+            env.own_writer()?;
+        }
+        let Some(parcel) = reply.field("parcel").as_bytes() else {
             all = all.concat(call_all(share_of(functions, share), run)?)?;
             continue;
-        }
-        let mut unpacker = Unpacker::new(reply.field("parcel"), Some((env, instance)))?;
+        };
+        let mut unpacker = Unpacker::new(parcel, Some((env, instance)))?;
         unpacker.trees = trees.clone();
         let items = unpacker.sequence()?;
         if !reply.field("error").is_null() {
@@ -97,29 +107,36 @@ pub fn fork_join(env: &Env, run: &Run, functions: &[Function]) -> Result<Option<
     Ok(Some(all))
 }
 
-/// A helper's request. The reply has the result, or an error and its value. It is null if they cannot be handed over.
-pub fn serve(library: &Rc<Library>, compiled: &CompiledQueries, env: &Rc<Env>, request: &Value) -> Result<Value> {
-    let fork = request.field("fork");
-    let pairs = |name| {
-        fork.field(name).members().iter().filter_map(|pair| match pair.members() {
-            [Value::String(first), Value::String(second)] => Some((first, second)),
-            _ => None,
-        })
+/// A helper's request. The reply has its `journal`, and in `parcel` the result or the value of an `error`. Without a
+/// parcel, the share could not be done here.
+pub fn serve(library: &Rc<Library>, compiled: &CompiledQueries, env: &Rc<Env>, fork: &Fork) -> Result<Value> {
+    let outcome = match help(library, compiled, env, fork) {
+        Err(error) if error.code() == NEEDS_WRITE => vec![("needsWrite", true.into())],
+        outcome => outcome?,
     };
+    Ok(Value::record(outcome.into_iter().chain([("journal", env.link().journal())])))
+}
+
+fn help(
+    library: &Rc<Library>,
+    compiled: &CompiledQueries,
+    env: &Rc<Env>,
+    fork: &Fork,
+) -> Result<Vec<(&'static str, Value)>> {
     let options = CompileOptions {
-        base_uri: fork.optional_string_field("baseUri")?.cloned(),
-        namespaces: pairs("namespaces").map(|(prefix, uri)| (Symbol::new(prefix), Symbol::new(uri))).collect(),
-        variables: pairs("variables").map(|(uri, local)| QName::new(uri, "", local)).collect(),
-        optimize: fork.field("optimize").is_true(),
+        base_uri: fork.base_uri.as_ref().map(Into::into),
+        namespaces: fork.namespaces.iter().map(|(prefix, uri)| (Symbol::new(prefix), Symbol::new(uri))).collect(),
+        variables: fork.variables.iter().map(|(uri, local)| QName::new(uri, "", local)).collect(),
+        optimize: fork.optimize,
         ..env.compile_options()
     };
     let run = Run::new(env.clone(), library.clone());
     run.state::<Helping>().0.set(true);
-    socket_id::act_for(&run, fork);
+    socket_id::act_for(&run, fork.socket.as_deref());
     let prepare = || {
-        let query = compiled.get(fork.string_field("text")?, options, library, env)?;
+        let query = compiled.get(&fork.text, options, library, env)?;
         let instance = run.instantiate(&query, Inputs::default());
-        let mut unpacker = Unpacker::new(fork.field("parcel"), Some((env, &instance)))?;
+        let mut unpacker = Unpacker::new(&fork.parcel, Some((env, &instance)))?;
         let functions: Vec<Function> =
             unpacker.sequence()?.iter().filter_map(|item: Item| item.to_function()).collect();
         let globals = query.globals().iter().map(|_| unpacker.sequence()).collect::<Result<_>>()?;
@@ -127,19 +144,17 @@ pub fn serve(library: &Rc<Library>, compiled: &CompiledQueries, env: &Rc<Env>, r
         let trees = unpacker.trees;
         Ok((functions, trees, instance))
     };
-    let Some((functions, trees, instance)) = if_possible(prepare())? else { return Ok(Value::Null) };
+    let Some((functions, trees, instance)) = if_possible(prepare())? else { return Ok(Vec::new()) };
 
-    let share = request.field("share").as_u64().unwrap_or_default() as usize;
     let value_of =
         |error: &Error| error.value().and_then(|it| it.downcast_ref::<Sequence>()).cloned().unwrap_or_default();
-    let (items, error) = match call_all(share_of(&functions, share), &run) {
+    let (items, error) = match call_all(share_of(&functions, fork.share as usize), &run) {
         Ok(items) => (items, Value::Null),
         Err(error) if error.is_catchable() => (value_of(&error), error_value(&error)),
         Err(error) => return Err(error),
     };
     let step = || run.step();
     let mut packer = Packer::sharing(&instance, trees, &step);
-    Ok(if_possible(packer.sequence(&items))?
-        .map(|()| Value::record([("parcel", packer.finish()), ("error", error)]))
-        .into())
+    let packed = if_possible(packer.sequence(&items))?;
+    Ok(packed.map_or(Vec::new(), |()| vec![("parcel", packer.finish()), ("error", error)]))
 }

@@ -1,5 +1,7 @@
 //! Writes to the log. The host adds the time, shortens and flattens the fields, and stores entries in batches.
 
+use protocol::Service;
+
 use crate::{Env, Value};
 
 #[derive(Default)]
@@ -24,5 +26,6 @@ pub fn write(env: &Env, entry: &Entry<'_>) {
         ("message", entry.message.into()),
         ("ms", entry.ms.map_or(Value::Null, Value::Double)),
     ];
-    env.link().tell("log:write", Value::record(fields));
+    // Only an effect can be refused.
+    let _ = env.link().tell(Service::WriteLog, Value::record(fields));
 }

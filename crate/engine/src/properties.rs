@@ -1,7 +1,6 @@
 //! What `INFO`, `INFO DB`, `db:system`, `db:info` and `db:property` report.
 
 use database::{Database, Timestamp};
-use query::Environment;
 use xdm::{Atomic, DateTime, Result, SharedSort};
 
 use crate::Env;
@@ -63,8 +62,7 @@ pub fn of_database(database: &Database) -> Result<Vec<Section>> {
 }
 
 pub fn of_system(env: &Env) -> Vec<Section> {
-    let general =
-        vec![("version", env!("CARGO_PKG_VERSION").into()), ("usedmemory", (env.memory_used() as i64).into())];
+    let general = vec![("version", env!("CARGO_PKG_VERSION").into()), ("usedmemory", env.link().memory_used().into())];
     [Section { title: "General Information", properties: general }].into_iter().chain(of_options(env)).collect()
 }
 

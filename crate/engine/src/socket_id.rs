@@ -5,15 +5,13 @@ use std::cell::OnceCell;
 use query::Run;
 use xdm::Str;
 
-use crate::Value;
-
 #[derive(Default)]
 struct Current(OnceCell<Str>);
 
-/// Makes `ws:id` give the `socket` of a request, if that has one.
-pub fn act_for(run: &Run, request: &Value) {
-    if let Some(id) = request.field("socket").as_str() {
-        run.state::<Current>().0.get_or_init(|| id.clone());
+/// Makes `ws:id` give this socket, if there is one.
+pub fn act_for(run: &Run, socket: Option<&str>) {
+    if let Some(id) = socket {
+        run.state::<Current>().0.get_or_init(|| id.into());
     }
 }
 

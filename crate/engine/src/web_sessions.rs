@@ -39,7 +39,7 @@ impl WebSession {
 pub fn find(env: &Env, id: &str) -> Result<Option<WebSession>> {
     let stored = if id.len() <= 64 { env.files().setting(&format!("{SESSION}{id}"))? } else { None };
     let Some(bytes) = stored else { return Ok(None) };
-    let fields = parcel::unpack(&bytes.into(), env)?.into_vec()?;
+    let fields = parcel::unpack(&bytes, env)?.into_vec()?;
     let [Item::Atomic(user), Item::Atomic(address), Item::Atomic(created), Item::Atomic(accessed), Item::Map(map)] =
         &fields[..]
     else {

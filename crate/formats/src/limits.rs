@@ -1,5 +1,6 @@
 //! Bounds on input, set well above real use.
 
+use options::limits::ALL;
 use xdm::{Error, Result, bail, error};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,11 +20,11 @@ pub struct Limits {
 impl Default for Limits {
     fn default() -> Limits {
         Limits {
-            depth: 20_000,
-            name_bytes: 10_000,
-            value_bytes: 128 << 20,
-            entity_bytes: 16 << 20,
-            archive_bytes: 64 << 20,
+            depth: const { ALL.get("depth").amount() },
+            name_bytes: const { ALL.get("nameBytes").amount() },
+            value_bytes: const { ALL.get("valueBytes").amount() },
+            entity_bytes: const { ALL.get("entityBytes").amount() },
+            archive_bytes: const { ALL.get("archiveBytes").amount() },
         }
     }
 }

@@ -1,5 +1,6 @@
 //! The options of an import, set by the names that BaseX gives them.
 
+use options::basex::IMPORT;
 use xdm::{Error, Result, chars, error};
 
 use crate::Limits;
@@ -69,11 +70,11 @@ impl Default for ImportOptions {
         ImportOptions {
             parser: ParserKind::Xml,
             encoding: None,
-            chop: false,
-            strip_namespaces: false,
-            dtd: false,
+            chop: const { IMPORT.is_on("chop") },
+            strip_namespaces: const { IMPORT.is_on("stripns") },
+            dtd: const { IMPORT.is_on("dtd") },
             catalogs: Vec::new(),
-            xinclude: true,
+            xinclude: const { IMPORT.is_on("xinclude") },
             fragment: false,
             selection: Selection::default(),
             json: JsonOptions::default(),
@@ -88,17 +89,18 @@ impl Default for ImportOptions {
 impl ImportOptions {
     /// Sets an option by its name in any case. Gives `false` if the name is not that of an import option.
     pub fn set(&mut self, name: &str, value: &str) -> Result<bool> {
-        self.assign(&name.to_ascii_lowercase(), value).map_err(|error| error.recode("basex:options"))
+        let Some(option) = IMPORT.find(name) else { return Ok(false) };
+        self.assign(option.name, value).map_err(|error| error.recode("basex:options"))
     }
 
     fn assign(&mut self, name: &str, value: &str) -> Result<bool> {
         match name {
             "parser" => self.parser = ParserKind::named(value)?,
             "encoding" => self.encoding = non_empty(value),
-            "chop" | "stripws" => self.chop = flag(name, value)?,
+            "chop" => self.chop = flag(name, value)?,
             "stripns" => self.strip_namespaces = flag(name, value)?,
             "dtd" => self.dtd = flag(name, value)?,
-            "catfile" | "catalog" => self.catalogs = value.split(';').filter_map(non_empty).collect(),
+            "catfile" => self.catalogs = value.split(';').filter_map(non_empty).collect(),
             "xinclude" => self.xinclude = flag(name, value)?,
             "jsonparser" => self.json = Settings::from_list(value)?,
             "csvparser" => self.csv = Settings::from_list(value)?,

@@ -1,5 +1,6 @@
 //! Plain text as `<text>`, whole or with a `<line>` for each line.
 
+use options::parsers::TEXT;
 use xdm::{QName, Result, Sink, bail};
 
 use crate::import::{Context, Parser};
@@ -14,7 +15,7 @@ pub struct TextOptions {
 
 impl Default for TextOptions {
     fn default() -> TextOptions {
-        TextOptions { lines: true, encoding: None }
+        TextOptions { lines: const { TEXT.is_on("lines") }, encoding: None }
     }
 }
 

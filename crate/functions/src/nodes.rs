@@ -43,16 +43,31 @@ pub const FUNCTIONS: &[Builtin] = &[
     builtin(
         "fn:generate-id($node as node()? := .) as xs:string",
         "A name that no other node has during this query.",
-        |call| {
-            Ok(call
-                .node(0)
-                .map(Node::identity)
-                .map(|(table, pre)| format!("t{table}n{pre}"))
-                .unwrap_or_default()
-                .into())
-        },
+        generate_id,
     ),
 ];
+
+/// The trees that `generate-id` was asked about, each with its number and a random tag that they all share.
+#[derive(Default)]
+struct NumberedTrees(std::cell::RefCell<(xdm::hash::HashMap<u64, usize>, u32)>);
+
+/// The serial of a table depends on what the evaluator did before, and a query that runs again must get the same ids.
+fn generate_id(call: &Call<'_>) -> Result<Sequence> {
+    let Some(node) = call.node(0) else { return Ok("".into()) };
+    let (table, pre) = node.identity();
+    if let (Some(database), Some(id)) = (node.database(), node.id()?) {
+        let hex: Vec<String> = database.bytes().map(|byte| format!("{byte:02x}")).collect();
+        return Ok(format!("d{}n{id}", hex.concat()).into());
+    }
+    let trees = call.run().state::<NumberedTrees>();
+    if trees.0.borrow().0.is_empty() {
+        // Ids that two queries make differ, as far as 32 bits allow.
+        trees.0.borrow_mut().1 = call.environment().random_seed()? as u32;
+    }
+    let (numbers, tag) = &mut *trees.0.borrow_mut();
+    let next = numbers.len();
+    Ok(format!("q{tag:x}t{}n{pre}", numbers.entry(table).or_insert(next)).into())
+}
 
 fn name(call: &Call<'_>) -> Result<Option<QName>> {
     call.node(0).map_or(Ok(None), Node::name)

@@ -3,6 +3,7 @@
 use engine::access::allowed;
 use engine::element::Element;
 use engine::{Value, log};
+use protocol::Service;
 use query::library::{Builtin, Call, builtin};
 use query::{Permission, Sequence};
 use xdm::{Result, bail};
@@ -29,7 +30,7 @@ pub const FUNCTIONS: &[Builtin] = &[
     )
     .impure(),
     builtin("admin:delete-logs($date as xs:string) as empty-sequence()", "Deletes the log of a past day.", |call| {
-        ask(call, "log:delete", call.text(0).into()).map(|_| Sequence::Empty)
+        ask(call, Service::DeleteLog, call.text(0).into()).map(|_| Sequence::Empty)
     })
     .impure(),
     builtin(
@@ -40,7 +41,7 @@ pub const FUNCTIONS: &[Builtin] = &[
     .impure(),
 ];
 
-fn ask(call: &Call<'_>, service: &'static str, argument: Value) -> Result<Value> {
+fn ask(call: &Call<'_>, service: Service, argument: Value) -> Result<Value> {
     allowed(call, Permission::Admin, None)?.link().call(service, argument)
 }
 
@@ -74,9 +75,9 @@ fn logs(call: &Call<'_>) -> Result<Sequence> {
             let size = day.field("size").as_u64().unwrap_or_default();
             Element::new("file").with("size", size).text(day.string_field("day")?).build()
         };
-        return ask(call, "log:days", Value::Null)?.members().iter().map(file).collect();
+        return ask(call, Service::LogDays, Value::Null)?.members().iter().map(file).collect();
     }
-    let text = ask(call, "log:read", call.text(0).into())?;
+    let text = ask(call, Service::ReadLog, call.text(0).into())?;
     let lines = text.as_str().map_or("", |text| text).lines().map(Line::parse);
     let lines = if call.boolean(1) == Some(true) { merged(lines) } else { lines.collect() };
     lines.iter().map(|line| call.run().step().and_then(|()| line.element().build())).collect()

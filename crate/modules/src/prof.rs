@@ -1,6 +1,7 @@
 //! The `prof` module: clocks and measurements. Messages go where those of `fn:trace` go.
 
-use engine::{Env, Value};
+use engine::Env;
+use protocol::Service;
 use query::library::{Builtin, Call, Input, builtin, streaming};
 use query::value::{MapBuilder, Sequence, Visit};
 use xdm::{Flow, Result, bail};
@@ -17,7 +18,7 @@ pub const FUNCTIONS: &[Builtin] = &[
     builtin("prof:sleep($ms as xs:integer) as empty-sequence()", "Waits.", |call| {
         // A browser's timer overflows beyond 31 bits, and then fires at once.
         let ms = call.integer(0).unwrap_or(0).clamp(0, i32::MAX.into());
-        Env::of(call)?.link().call("sleep", ms.into()).map(|_| Sequence::Empty)
+        Env::of(call)?.link().call(Service::Sleep, ms.into()).map(|_| Sequence::Empty)
     })
     .impure(),
     streaming(
@@ -75,7 +76,7 @@ pub const FUNCTIONS: &[Builtin] = &[
 ];
 
 fn microseconds(call: &Call<'_>) -> Result<i64> {
-    Ok(Env::of(call)?.link().call("clock", Value::Null)?.as_i64().unwrap_or(0))
+    Ok(Env::of(call)?.link().clock())
 }
 
 fn trace(call: &Call<'_>, message: &str) -> Result<()> {
@@ -89,9 +90,10 @@ struct Measured {
 }
 
 fn measure(call: &Call<'_>, input: Input<'_>) -> Result<Measured> {
-    let (start, before) = (microseconds(call)?, call.environment().memory_used());
+    let link = Env::of(call)?.link();
+    let (start, before) = (link.clock(), link.memory_used());
     let value = input.gather()?;
-    let bytes = call.environment().memory_used().saturating_sub(before) as i64;
+    let bytes = (link.memory_used() - before).max(0);
     Ok(Measured { value, milliseconds: (microseconds(call)? - start) as f64 / 1000.0, bytes })
 }
 

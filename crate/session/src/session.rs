@@ -1,12 +1,14 @@
 use std::cell::Cell;
 use std::rc::Rc;
 
-use engine::{CompiledQueries, Env, Host, Link, Value};
+use engine::environment::Given;
+use engine::{CompiledQueries, Env, Host, Link};
 use pages::Pager;
+use protocol::{Context, Request, Value};
 use query::Library;
 use xdm::{Error, Result};
 
-use crate::requests::{self, Upload};
+use crate::requests::{self, Upload, Windows};
 
 /// What an evaluator keeps from one request to the next. It serves one at a time, and owns no state of the store:
 /// each request brings the root that it reads, and a write brings its page numbers too.
@@ -18,6 +20,8 @@ pub struct Session {
     pub(crate) web: web::Server,
     /// An import spans several requests.
     pub(crate) upload: Cell<Option<Upload>>,
+    /// An iteration spans the waits of one.
+    pub(crate) windows: Cell<Option<Windows>>,
 }
 
 impl Session {
@@ -26,30 +30,35 @@ impl Session {
         let (pager, library) = (Pager::new(link.clone(), cache_bytes), Rc::new(crate::library()));
         let compiled = Rc::new(CompiledQueries::default());
         let web = web::Server::new(library.clone(), compiled.clone());
-        Session { link, pager, library, compiled, web, upload: Cell::new(None) }
+        Session { link, pager, library, compiled, web, upload: Cell::new(None), windows: Cell::new(None) }
     }
 
-    /// `requests` lists what can be asked. After "not yet", pass the host's answer to [`Session::resume`].
-    pub fn serve(&self, request: &Value) -> Result<Value> {
+    /// After "not yet", pass the host's answer to [`Session::resume`].
+    pub fn serve(&self, context: &Context, request: &Request) -> Result<Value> {
         if !Upload::goes_on_with(request) {
             self.upload.take();
         }
-        self.settle(requests::serve(self, request))
+        self.link.begin_request(context);
+        self.settle(requests::serve(self, context, request))
     }
 
-    pub fn resume(&self, request: &Value, answer: Result<Value>) -> Result<Value> {
+    pub fn resume(&self, context: &Context, request: &Request, answer: Result<Value>) -> Result<Value> {
         let delivered = self.link.deliver(answer, &self.pager).and_then(|()| self.link.host().heartbeat());
-        self.settle(delivered.and_then(|()| requests::serve(self, request)))
+        self.settle(delivered.and_then(|()| requests::serve(self, context, request)))
     }
 
     pub fn cache_bytes(&self) -> usize {
         self.pager.cache_bytes()
     }
 
-    pub(crate) fn environment(&self, request: &Value) -> Result<Rc<Env>> {
-        let env = Env::new(self.link.clone(), &self.pager, request)?;
-        web::http::attach(&env, request);
-        Ok(Rc::new(env))
+    /// Begins a run of the request.
+    pub(crate) fn environment(&self, context: &Context, given: Given) -> Result<Rc<Env>> {
+        Env::new(self.link.clone(), &self.pager, context, given).map(Rc::new)
+    }
+
+    /// Says that no step which may run again needs the pages that were read so far.
+    pub(crate) fn release_pages(&self) {
+        self.pager.end_request();
     }
 
     fn settle(&self, outcome: Result<Value>) -> Result<Value> {
@@ -59,8 +68,8 @@ impl Session {
         if outcome.is_err() {
             self.upload.take();
         }
-        self.link.end_request();
-        self.pager.end_request();
-        outcome
+        self.windows.take();
+        self.release_pages();
+        self.link.end_request(outcome)
     }
 }

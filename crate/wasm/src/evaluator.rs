@@ -4,19 +4,20 @@ use std::cell::{Cell, OnceCell};
 use std::rc::Rc;
 
 use engine::Value;
+use protocol::{Waiting, wire};
 use session::Session;
-use wasm_bindgen::prelude::wasm_bindgen;
+use wasm_bindgen::prelude::{JsValue, wasm_bindgen};
 use xdm::Result;
 
-use crate::host::{self, Waiting, WorkerHost};
-use crate::wire;
+use crate::host::{self, WorkerHost};
+use crate::message::Message;
 
 #[derive(Default)]
 enum Stage {
     #[default]
     Idle,
-    Submitted(Vec<u8>),
-    Waiting(Value),
+    Submitted(Box<Message>),
+    Waiting(Box<Message>),
     Done(Vec<u8>),
 }
 
@@ -26,22 +27,20 @@ thread_local! {
 }
 
 #[wasm_bindgen]
-pub fn configure(waiting: u32, cache_bytes: usize, memory_bytes: usize) {
+pub fn configure(waiting: usize, cache_bytes: usize, memory_bytes: usize) {
     std::panic::set_hook(Box::new(|panic| host::panicked(&panic.to_string())));
     crate::memory::set_limits(memory_bytes, cache_bytes);
-    let waiting = match waiting {
-        1 => Waiting::Suspend,
-        2 => Waiting::Block,
-        _ => Waiting::RunAgain,
-    };
+    let waiting = Waiting::ALL[waiting];
     SESSION.with(|session| {
-        session.get_or_init(|| Session::new(Rc::new(WorkerHost(waiting)), cache_bytes));
+        session.get_or_init(|| Session::new(Rc::new(WorkerHost { waiting, memory_bytes }), cache_bytes));
     });
 }
 
 #[wasm_bindgen]
-pub fn submit(request: Vec<u8>) {
-    STAGE.set(Stage::Submitted(request));
+pub fn submit(context: JsValue, request: JsValue) {
+    STAGE.set(
+        Message::read(context, request).map_or_else(|error| done(Err(error)), |it| Stage::Submitted(Box::new(it))),
+    );
 }
 
 /// Gives `false` if the request waits for an answer. A raw export, since only that can be wrapped for suspending.
@@ -50,21 +49,14 @@ pub fn submit(request: Vec<u8>) {
 pub extern "C" fn run() -> bool {
     let next = SESSION.with(|session| {
         let session = session.get()?;
-        let (request, outcome) = match STAGE.take() {
-            Stage::Submitted(bytes) => match wire::decode(&bytes) {
-                Ok(request) => {
-                    let outcome = session.serve(&request);
-                    (request, outcome)
-                }
-                Err(error) => (Value::Null, Err(error)),
-            },
-            Stage::Waiting(request) => {
-                let outcome = session.resume(&request, host::awaited_answer());
-                (request, outcome)
+        let (outcome, message) = match STAGE.take() {
+            Stage::Submitted(message) => (session.serve(&message.context, &message.request), message),
+            Stage::Waiting(message) => {
+                (session.resume(&message.context, &message.request, host::awaited_answer()), message)
             }
-            Stage::Idle | Stage::Done(_) => return None,
+            finished @ (Stage::Idle | Stage::Done(_)) => return Some(finished),
         };
-        Some(if outcome.as_ref().is_err_and(xdm::Error::is_not_yet) { Stage::Waiting(request) } else { done(outcome) })
+        Some(if outcome.as_ref().is_err_and(xdm::Error::is_not_yet) { Stage::Waiting(message) } else { done(outcome) })
     });
     let is_done = !matches!(next, Some(Stage::Waiting(_)));
     STAGE.set(next.unwrap_or_default());

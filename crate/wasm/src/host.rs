@@ -3,17 +3,17 @@
 #![allow(unsafe_code)]
 
 use engine::{Host, Value};
+use protocol::{Service, Verdict, Waiting, wire};
 use wasm_bindgen::prelude::wasm_bindgen;
 use xdm::{Error, Platform, Result, error};
-
-use crate::wire;
 
 #[wasm_bindgen(raw_module = "xylarium-host")]
 extern "C" {
     fn ask(service: &str, argument: &[u8]) -> Option<Vec<u8>>;
     fn tell(service: &str, argument: &[u8]);
     fn take_answer() -> Option<Vec<u8>>;
-    fn poll() -> u32;
+    fn poll() -> usize;
+    fn clock() -> f64;
     /// These three throw.
     pub fn out_of_memory();
     fn out_of_stack();
@@ -31,18 +31,10 @@ unsafe extern "C" {
 /// Rust's own stack grows down to address 0. This much must be left for the calls until the next check.
 const STACK_RESERVE: usize = 1 << 20;
 
-const PAUSE: u32 = 1;
-const CANCELLED: u32 = 2;
-const TIMED_OUT: u32 = 3;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Waiting {
-    RunAgain,
-    Suspend,
-    Block,
+pub struct WorkerHost {
+    pub waiting: Waiting,
+    pub memory_bytes: usize,
 }
-
-pub struct WorkerHost(pub Waiting);
 
 fn cancelled() -> Error {
     error!("store:aborted", "The call was aborted.").fatal()
@@ -65,10 +57,10 @@ impl Host for WorkerHost {
         self
     }
 
-    fn call(&self, service: &str, argument: &Value) -> Result<Value> {
-        match ask(service, &wire::encode(argument)) {
+    fn call(&self, service: Service, argument: &Value) -> Result<Value> {
+        match ask(service.name(), &wire::encode(argument)) {
             Some(answer) => open_answer(&answer),
-            None if self.0 == Waiting::Suspend => {
+            None if self.waiting == Waiting::Suspend => {
                 wait();
                 awaited_answer()
             }
@@ -76,21 +68,27 @@ impl Host for WorkerHost {
         }
     }
 
-    fn tell(&self, service: &str, argument: &Value) {
-        tell(service, &wire::encode(argument));
+    fn tell(&self, service: Service, argument: &Value) {
+        tell(service.name(), &wire::encode(argument));
     }
 
     fn can_wait(&self) -> bool {
-        self.0 != Waiting::RunAgain
+        self.waiting != Waiting::RunAgain
+    }
+
+    fn clock(&self) -> i64 {
+        clock() as i64
     }
 
     fn heartbeat(&self) -> Result<()> {
         loop {
-            match poll() {
-                PAUSE => wait(),
-                CANCELLED => return Err(cancelled()),
-                TIMED_OUT => return Err(error!("xquery:timeout", "The call took longer than its timeout.").fatal()),
-                _ => return Ok(()),
+            match Verdict::ALL[poll()] {
+                Verdict::Pause => wait(),
+                Verdict::Cancelled => return Err(cancelled()),
+                Verdict::TimedOut => {
+                    return Err(error!("xquery:timeout", "The call took longer than its timeout.").fatal());
+                }
+                Verdict::GoOn => return Ok(()),
             }
         }
     }
@@ -99,11 +97,15 @@ impl Host for WorkerHost {
         crate::memory::used()
     }
 
+    fn memory_limit(&self) -> usize {
+        self.memory_bytes
+    }
+
     fn on_fresh_stack(&self, mut work: &mut dyn FnMut()) {
         if (&raw const work).addr() < STACK_RESERVE {
             out_of_stack();
         }
-        if self.0 != Waiting::Suspend {
+        if self.waiting != Waiting::Suspend {
             return work();
         }
         // SAFETY: this frame is suspended until `run_task` has returned, so `work` stays valid and unused.

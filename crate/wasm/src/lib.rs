@@ -11,6 +11,6 @@ mod host;
 mod indexeddb;
 #[cfg(not(test))]
 mod memory;
+mod message;
 #[cfg(not(test))]
 mod platform;
-mod wire;

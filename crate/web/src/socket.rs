@@ -5,6 +5,7 @@ use std::rc::Rc;
 use engine::evaluation::Evaluation;
 use engine::{Env, Value, log, socket_id};
 use formats::SerializationParams;
+use protocol::{Chunk, Record, Socket, SocketEventKind};
 use query::ir::Annotation;
 use query::{Inputs, Item, Sequence};
 use xdm::{Atomic, Result, bail, error, ns};
@@ -12,8 +13,6 @@ use xdm::{Atomic, Result, bail, error, ns};
 use crate::Server;
 use crate::functions::ws;
 use crate::webapp::{self, WebFunction, WebModule};
-
-const EVENTS: [&str; 4] = ["connect", "message", "error", "close"];
 
 fn annotations<'a>(function: &'a WebFunction, local: &'a str) -> impl Iterator<Item = &'a Annotation> {
     function.annotations.iter().filter(move |it| it.name.is(ns::predeclared("ws").unwrap_or_default(), local))
@@ -29,13 +28,15 @@ fn mentions(module: &WebModule, path: &str) -> bool {
     let is_path = |literal: &str| literal.trim_matches('/') == path.trim_matches('/');
     module.text.split('%').skip(1).any(|annotation| {
         let Some((name, rest)) = annotation.split_once('(') else { return false };
-        name.trim().rsplit_once(':').is_some_and(|(_, local)| EVENTS.contains(&local))
+        name.trim()
+            .rsplit_once(':')
+            .is_some_and(|(_, local)| SocketEventKind::ALL.iter().any(|event| event.name() == local))
             && rest.split(['"', '\'']).nth(1).is_some_and(is_path)
     })
 }
 
-pub fn serve(server: &Server, env: &Rc<Env>, request: &Value) -> Result<Value> {
-    let (event, path) = (request.string_field("event")?.as_str(), request.string_field("path")?.as_str());
+pub fn serve(server: &Server, env: &Rc<Env>, request: &Socket) -> Result<Value> {
+    let (event, path) = (request.event.name(), request.path.as_str());
     let modules = webapp::modules(server, env)?;
     for module in modules.iter() {
         match &module.query {
@@ -50,7 +51,8 @@ pub fn serve(server: &Server, env: &Rc<Env>, request: &Value) -> Result<Value> {
         }
     }
     let functions = || modules.iter().flat_map(|module| module.functions.iter().map(move |it| (module, it)));
-    let has_handlers = functions().any(|(_, it)| EVENTS.iter().any(|event| bound(it, event, path).is_some()));
+    let has_handlers =
+        functions().any(|(_, it)| SocketEventKind::ALL.iter().any(|event| bound(it, event.name(), path).is_some()));
     let mut handlers = functions().filter_map(|(module, it)| Some((module, it, bound(it, event, path)?)));
     let messages = match (handlers.next(), handlers.next()) {
         (None, _) => Value::List(Vec::new()),
@@ -65,7 +67,7 @@ pub fn serve(server: &Server, env: &Rc<Env>, request: &Value) -> Result<Value> {
 fn call(
     server: &Server,
     env: &Rc<Env>,
-    request: &Value,
+    request: &Socket,
     module: &WebModule,
     function: &WebFunction,
     annotation: &Annotation,
@@ -76,7 +78,7 @@ fn call(
     let query = module.query.clone()?;
     let evaluation = Evaluation::start(env, &server.library, &query, Inputs::default())?;
     let (run, arguments) = (evaluation.run(), arguments(request, function, annotation)?);
-    socket_id::act_for(run, request);
+    socket_id::act_for(run, Some(&request.socket));
     let result = function.of(evaluation.instance()).call_updating(run, arguments)?;
     let result = result.concat(Sequence::gather(|visit| Ok(evaluation.finish(visit)?))?)?;
     if !matches!(annotation.name.local().as_str(), "connect" | "message") {
@@ -89,7 +91,7 @@ fn call(
     result.iter().map(|item| ws::message(&item, run, &params)).collect()
 }
 
-fn arguments(request: &Value, function: &WebFunction, annotation: &Annotation) -> Result<Vec<Sequence>> {
+fn arguments(request: &Socket, function: &WebFunction, annotation: &Annotation) -> Result<Vec<Sequence>> {
     let mut arguments = vec![None; function.parameters.len()];
     let mut bind = |template: &Atomic, value: Sequence| {
         let text = template.text();
@@ -100,13 +102,13 @@ fn arguments(request: &Value, function: &WebFunction, annotation: &Annotation) -
         Ok::<(), xdm::Error>(())
     };
     if let Some(template) = annotation.values.get(1) {
-        bind(template, message(request.field("message"))?.into())?;
+        bind(template, message(request.message.as_ref()).into())?;
     }
     for parameter in annotations(function, "header-param") {
         let [name, template, defaults @ ..] = &parameter.values[..] else {
             bail!("basex:ws", "%ws:header-param takes a name, a parameter and perhaps a default.");
         };
-        let value = header(request, &name.text())?.map(|value| Sequence::from(Atomic::Untyped(value)));
+        let value = header(request, &name.text()).map(|value| Sequence::from(Atomic::Untyped(value)));
         bind(template, value.unwrap_or_else(|| defaults.iter().cloned().collect()))?;
     }
     let given = arguments.into_iter().zip(&function.parameters);
@@ -115,20 +117,18 @@ fn arguments(request: &Value, function: &WebFunction, annotation: &Annotation) -
         .collect()
 }
 
-fn message(value: &Value) -> Result<Item> {
-    Ok(match value {
-        Value::Bytes(bytes) => Atomic::Base64Binary(bytes.clone()).into(),
-        // A string that XML cannot hold could be stored, and then never be parsed again.
-        text => {
-            let legal = |c| if xdm::chars::is_xml_char(c) { c } else { char::REPLACEMENT_CHARACTER };
-            text.as_str().map_or("", |text| text).chars().map(legal).collect::<String>().into()
-        }
-    })
+fn message(sent: Option<&Chunk>) -> Item {
+    // A string that XML cannot hold could be stored, and then never be parsed again.
+    let legal = |c| if xdm::chars::is_xml_char(c) { c } else { char::REPLACEMENT_CHARACTER };
+    match sent {
+        Some(Chunk::Bytes(bytes)) => Atomic::Base64Binary(bytes[..].into()).into(),
+        Some(Chunk::Text(text)) => text.chars().map(legal).collect::<String>().into(),
+        None => String::new().into(),
+    }
 }
 
 /// BaseX has written these names with and without hyphens and capitals.
-fn header(request: &Value, name: &str) -> Result<Option<xdm::Str>> {
+fn header(request: &Socket, name: &str) -> Option<xdm::Str> {
     let plain = |name: &str| name.replace('-', "").to_ascii_lowercase();
-    let found = request.record_field("headers")?.find(|(known, _)| plain(known) == plain(name));
-    Ok(found.and_then(|(_, value)| value.as_str().cloned()))
+    Record::members(&request.headers).find(|(known, _)| plain(known) == plain(name)).map(|(_, value)| value.into())
 }

@@ -1,8 +1,27 @@
 import type { Access } from '../client/access.js';
+import { failure } from '../common/error.js';
+import { nearest, unknownIn, warnOfUnknown } from '../common/options.js';
+import { BACKUP_OPTIONS, CANCELLATION, RESTORE_OPTIONS } from '../generated/options.js';
+import type { BackupAction, Destination } from '../generated/protocol.js';
 import { download } from './download.js';
 import { importEntries } from './import.js';
 import { BACKUP_TYPE, single } from './resources.js';
-import type { BackupInfo, Cancellation, Content } from './types.js';
+import type { BackupInfo, BackupOptions, Cancellation, Content, RestoreOptions } from './types.js';
+
+/** What a caller might write for the target of a restore. */
+const TARGET_WORDS = ['database', 'name', 'db', 'target', 'to', 'into', 'as'];
+
+/** Ignoring an option that was meant as the target would overwrite the database that the caller wants to keep. */
+function targetOf(options: RestoreOptions): string | undefined {
+  const isTarget = (name: string) => nearest(name, TARGET_WORDS).edits <= name.length / 4;
+  if (typeof options === 'string' || unknownIn(options, RESTORE_OPTIONS).some(isTarget)) {
+    throw failure('input:option', 'Name the database that `backups.restore` is to make as `{ database }`.');
+  }
+  warnOfUnknown('backups.restore', options, RESTORE_OPTIONS);
+  const { name, database = name } = options;
+  if (name !== undefined && name !== database) throw failure('input:option', '`name` and `database` differ.');
+  return database;
+}
 
 /** Where a method takes a `name`, that is the name of one backup, or of a database. */
 export class Backups {
@@ -14,53 +33,52 @@ export class Backups {
   }
 
   /** Copies a database within the store. It replaces a backup of the same second. */
-  create(database: string, { comment }: { comment?: string } = {}): Promise<BackupInfo> {
-    return this.#write({ action: 'create', name: database, comment });
+  create(database: string, options: BackupOptions = {}): Promise<BackupInfo> {
+    warnOfUnknown('backups.create', options, BACKUP_OPTIONS);
+    return this.#write({ create: { database, comment: options.comment } });
   }
 
   /** All backups, or those of one database. The newest of each comes last. */
   list(name?: string): Promise<BackupInfo[]> {
-    return this.#access.read(single({ op: 'backups', action: 'list', name }));
+    return this.#access.read(single({ op: 'backups', action: { list: { name } } }));
   }
 
   /** Makes them backups of the database `to`. */
   async rename(name: string, to: string): Promise<void> {
-    await this.#write({ action: 'rename', name, to });
+    await this.#write({ rename: { name, to } });
   }
 
   async drop(name: string): Promise<void> {
-    await this.#write({ action: 'drop', name });
+    await this.#write({ drop: { name } });
   }
 
-  /** Puts a backup, or the newest of a database, in the place of its database. Gives the name of that. */
-  restore(name: string): Promise<string>;
-  /** The same from a downloaded file. With `database`, it gets that name instead of the one that it had. */
-  restore(file: Exclude<Content, string>, options?: Cancellation & { database?: string }): Promise<string>;
-  restore(source: Content, { database, ...options }: Cancellation & { database?: string } = {}): Promise<string> {
-    if (typeof source === 'string') return this.#write({ action: 'restore', name: source });
-    return this.#import(source, { restore: true, database }, options);
+  /**
+   * Puts a backup, the newest of a database, or a downloaded file in the place of its database. With `database`, it
+   * makes or replaces that one instead. Gives the name of the database.
+   */
+  async restore(source: Content, options: RestoreOptions = {}): Promise<string> {
+    const database = targetOf(options);
+    if (typeof source === 'string') return this.#write({ restore: { name: source, database } }, options);
+    return this.#import(source, { restore: { database } }, options);
   }
 
   /** A backup, or the newest of a database, as one file that any store can restore with all node ids. */
   download(name: string, options: Cancellation = {}): Promise<Blob> {
-    return download(this.#access, { op: 'archive', name }, BACKUP_TYPE, options);
+    warnOfUnknown('backups.download', options, CANCELLATION);
+    return download(this.#access, { op: 'download-backup', name }, BACKUP_TYPE, options);
   }
 
   /** Lists a downloaded file among the backups, and gives its name. */
   upload(file: Exclude<Content, string>, options: Cancellation = {}): Promise<string> {
-    return this.#import(file, { restore: false }, options);
+    warnOfUnknown('backups.upload', options, CANCELLATION);
+    return this.#import(file, 'backup', options);
   }
 
-  #write<T>(fields: Record<string, unknown>): Promise<T> {
-    return this.#access.write(single({ op: 'backups', ...fields }));
+  #write<T>(action: BackupAction, { signal, timeout }: Cancellation = {}): Promise<T> {
+    return this.#access.write(single({ op: 'backups', action }), { signal, timeout });
   }
 
-  async #import(content: Content, archive: object, { signal, timeout }: Cancellation): Promise<string> {
-    const name: unknown = await importEntries(this.#access, null, [{ path: 'backup', content }], {
-      signal,
-      timeout,
-      archive,
-    });
-    return name as string;
+  #import(content: Content, destination: Destination, { signal, timeout }: Cancellation): Promise<string> {
+    return importEntries(this.#access, destination, [{ path: 'backup', content }], { signal, timeout });
   }
 }

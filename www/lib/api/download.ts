@@ -1,5 +1,6 @@
 import type { Access } from '../client/access.js';
-import { type Request, resultOf } from '../client/evaluator.js';
+import { resultOf } from '../client/evaluator.js';
+import type { Request } from '../common/requests.js';
 import type { Bytes } from '../common/wire.js';
 import type { Cancellation } from './types.js';
 

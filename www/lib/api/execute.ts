@@ -1,5 +1,7 @@
 import type { Access } from '../client/access.js';
-import { queryOptions } from './queries.js';
+import type { Request } from '../common/requests.js';
+import type { Command } from '../generated/protocol.js';
+import { givenResources, queryOptions } from './query-request.js';
 import { single } from './resources.js';
 import type { ExecuteOptions } from './types.js';
 
@@ -15,8 +17,9 @@ export async function execute(access: Access, script: string, options: ExecuteOp
   const remaining = () =>
     queryOptions({ ...options, timeout: options.timeout && Math.max(end - performance.now(), 1) });
   let output = '';
-  for (const command of await access.read(single<unknown[]>({ op: 'script', script }), queryOptions(options))) {
-    const request = { op: 'command', command, session: access.session.state, resources: options.resources };
+  for (const command of await access.read(single<Command[]>({ op: 'script', script }), queryOptions(options))) {
+    const resources = givenResources(options.resources);
+    const request: Request = { op: 'command', ...command, session: access.session.state, resources };
     const reply = await access.read(single<Reply>(request), remaining());
     access.session.state = reply.session;
     output += reply.output;

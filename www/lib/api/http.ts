@@ -3,8 +3,9 @@
 import type { Connection } from '../client/connection.js';
 import { type XylariumError, failure } from '../common/error.js';
 import { type Incoming, type Reply, plainReply, responseOf } from '../common/http.js';
+import type { Request as EngineRequest } from '../common/requests.js';
 import { chunksOf } from './input.js';
-import { queryOptions } from './queries.js';
+import { queryOptions } from './query-request.js';
 import { single } from './resources.js';
 
 /** Errors that end a request without the engine having chosen a status. */
@@ -54,20 +55,25 @@ export async function respond(connection: Connection, incoming: Incoming, signal
   const { authorization, 'content-length': length } = Object.fromEntries(headers);
   const credentials = incoming.credentials ?? credentialsOf(authorization);
   const options = queryOptions({ signal });
-  for (const service of foreign ? ['jobs:eval', 'jobs:stop', 'ws:send'] : [])
+  for (const service of foreign ? (['jobs:eval', 'jobs:stop', 'ws:send'] as const) : [])
     options.services![service] = refuseForeign;
   try {
-    const request = {
-      address: '127.0.0.1',
-      remoteAddress: '127.0.0.1',
+    const request: EngineRequest = {
+      op: 'http',
+      method,
+      url: incoming.url,
+      base,
+      headers,
+      foreign,
+      address: incoming.address ?? '127.0.0.1',
+      remoteAddress: incoming.remoteAddress ?? '127.0.0.1',
+      remotePort: incoming.remotePort ?? 0,
+      localSession: !!incoming.localSession,
       anonymous: !credentials && (incoming.needsCredentials || !!authorization),
       freshId: [...crypto.getRandomValues(new Uint8Array(16))]
         .map((byte) => byte.toString(16).padStart(2, '0'))
         .join(''),
-      ...incoming,
       ...credentials,
-      op: 'http',
-      text: `${method} ${url.pathname}`,
       scheme: url.protocol.slice(0, -1),
       hostname: url.hostname,
       port: Number(url.port || (url.protocol === 'https:' ? 443 : 80)),

@@ -2,13 +2,13 @@ import type { Access } from '../client/access.js';
 import { resultOf } from '../client/evaluator.js';
 import { ignore, unlessAborted } from '../common/async.js';
 import { failure } from '../common/error.js';
-import { CHUNK_SIZE, type Chunk, chunksOf } from './input.js';
-import type { Entry, ImportReport, Progress, PutAllOptions } from './types.js';
+import { chunkOf } from '../common/requests.js';
+import type { ImportControls } from '../generated/options.js';
+import type { Destination, Piece } from '../generated/protocol.js';
+import { CHUNK_SIZE, chunksOf } from './input.js';
+import type { Entry, Progress } from './types.js';
 
 export type Entries = Iterable<Entry> | AsyncIterable<Entry>;
-
-/** An entry starts, goes on with its chunks, and ends with `null`. */
-type Piece = { path: string; parser?: string } | Chunk | null;
 
 /** What an entry costs beside its content, in bytes of content. It bounds the number of entries in a batch. */
 const ENTRY_WEIGHT = 1024;
@@ -27,28 +27,27 @@ async function* batchesOf(entries: Entries): AsyncGenerator<{ pieces: Piece[]; p
     const { path, content, parser } = Object(entry) as Entry;
     if (typeof path !== 'string') throw failure('input:type', 'A resource needs a path, which is a string.');
     progress.path = path;
-    pieces.push({ path, parser });
+    pieces.push({ start: { path, parser } });
     for await (const chunk of chunksOf(path, content)) {
       // A producer may fill its buffer again as soon as it is asked for more.
-      pieces.push(typeof chunk === 'string' ? chunk : new Uint8Array(chunk));
+      pieces.push({ chunk: chunkOf(typeof chunk === 'string' ? chunk : new Uint8Array(chunk)) });
       progress.bytes += chunk.length;
       if ((weight += chunk.length) >= CHUNK_SIZE) yield take(false);
     }
-    pieces.push(null);
+    pieces.push('end');
     progress.done++;
     if ((weight += ENTRY_WEIGHT) >= CHUNK_SIZE) yield take(false);
   }
   yield take(true);
 }
 
-/** Stores entries in a database, or with `null` in the file area. One batch is parsed while the next is read. */
-export async function importEntries(
+/** Streams entries to the engine, and gives its report. One batch is parsed while the next is read. */
+export async function importEntries<Report>(
   access: Access,
-  database: string | null,
+  destination: Destination,
   entries: Entries,
-  { signal, timeout, onProgress, ...options }: PutAllOptions = {},
-  single = false,
-): Promise<ImportReport> {
+  { signal, timeout, onProgress }: ImportControls,
+): Promise<Report> {
   if (!(Symbol.iterator in Object(entries) || Symbol.asyncIterator in Object(entries))) {
     throw failure('input:type', 'The entries must be an iterable of { path, content }.');
   }
@@ -61,12 +60,12 @@ export async function importEntries(
           const batch = await unlessAborted(next, call.signal);
           if (batch.done) throw failure('store:internal', 'An import ended without its last batch.');
           const { pieces, progress, last } = batch.value;
-          const reply = send({ op: 'import', start: first ? { database, options, single } : null, pieces, last });
+          const reply = send({ op: 'import', start: first ? destination : null, pieces, last });
           next = batches.next();
           next.catch(ignore);
           const report = resultOf(await reply);
           onProgress?.(progress);
-          if (last) return report as ImportReport;
+          if (last) return report as Report;
         }
       } finally {
         batches.return(undefined).catch(ignore);

@@ -1,5 +1,7 @@
 import type { Connection } from '../client/connection.js';
 import { failure } from '../common/error.js';
+import { refuseUnknown } from '../common/options.js';
+import { INSTALL_OPTIONS } from '../generated/options.js';
 import { importEntries } from './import.js';
 import { chunksOf } from './input.js';
 import type { Content, InstallOptions, InstallReport, PackSource } from './types.js';
@@ -17,11 +19,11 @@ function sizeOf(content: Content): number | undefined {
 export async function install(
   connection: Connection,
   source: PackSource,
-  { name, database = name, overwrite, onProgress, signal, timeout, ...others }: InstallOptions,
+  options: InstallOptions,
 ): Promise<InstallReport> {
   // With a misspelled `database`, the pack would update another one.
-  const [unknown] = Object.keys(others);
-  if (unknown !== undefined) throw failure('input:option', `\`install\` has no option \`${unknown}\`.`);
+  refuseUnknown('install', options, INSTALL_OPTIONS);
+  const { name, database = name, overwrite, onProgress, signal, timeout } = options;
   if (name !== undefined && name !== database) throw failure('input:option', '`name` and `database` differ.');
   if (!(overwrite === undefined || typeof overwrite === 'boolean' || Array.isArray(overwrite))) {
     throw failure('input:option', '`overwrite` must be a boolean or an array of paths.');
@@ -44,13 +46,13 @@ export async function install(
   }
 
   try {
-    const report: unknown = await importEntries(connection, null, [{ path, content: download() }], {
+    const paths = Array.isArray(overwrite) ? overwrite.filter((path) => typeof path === 'string') : [];
+    const pack = { database, overwritesAll: overwrite === true, overwrite: paths };
+    return await importEntries(connection, { pack }, [{ path, content: download() }], {
       signal,
       timeout,
-      pack: { name: database, overwrite },
       onProgress: ({ bytes, done }) => onProgress?.({ bytes, total: done ? bytes : total && Math.max(total, bytes) }),
     });
-    return report as InstallReport;
   } finally {
     ended.abort();
   }

@@ -1,7 +1,7 @@
 import type { Connection } from '../client/connection.js';
 import { type Deferred, deferred, ignore } from '../common/async.js';
 import { failure } from '../common/error.js';
-import { queryOptions, queryRequest } from './queries.js';
+import { queryOptions, queryRequest } from './query-request.js';
 import { single } from './resources.js';
 import type { QueryOptions } from './types.js';
 import type { Source } from './xq.js';

@@ -1,31 +1,15 @@
 import type { Connection } from '../client/connection.js';
 import { type ErrorDetails, XylariumError, failure } from '../common/error.js';
-import { encode } from '../common/wire.js';
-import { queryRequest } from './queries.js';
+import { warnOfUnknown } from '../common/options.js';
+import type { Request } from '../common/requests.js';
+import { Unencoded, encode } from '../common/wire.js';
+import { type JobOptions, STOP_OPTIONS, type StopOptions } from '../generated/options.js';
+import { sourceOf } from './query-request.js';
 import { single } from './resources.js';
-import type { Binding, Item } from './types.js';
+import type { Item } from './types.js';
 import type { Source } from './xq.js';
 
-/** The options of `jobs:eval`, and `bindings`. */
-export interface JobOptions {
-  /** Values by variable name. The empty name binds the context. */
-  bindings?: Record<string, Binding>;
-  /** Keeps the result, or the error, for `result`. */
-  cache?: boolean;
-  /** A duration (`'PT5M'`), a time of day (`'02:00:00'`), a date and time, or a minute of the hour. */
-  start?: string | number | Date;
-  /** A duration of one second or more. */
-  interval?: string;
-  /** As `start`. */
-  end?: string | number | Date;
-  id?: string;
-  'base-uri'?: string;
-  baseUri?: string;
-  /** Stores the job, so that it resumes whenever the store is opened. */
-  service?: boolean;
-  /** Stands in the log in place of the query. */
-  log?: string;
-}
+export type { JobOptions };
 
 export interface JobDetails {
   id: string;
@@ -73,10 +57,13 @@ export class Jobs {
 
   /** Queues or schedules a query, and gives its id. */
   async eval(source: Source, { bindings: given, baseUri, ...more }: JobOptions = {}): Promise<string> {
-    const { text, bindings } = queryRequest('', source, { bindings: given });
-    const hasBindings = (bindings as unknown[]).length > 0;
-    const encoded = hasBindings ? encode(bindings) : undefined;
-    const request = { op: 'job-order', jobOptions: { 'base-uri': baseUri, ...more }, hasBindings };
+    const { text, pairs } = sourceOf(source, given);
+    const hasBindings = pairs.length > 0;
+    const encoded = hasBindings ? encode(pairs) : undefined;
+    const set = Object.entries({ 'base-uri': baseUri, ...more }).filter(
+      ([, value]) => value !== undefined && value !== null,
+    );
+    const request: Request = { op: 'job-order', options: new Unencoded(Object.fromEntries(set)), hasBindings };
     // Options that need no reading save the way through an evaluator.
     const isPlain = !baseUri && Object.entries(more).every(([name, on]) => name === 'cache' && typeof on === 'boolean');
     const order = isPlain ? more : await this.#connection.read(single<object>(request));
@@ -99,7 +86,8 @@ export class Jobs {
   }
 
   /** Ends a job, cancels its schedule and drops its result. With `service` it is no longer stored either. */
-  async stop(id: string, options: { service?: boolean } = {}): Promise<void> {
+  async stop(id: string, options: StopOptions = {}): Promise<void> {
+    warnOfUnknown('jobs.stop', options, STOP_OPTIONS);
     await this.#connection.serve('jobs:stop', [checked(id), options.service]);
   }
 

@@ -1,12 +1,12 @@
 import type { Connection } from '../client/connection.js';
 import { resultOf } from '../client/evaluator.js';
 import { type Bytes, decode } from '../common/wire.js';
-import { queryOptions, queryRequest } from './queries.js';
+import { queryOptions, queryRequest } from './query-request.js';
 import type { LiveOptions, Subscription } from './types.js';
 import type { Source } from './xq.js';
 
 /** `null` if nothing that the last run read has changed. Otherwise the encoded items, and what this run read. */
-type Run = { items: Bytes; reads: unknown } | null;
+type Run = { items: Bytes; reads: Bytes } | null;
 
 function same(a: Bytes, b: Bytes | undefined): boolean {
   return a.length === b?.length && a.every((byte, index) => byte === b[index]);

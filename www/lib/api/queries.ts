@@ -1,35 +1,14 @@
-import type { Access, Options } from '../client/access.js';
-import type { Request } from '../client/evaluator.js';
+import type { Access } from '../client/access.js';
 import { Queue } from '../common/async.js';
-import { failure } from '../common/error.js';
+import { warnOfUnknown } from '../common/options.js';
+import { EXECUTE_OPTIONS, QUERY_OPTIONS } from '../generated/options.js';
+import type { Output } from '../generated/protocol.js';
 import { Backups } from './backups.js';
 import { execute } from './execute.js';
+import { queryOptions, queryRequest } from './query-request.js';
 import { Database, Files, single } from './resources.js';
 import type { DatabaseOptions, ExecuteOptions, Item, QueryOptions } from './types.js';
 import type { Source } from './xq.js';
-
-/** @internal */
-export function queryRequest(output: string, source: Source, options: QueryOptions): Request {
-  const { text, bindings } =
-    typeof source === 'string' ? { text: source, bindings: {} } : (Object(source) as Exclude<Source, string>);
-  if (typeof text !== 'string') throw failure('input:type', 'A query must be a string, or made by `xq`.');
-  const { database, context, namespaces, baseUri, serialization, resources, optimize } = options;
-  return {
-    op: 'query',
-    output,
-    text,
-    // Pairs, so that variables named `kind`, `xml` and `text` are not taken for a node.
-    bindings: Object.entries({ ...options.bindings, ...bindings }),
-    // In a list, to tell the empty sequence from no context.
-    context: context === undefined ? null : [context],
-    database,
-    namespaces,
-    baseUri,
-    serialization,
-    resources,
-    optimize,
-  };
-}
 
 /** The queries and databases of a store, or of a transaction in it. */
 export abstract class Queries {
@@ -46,17 +25,17 @@ export abstract class Queries {
   }
 
   async query<T = Item>(source: Source, options: QueryOptions = {}): Promise<T[]> {
-    return this.#access.read(single(queryRequest('items', source, options)), queryOptions(options));
+    return this.#evaluate('query', 'items', source, options);
   }
 
   /** The result as one string: by default with items separated by newlines, and without indentation. */
   async serialize(source: Source, options: QueryOptions = {}): Promise<string> {
-    return this.#access.read(single(queryRequest('text', source, options)), queryOptions(options));
+    return this.#evaluate('serialize', 'text', source, options);
   }
 
   /** How the query runs. One that has no effects is run, to learn which indexes it uses. */
   async explain(source: Source, options: QueryOptions = {}): Promise<{ plan: string; rewrites: string[] }> {
-    return this.#access.read(single(queryRequest('plan', source, options)), queryOptions(options));
+    return this.#evaluate('explain', 'plan', source, options);
   }
 
   /**
@@ -64,10 +43,20 @@ export abstract class Queries {
    * set stay with the store, and apply to its queries.
    */
   execute(script: string, options: ExecuteOptions = {}): Promise<string> {
+    warnOfUnknown('execute', options, EXECUTE_OPTIONS);
     return this.#scripts.run(() => execute(this.#access, script, options));
   }
 
-  /** Makes an empty database, in place of any of that name. */
+  /**
+   * The database of this name, which is made with these options if there is none. One that exists is never changed, so
+   * every tab may call it at every start.
+   */
+  async ensure(name: string, options: DatabaseOptions = {}): Promise<Database> {
+    await this.#access.read(single({ op: 'ensure', database: name, options }));
+    return this.database(name);
+  }
+
+  /** Makes an empty database. One that has this name is deleted, with all that it holds: to keep it, call `ensure`. */
   async create(name: string, options: DatabaseOptions = {}): Promise<Database> {
     await this.#access.write(single({ op: 'create', database: name, options }));
     return this.database(name);
@@ -87,11 +76,11 @@ export abstract class Queries {
   async drop(name: string): Promise<void> {
     await this.#access.write(single({ op: 'drop', database: name }));
   }
-}
 
-/** @internal */
-export function queryOptions({ signal, timeout, onTrace = console.info }: QueryOptions): Options {
-  return { signal, timeout, services: { trace: (message: string) => void onTrace(message) } };
+  #evaluate<T>(call: string, output: Output, source: Source, options: QueryOptions): Promise<T> {
+    warnOfUnknown(call, options, QUERY_OPTIONS);
+    return this.#access.read(single(queryRequest(output, source, options)), queryOptions(options));
+  }
 }
 
 /** Reads its own writes. Calls run in the order in which they are made. */

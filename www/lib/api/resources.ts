@@ -1,10 +1,16 @@
 import type { Access, Task } from '../client/access.js';
-import { type Request, resultOf } from '../client/evaluator.js';
+import { resultOf } from '../client/evaluator.js';
 import { failure } from '../common/error.js';
+import { warnOfUnknown } from '../common/options.js';
+import type { Request } from '../common/requests.js';
 import { type Bytes, decode } from '../common/wire.js';
+import { CANCELLATION, EXPORT_OPTIONS, IMPORT_CONTROLS } from '../generated/options.js';
+import type { IntoDatabase } from '../generated/protocol.js';
 import { download } from './download.js';
 import { type Entries, importEntries } from './import.js';
+import { queryRequest } from './query-request.js';
 import type {
+  Binding,
   Cancellation,
   Content,
   DatabaseInfo,
@@ -36,39 +42,34 @@ export abstract class Resources {
 
   /** The resource as text, or `undefined`. A document comes with its DOCTYPE. */
   async get(path: string): Promise<string | undefined> {
-    return (await this.read<string | null>({ op: 'get', path })) ?? undefined;
+    return (await this.#read<string | null>('get', path)) ?? undefined;
   }
 
   /** The resource as bytes, or `undefined`. A document comes in UTF-8. */
   async getBytes(path: string): Promise<Uint8Array | undefined> {
-    return (await this.read<Uint8Array | null>({ op: 'get', path, bytes: true })) ?? undefined;
+    return (await this.#read<Uint8Array | null>('get-bytes', path)) ?? undefined;
   }
 
   /** The paths of all resources, or of those at or below `prefix`. */
   list(prefix = ''): Promise<string[]> {
-    return this.read({ op: 'paths', prefix });
+    return this.#read('paths', prefix);
   }
 
   /** Deletes a resource or a folder. Nothing happens if there is none. */
   async delete(path: string): Promise<void> {
-    await this.write({ op: 'delete', path });
+    await this.access.write(single({ op: 'delete', database: this.#database, path }));
   }
 
-  /** @internal */
-  protected read<T>(request: Request): Promise<T> {
-    return this.access.read(single<T>({ ...request, database: this.#database }));
-  }
-
-  /** @internal */
-  protected write(request: Request): Promise<unknown> {
-    return this.access.write(single({ ...request, database: this.#database }));
+  #read<T>(op: 'get' | 'get-bytes' | 'paths', path: string): Promise<T> {
+    return this.access.read(single<T>({ op, database: this.#database, path }));
   }
 }
 
 /** The file area, which stands wherever BaseX would use the file system. */
 export class Files extends Resources {
   async put(path: string, content: Content, options: Cancellation = {}): Promise<void> {
-    await importEntries(this.access, null, [{ path, content }], { ...options });
+    warnOfUnknown('files.put', options, IMPORT_CONTROLS);
+    await importEntries(this.access, 'files', [{ path, content }], { ...options });
   }
 }
 
@@ -84,42 +85,46 @@ export class Database extends Resources {
 
   /** Stores or replaces a resource, or the entries of an archive. */
   put(path: string, content: Content, options?: PutOptions): Promise<ImportReport> {
-    return importEntries(this.access, this.name ?? '', [{ path, content }], options, true);
+    return this.#import([{ path, content }], options, true);
   }
 
   /** Stores or replaces many resources in one commit. */
   putAll(entries: Entries, options?: PutAllOptions): Promise<ImportReport> {
-    return importEntries(this.access, this.name ?? '', entries, options);
+    return this.#import(entries, options, false);
   }
 
   /** Moves a resource or a folder. */
   async rename(from: string, to: string): Promise<void> {
-    await this.write({ op: 'rename', from, to });
+    await this.access.write(single({ op: 'rename', database: this.name ?? '', from, to }));
   }
 
   info(): Promise<DatabaseInfo> {
-    return this.read({ op: 'info' });
+    return this.access.read(single({ op: 'info', database: this.name ?? '' }));
   }
 
   /** A ZIP of the resources. Documents have their DOCTYPE. */
-  export({ serialization, ...options }: ExportOptions = {}): Promise<Blob> {
+  export(options: ExportOptions = {}): Promise<Blob> {
+    warnOfUnknown('export', options, EXPORT_OPTIONS);
+    const { serialization } = options;
     return download(this.access, { op: 'export', database: this.name, serialization }, 'application/zip', options);
   }
 
   /** The database as a pack for `store.install`. */
   pack(options: Cancellation = {}): Promise<Blob> {
+    warnOfUnknown('pack', options, CANCELLATION);
     return download(this.access, { op: 'pack', database: this.name ?? '' }, BACKUP_TYPE, options);
   }
 
   /** The file that `backups.download` would give for a backup made now. It takes no room in the store. */
   backup(options: Cancellation = {}): Promise<Blob> {
+    warnOfUnknown('backup', options, CANCELLATION);
     return download(this.access, { op: 'archive', database: this.name ?? '' }, BACKUP_TYPE, options);
   }
 
   /** @internal For `xylarium/docs`. Runs as a live query does, which cannot write and stays out of the log. */
-  async derive<T>(text: string, bindings: object, options: Cancellation): Promise<T[]> {
-    const request = { op: 'query', output: 'live', text, bindings: Object.entries(bindings) };
-    return decode((await this.access.read(single<{ items: Bytes }>(request), options)).items) as T[];
+  async derive<T>(text: string, bindings: Record<string, Binding>, { signal, timeout }: Cancellation): Promise<T[]> {
+    const request = queryRequest('live', text, { bindings });
+    return decode((await this.access.read(single<{ items: Bytes }>(request), { signal, timeout })).items) as T[];
   }
 
   /** @internal For `xylarium/docs`, which keeps what it derives under this object. */
@@ -130,5 +135,12 @@ export class Database extends Resources {
   /** @internal For `xylarium/docs`, whose errors must be of this build's class. */
   refusal(code: string, message: string): Error {
     return failure(code, message);
+  }
+
+  /** The engine refuses the options that it does not know. */
+  async #import(entries: Entries, given: PutAllOptions = {}, single: boolean): Promise<ImportReport> {
+    const { signal, timeout, onProgress, ...options } = given;
+    const database = { database: this.name ?? '', options, single } as IntoDatabase;
+    return importEntries(this.access, { database }, entries, { signal, timeout, onProgress });
   }
 }

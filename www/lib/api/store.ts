@@ -4,6 +4,8 @@ import type { Runtime } from '../client/runtime.js';
 import { ignore } from '../common/async.js';
 import { failure } from '../common/error.js';
 import type { Incoming, Reply } from '../common/http.js';
+import { warnOfUnknown } from '../common/options.js';
+import { CANCELLATION, LIVE_OPTIONS, QUERY_OPTIONS } from '../generated/options.js';
 import { fetchFrom, respond } from './http.js';
 import { install } from './install.js';
 import { iterate } from './iterate.js';
@@ -17,7 +19,6 @@ import type {
   InstallReport,
   Item,
   LiveOptions,
-  OpenOptions,
   PackSource,
   QueryOptions,
   Stats,
@@ -40,12 +41,14 @@ export class Store extends Queries {
 
   /** The items one by one, from one snapshot. Leaving the loop stops the query. */
   iterate<T = Item>(source: Source, options: QueryOptions = {}): AsyncGenerator<T, void, undefined> {
+    warnOfUnknown('iterate', options, QUERY_OPTIONS);
     return iterate(this.#connection, source, options);
   }
 
   /** Calls back with the items now, and after each commit in any tab that changes them. */
   live<T = Item>(source: Source, options: LiveOptions | undefined, callback: (items: T[]) => void): Subscription {
     if (typeof callback !== 'function') throw failure('input:type', '`live` takes a query, options and a callback.');
+    warnOfUnknown('live', options, LIVE_OPTIONS);
     return live(this.#connection, source, options ?? {}, callback);
   }
 
@@ -54,7 +57,9 @@ export class Store extends Queries {
    * the store itself waits until `body` has ended.
    */
   transaction<T>(body: (tx: Transaction) => T | Promise<T>, options: Cancellation = {}): Promise<T> {
-    return this.#connection.transaction(async (access) => body(new Transaction(access)), options);
+    warnOfUnknown('transaction', options, CANCELLATION);
+    const { signal, timeout } = options;
+    return this.#connection.transaction(async (access) => body(new Transaction(access)), { signal, timeout });
   }
 
   /** Makes or updates a database from a pack, in one commit. Local changes stay unless `overwrite` names them. */
@@ -105,48 +110,6 @@ export class Store extends Queries {
     if (this.#connection.session.state?.temporary) await this.execute('CLOSE').catch(ignore);
     return this.#connection.close();
   }
-}
-
-/** @internal */
-export function checkName(name: string): void {
-  if (typeof name !== 'string' || !name) throw failure('input:type', 'A store needs a name, which is a string.');
-}
-
-/** @internal */
-export function settingsOf(name: string, options: OpenOptions, cores: number): Settings {
-  checkName(name);
-  const refuse = (option: string, wanted: string) => failure('input:option', `\`${option}\` must be ${wanted}.`);
-  const isChosen = (option: 'storage' | 'durability', chosen: string, usual: string) => {
-    const value: string = options[option] ?? usual;
-    if (value !== chosen && value !== usual) throw refuse(option, `'${usual}' or '${chosen}'`);
-    return value === chosen;
-  };
-  const amount = (option: string, value: number, least: number) => {
-    if (typeof value !== 'number' || !(value >= least)) throw refuse(option, `a number from ${least} up`);
-    return Math.min(Math.floor(value), 2 ** 32 - 1);
-  };
-  const memoryBytes = amount('limits.memoryBytes', options.limits?.memoryBytes ?? 1 << 30, 16 << 20);
-  let inputLimits: Settings['inputLimits'];
-  for (const limit of ['depth', 'nameBytes', 'valueBytes', 'entityBytes', 'archiveBytes'] as const) {
-    const value = options.limits?.[limit];
-    if (value !== undefined) (inputLimits ??= {})[limit] = amount(`limits.${limit}`, value, 0);
-  }
-  return {
-    name,
-    inputLimits,
-    memory: isChosen('storage', 'memory', 'persistent'),
-    durable: !isChosen('durability', 'relaxed', 'strict'),
-    suspend: options.suspend ?? true,
-    workers: amount('workers', options.workers ?? Math.min(Math.max(cores, 2), 4), 1),
-    cacheBytes: amount('cacheBytes', options.cacheBytes ?? Math.min(256 << 20, memoryBytes / 4), 0),
-    memoryBytes,
-    jobs: amount('limits.jobs', options.limits?.jobs ?? 1000, 1),
-    parallel: amount('limits.parallel', options.limits?.parallel ?? 8, 1),
-    messageBytes: amount('limits.messageBytes', options.limits?.messageBytes ?? 64 << 10, 1),
-    requestBytes: amount('limits.requestBytes', options.limits?.requestBytes ?? 64 << 20, 0),
-    logBytes: amount('limits.logBytes', options.limits?.logBytes ?? 8 << 20, 0),
-    lockTimeout: Math.min(amount('limits.lockTimeout', options.limits?.lockTimeout ?? 5000, 1), 2 ** 31 - 1),
-  };
 }
 
 /** @internal */

@@ -1,51 +1,18 @@
-export interface OpenOptions {
-  /** `'memory'` keeps nothing after `close`. The default is IndexedDB in a browser and a directory in Node. */
-  storage?: 'memory' | 'persistent';
-  /** The page cache of each evaluator. The default is 256 MiB. */
-  cacheBytes?: number;
-  /** How many requests may be evaluated at once. The default is the number of cores, from 2 to 4. */
-  workers?: number;
-  /** With `'relaxed'`, a power cut may undo the last commits. It still never leaves half of one. */
-  durability?: 'strict' | 'relaxed';
-  wasmUrl?: string | URL;
-  workerUrl?: string | URL;
-  /** `false` makes a query run again after it missed a page, as it does in a browser without JSPI. */
-  suspend?: boolean;
-  limits?: Limits;
-}
+import type { Cancellation, ImportControls, Parser } from '../generated/options.js';
 
-export interface Limits {
-  /** The memory of each evaluator, its cache included. The default is 1 GiB. */
-  memoryBytes?: number;
-  /** For how many milliseconds another tab may not respond before its locks are taken. The default is 5000. */
-  lockTimeout?: number;
-  /** Levels of nested elements, arrays and objects in a file. The default is 20,000. */
-  depth?: number;
-  /** Bytes in one name. The default is 10,000. */
-  nameBytes?: number;
-  /** Bytes in one text, tag, comment, string or record. The default is 128 MiB. */
-  valueBytes?: number;
-  /** What entities and inclusions may add to a document, beyond ten times its size. The default is 16 MiB. */
-  entityBytes?: number;
-  /** What an archive may unpack to, beyond a hundred times its size. The default is 64 MiB. */
-  archiveBytes?: number;
-  /** How many jobs may be scheduled, queued, running or cached. The default is 1000. */
-  jobs?: number;
-  /** BaseX's `PARALLEL`: how many jobs may run at once, in all tabs together. The default is 8. */
-  parallel?: number;
-  /** The largest message that a socket may send. The default is 64 KiB. */
-  messageBytes?: number;
-  /** The largest body of a REST or RESTXQ request. The default is 64 MiB. */
-  requestBytes?: number;
-  /** The size of the log, whose oldest entries give way. The default is 8 MiB, and 0 keeps no log. */
-  logBytes?: number;
-}
-
-export interface Cancellation {
-  signal?: AbortSignal;
-  /** In milliseconds. */
-  timeout?: number;
-}
+export type {
+  BackupOptions,
+  Cancellation,
+  ExecuteOptions,
+  ExportOptions,
+  InstallOptions,
+  Limits,
+  LiveOptions,
+  OpenOptions,
+  Parser,
+  QueryOptions,
+  RestoreOptions,
+} from '../generated/options.js';
 
 export type NodeKind =
   'document' | 'element' | 'attribute' | 'text' | 'comment' | 'processing-instruction' | 'namespace';
@@ -82,44 +49,12 @@ export type Member = Item | null;
 /** A string, number, bigint, boolean, `Date`, `Uint8Array`, node, array, `Map`, plain object or `null`. */
 export type Binding = string | number | bigint | boolean | object | null | undefined;
 
-export interface QueryOptions extends Cancellation {
-  /** The database whose documents are the context. */
-  database?: string;
-  /** The context value. It takes the place of the documents of `database`. */
-  context?: Binding;
-  /** Values by variable name. The query need not declare them. */
-  bindings?: Record<string, Binding>;
-  /** URIs by prefix. The empty prefix sets the default element namespace. */
-  namespaces?: Record<string, string>;
-  baseUri?: string;
-  /** Serialization parameters by name, such as `{ method: 'json', indent: true }`. */
-  serialization?: Record<string, string | number | boolean>;
-  /** Content by URI, which `doc`, `collection`, `unparsed-text` and `import module` find before anything stored. */
-  resources?: Record<string, GivenResource>;
-  /** `false` runs the query as written, without rewrites or indexes. The result is the same. */
-  optimize?: boolean;
-  /** Gets the output of `fn:trace`. Without it that goes to the console. */
-  onTrace?: (message: string) => void;
-}
-
 export type GivenResource =
   | string
   | Uint8Array
   | { content: string | Uint8Array; encoding?: string; mediaType?: string }
   | { collection: string[] }
   | { items: Binding[] };
-
-export interface LiveOptions extends QueryOptions {
-  /** Called when a run fails. The query stays live. Without it the error goes to the console. */
-  onError?: (error: Error) => void;
-}
-
-export type ExecuteOptions = Pick<QueryOptions, 'signal' | 'timeout' | 'onTrace' | 'resources'> & {
-  /** Gets the output of each command when it has ended, so also of those before one that fails. */
-  onOutput?: (output: string) => void;
-};
-
-export type ExportOptions = Pick<QueryOptions, 'signal' | 'timeout' | 'serialization'>;
 
 export interface BackupInfo {
   /** The name of the database, and the second of the backup in UTC: `shop-2030-12-31-23-59-59`. */
@@ -141,8 +76,6 @@ export type DatabaseOptions = Record<string, string | number | boolean | Record<
 
 export type Content =
   string | Uint8Array | ArrayBuffer | Blob | Response | ReadableStream | AsyncIterable<Uint8Array | string> | Node;
-
-export type Parser = 'xml' | 'json' | 'csv' | 'html' | 'text' | 'raw';
 
 /** Any other member is a BaseX parsing option in lower case, such as `chop` or `csvparser`. */
 export interface PutOptions extends Cancellation {
@@ -167,8 +100,7 @@ export interface Progress {
   path: string;
 }
 
-export interface PutAllOptions extends PutOptions {
-  onProgress?: (progress: Progress) => void;
+export interface PutAllOptions extends PutOptions, ImportControls {
   /** Leaves out entries that cannot be parsed, where otherwise the whole call would fail. */
   skipcorrupt?: boolean;
 }
@@ -198,16 +130,6 @@ export interface InstallProgress {
   bytes: number;
   /** The size of the pack, if its source tells it, and always in the last call. */
   total?: number;
-}
-
-export interface InstallOptions extends Cancellation {
-  /** The database to make or update. The default is the name that the pack was made with. */
-  database?: string;
-  /** The same as `database`. */
-  name?: string;
-  /** Lets the pack undo local changes: all of them, or those at these paths. */
-  overwrite?: boolean | string[];
-  onProgress?: (progress: InstallProgress) => void;
 }
 
 /** Each path of this pack, and each that an earlier one left behind, is in one of the lists. */

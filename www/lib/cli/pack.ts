@@ -4,6 +4,7 @@ import { createReadStream } from 'node:fs';
 import { mkdir, open, readFile, rename, rm, stat } from 'node:fs/promises';
 import { basename, dirname, join, relative, resolve, sep } from 'node:path';
 import { ignore } from '../common/async.js';
+import { GLOBS } from '../generated/options.js';
 import type { Entry, ImportReport, Problem, Store } from '../node/index.js';
 import {
   type Command,
@@ -17,8 +18,6 @@ import {
 } from './command.js';
 import { mount } from './mount.js';
 import { type SourceFile, sourceFiles } from './sources.js';
-
-const XML_FILES = '*.xml,*.dita,*.ditamap,*.bookmap,*.ditaval,*.dbk,*.docbook';
 
 /** Where the folders of catalogs show in the file area. No packed file can be there, since it is hidden. */
 const CATALOGS = '.catalog-';
@@ -43,7 +42,7 @@ export const pack: Command = {
   help: `  -o, --output FILE   The pack to write
   --name NAME         The name of the database. The default is that of the folder
   --filter GLOBS      The files to parse as XML; others are stored as bytes. The default is
-                      ${XML_FILES}
+                      ${GLOBS.manuals}
   --exclude GLOB      Leaves out files and folders of this name or path
   --catalog FILE      An XML catalog that finds DTDs
   --option N=VALUE    Sets a database or parsing option, such as stemming=true
@@ -120,7 +119,7 @@ async function build(store: Store, folder: string, files: SourceFile[], invocati
   const reading: Record<string, string | boolean> = {
     dtd: true,
     catfile: catalogs.map(shown).join(';'),
-    createfilter: textFlag(flags, 'filter') ?? XML_FILES,
+    createfilter: textFlag(flags, 'filter') ?? GLOBS.manuals,
     addraw: true,
     addarchives: false,
     skipcorrupt: flags['skip-corrupt'] === true,

@@ -1,6 +1,8 @@
 import { failure } from '../common/error.js';
+import type { Request } from '../common/requests.js';
 import type { Bytes } from '../common/wire.js';
-import type { Call, Request } from './evaluator.js';
+import type { SessionState } from '../generated/protocol.js';
+import type { Call } from './evaluator.js';
 
 /** Sends one request to the evaluator that a task was given, and gives the encoded reply. */
 export type Send = (request: Request) => Promise<Bytes>;
@@ -16,12 +18,14 @@ export interface Options {
   /** For a task that the services asked for: their ticket, and whether it takes one of the jobs' evaluators. */
   ticket?: number;
   isJob?: boolean;
+  /** What a run without the write lock has left for the run with it. */
+  journal?: Bytes;
 }
 
 /** The way to the engine: directly, or through a transaction. */
 export interface Access {
   /** The opened database and the options, as the last command left them. Every request carries them. */
-  readonly session: { state?: { temporary?: boolean; options: Record<string, string> } };
+  readonly session: { state?: SessionState & { options: Record<string, string> } };
   /** Runs a task on a snapshot. If the engine says that it needs to write, it runs again as a write. */
   read<T>(task: Task<T>, options?: Options): Promise<T>;
   /** Runs a task whose changes are kept only if it succeeds. */

@@ -1,16 +1,18 @@
 import { type Timer, later } from '../common/async.js';
 import { type XylariumError, failure } from '../common/error.js';
 import type { Caller, OwnerApi, Report, SessionOptions } from '../common/protocol.js';
+import type { Op, Request } from '../common/requests.js';
 import type { Rpc } from '../common/rpc.js';
-import type { Call, Request } from './evaluator.js';
+import type { Service } from '../generated/protocol.js';
+import type { Call } from './evaluator.js';
 
 /** Entries for the log wait this long, and a call that lasts this long is listed among the jobs. */
 const BATCH_MS = 250;
 const BATCH_REPORTS = 500;
 const TEXT_LENGTH = 16_384;
-const LOGGED = ['query', 'command', 'create', 'drop', 'delete', 'rename', 'import', 'http'];
+const LOGGED: Op[] = ['query', 'command', 'create', 'drop', 'delete', 'rename', 'import', 'http'];
 /** `TIMEOUT` holds for these. */
-const TIMED = ['query', 'command', 'job', 'socket', 'http'];
+const TIMED: Op[] = ['query', 'command', 'job', 'socket', 'http'];
 
 interface Running {
   caller: Caller;
@@ -21,15 +23,28 @@ interface Running {
 }
 
 /** What the log and the list of jobs say of a request. Passwords are left out, and so are scripts, which may hold some. */
-function textOf({ op, text, command, database, path }: Request): string {
-  if (op === 'command') {
-    const { syntax, arguments: values } = command as { syntax: string; arguments: Record<string, string> };
-    const shown = (name: string) => (name === 'password' || syntax.startsWith('EXECUTE') ? '' : (values[name] ?? ''));
-    const fill = (_: string, keyword = '', name: string) => shown(name) && keyword + shown(name);
-    return syntax.replace(/(?:\(([A-Z]+ )?)?([a-z]+)…?\)?/g, fill).trim();
+function textOf(request: Request): string {
+  switch (request.op) {
+    case 'command': {
+      const { syntax, arguments: values } = request;
+      const isHidden = (name: string) => name === 'password' || syntax.startsWith('EXECUTE');
+      const shown = (name: string) => (isHidden(name) ? '' : (values?.[name] ?? ''));
+      const fill = (_: string, keyword = '', name: string) => shown(name) && keyword + shown(name);
+      return syntax.replace(/(?:\(([A-Z]+ )?)?([a-z]+)…?\)?/g, fill).trim();
+    }
+    case 'query':
+      return `XQUERY ${request.text}`;
+    case 'job':
+      return request.text;
+    case 'http':
+      return `${request.method} ${request.base}${request.path}`;
+    case 'socket':
+      return `%ws:${request.event} ${request.path}`;
+    default: {
+      const { database, path } = request as { database?: unknown; path?: unknown };
+      return [request.op.toUpperCase(), database, path].filter((word) => typeof word === 'string').join(' ');
+    }
   }
-  if (typeof text === 'string') return op === 'query' ? `XQUERY ${text}` : text;
-  return [op.toUpperCase(), database, path].filter((word) => typeof word === 'string').join(' ');
 }
 
 /** Keeps the services informed of what the page evaluates, without a message for each call. */
@@ -56,10 +71,11 @@ export class Activities {
     let failed: string | undefined;
 
     const describe = (request: Request) => {
-      const { op, output, user, session } = request as Request & Pick<Caller, 'user'> & { session?: Caller };
+      const { op, session } = request;
+      const [user, output] = [request.user ?? undefined, request.op === 'query' && request.output];
       const type = op === 'query' ? 'XQuery' : op === 'command' ? 'Command' : 'Request';
       const text = textOf(request).slice(0, TEXT_LENGTH).toWellFormed();
-      const options = session?.options ?? this.#options();
+      const options = (session?.options as SessionOptions | undefined) ?? this.#options();
       Object.assign(caller, { type, text, user, options, isLogged: LOGGED.includes(op) && output !== 'live' });
       if (caller.isLogged) this.report(['began', caller]);
       const seconds = Number(options?.timeout);
@@ -77,9 +93,9 @@ export class Activities {
     };
     const watcher: Call['watcher'] = {
       wantsLock: () => noteLock('wanted'),
-      sends(request) {
+      sends(request, { firstPage }) {
         if (!caller.type) describe(request);
-        if (request.firstPage) noteLock('held');
+        if (firstPage) noteLock('held');
       },
       forward: (service, argument) => {
         if (!this.#running.has(ticket)) throw failure('store:aborted', 'The call has ended.');
@@ -113,7 +129,7 @@ export class Activities {
   }
 
   /** Without a caller it is a call of the page's own, and no job. */
-  async serve(service: string, argument: unknown, caller?: Caller): Promise<unknown> {
+  async serve(service: Service, argument: unknown, caller?: Caller): Promise<unknown> {
     this.flush();
     caller ??= { ticket: 0, type: '', text: '', began: Date.now(), options: this.#options() };
     return (await this.#owner.call('serve', service, { value: argument }, caller)).value;

@@ -2,28 +2,23 @@ import { Queue, ignore, unlessAborted } from '../common/async.js';
 import { type ErrorDetails, XylariumError, failure, hasCode } from '../common/error.js';
 import type { EvaluatorSettings, OwnerApi, OwnerSettings, PageApi, Step, Traffic } from '../common/protocol.js';
 import type { Boxed, Report, Snapshot, SocketEvent, SocketOrder } from '../common/protocol.js';
+import type { Request } from '../common/requests.js';
 import { Rpc } from '../common/rpc.js';
+import type { Context, Service } from '../generated/protocol.js';
 import { type Access, type Options, type Task, limited } from './access.js';
 import { Activities } from './activities.js';
-import { type Call, type Evaluator, type Request, resultOf } from './evaluator.js';
-import { type Fork, fork } from './fork.js';
+import { type Call, type Evaluator, NeedsWrite, resultOf } from './evaluator.js';
+import { type Split, fork } from './fork.js';
 import { Leases } from './leases.js';
+import { moment } from './moment.js';
 import { Pool } from './pool.js';
 import type { Runtime, Thread } from './runtime.js';
+import { Stalls } from './stalls.js';
 
 export type Settings = OwnerSettings &
   EvaluatorSettings & { workers: number; requestBytes: number; inputLimits?: Record<string, number> };
 
-/** What the engine answers when a request turns out to update, and was given no page numbers. */
-const NEEDS_WRITE = 'store:needs-write';
-
 const transactionEnded = () => failure('store:transaction', 'The transaction has ended.');
-
-/** Part of each request, so that one that runs again sees the same time and the same random numbers. */
-function moment(): { now: number; zone: number; seed: Uint8Array } {
-  const now = new Date();
-  return { now: Number(now), zone: 0 - now.getTimezoneOffset(), seed: crypto.getRandomValues(new Uint8Array(16)) };
-}
 
 /** The page's side of an open store: it joins snapshots and drafts from the owner with evaluators from the pool. */
 export class Connection implements Access, PageApi {
@@ -43,6 +38,7 @@ export class Connection implements Access, PageApi {
   readonly #activities: Activities;
   readonly #sockets = new Map<number, (event: SocketEvent) => void>();
   readonly #drafts = new Queue();
+  readonly #stalls: Stalls;
   readonly #running = new Set<Promise<unknown>>();
   #state?: { generation: number };
   #refusal?: XylariumError;
@@ -54,6 +50,7 @@ export class Connection implements Access, PageApi {
     this.#thread = runtime.startOwner(settings);
     this.#owner = new Rpc(this.#thread.port, this);
     this.#thread.onFailure((cause) => this.#stop(failure('store:worker', cause)));
+    this.#stalls = Stalls.of(settings.memory ? undefined : settings.name);
     this.#leases = new Leases(this.#owner);
     const keepBytes = 2 * settings.cacheBytes + (256 << 20);
     this.#pool = new Pool(() => runtime.startEvaluator(settings), settings.workers, keepBytes);
@@ -117,7 +114,7 @@ export class Connection implements Access, PageApi {
   }
 
   /** Makes one of the host calls that the engine makes of the services. */
-  serve<T>(service: string, argument: unknown): Promise<T> {
+  serve<T>(service: Service, argument: unknown): Promise<T> {
     return this.track(() => this.#activities.serve(service, argument) as Promise<T>);
   }
 
@@ -149,8 +146,8 @@ export class Connection implements Access, PageApi {
       try {
         return await this.#leases.use(({ id, root }) => this.#run(task, call, options, { root }, id), call.signal);
       } catch (error) {
-        if (!hasCode(error, NEEDS_WRITE)) throw error;
-        return this.#write(task, call, options);
+        if (!(error instanceof NeedsWrite)) throw error;
+        return this.#write(task, call, { ...options, journal: error.journal });
       }
     };
     return this.#watched(options, read);
@@ -172,17 +169,20 @@ export class Connection implements Access, PageApi {
         const stop = (running = new AbortController());
         call.signal?.addEventListener('abort', () => stop.abort(call.signal?.reason));
         let keep = false;
+        this.#stalls.setIdle(undefined);
         try {
           const result = await this.#run(task, { ...call, signal: stop.signal }, taskOptions, step);
           keep = true;
           return result;
         } finally {
           if (!ended) step = await this.#owner.call('advance', keep);
+          if (!ended) this.#stalls.setIdle('transaction');
         }
       };
       const write: Access['write'] = (task, taskOptions = {}) =>
         this.#watched(taskOptions, (call) => steps.run(() => take(task, call, taskOptions)));
       try {
+        this.#stalls.setIdle('transaction');
         const result = await unlessAborted(body({ read: write, write, session: this.session }), signal);
         // Calls that the body did not wait for belong to the transaction too.
         await unlessAborted(
@@ -245,15 +245,19 @@ export class Connection implements Access, PageApi {
     return new Promise((resolve, reject) => {
       const abort = () => reject(signal?.reason as Error);
       signal?.addEventListener('abort', abort);
+      const endWait = this.#stalls.beginWait();
+      signal?.addEventListener('abort', endWait);
       void this.#drafts.run(async () => {
         try {
           signal?.throwIfAborted();
-          const result = await work(await unlessAborted(this.#owner.call('begin'), signal));
+          const step = await unlessAborted(this.#owner.call('begin'), signal).finally(endWait);
+          const result = await work(step).finally(() => this.#stalls.released());
           signal?.throwIfAborted();
           signal?.removeEventListener('abort', abort);
           await this.#owner.call('commit');
           resolve(result);
         } catch (error) {
+          endWait();
           await this.#owner.call('abandon').catch(ignore);
           reject(error);
         }
@@ -265,25 +269,27 @@ export class Connection implements Access, PageApi {
     const { id = 0, ...state } = at;
     const limits = this.settings.inputLimits;
     const session = this.session.state;
-    const serve = (evaluator: Evaluator, request: Request) => {
-      const split = (work: Fork) => fork(this.#jobPool, this.settings.workers, request, work, call);
+    const { journal, parked, isJob } = options;
+    const serve = async (evaluator: Evaluator, request: Request) => {
+      const context: Context = { ...state, ...moment(), session, limits, journal, mounted: !!this.mount };
+      const split = (work: Split) => fork(this.#jobPool, this.settings.workers, request, context, work, call);
       const wait = (job: string) => this.#pool.standAside(evaluator, call.watcher?.forward('jobs:wait', job));
-      call.watcher?.sends(request);
-      return evaluator.serve(request, id, {
-        ...call,
-        services: { ...call.services, ...this.mount, fork: split, 'jobs:wait': wait },
-      });
+      const services = { ...call.services, ...this.mount, fork: split, 'jobs:wait': wait };
+      call.watcher?.sends(request, context);
+      if (state.firstPage) this.#stalls.setIdle(undefined);
+      const reply = await evaluator.serve(request, context, id, { ...call, services });
+      if (request.op === 'import' && !request.last) this.#stalls.setIdle('import');
+      return reply;
     };
     try {
-      return await (options.isJob ? this.#jobPool : this.#pool).use(
-        (evaluator) =>
-          task(
-            (request) =>
-              serve(evaluator, { session, ...request, ...state, ...moment(), limits, mounted: !!this.mount }),
-            call,
-          ),
+      return await (isJob ? this.#jobPool : this.#pool).use(
+        (evaluator) => {
+          // An import first asks the program for input.
+          if (parked && state.firstPage) this.#stalls.setIdle('import');
+          return task((request) => serve(evaluator, request), call);
+        },
         call.signal,
-        options.parked || options.isJob,
+        parked || isJob,
       );
     } catch (error) {
       if (hasCode(error, 'store:corrupt')) await this.#owner.call('check', snapshot);

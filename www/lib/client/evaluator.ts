@@ -1,22 +1,18 @@
 import { ignore, later, unlessAborted } from '../common/async.js';
 import { type ErrorDetails, XylariumError, failure } from '../common/error.js';
 import type { EvaluatorApi, HostApi } from '../common/protocol.js';
+import { type Request, messageFor } from '../common/requests.js';
 import { Rpc } from '../common/rpc.js';
 import { type Bytes, decode, encode } from '../common/wire.js';
+import type { Context, Service } from '../generated/protocol.js';
 import { fetchForEngine } from './fetch.js';
 import type { Thread } from './runtime.js';
 
 /** How long a cancelled request has to unwind, which saves the evaluator's cache, before its thread is ended. */
 const GRACE_MS = 100;
 
-/** A request for the engine: `op` names one of those in `crate/session/src/requests`. */
-export interface Request {
-  op: string;
-  [field: string]: unknown;
-}
-
 /** What the page does for the engine during one request, by service name. The signal aborts if it is given up. */
-export type Services = Record<string, (argument: never, signal: AbortSignal) => unknown>;
+export type Services = Partial<Record<Service, (argument: never, signal: AbortSignal) => unknown>>;
 
 export interface Call {
   signal?: AbortSignal;
@@ -24,10 +20,10 @@ export interface Call {
   deadline?: number;
   services?: Services;
   watcher?: {
-    sends(request: Request): void;
+    sends(request: Request, context: Context): void;
     wantsLock(): void;
     /** Takes the host calls that `services` does not: those for jobs, the bus and the log. */
-    forward(service: string, argument: unknown): Promise<unknown>;
+    forward(service: Service, argument: unknown): Promise<unknown>;
   };
 }
 
@@ -56,17 +52,17 @@ export class Evaluator implements HostApi {
     this.settled = this.ready.catch((error: XylariumError) => this.stop(error));
   }
 
-  async answer(service: string, argument: Bytes): Promise<Bytes> {
+  async answer(service: Service, argument: Bytes): Promise<Bytes> {
     const serve = this.#call?.services?.[service] ?? this.#call?.watcher?.forward.bind(null, service);
     if (!serve) throw failure('store:unsupported', `The service "${service}" is not available to this request.`);
     return encode(await serve(decode(argument) as never, this.#givenUp.signal));
   }
 
   /** Gives the encoded reply, for `resultOf`. */
-  async serve(request: Request, step: number, call: Call): Promise<Bytes> {
+  async serve(request: Request, context: Context, step: number, call: Call): Promise<Bytes> {
     const { signal, deadline = Infinity } = call;
     signal?.throwIfAborted();
-    const message = encode(request);
+    const message = messageFor(request, context);
     const sleep = (ms: number) => new Promise((wake) => (this.#sleep = setTimeout(wake, ms)));
     this.#call = { ...call, services: { sleep, fetch: fetchForEngine, ...call.services } };
     const served = this.#rpc.call('serve', message, step, deadline - performance.now(), this.startsTask);
@@ -94,9 +90,18 @@ export class Evaluator implements HostApi {
   }
 }
 
+/** The engine's answer when a request turns out to update, and was given no page numbers. */
+export class NeedsWrite extends Error {
+  /** What the request has done so far, which the run with the write lock must not repeat. */
+  constructor(readonly journal?: Bytes) {
+    super('The request needs the write lock.');
+  }
+}
+
 /** A reply is `[error]` or `[null, result]`. */
 export function resultOf(reply: Bytes): unknown {
-  const [error, result] = decode(reply) as [ErrorDetails | null, unknown];
+  const [error, result] = decode(reply) as [(ErrorDetails & { journal?: Bytes }) | null, unknown];
+  if (error?.code === 'store:needs-write') throw new NeedsWrite(error.journal);
   if (error) throw new XylariumError(error);
   return result;
 }

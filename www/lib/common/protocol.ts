@@ -1,6 +1,8 @@
 // What the page, the owner and the evaluators ask of each other.
 
+import type { Service } from '../generated/protocol.js';
 import type { ErrorDetails } from './error.js';
+import type { Message, Request } from './requests.js';
 import type { Bytes } from './wire.js';
 
 /**
@@ -67,7 +69,7 @@ export interface OwnerApi {
   abandon(): Promise<void>;
   traffic(): Promise<Traffic>;
   /** A host call for jobs, the bus or the log. */
-  serve(service: string, argument: Boxed, caller: Caller): Promise<Boxed>;
+  serve(service: Service, argument: Boxed, caller: Caller): Promise<Boxed>;
   report(reports: Report[], options: SessionOptions | undefined): void;
   /** Closes the page's sockets and ends its jobs. It comes before `close`. */
   leave(): Promise<void>;
@@ -81,7 +83,7 @@ export interface PageApi {
   ping(): void;
   lost(error: ErrorDetails): void;
   /** Evaluates a job or a handler. */
-  perform(ticket: number, request: { op: string }, isJob: boolean): Promise<Boxed>;
+  perform(ticket: number, request: Request, isJob: boolean): Promise<Boxed>;
   /** Stops what the page evaluates under this ticket. */
   halt(ticket: number): void;
   socketEvents(events: SocketEvent[]): void;
@@ -89,7 +91,7 @@ export interface PageApi {
 
 /** The engine's host call: a service's name and an encoded argument. The answer is encoded too. */
 export interface HostApi {
-  answer(service: string, argument: Bytes, step: number): Promise<Bytes>;
+  answer(service: Service, argument: Bytes, step: number): Promise<Bytes>;
 }
 
 /** An evaluator is worn when it holds so much of earlier tasks that it should be replaced. */
@@ -98,7 +100,7 @@ export type Served = [reply: Bytes, memory: number, cache: number, isWorn: boole
 export interface EvaluatorApi {
   ready(): Promise<void>;
   /** `step` is 0 outside a draft. The first request of a task starts the count of its memory. */
-  serve(request: Bytes, step: number, timeout: number, isFirst: boolean): Promise<Served>;
+  serve(message: Message, step: number, timeout: number, isFirst: boolean): Promise<Served>;
   cancel(): void;
 }
 

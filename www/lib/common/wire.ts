@@ -1,29 +1,12 @@
-// The one format in which values enter and leave the wasm. `crate/wasm/src/wire.rs` is its other half.
+// The compact form in which results leave the wasm and bindings enter it. `crate/protocol/src/wire.rs` is its other half.
 //
 // A message is the byte length of its structure (u32), the structure, and then all its strings as one UTF-8 text,
 // which is decoded in a single call. In the structure each value is a tag and its operands, little-endian. A string is
 // its length in UTF-16 units.
 
+import { NODE_KINDS, Tag } from '../generated/protocol.js';
 import { failure } from './error.js';
 
-const enum Tag {
-  Null,
-  False,
-  True,
-  Integer,
-  Double,
-  BigInteger,
-  String,
-  Bytes,
-  List,
-  Record,
-  Map,
-  Date,
-  Node,
-}
-
-/** In the order of the engine's `NodeKind`. */
-const NODE_KINDS = ['document', 'element', 'text', 'comment', 'processing-instruction', 'attribute', 'namespace'];
 const DOM_KINDS: Record<number, number> = { 9: 0, 11: 0, 1: 1, 3: 2, 4: 2, 8: 3, 7: 4, 2: 5 };
 const MAX_DEPTH = 500;
 
@@ -31,6 +14,21 @@ export type Bytes = Uint8Array<ArrayBuffer>;
 
 const encoder = /* @__PURE__ */ new TextEncoder();
 const decoder = /* @__PURE__ */ new TextDecoder('utf-8', { ignoreBOM: true });
+
+/** A caller's value in a request. It is encoded when the request is sent, so a fault in it rejects the call. */
+export class Unencoded {
+  constructor(readonly value: unknown) {}
+}
+
+export function checkText(text: string): string {
+  if (!text.isWellFormed()) throw failure('input:type', 'A string holds half of a surrogate pair.');
+  return text;
+}
+
+/** Unlike `instanceof`, it holds for an object from another frame. */
+export function typeOf(value: unknown): string {
+  return Object.prototype.toString.call(value).slice(8, -1);
+}
 
 export function isDomNode(value: unknown): value is Node {
   return typeof Node === 'function' && value instanceof Node;
@@ -81,9 +79,8 @@ class Writer {
   }
 
   #string(tag: Tag, value: string): void {
-    if (!value.isWellFormed()) throw failure('input:type', 'A string holds half of a surrogate pair.');
     this.#tag(tag, value.length);
-    this.#text += value;
+    this.#text += checkText(value);
   }
 
   value(value: unknown, depth: number): void {
@@ -102,7 +99,7 @@ class Writer {
     const all = (values: Iterable<unknown>) => {
       for (const member of values) this.value(member, depth);
     };
-    const type = Object.prototype.toString.call(value).slice(8, -1);
+    const type = typeOf(value);
     if (Array.isArray(value)) {
       this.#tag(Tag.List, value.length);
       all(value);
@@ -146,8 +143,8 @@ export function encode(value: unknown): Bytes {
   return writer.finish();
 }
 
-/** The `era` of a node is hidden from comparisons and copies, unless the value has yet to cross to another thread. */
-export function decode(message: Uint8Array, showsEras = false): unknown {
+/** The `era` of a node is hidden from comparisons and copies. */
+export function decode(message: Uint8Array): unknown {
   const view = new DataView(message.buffer, message.byteOffset, message.length);
   const text = decoder.decode(message.subarray(view.getUint32(0, true)));
   let at = 4;
@@ -171,7 +168,6 @@ export function decode(message: Uint8Array, showsEras = false): unknown {
     if (database === null) return fields;
     return Object.defineProperty(Object.assign(fields, { database, path, id }), 'era', {
       value: era,
-      enumerable: showsEras,
     });
   }
 

@@ -3,6 +3,8 @@
 import type { Database } from '../api/resources.js';
 import type { Cancellation } from '../api/types.js';
 import { unlessAborted } from '../common/async.js';
+import { warnOfUnknown } from '../common/options.js';
+import * as Known from '../generated/kit-options.js';
 import { link } from './library.js';
 import type * as Kit from './types.js';
 import { withUrls } from './urls.js';
@@ -71,6 +73,7 @@ async function run<T>(database: Database, body: string, options: Cancellation, i
 
 /** The best documents for text that a user typed, titles first. No character in it has a special meaning. */
 export async function search(database: Database, text: string, options: Kit.SearchOptions = {}): Promise<Kit.Hit[]> {
+  warnOfUnknown('search', options, Known.SEARCH_OPTIONS);
   const words = checkString(database, 'The text of a search', text).trim().slice(0, MAX_TEXT).replace(ILLEGAL, ' ');
   return run(database, 'search:documents($db, $input, $options)', options, words);
 }
@@ -83,6 +86,7 @@ export function whereUsed(
 ): Promise<Kit.DetailedUse[]>;
 export function whereUsed(database: Database, path: string, options?: Kit.WhereUsedOptions): Promise<Kit.Use[]>;
 export async function whereUsed(database: Database, path: string, options: Kit.WhereUsedOptions = {}) {
+  warnOfUnknown('whereUsed', options, Known.WHERE_USED_OPTIONS);
   const body = options?.details
     ? `let $all := usage:references($db, $input)
        let $titles := titles:by-path($db, $all ! db:path(.), $options)
@@ -140,21 +144,21 @@ function normalized(path: string): string {
 
 /** The paths of the root maps that a resource is part of, in order. A root is part of itself. */
 export async function rootMaps(database: Database, path: string, options: Kit.RootOptions = {}): Promise<string[]> {
+  warnOfUnknown('rootMaps', options, Known.ROOT_OPTIONS);
   const normal = normalized(checkString(database, 'A path', path));
   return [...((await membership(database, options)).roots.get(normal) ?? [])];
 }
 
 /** What `rootMaps` gives, for every resource of the database. */
 export async function allRootMaps(database: Database, options: Kit.RootOptions = {}): Promise<Map<string, string[]>> {
+  warnOfUnknown('allRootMaps', options, Known.ROOT_OPTIONS);
   const { stored, roots } = await membership(database, options);
   return new Map(stored.map((path) => [path, [...(roots.get(path) ?? [])]]));
 }
 
 /** The root maps and books, the largest first. */
-export function publications(
-  database: Database,
-  options: Kit.RootOptions & Pick<Kit.ReadingOptions, 'filter'> = {},
-): Promise<Kit.Publication[]> {
+export function publications(database: Database, options: Kit.PublicationsOptions = {}): Promise<Kit.Publication[]> {
+  warnOfUnknown('publications', options, Known.PUBLICATIONS_OPTIONS);
   const body = `
     let $all := publications:all($db, $options?isRoot)
     let $titles := titles:by-path($db, $all?path, $options)
@@ -172,6 +176,7 @@ export async function tableOfContents(
   path: string,
   options: Kit.ReadingOptions = {},
 ): Promise<Kit.ContentsEntry> {
+  warnOfUnknown('tableOfContents', options, Known.READING_OPTIONS);
   const input = checkString(database, 'A path', path);
   const [entry] = await run(database, 'pages:contents($db, $input, $options)', options, input);
   return entry as Kit.ContentsEntry;
@@ -179,11 +184,13 @@ export async function tableOfContents(
 
 /** The references to files, elements and keys that are not there. It follows no URL. */
 export function brokenLinks(database: Database, options: Kit.BrokenLinksOptions = {}): Promise<Kit.BrokenLink[]> {
+  warnOfUnknown('brokenLinks', options, Known.BROKEN_LINKS_OPTIONS);
   return run(database, 'broken:links($db, $options)', options);
 }
 
 /** One `<article>` that is safe to put in a page, whatever the documents hold. */
 export async function render(database: Database, path: string, options: Kit.RenderOptions = {}): Promise<string> {
+  warnOfUnknown('render', options, Known.RENDER_OPTIONS);
   const input = checkString(database, 'A path', path);
   const [html] = await run<string>(database, 'pages:render($db, $input, $options)', options, input);
   return withUrls(html as string, options);

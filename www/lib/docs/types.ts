@@ -1,18 +1,14 @@
-import type { Cancellation } from '../api/types.js';
+export type {
+  BrokenLinksOptions,
+  PublicationsOptions,
+  ReadingOptions,
+  RenderOptions,
+  RootOptions,
+  SearchOptions,
+  WhereUsedOptions,
+} from '../generated/kit-options.js';
 
 /** How a document is read. */
-export interface ReadingOptions extends Cancellation {
-  /** The root map that gives keys their meaning. By default, the largest that has the document. */
-  map?: string;
-  /** The wanted values of conditional attributes. An element that has one of them with none of its values is left out. */
-  filter?: Record<string, string | string[]>;
-}
-
-export interface SearchOptions extends ReadingOptions {
-  /** The most hits to give. The default is 20. */
-  limit?: number;
-}
-
 export interface Hit {
   path: string;
   /** Plain text. */
@@ -44,27 +40,9 @@ export interface DetailedUse extends Reference {
   title: string;
 }
 
-export interface WhereUsedOptions extends Cancellation {
-  /** Adds `attribute`, `value` and `title` to each use. */
-  details?: boolean;
-}
-
 export interface BrokenLink extends Reference {
   /** What is missing: the file, the element in it, or a definition of the key. */
   reason: 'resource' | 'fragment' | 'key';
-}
-
-export interface BrokenLinksOptions extends Cancellation {
-  /** Checks only the parts of this map, with its keys. */
-  map?: string;
-}
-
-export interface RootOptions extends Cancellation {
-  /**
-   * An XQuery expression that is true of the root element of each map that counts as a root, such as
-   * `@outputclass = 'bundle'`. It is code, so do not build it from what a user typed.
-   */
-  isRoot?: string;
 }
 
 export interface Publication {
@@ -90,14 +68,3 @@ export interface ContentsEntry {
 
 /** `undefined` leaves the element without a URL. */
 export type Url = string | URL | undefined | Promise<string | URL | undefined>;
-
-export interface RenderOptions extends ReadingOptions {
-  /** For a topic that a map uses in several key scopes: the qualified name of one. */
-  keyscope?: string;
-  /** The `href` of a link to a resource of the database. By default it is relative to the rendered document. */
-  linkUrl?: (path: string, anchor: string | undefined) => Url;
-  /** Likewise the `src` of an image. */
-  imageUrl?: (path: string) => Url;
-  /** In place of the English words, by type of note, `optional` or `related-links`. */
-  labels?: Record<string, string>;
-}

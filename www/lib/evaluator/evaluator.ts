@@ -2,18 +2,12 @@ import { type InitOutput, begin_task, cache_bytes, configure, is_worn, submit, t
 import { deferred, ignore } from '../common/async.js';
 import { type XylariumError, detailsOf, failure, messageOf } from '../common/error.js';
 import type { EvaluatorApi, EvaluatorSettings, HostApi, Served } from '../common/protocol.js';
+import type { Message } from '../common/requests.js';
 import { type Port, Rpc } from '../common/rpc.js';
 import { type Bytes, encode } from '../common/wire.js';
-import { Abort, type Hooks, Verdict, jspi, setHooks } from './imports.js';
+import { type Service, Verdict, Waiting } from '../generated/protocol.js';
+import { Abort, type Hooks, jspi, setHooks } from './imports.js';
 import { instantiate } from './instantiate.js';
-
-/** How the synchronous engine waits. The numbers are those of `crate/wasm/src/host.rs`. */
-const enum Waiting {
-  /** It does not: the request unwinds, and runs again when the answer is there. */
-  RunAgain,
-  Suspend,
-  Block,
-}
 
 /** How long the engine runs before it lets a cancellation in. */
 const SLICE_MS = 25;
@@ -74,7 +68,7 @@ export class Evaluator implements EvaluatorApi, Hooks {
     return this.#started;
   }
 
-  async serve(request: Bytes, step: number, timeout: number, isFirst: boolean): Promise<Served> {
+  async serve({ context, request }: Message, step: number, timeout: number, isFirst: boolean): Promise<Served> {
     this.#step = step;
     this.#deadline = performance.now() + timeout;
     this.#sliceEnd = performance.now() + SLICE_MS;
@@ -82,7 +76,7 @@ export class Evaluator implements EvaluatorApi, Hooks {
     let reply: Bytes;
     try {
       if (isFirst) begin_task();
-      submit(request);
+      submit(context, request);
       while (!(await this.#run())) await this.wait();
       reply = take_reply() as Bytes;
     } catch (error) {
@@ -104,8 +98,7 @@ export class Evaluator implements EvaluatorApi, Hooks {
     this.#pauses.port1.close();
   }
 
-  ask(service: string, argument: Bytes): Bytes | undefined {
-    if (service === 'clock') return answered(encode(Math.round((performance.timeOrigin + performance.now()) * 1000)));
+  ask(service: Service, argument: Bytes): Bytes | undefined {
     const host = this.#hostOf(service);
     if (this.#waiting === Waiting.Block) {
       try {
@@ -120,7 +113,7 @@ export class Evaluator implements EvaluatorApi, Hooks {
     return undefined;
   }
 
-  tell(service: string, argument: Bytes): void {
+  tell(service: Service, argument: Bytes): void {
     const told = this.#hostOf(service).call('answer', service, argument, this.#step);
     told.catch(ignore);
     this.#told.push(told);
@@ -153,7 +146,7 @@ export class Evaluator implements EvaluatorApi, Hooks {
     await jspi?.promising(this.#wasm.run_task)(task);
   }
 
-  #hostOf(service: string): Rpc<HostApi> {
+  #hostOf(service: Service): Rpc<HostApi> {
     return service.startsWith('pages:') ? this.#owner : this.#page;
   }
 }

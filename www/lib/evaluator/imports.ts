@@ -1,6 +1,7 @@
 // What the wasm imports. `crate/wasm/src/host.rs` declares the same.
 
 import type { Bytes } from '../common/wire.js';
+import type { Service, Verdict } from '../generated/protocol.js';
 
 /** JavaScript Promise Integration, where the browser has it. */
 interface Jspi {
@@ -12,21 +13,14 @@ export const jspi = 'Suspending' in WebAssembly ? (WebAssembly as unknown as Jsp
 
 export interface Hooks {
   /** Starts a host call, and gives its answer if that is there at once. */
-  ask(service: string, argument: Bytes): Bytes | undefined;
+  ask(service: Service, argument: Bytes): Bytes | undefined;
   /** Starts a host call whose failure fails the request, and whose answer is of no interest. */
-  tell(service: string, argument: Bytes): void;
+  tell(service: Service, argument: Bytes): void;
   /** Resolves when the last `ask` is answered, or a pause is over. */
   wait(): Promise<void>;
   takeAnswer(): Bytes | undefined;
   poll(): Verdict;
   onFreshStack(task: number): Promise<void>;
-}
-
-export const enum Verdict {
-  GoOn,
-  Pause,
-  Cancelled,
-  TimedOut,
 }
 
 /** Thrown through the wasm, which cannot be used afterwards. */
@@ -50,10 +44,11 @@ function suspending<F>(action: F): F {
 }
 
 // An argument is a view of the wasm's memory.
-export const ask = (service: string, argument: Uint8Array) => hooks.ask(service, argument.slice());
-export const tell = (service: string, argument: Uint8Array) => hooks.tell(service, argument.slice());
+export const ask = (service: Service, argument: Uint8Array) => hooks.ask(service, argument.slice());
+export const tell = (service: Service, argument: Uint8Array) => hooks.tell(service, argument.slice());
 export const take_answer = () => hooks.takeAnswer();
 export const poll = () => hooks.poll();
+export const clock = () => Math.round((performance.timeOrigin + performance.now()) * 1000);
 export const wait = suspending(() => hooks.wait());
 export const on_fresh_stack = suspending((task: number) => hooks.onFreshStack(task));
 

@@ -2,7 +2,8 @@
 
 import { availableParallelism } from 'node:os';
 import { resolve } from 'node:path';
-import { type Store, checkName, openStore, settingsOf } from '../api/store.js';
+import { checkName, settingsOf } from '../api/settings.js';
+import { type Store, openStore } from '../api/store.js';
 import type { OpenOptions } from '../api/types.js';
 import { fileOf, loadEngine, nodeRuntime } from './runtime.js';
 import { workerScript } from './script.js';

@@ -4,6 +4,7 @@ import type { HostApi, OwnerApi, OwnerSettings, PageApi, Snapshot, Step, Traffic
 import { type Boxed, type Caller, LEASE_MS, type Report, type SessionOptions } from '../common/protocol.js';
 import { type Port, Rpc } from '../common/rpc.js';
 import { type Bytes, decode, encode } from '../common/wire.js';
+import type { Service } from '../generated/protocol.js';
 import type { Annex } from '../services/annex.js';
 import { Services } from '../services/services.js';
 import { type Backend, type Page, conflict } from './backend.js';
@@ -135,7 +136,7 @@ export class Owner implements OwnerApi, HostApi {
     return { bytesRead: this.#storage.bytesRead, bytesWritten: this.#storage.bytesWritten, storedBytes };
   }
 
-  async serve(service: string, { value }: Boxed, caller: Caller): Promise<Boxed> {
+  async serve(service: Service, { value }: Boxed, caller: Caller): Promise<Boxed> {
     return { value: await this.#services?.serve(service, value, caller) };
   }
 
@@ -159,7 +160,7 @@ export class Owner implements OwnerApi, HostApi {
     await this.#storage.backend.close();
   }
 
-  async answer(service: string, argument: Bytes, step: number): Promise<Bytes> {
+  async answer(service: Service, argument: Bytes, step: number): Promise<Bytes> {
     const value = decode(argument);
     if (service === 'pages:read') return encode(await this.#read(value as number[]));
     if (service === 'pages:stage') await this.#current.stage(step, value as Page[]);

@@ -2,21 +2,13 @@
 
 import { unlessAborted } from '../common/async.js';
 import { type Incoming, RECLAIM, type Reply, plainReply, responseOf, tabPrefix } from '../common/http.js';
+import { warnOfUnknown } from '../common/options.js';
+import { HANDLE_DEFAULTS, HANDLE_SETTINGS, type HandleSettings } from '../generated/options.js';
 import { forward, liveTab, tabsOf } from './tabs.js';
 
-export interface HandleOptions {
+export interface HandleOptions extends HandleSettings {
   /** The name that the pages give to `open`. */
   store: string;
-  /** REST is at `rest/` below it, and RESTXQ takes the other paths. The default is the service worker's scope. */
-  base?: string | URL;
-  /** The URL of a module that opens the store. If no tab has it open, a page is served that loads it and tries again. */
-  script?: string | URL;
-  /** Answers what no function matches. The default looks in the caches, and then asks the network. */
-  fallback?: (request: Request) => Promise<Response>;
-  /** For how many milliseconds a request waits for a tab. The default is 5000. */
-  wait?: number;
-  /** After how many milliseconds a request is stopped, with status 504. The default is 60,000. */
-  timeout?: number;
 }
 
 /** The part of a `FetchEvent` that is used, so that these types need no library of workers. */
@@ -37,12 +29,13 @@ const UNKNOWN = [404, 405, 501];
 /** Call it from a `fetch` listener. It responds to the event if the URL is below `base`, and gives whether it did. */
 export function handle(event: RequestEvent, options: HandleOptions): boolean {
   if (typeof options?.store !== 'string') throw new TypeError('`handle` needs the name of a store.');
+  warnOfUnknown('handle', options, ['store', ...HANDLE_SETTINGS]);
   const base = new URL(options.base ?? '', registration.scope).href.replace(/\/$/, '');
   const { request } = event;
   const below = request.url.startsWith(base) ? request.url.slice(base.length) : undefined;
   if (below === undefined || !/^($|[/?#])/.test(below)) return false;
 
-  const { timeout = 60_000 } = options;
+  const { timeout = HANDLE_DEFAULTS.timeout } = options;
   const signal = AbortSignal.timeout(timeout);
   const failed = (error: unknown) =>
     signal.aborted ? plainReply(504, `The request took longer than ${timeout} ms.`) : plainReply(500, String(error));
@@ -64,7 +57,7 @@ export function reclaim(event: { readonly data: unknown; waitUntil(work: Promise
 }
 
 async function answer(request: Request, base: string, isRest: boolean, options: HandleOptions, signal: AbortSignal) {
-  const { store, wait = 5000, fallback = cachedOrFetched } = options;
+  const { store, wait = HANDLE_DEFAULTS.wait, fallback = cachedOrFetched } = options;
   const isSafe = request.method === 'GET' || request.method === 'HEAD';
   // A tab may need a new worker to answer, so it cannot be asked for the worker's script.
   if (request.destination.endsWith('worker')) return fallback(request);

@@ -1,17 +1,14 @@
 // One call of the page, one run of a job or one call of a handler, as the services see it.
 
 import type { Caller, SessionOptions } from '../common/protocol.js';
+import { ADMIN, SERVICE_DEFAULTS } from '../generated/options.js';
 
-export const ADMIN = 'admin';
-
-const DEFAULTS = { cachetimeout: 3600, logmsgmaxlen: 1000 };
-
-export function numberOption(options: SessionOptions | undefined, name: keyof typeof DEFAULTS): number {
-  return Math.max(Number(options?.[name] ?? DEFAULTS[name]), 0);
+export function numberOption(options: SessionOptions | undefined, name: 'cachetimeout' | 'logmsgmaxlen'): number {
+  return Math.max(Number(options?.[name] ?? SERVICE_DEFAULTS[name]), 0);
 }
 
 export function isOn(options: SessionOptions | undefined, name: 'log' | 'logtrace'): boolean {
-  return options?.[name] !== 'false';
+  return String(options?.[name] ?? SERVICE_DEFAULTS[name]) !== 'false';
 }
 
 export class Activity {
@@ -26,7 +23,6 @@ export class Activity {
   /** What it sends while it holds the write lock waits here, if this is set. */
   held?: (() => void)[];
   readonly ended = new AbortController();
-  readonly #answers = new Map<string, { given: unknown[]; replayed: number }>();
 
   constructor(caller: Caller, address: string) {
     this.caller = caller;
@@ -35,20 +31,5 @@ export class Activity {
 
   get user(): string {
     return this.caller.user ?? ADMIN;
-  }
-
-  /**
-   * A request that turns out to write starts over with the write lock. Its calls then get the answers that they had
-   * before, in the same order, so that each effect happens once.
-   */
-  once(service: string, effect: () => unknown): unknown {
-    const answers = this.#answers.get(service) ?? { given: [], replayed: 0 };
-    this.#answers.set(service, answers);
-    if (this.caller.lock === 'held') {
-      return answers.replayed < answers.given.length ? answers.given[answers.replayed++] : effect();
-    }
-    const answer = effect();
-    answers.given.push(answer);
-    return answer;
   }
 }

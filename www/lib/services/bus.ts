@@ -4,8 +4,11 @@
 import { ignore } from '../common/async.js';
 import { detailsOf } from '../common/error.js';
 import type { SocketEvent, SocketOrder } from '../common/protocol.js';
+import { type Request, chunkOf } from '../common/requests.js';
+import { ADMIN } from '../generated/options.js';
+import type { SocketEventKind } from '../generated/protocol.js';
 import type { Peers } from '../owner/peers.js';
-import { ADMIN, type Activity } from './activity.js';
+import type { Activity } from './activity.js';
 import type { Context } from './context.js';
 import { noSocket } from './operations.js';
 import type { SocketRecord, State } from './state.js';
@@ -228,7 +231,7 @@ export class Bus {
     this.#orphans.delete(record.id);
   }
 
-  async #handle(socket: Local, event: string, message?: Message): Promise<Handled | undefined> {
+  async #handle(socket: Local, event: SocketEventKind, message?: Message): Promise<Handled | undefined> {
     const context = this.#context;
     const { id, path, user, headers } = socket.record;
     if (this.#closed) return undefined;
@@ -237,7 +240,8 @@ export class Bus {
     const held: (() => void)[] = [];
     Object.assign(activity, { socket: id, held });
     try {
-      const request = { op: 'socket', text: `%ws:${event} ${path}`, event, path, socket: id, headers, message };
+      const sent = message === undefined ? null : chunkOf(message);
+      const request: Request = { op: 'socket', event, path, socket: id, headers, message: sent };
       const handled = (await context.perform(activity, request, false)) as Handled;
       held.push(() => this.send({ messages: handled.messages, to: [id] }));
       return handled;

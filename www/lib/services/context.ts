@@ -1,5 +1,5 @@
-import type { Request } from '../client/evaluator.js';
 import type { OwnerSettings, SessionOptions, SocketEvent } from '../common/protocol.js';
+import type { Request } from '../common/requests.js';
 import type { Activity } from './activity.js';
 import type { Ledger } from './ledger.js';
 

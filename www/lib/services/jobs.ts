@@ -4,7 +4,7 @@ import type { JobDetails } from '../api/jobs.js';
 import { type Timer, ignore, later } from '../common/async.js';
 import { detailsOf, explain, failure } from '../common/error.js';
 import type { SessionOptions } from '../common/protocol.js';
-import { decode } from '../common/wire.js';
+import type { Request } from '../common/requests.js';
 import { randomId } from '../owner/head.js';
 import { type Activity, numberOption } from './activity.js';
 import type { Bus, Message } from './bus.js';
@@ -252,15 +252,7 @@ export class Jobs {
     const output = replies ? 'messages' : job.cache ? 'parcel' : 'nothing';
     context.log(activity, 'REQUEST', log ?? job.text);
     try {
-      const request = {
-        op: 'job',
-        text: job.text,
-        baseUri,
-        parcel,
-        bindings: bindings && decode(bindings, true),
-        socket,
-        output,
-      };
+      const request: Request = { op: 'job', text: job.text, baseUri, parcel, bindings, socket, output };
       const result = await context.perform(activity, request, true);
       if (replies && socket) this.#bus.send({ messages: result as Message[], to: [socket] });
       context.log(activity, 'OK', log ?? '', performance.now() - began);

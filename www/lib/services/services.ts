@@ -1,12 +1,14 @@
 // Jobs, the bus and the log of one open store. They live beside its owner, and have the page evaluate for them.
 
-import type { Request } from '../client/evaluator.js';
 import { type Timer, ignore, later } from '../common/async.js';
 import { failure } from '../common/error.js';
 import type { Caller, OwnerSettings, PageApi, Report, SessionOptions, SocketEvent } from '../common/protocol.js';
+import type { Request } from '../common/requests.js';
 import type { Rpc } from '../common/rpc.js';
+import { ADMIN } from '../generated/options.js';
+import type { Service } from '../generated/protocol.js';
 import type { Peers } from '../owner/peers.js';
-import { ADMIN, Activity, isOn, numberOption } from './activity.js';
+import { Activity, isOn, numberOption } from './activity.js';
 import type { Annex } from './annex.js';
 import { Bus, type Delivery } from './bus.js';
 import type { Context } from './context.js';
@@ -18,7 +20,7 @@ import { Remains, ServiceRecords } from './stored.js';
 
 const SAVE_MS = 200;
 
-type Table = Record<string, (argument: never, activity: Activity) => unknown>;
+type Table = Record<Service & `${'jobs' | 'ws' | 'log'}:${string}`, (argument: never, activity: Activity) => unknown>;
 
 export class Services implements Context, Keeper {
   readonly ledger: Ledger;
@@ -51,8 +53,8 @@ export class Services implements Context, Keeper {
     this.ledger.join().catch(ignore);
   }
 
-  /** Host calls that change something. */
-  readonly #effects: Table = {
+  /** The engine sees to it that a request which runs again makes no call twice. */
+  readonly #answers: Table = {
     'jobs:eval': (order: Order, activity) => this.#jobs.eval(order, activity),
     'jobs:result': (id: string) => this.#jobs.result(id),
     'jobs:stop': ([id, isService]: [string, boolean], activity) => this.#jobs.stop(id, isService, activity),
@@ -65,10 +67,6 @@ export class Services implements Context, Keeper {
     'log:write': (entry: Partial<Entry>, { address, user, caller }) =>
       this.#write({ time: Date.now(), address, user, type: 'INFO', message: '', ...entry }, caller.options),
     'log:delete': (day: string) => this.#log.delete(day),
-  };
-
-  /** Host calls that only ask. */
-  readonly #questions: Table = {
     'jobs:current': (_, activity) => this.#jobs.attach(activity),
     'jobs:details': (id: string | null, activity) => this.#listed(activity).then(() => this.#jobs.details(id)),
     'jobs:finished': (id: string) => this.#jobs.finished(id),
@@ -82,12 +80,11 @@ export class Services implements Context, Keeper {
   };
 
   /** Answers a host call of the engine, or the same call from `store.jobs`. */
-  async serve(service: string, argument: unknown, caller: Caller): Promise<unknown> {
+  async serve(service: Service, argument: unknown, caller: Caller): Promise<unknown> {
     const activity = this.#activityOf(caller);
-    const [effect, question] = [this.#effects[service], this.#questions[service]];
+    const answer = (this.#answers as Partial<Record<Service, Table[keyof Table]>>)[service];
     if (service.startsWith('jobs:')) await this.#whenResumed();
-    if (effect) return activity.once(service, () => effect(argument as never, activity));
-    if (question) return question(argument as never, activity);
+    if (answer) return answer(argument as never, activity);
     throw failure('store:unsupported', `The service "${service}" is not available to this request.`);
   }
 
@@ -144,7 +141,7 @@ export class Services implements Context, Keeper {
 
   async perform({ caller, user }: Activity, request: Request, isJob: boolean): Promise<unknown> {
     const { ticket, options } = caller;
-    const whole = { ...request, user, session: { options: options ?? {} } };
+    const whole: Request = { ...request, user, session: { options: options ?? {} } };
     return (await this.#page.call('perform', ticket, whole, isJob)).value;
   }
 

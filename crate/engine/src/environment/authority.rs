@@ -2,11 +2,11 @@
 
 use std::cell::{Cell, OnceCell};
 
+use protocol::Context;
 use query::Permission;
 use xdm::{Result, Str, bail, error};
 
 use super::Env;
-use crate::Value;
 use crate::users::{ADMIN, User, Users};
 
 pub(super) struct Authority {
@@ -20,13 +20,13 @@ pub(super) struct Authority {
 }
 
 impl Authority {
-    pub fn from_request(request: &Value) -> Result<Authority> {
-        Ok(Authority {
-            name: request.optional_string_field("user")?.cloned().unwrap_or_else(|| ADMIN.into()),
+    pub fn new(context: &Context) -> Authority {
+        Authority {
+            name: context.user.as_deref().unwrap_or(ADMIN).into(),
             user: OnceCell::new(),
             ceiling: Cell::new(Permission::Admin),
-            is_foreign: request.field("foreign").is_true(),
-        })
+            is_foreign: context.foreign == Some(true),
+        }
     }
 }
 

@@ -1,57 +1,54 @@
-//! The query option `resources`: content that the caller supplies under URIs of its choice.
+//! The query options `database` and `resources`: what the caller gives a query to read.
 
+use protocol::{Chunk, GivenFile, Record, Value};
 use query::Resource;
+use xdm::Str;
 use xdm::hash::HashMap;
-use xdm::{Result, Str};
-
-use crate::Value;
-use crate::value::wrong_type;
 
 #[derive(Default)]
-pub(super) struct Given {
+pub struct Given {
+    /// Its documents are the context.
+    pub(super) database: Option<Str>,
     contents: HashMap<String, Resource>,
     collections: HashMap<String, Vec<Str>>,
     /// Collections of any items, given as bindings are.
     items: HashMap<String, Value>,
 }
 
+fn resource(GivenFile { content, encoding, media_type }: &GivenFile) -> Resource {
+    let encoding = if let Chunk::Text(_) = content { Some("UTF-8".to_owned()) } else { encoding.clone() };
+    Resource { bytes: content.as_bytes().into(), encoding, media_type: media_type.clone() }
+}
+
 impl Given {
-    pub fn from_request(request: &Value) -> Result<Given> {
-        let mut given = Given::default();
-        for (uri, value) in request.record_field("resources")? {
-            if let Value::List(members) = value.field("collection") {
-                given.collections.insert(uri.to_string(), members.iter().filter_map(Value::as_str).cloned().collect());
-                continue;
+    pub fn new(database: Option<&str>, resources: &Option<Record<protocol::Given>>) -> Given {
+        let mut given = Given { database: database.map(Into::into), ..Given::default() };
+        for (uri, what) in Record::members(resources) {
+            let uri = uri.to_owned();
+            match what {
+                protocol::Given::File(file) => drop(given.contents.insert(uri, resource(file))),
+                protocol::Given::Collection(uris) => {
+                    drop(given.collections.insert(uri, uris.iter().map(Str::from).collect()))
+                }
+                protocol::Given::Items(items) => drop(given.items.insert(uri, items.0.clone())),
             }
-            if let items @ Value::List(_) = value.field("items") {
-                given.items.insert(uri.to_string(), items.clone());
-                continue;
-            }
-            let detail = |name| value.optional_string_field(name).map(|text| text.map(Str::to_string));
-            let content = if let Value::Record(_) = value { value.field("content") } else { value };
-            let (bytes, encoding) = match content {
-                Value::String(text) => (text.as_bytes().into(), Some("UTF-8".to_owned())),
-                Value::Bytes(bytes) => (bytes.clone(), detail("encoding")?),
-                _ => return Err(wrong_type(uri, "a string, a Uint8Array, { content }, { collection } or { items }")),
-            };
-            given.contents.insert(uri.to_string(), Resource { bytes, encoding, media_type: detail("mediaType")? });
         }
-        Ok(given)
+        given
     }
 
-    pub fn is_empty(&self) -> bool {
+    pub(super) fn is_empty(&self) -> bool {
         self.contents.is_empty() && self.collections.is_empty() && self.items.is_empty()
     }
 
-    pub fn content(&self, uri: &str) -> Option<&Resource> {
+    pub(super) fn content(&self, uri: &str) -> Option<&Resource> {
         self.contents.get(uri)
     }
 
-    pub fn items(&self, uri: &str) -> Option<&Value> {
+    pub(super) fn items(&self, uri: &str) -> Option<&Value> {
         self.items.get(uri)
     }
 
-    pub fn collection(&self, uri: &str) -> Option<&[Str]> {
+    pub(super) fn collection(&self, uri: &str) -> Option<&[Str]> {
         self.collections.get(uri).map(|uris| &**uris)
     }
 }

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use database::{File, Store, path};
+use protocol::Service;
 use query::{Permission, Reference, Resource};
 use text::uri;
 use xdm::{Result, Str};
@@ -66,7 +67,7 @@ impl Env {
     }
 
     fn download(&self, url: String) -> Result<Resource> {
-        let response = self.link.call("fetch", url.into())?;
+        let response = self.link.call(Service::Fetch, url.into())?;
         let media_type = response.field("type").as_str().map(Str::to_string);
         let encoding = media_type.as_ref().and_then(|ty| {
             let parameter = ty.split(';').find_map(|part| part.trim().strip_prefix("charset="))?;

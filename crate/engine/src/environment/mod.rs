@@ -18,6 +18,7 @@ use std::rc::Rc;
 
 use database::{Database, Store, Writer};
 use pages::{Pager, Snapshot};
+use protocol::{Context, Record, Service};
 use query::library::Call;
 use query::{Environment, ModuleSource, Permission, Reference, Resource, Sequence};
 use tree::Node;
@@ -25,14 +26,15 @@ use xdm::hash::HashMap;
 use xdm::{Platform, Result, Str, TextDecoder, Timezone, error};
 
 use self::authority::Authority;
-use self::given::Given;
+pub use self::given::Given;
 pub use self::locations::{Located, file_path};
 pub use self::reads::Reads;
 use self::reads::Subject;
 pub use self::state::{Opened, SessionState};
 pub use self::uris::{absolute, file_uri};
+use crate::Link;
+use crate::link::{Moment, NEEDS_WRITE};
 use crate::options::Options;
-use crate::{Link, Value};
 
 /// Databases are read in the state in which it began, whatever it writes. Files are read with its own writes.
 #[derive(Clone)]
@@ -47,7 +49,6 @@ pub struct Env {
     now: u64,
     timezone: Timezone,
     seeds: Rc<Cell<[u64; 2]>>,
-    default_database: Option<Str>,
     input_limits: formats::Limits,
     opened: Option<Opened>,
     /// Those of the session, as the query and its pragmas have changed them.
@@ -63,36 +64,31 @@ pub struct Env {
     parsed: RefCell<HashMap<String, Node>>,
 }
 
-fn seed_word(request: &Value, index: usize) -> Option<u64> {
-    request.field("seed").as_bytes()?.as_chunks().0.get(index).copied().map(u64::from_le_bytes)
-}
-
 impl Env {
-    pub fn new(link: Rc<Link>, pager: &Pager, request: &Value) -> Result<Env> {
-        let number = |name| request.field(name).as_u64();
-        let snapshot = pager.snapshot(request.field("root").as_bytes().map(|root| &**root))?;
+    /// Begins a run of the request that `link` is serving.
+    pub fn new(link: Rc<Link>, pager: &Pager, context: &Context, given: Given) -> Result<Env> {
+        let Moment { now, zone, seed } = link.begin_run();
+        let snapshot = pager.snapshot(context.root.as_deref())?;
         let mut input_limits = formats::Limits::default();
-        for (name, value) in request.record_field("limits")? {
-            input_limits.set(name, value.as_u64().unwrap_or(u64::MAX))?;
-        }
-        let SessionState { opened, options } = SessionState::from_value(request.field("session"))?;
+        Record::members(&context.limits).try_for_each(|(name, value)| input_limits.set(name, *value))?;
+        let SessionState { opened, options } =
+            context.session.as_ref().map(SessionState::new).transpose()?.unwrap_or_default();
         Env {
             input_limits,
             link,
             store: Store::open(&snapshot),
             snapshot,
-            numbers: number("firstPage").zip(number("endPage")).map(|(first, end)| first..end),
+            numbers: context.first_page.zip(context.end_page).map(|(first, end)| first..end),
             writer: Rc::default(),
-            now: number("now").unwrap_or_default(),
-            timezone: request.field("zone").as_i64().unwrap_or_default().clamp(-14 * 60, 14 * 60) as Timezone,
-            seeds: Rc::new(Cell::new([0, 1].map(|index| seed_word(request, index).unwrap_or(index as u64)))),
-            default_database: request.optional_string_field("database")?.cloned(),
+            now,
+            timezone: zone.clamp(-14 * 60, 14 * 60) as Timezone,
+            seeds: Rc::new(Cell::new([0, 1].map(|index| u64::from_le_bytes(seed.as_chunks().0[index])))),
             opened,
             options: RefCell::new(Rc::new(options)),
-            authority: Rc::new(Authority::from_request(request)?),
+            authority: Rc::new(Authority::new(context)),
             attachment: Rc::default(),
-            is_mounted: request.field("mounted").is_true(),
-            given: Rc::new(Given::from_request(request)?),
+            is_mounted: context.mounted == Some(true),
+            given: Rc::new(given),
             stand_ins: Rc::default(),
             subjects: RefCell::default(),
             parsed: RefCell::default(),
@@ -151,7 +147,7 @@ impl Env {
     /// For what the engine keeps for itself, even in a request that may change nothing.
     pub fn own_writer(&self) -> Result<&Writer> {
         let Some(numbers) = &self.numbers else {
-            return Err(error!("store:needs-write", "The request updates, and does not hold the write lock.").fatal());
+            return Err(xdm::Error::new(NEEDS_WRITE, "The request updates, and does not hold the write lock.").fatal());
         };
         Ok(self.writer.get_or_init(|| Writer::begin(&self.snapshot, numbers.clone(), self.now)))
     }
@@ -161,12 +157,14 @@ impl Env {
     }
 
     /// Ends a request that has succeeded.
-    pub fn finish(&self) {
+    pub fn finish(&self) -> Result<()> {
+        self.link.end_run()?;
         if let Some(writer) =
             self.writer.get().filter(|writer| writer.has_changes() || writer.transaction().has_staged())
         {
             self.link.finish(writer.clone().commit());
         }
+        Ok(())
     }
 
     /// A live query that calls this runs again after every commit. The methods below depend on less.
@@ -307,7 +305,7 @@ impl Environment for Env {
 
     /// Not journalled: a deadline asks at every heartbeat.
     fn clock(&self) -> Result<i128> {
-        Ok(i128::from(self.link.host().call("clock", &Value::Null)?.as_i64().unwrap_or_default()) * 1000)
+        Ok(i128::from(self.link.host().clock()) * 1000)
     }
 
     fn timezone(&self) -> Timezone {
@@ -325,8 +323,7 @@ impl Environment for Env {
     }
 
     fn trace(&self, message: &str) -> Result<()> {
-        self.link.tell("trace", message.into());
-        Ok(())
+        self.link.tell(Service::Trace, message.into())
     }
 
     fn heartbeat(&self) -> Result<()> {

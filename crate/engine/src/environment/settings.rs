@@ -41,7 +41,7 @@ impl Env {
     /// The database that the request names, or else the opened one, with the path of the documents that count. An
     /// opened database that another tab has dropped counts as closed.
     pub(super) fn default_database(&self) -> Result<Option<(Rc<Database>, &str)>> {
-        match (&self.default_database, &self.opened) {
+        match (&self.given.database, &self.opened) {
             (Some(name), _) => Ok(Some((self.database(name)?, ""))),
             (_, Some(opened)) => Ok(self.find_database(&opened.database)?.map(|found| (found, opened.path.as_str()))),
             _ => Ok(None),

@@ -1,5 +1,6 @@
 //! What commands leave behind for later commands and queries. The page keeps it, and sends it with each request.
 
+use protocol::Record;
 use xdm::{Result, Str};
 
 use crate::Value;
@@ -27,16 +28,13 @@ impl Opened {
 }
 
 impl SessionState {
-    /// Null is a new session.
-    pub fn from_value(value: &Value) -> Result<SessionState> {
+    pub fn new(kept: &protocol::SessionState) -> Result<SessionState> {
         let mut options = Options::default();
-        for (name, value) in value.record_field("options")? {
-            options.set(name, value.as_str().map_or("", |text| text))?;
-        }
-        let opened = value.optional_string_field("database")?.map(|database| Opened {
-            database: database.clone(),
-            path: value.field("path").as_str().cloned().unwrap_or_default(),
-            is_temporary: value.field("temporary").is_true(),
+        Record::members(&kept.options).try_for_each(|(name, value)| options.set(name, value))?;
+        let opened = kept.database.as_ref().map(|database| Opened {
+            database: database.into(),
+            path: kept.path.as_deref().unwrap_or_default().into(),
+            is_temporary: kept.temporary == Some(true),
         });
         Ok(SessionState { opened, options })
     }

@@ -16,6 +16,10 @@ pub fn definition(name: &str) -> Result<Definition> {
     table::find(name).ok_or_else(|| error!("basex:options", "There is no option '{name}'."))
 }
 
+pub fn not_here(name: &str) -> xdm::Error {
+    error!("basex:options", "There is no option '{name}' here.")
+}
+
 impl Definition {
     /// `value` in canonical form, if the option can have it.
     pub fn check(&self, value: &str) -> Result<String> {
@@ -27,7 +31,7 @@ impl Definition {
                 Err(_) => bail!("basex:options", "The option '{name}' must be a whole number, not '{value}'."),
             },
             Type::Parameters => parameters(value).map(|_| value.to_owned()),
-            Type::Text => Ok(value.to_owned()),
+            _ => Ok(value.to_owned()),
         };
         match self.scope {
             Scope::Import => drop(ImportOptions::default().set(name, value)?),
@@ -63,7 +67,7 @@ impl Options {
                 || scopes.contains(&Scope::Import) && matches!(found.name, "intparse" | "addcache")
         };
         if !table::find(name).is_some_and(is_allowed) {
-            bail!("basex:options", "There is no option '{name}' here.");
+            return Err(not_here(name));
         }
         self.set(name, value)
     }

@@ -1,13 +1,7 @@
-//! Every option of BaseX. `docs/basex.md` says what each does here.
+//! The options of BaseX, with where each may be set.
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Type {
-    Flag,
-    Number,
-    Text,
-    /// Serialization parameters.
-    Parameters,
-}
+pub use options::Type;
+use options::{Group, basex};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Scope {
@@ -32,66 +26,27 @@ pub struct Definition {
     pub default: &'static str,
 }
 
-/// `name=default`, in groups. The type follows from the default.
-const GROUPS: [(Scope, &str); 6] = [
-    (
-        Scope::Import,
-        "addarchives=true addraw=false archivename=false catfile= chop=false createfilter=*.xml csvparser= dtd=false \
-         encoding= htmlparser= jsonparser= parser=xml skipcorrupt=false stripns=false textparser= xinclude=true",
-    ),
-    (
-        Scope::Database,
-        "attrinclude= attrindex=true autooptimize=false casesens=false diacritics=false ftinclude= ftindex=false \
-         ftinline= language=en maxcats=100 maxlen=96 splitsize=0 stemming=false stopwords= textinclude= \
-         textindex=true tokeninclude= tokenindex=false updindex=false",
-    ),
-    (
-        Scope::Session,
-        "bindings= checkstrings=true defaultdb=false enforceindex=false exporter= lserror=0 mainmem=false maxstat=30 mixupdates=false \
-         queryinfo=false runquery=true serialize=true serializer= uniquepaths=true withdb=true writeback=false",
-    ),
-    (
-        Scope::Unused,
-        "addcache=false autoflush=true compplan=true copynode=true createonly=false dotcompact=false dotplan=false \
-         forcecreate=false fullplan=false inlinelimit=50 intparse=false runs=1 \
-         tailcalls=256 unrolllimit=5 wrapjava=some xmlplan=false",
-    ),
-    (
-        Scope::Global,
-        "debug=false fairlock=false gzip=false host=localhost httplocal=false ignorecert=false ignorehostname=false \
-         keepalive=600 lang=English langkey=false langkeys=false nonproxyhosts= parserestxq=3 password= port=1984 \
-         proxyhost= proxyport=0 serverhost= serverport=1984 stopport=8985 user= \
-         cachetimeout=3600 log=true logmsgmaxlen=1000 logtrace=true timeout=0",
-    ),
-    (
-        Scope::Fixed,
-        "authmethod=Basic dbpath= logpath=.logs parallel=8 repopath=/repo restpath= restxqerrors=true restxqpath= \
-         webpath=/webapp",
-    ),
+const GROUPS: [(Scope, Group); 7] = [
+    (Scope::Import, basex::IMPORT),
+    (Scope::Database, basex::DATABASE),
+    (Scope::Session, basex::SESSION),
+    (Scope::Unused, basex::UNUSED),
+    (Scope::Global, basex::SERVICES),
+    (Scope::Global, basex::UNUSED_GLOBAL),
+    (Scope::Fixed, basex::FIXED),
 ];
 
+fn defined(scope: Scope, option: &options::Declaration) -> Definition {
+    Definition { name: option.name, ty: option.ty, scope, default: option.default }
+}
+
 pub fn all() -> impl Iterator<Item = Definition> {
-    GROUPS.iter().flat_map(|&(scope, entries)| {
-        entries.split(' ').filter_map(|entry| entry.split_once('=')).map(move |(name, default)| {
-            let ty = match default {
-                "true" | "false" => Type::Flag,
-                _ if default.starts_with(|c: char| c.is_ascii_digit()) => Type::Number,
-                _ if matches!(name, "serializer" | "exporter") => Type::Parameters,
-                _ => Type::Text,
-            };
-            Definition { name, ty, scope, default }
-        })
-    })
+    GROUPS.iter().flat_map(|&(scope, group)| group.0.iter().map(move |option| defined(scope, option)))
 }
 
 /// By its name, or its newer name, in any case.
 pub fn find(name: &str) -> Option<Definition> {
-    let name = match &*name.to_ascii_lowercase() {
-        "stripws" => "chop",
-        "catalog" => "catfile",
-        _ => name,
-    };
-    all().find(|definition| definition.name.eq_ignore_ascii_case(name))
+    GROUPS.iter().find_map(|&(scope, group)| Some(defined(scope, group.find(name)?)))
 }
 
 impl Definition {

@@ -49,7 +49,7 @@ pub fn pack(items: &Sequence, code: &'static str, step: &dyn Fn() -> Result<()>)
 }
 
 /// The copies of stored nodes refuse updates, which would not reach their originals.
-pub fn unpack(parcel: &Value, env: &Env) -> Result<Sequence> {
+pub fn unpack(parcel: &[u8], env: &Env) -> Result<Sequence> {
     let mut unpacker = Unpacker::new(parcel, None)?;
     let items = unpacker.sequence()?;
     for ((table, _), Place { database, .. }) in &unpacker.places {

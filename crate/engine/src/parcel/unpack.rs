@@ -33,8 +33,8 @@ fn unreadable() -> Error {
 }
 
 impl<'a> Unpacker<'a> {
-    pub fn new(parcel: &'a Value, shared: Option<(&'a Env, &'a Rc<Instance>)>) -> Result<Unpacker<'a>> {
-        let Some([FORMAT, bytes @ ..]) = parcel.as_bytes().map(|bytes| &**bytes) else { return Err(unreadable()) };
+    pub fn new(parcel: &'a [u8], shared: Option<(&'a Env, &'a Rc<Instance>)>) -> Result<Unpacker<'a>> {
+        let [FORMAT, bytes @ ..] = parcel else { return Err(unreadable()) };
         let (names, trees, places) = Default::default();
         Ok(Unpacker { reader: Reader::new(bytes), names, shared, trees, places })
     }

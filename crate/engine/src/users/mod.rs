@@ -14,7 +14,7 @@ use self::password::Password;
 use crate::Env;
 use crate::element::{Element, attribute, elements, local_name};
 
-pub const ADMIN: &str = "admin";
+pub const ADMIN: &str = options::ADMIN;
 const SETTING: &str = "users";
 
 #[derive(Clone)]

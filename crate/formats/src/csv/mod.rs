@@ -5,6 +5,7 @@ mod reader;
 mod to_xml;
 mod writer;
 
+use options::parsers::CSV;
 pub use reader::records;
 pub(crate) use to_xml::CsvParser;
 pub use to_xml::to_xml;
@@ -40,10 +41,10 @@ impl Default for CsvOptions {
         CsvOptions {
             separator: None,
             format: CsvFormat::Direct,
-            header: false,
-            backslashes: false,
-            lax: true,
-            quotes: true,
+            header: const { CSV.is_on("header") },
+            backslashes: const { CSV.is_on("backslashes") },
+            lax: const { CSV.is_on("lax") },
+            quotes: const { CSV.is_on("quotes") },
             padded_quotes: false,
             encoding: None,
         }

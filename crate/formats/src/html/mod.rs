@@ -6,6 +6,7 @@ mod tokenizer;
 mod tree;
 
 use html5ever::tree_builder::{TreeBuilder, TreeBuilderOpts, TreeSink};
+use options::parsers::HTML;
 use xdm::{Result, Sink, bail};
 
 use self::tokenizer::Tokenizer;
@@ -27,7 +28,11 @@ pub struct HtmlOptions {
 
 impl Default for HtmlOptions {
     fn default() -> HtmlOptions {
-        HtmlOptions { no_namespaces: true, keep_comments: false, encoding: None }
+        HtmlOptions {
+            no_namespaces: const { HTML.is_on("nons") },
+            keep_comments: const { HTML.is_on("lexical") },
+            encoding: None,
+        }
     }
 }
 

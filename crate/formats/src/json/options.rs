@@ -1,5 +1,6 @@
 //! The options of `json:parse`, `json:serialize` and `JSONPARSER`.
 
+use options::parsers::JSON;
 use xdm::{Result, bail};
 
 use crate::options::{Settings, choice, flag, non_empty};
@@ -24,7 +25,7 @@ pub enum Duplicates {
     Retain,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct JsonOptions {
     pub format: JsonFormat,
     pub liberal: bool,
@@ -37,6 +38,22 @@ pub struct JsonOptions {
     /// By default the handler gets every pair.
     pub duplicates: Option<Duplicates>,
     pub encoding: Option<String>,
+}
+
+impl Default for JsonOptions {
+    fn default() -> JsonOptions {
+        JsonOptions {
+            format: JsonFormat::Direct,
+            liberal: const { JSON.is_on("liberal") },
+            merge: const { JSON.is_on("merge") },
+            strings: const { JSON.is_on("strings") },
+            lax: const { JSON.is_on("lax") },
+            escape: None,
+            indent: None,
+            duplicates: None,
+            encoding: None,
+        }
+    }
 }
 
 impl Settings for JsonOptions {

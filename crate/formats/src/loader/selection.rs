@@ -1,5 +1,7 @@
 //! Which files of an import are parsed, unpacked, stored as they are, or left out.
 
+use options::basex::IMPORT;
+use options::globs;
 use xdm::Result;
 
 use crate::ParserKind;
@@ -19,7 +21,13 @@ pub struct Selection {
 
 impl Default for Selection {
     fn default() -> Selection {
-        Selection { filter: None, add_raw: false, add_archives: true, archive_name: false, skip_corrupt: false }
+        Selection {
+            filter: None,
+            add_raw: const { IMPORT.is_on("addraw") },
+            add_archives: const { IMPORT.is_on("addarchives") },
+            archive_name: const { IMPORT.is_on("archivename") },
+            skip_corrupt: const { IMPORT.is_on("skipcorrupt") },
+        }
     }
 }
 
@@ -33,8 +41,6 @@ pub enum Provenance {
     /// It was found in a folder or an archive.
     Found,
 }
-
-const ARCHIVE_SUFFIXES: &str = "*.zip,*.gz,*.tgz,*.tar,*.docx,*.pptx,*.xlsx,*.odt,*.odp,*.ods,*.epub,*.idml,*.xar";
 
 impl Selection {
     pub(crate) fn set(&mut self, name: &str, value: &str) -> Result<bool> {
@@ -51,11 +57,11 @@ impl Selection {
 
     pub(super) fn accepts(&self, path: &str, provenance: Provenance, parser: ParserKind) -> bool {
         let by_suffix = match parser {
-            ParserKind::Xml => "*.xml",
-            ParserKind::Json => "*.json",
-            ParserKind::Csv => "*.csv,*.tsv",
-            ParserKind::Html => "*.html,*.htm",
-            ParserKind::Text => "*.txt",
+            ParserKind::Xml => globs::XML,
+            ParserKind::Json => globs::JSON,
+            ParserKind::Csv => globs::CSV,
+            ParserKind::Html => globs::HTML,
+            ParserKind::Text => globs::TEXT,
             ParserKind::Raw => "*",
         };
         match (provenance, &self.filter) {
@@ -67,7 +73,7 @@ impl Selection {
 }
 
 pub(super) fn has_archive_suffix(path: &str) -> bool {
-    matches_any(ARCHIVE_SUFFIXES, path)
+    matches_any(globs::ARCHIVES, path) || matches_any(globs::ZIPPED_DOCUMENTS, path)
 }
 
 /// The folder, with its slash, and the name.

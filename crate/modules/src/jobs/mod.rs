@@ -6,6 +6,7 @@ pub mod order;
 use engine::access::allowed;
 use engine::errors::error_from;
 use engine::{Env, Value, parcel};
+use protocol::Service;
 use query::functions::xquery::{self, Options};
 use query::library::{Builtin, Call, builtin};
 use query::value::Map;
@@ -37,7 +38,7 @@ pub const FUNCTIONS: &[Builtin] = functions! {
     "services() as element(job)*", "The stored services.", services;
 };
 
-fn ask(call: &Call<'_>, service: &'static str, argument: Value) -> Result<Value> {
+fn ask(call: &Call<'_>, service: Service, argument: Value) -> Result<Value> {
     allowed(call, Permission::Admin, None)?.link().call(service, argument)
 }
 
@@ -58,24 +59,24 @@ pub fn start(call: &Call<'_>, options: &Options<'_>, replies: bool) -> Result<Se
     }
     fields.extend([("text", text.into()), ("baseUri", context.base_uri.into()), ("replies", replies.into())]);
     let env = allowed(call, if replies { Permission::None } else { Permission::Admin }, None)?;
-    Ok(env.link().call("jobs:eval", Value::record(fields))?.as_str().cloned().into())
+    Ok(env.link().call(Service::StartJob, Value::record(fields))?.as_str().cloned().into())
 }
 
 fn current(call: &Call<'_>) -> Result<Sequence> {
-    Ok(Env::of(call)?.link().call("jobs:current", Value::Null)?.as_str().cloned().into())
+    Ok(Env::of(call)?.link().call(Service::CurrentJob, Value::Null)?.as_str().cloned().into())
 }
 
 fn list(call: &Call<'_>) -> Result<Sequence> {
-    ask(call, "jobs:details", Value::Null)?.members().iter().map(|job| job.string_field("id").cloned()).collect()
+    ask(call, Service::JobDetails, Value::Null)?.members().iter().map(|job| job.string_field("id").cloned()).collect()
 }
 
 fn list_details(call: &Call<'_>) -> Result<Sequence> {
-    let jobs = ask(call, "jobs:details", call.string(0).cloned().into())?;
+    let jobs = ask(call, Service::JobDetails, call.string(0).cloned().into())?;
     jobs.members().iter().map(|job| details::job(job, Env::of(call)?)).collect()
 }
 
 fn finished(call: &Call<'_>) -> Result<Sequence> {
-    Ok(ask(call, "jobs:finished", call.text(0).into())?.is_true().into())
+    Ok(ask(call, Service::IsJobFinished, call.text(0).into())?.is_true().into())
 }
 
 fn result(call: &Call<'_>) -> Result<Sequence> {
@@ -83,23 +84,23 @@ fn result(call: &Call<'_>) -> Result<Sequence> {
 }
 
 pub fn take_result(env: &Env, id: &str) -> Result<Sequence> {
-    let outcome = env.link().call("jobs:result", id.into())?;
+    let outcome = env.link().call(Service::TakeJobResult, id.into())?;
     match (outcome.field("error"), outcome.field("parcel")) {
-        (Value::Null, Value::Null) => Ok(Sequence::Empty),
-        (Value::Null, items) => parcel::unpack(items, env),
+        (Value::Null, Value::Bytes(items)) => parcel::unpack(items, env),
+        (Value::Null, _) => Ok(Sequence::Empty),
         (error, _) => Err(error_from(error, env)?),
     }
 }
 
 fn wait(call: &Call<'_>) -> Result<Sequence> {
-    ask(call, "jobs:wait", call.text(0).into()).map(|_| Sequence::Empty)
+    ask(call, Service::WaitForJob, call.text(0).into()).map(|_| Sequence::Empty)
 }
 
 fn stop(call: &Call<'_>) -> Result<Sequence> {
     let is_service = Options::new(call.optional_map(1), &["service"])?.flag("service")?;
-    ask(call, "jobs:stop", Value::List(vec![call.text(0).into(), is_service.into()])).map(|_| Sequence::Empty)
+    ask(call, Service::StopJob, Value::List(vec![call.text(0).into(), is_service.into()])).map(|_| Sequence::Empty)
 }
 
 fn services(call: &Call<'_>) -> Result<Sequence> {
-    ask(call, "jobs:services", Value::Null)?.members().iter().map(details::service).collect()
+    ask(call, Service::StoredJobs, Value::Null)?.members().iter().map(details::service).collect()
 }

@@ -2,6 +2,7 @@
 
 use database::{Backup, Store};
 use engine::{Env, Value};
+use protocol::BackupAction;
 use xdm::Result;
 
 pub fn described(store: &Store, backup: &Backup) -> Result<Value> {
@@ -14,21 +15,22 @@ pub fn described(store: &Store, backup: &Backup) -> Result<Value> {
     ]))
 }
 
-pub fn serve(env: &Env, request: &Value) -> Result<Value> {
-    let name = || request.string_field("name");
-    match request.string_field("action")?.as_str() {
-        "create" => {
-            let comment = request.optional_string_field("comment")?.map_or("", |comment| comment);
-            let backup = env.writer()?.create_commented_backup(name()?, comment)?;
+pub fn serve(env: &Env, action: &BackupAction) -> Result<Value> {
+    match action {
+        BackupAction::Create { database, comment } => {
+            let backup = env.writer()?.create_commented_backup(database, comment.as_deref().unwrap_or_default())?;
             described(&env.writer()?.store(), &backup)
         }
-        "restore" => Ok(env.writer()?.restore_backup(name()?)?.database().into()),
-        "rename" => env.writer()?.rename_backups(name()?, request.string_field("to")?).map(|()| Value::Null),
-        "drop" => env.writer()?.drop_backups(name()?).map(|_| Value::Null),
-        _ => {
-            let (store, name) = (env.store(), request.optional_string_field("name")?);
-            let backups = name.map_or_else(|| store.all_backups(), |name| store.backups(name))?;
+        BackupAction::List { name } => {
+            let store = env.store();
+            let backups = name.as_ref().map_or_else(|| store.all_backups(), |name| store.backups(name))?;
             backups.iter().map(|backup| described(store, backup)).collect()
         }
+        BackupAction::Restore { name, database: None } => Ok(env.writer()?.restore_backup(name)?.database().into()),
+        BackupAction::Restore { name, database: Some(database) } => {
+            env.writer()?.restore_backup_as(name, Some(database)).map(|_| database.as_str().into())
+        }
+        BackupAction::Rename { name, to } => env.writer()?.rename_backups(name, to).map(|()| Value::Null),
+        BackupAction::Drop(backup) => env.writer()?.drop_backups(&backup.name).map(|_| Value::Null),
     }
 }

@@ -1,41 +1,44 @@
 //! Databases and their resources.
 
-use std::rc::Rc;
-
-use database::{Collision, Database, Options};
-use engine::{Env, Value};
+use database::{Collision, Options};
+use engine::Env;
 use formats::{ImportOptions, Serializer};
+use protocol::{NewDatabase, Record, Rename, Value};
 use xdm::Result;
 
-use super::{files, options};
-
-fn name(request: &Value) -> Result<&str> {
-    request.string_field("database").map(|name| name.as_str())
-}
-
-fn database(env: &Env, request: &Value) -> Result<Rc<Database>> {
-    env.database(name(request)?)
-}
+use super::files::{self, Form};
 
 /// Parsing options are kept too, as the defaults of every later `put`.
-pub fn create(env: &Env, request: &Value) -> Result<Value> {
+fn options(new: &NewDatabase) -> Result<Options> {
     let mut kept = Options::default();
-    for (name, value) in request.record_field("options")? {
-        let value = options::text_of(name, value)?;
-        if !kept.set(name, &value)? {
-            ImportOptions::default().set(name, &value)?.then_some(()).ok_or_else(|| options::unknown(name))?;
-            kept.keep(name, value)?;
+    for (name, value) in Record::members(&new.options) {
+        if !kept.set(name, value)? {
+            ImportOptions::default().set(name, value)?.then_some(()).ok_or_else(|| engine::options::not_here(name))?;
+            kept.keep(name, value.to_string())?;
         }
     }
-    env.writer()?.create(name(request)?, &kept).map(|()| Value::Null)
+    Ok(kept)
 }
 
-pub fn drop(env: &Env, request: &Value) -> Result<Value> {
-    env.writer()?.drop_database(name(request)?).map(|_| Value::Null)
+pub fn create(env: &Env, new: &NewDatabase) -> Result<Value> {
+    let options = options(new)?;
+    env.writer()?.create(&new.database, &options).map(|()| Value::Null)
 }
 
-pub fn info(env: &Env, request: &Value) -> Result<Value> {
-    let database = database(env, request)?;
+/// It takes the write lock only if there is no such database, and then looks again.
+pub fn ensure(env: &Env, new: &NewDatabase) -> Result<Value> {
+    match env.store().database_version(&new.database)? {
+        Some(_) => options(new).map(|_| Value::Null),
+        None => create(env, new),
+    }
+}
+
+pub fn drop(env: &Env, name: &str) -> Result<Value> {
+    env.writer()?.drop_database(name).map(|_| Value::Null)
+}
+
+pub fn info(env: &Env, name: &str) -> Result<Value> {
+    let database = env.database(name)?;
     let info = database.info();
     Ok(Value::record([
         ("name", database.name().into()),
@@ -49,28 +52,28 @@ pub fn info(env: &Env, request: &Value) -> Result<Value> {
     ]))
 }
 
-pub fn get(env: &Env, request: &Value) -> Result<Value> {
-    let database = database(env, request)?;
-    let Some(resource) = database.resource(request.string_field("path")?)? else { return Ok(Value::Null) };
+pub fn get(env: &Env, name: &str, path: &str, form: Form) -> Result<Value> {
+    let database = env.database(name)?;
+    let Some(resource) = database.resource(path)? else { return Ok(Value::Null) };
     if !resource.is_document() {
-        return files::content(database.read_binary(&resource, 0..u64::MAX)?, request);
+        return files::content(database.read_binary(&resource, 0..u64::MAX)?, path, form);
     }
     let mut serializer = Serializer::default().keeping_doctype();
     database.write_document(&resource, &mut serializer)?;
-    let text = serializer.finish();
-    Ok(if request.field("bytes").is_true() { text.into_bytes().into() } else { text.into() })
+    Ok(match form {
+        Form::Text => serializer.finish().into(),
+        Form::Bytes => serializer.finish().into_bytes().into(),
+    })
 }
 
-pub fn paths(env: &Env, request: &Value) -> Result<Value> {
-    let resources = database(env, request)?.resources(request.string_field("prefix")?)?;
-    Ok(resources.into_iter().map(|resource| resource.path).collect())
+pub fn paths(env: &Env, name: &str, prefix: &str) -> Result<Value> {
+    Ok(env.database(name)?.resources(prefix)?.into_iter().map(|resource| resource.path).collect())
 }
 
-pub fn delete(env: &Env, request: &Value) -> Result<Value> {
-    env.writer()?.delete(name(request)?, &[request.string_field("path")?]).map(|_| Value::Null)
+pub fn delete(env: &Env, name: &str, path: &str) -> Result<Value> {
+    env.writer()?.delete(name, &[path]).map(|_| Value::Null)
 }
 
-pub fn rename(env: &Env, request: &Value) -> Result<Value> {
-    let (from, to) = (request.string_field("from")?, request.string_field("to")?);
-    env.writer()?.rename(name(request)?, from, to, Collision::Refuse).map(|_| Value::Null)
+pub fn rename(env: &Env, Rename { database, from, to }: &Rename) -> Result<Value> {
+    env.writer()?.rename(database, from, to, Collision::Refuse).map(|_| Value::Null)
 }

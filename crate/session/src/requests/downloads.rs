@@ -4,6 +4,7 @@ use engine::updates::export;
 use engine::{Env, Value};
 use formats::SerializationParams;
 use formats::archive::ZipWriter;
+use protocol::{Export, Service};
 use query::Environment;
 use xdm::Result;
 
@@ -23,16 +24,16 @@ impl Chunks<'_> {
         self.held.push(chunk.into());
         if self.bytes >= CHUNK_BYTES && self.env.link().host().can_wait() {
             self.bytes = 0;
-            self.env.link().call("chunks", Value::List(std::mem::take(&mut self.held)))?;
+            self.env.link().host().call(Service::Chunks, &Value::List(std::mem::take(&mut self.held)))?;
         }
         self.env.heartbeat()
     }
 }
 
-pub fn export(env: &Env, request: &Value) -> Result<Value> {
+pub fn export(env: &Env, request: &Export) -> Result<Value> {
     let (mut zip, mut chunks) = (ZipWriter::default(), Chunks { env, held: Vec::new(), bytes: 0 });
-    let database = env.database(request.string_field("database")?)?;
-    let params = super::options::serialization(SerializationParams::default(), request)?;
+    let database = env.database(&request.database)?;
+    let params = super::query::serialization(SerializationParams::default(), &request.serialization)?;
     export::each_file(env, &database, &params, &mut |resource, path, bytes| {
         // Images and the like are packed already.
         let level = if resource.is_document() || bytes.len() < CHUNK_BYTES { ZIP_LEVEL } else { 0 };
@@ -43,20 +44,24 @@ pub fn export(env: &Env, request: &Value) -> Result<Value> {
     Ok(Value::List(chunks.held))
 }
 
-pub fn backup(env: &Env, request: &Value) -> Result<Value> {
+pub fn database(env: &Env, name: &str) -> Result<Value> {
+    archive(env, env.store().export_database(name, env.millis())?)
+}
+
+pub fn backup(env: &Env, name: &str) -> Result<Value> {
+    archive(env, env.store().export_backup(name)?)
+}
+
+fn archive(env: &Env, mut archive: pages::ArchiveWriter) -> Result<Value> {
     let (store, mut chunks) = (env.store(), Chunks { env, held: Vec::new(), bytes: 0 });
-    let mut archive = match request.optional_string_field("database")? {
-        Some(database) => store.export_database(database, (env.now()? / 1_000_000) as u64)?,
-        None => store.export_backup(request.string_field("name")?)?,
-    };
     while let Some(chunk) = archive.next_chunk(store.pages(), CHUNK_BYTES)? {
         chunks.push(chunk)?;
     }
     Ok(Value::List(chunks.held))
 }
 
-pub fn pack(env: &Env, request: &Value) -> Result<Value> {
-    let mut pack = env.store().pack_database(request.string_field("database")?)?;
+pub fn pack(env: &Env, database: &str) -> Result<Value> {
+    let mut pack = env.store().pack_database(database)?;
     let mut chunks = Chunks { env, held: Vec::new(), bytes: 0 };
     while let Some(chunk) = pack.next_chunk(CHUNK_BYTES)? {
         chunks.push(chunk)?;

@@ -6,9 +6,8 @@ use engine::updates::input::kept_import_options;
 use engine::{Env, Value, error_value};
 use formats::loader::{Loader, Piece, Provenance, Report, Source};
 use formats::{ParserKind, Warning};
+use protocol::{Chunk, IntoDatabase, Record};
 use xdm::{Error, Result};
-
-use super::options;
 
 pub struct Entries {
     import: Import,
@@ -17,30 +16,30 @@ pub struct Entries {
 }
 
 impl Entries {
-    pub fn start(env: &Env, database: &str, start: &Value) -> Result<Entries> {
+    pub fn start(env: &Env, IntoDatabase { database, options: given, single }: &IntoDatabase) -> Result<Entries> {
         let mut options = kept_import_options(env, env.database(database)?.options())?;
-        if !start.field("options").field("parser").is_null() {
+        if Record::members(given).any(|(name, _)| name == "parser") {
             // The database's filter picks the files for its own parser.
             options.selection.filter = None;
         }
-        for (name, value) in start.record_field("options")? {
-            if !options.set(name, &options::text_of(name, value)?)? {
-                return Err(options::unknown(name));
+        for (name, value) in Record::members(given) {
+            if !options.set(name, value)? {
+                return Err(engine::options::not_here(name));
             }
         }
-        let provenance = if start.field("single").is_true() { Provenance::Single } else { Provenance::Listed };
+        let provenance = if *single { Provenance::Single } else { Provenance::Listed };
         Ok(Entries { import: env.writer()?.import(database)?, loader: Loader::new(options), provenance })
     }
 
-    pub fn push(&mut self, piece: &Value) -> Result<()> {
+    pub fn push(&mut self, piece: &protocol::Piece) -> Result<()> {
         self.loader.push(match piece {
-            Value::String(text) => Piece::Text(text.to_string()),
-            Value::Bytes(bytes) => Piece::Bytes(bytes.to_vec()),
-            Value::Record(_) => {
-                let parser = piece.optional_string_field("parser")?.map(|name| ParserKind::named(name)).transpose()?;
-                Piece::Start(Source { parser, ..Source::new(piece.string_field("path")?, self.provenance) })
+            protocol::Piece::Start { path, parser } => {
+                let parser = parser.as_deref().map(ParserKind::named).transpose()?;
+                Piece::Start(Source { parser, ..Source::new(path, self.provenance) })
             }
-            _ => Piece::End,
+            protocol::Piece::Chunk(Chunk::Text(text)) => Piece::Text(text.clone()),
+            protocol::Piece::Chunk(Chunk::Bytes(bytes)) => Piece::Bytes(bytes.to_vec()),
+            protocol::Piece::End => Piece::End,
         });
         Ok(())
     }

@@ -1,14 +1,4 @@
-//! What the page can ask. A request is a record with an `op` and these fields:
-//!
-//! | Field | Meaning |
-//! |---|---|
-//! | `root` | The root record of the state to read, or null for a new store |
-//! | `firstPage`, `endPage` | The page numbers for a write; there only if the page holds the write lock |
-//! | `now`, `zone`, `seed` | Milliseconds since 1970, minutes east of UTC, and 16 random bytes |
-//! | `session` | The opened database and the options, as the last command left them |
-//! | `user` | Who it acts for; without one, `admin` |
-//! | `mounted` | The host has a directory that shows through the file area |
-//! | `database` | A name. Where a request is about resources, null means the file area |
+//! Serves each [`Request`].
 
 mod backups;
 mod commands;
@@ -16,53 +6,76 @@ mod databases;
 mod downloads;
 mod entries;
 mod files;
+mod iteration;
 mod jobs;
-mod options;
 mod packs;
 mod query;
 mod upload;
 
-use engine::Value;
-use web::{http, socket};
-use xdm::{Result, bail};
+use std::rc::Rc;
 
+use engine::Env;
+use engine::environment::Given;
+use protocol::{Context, Output, Place, Request, Value};
+use web::{http, socket};
+use xdm::Result;
+
+use self::files::Form;
+pub(crate) use self::iteration::Windows;
 pub(crate) use self::upload::Upload;
 use crate::Session;
 
-pub(crate) fn serve(session: &Session, request: &Value) -> Result<Value> {
-    let op = request.string_field("op")?.as_str();
-    if op == "import" {
-        return upload::serve(session, request);
+pub(crate) fn serve(session: &Session, context: &Context, request: &Request) -> Result<Value> {
+    let run_with = |given: Given, work: &dyn Fn(&Rc<Env>) -> Result<Value>| {
+        let env = session.environment(context, given)?;
+        let result = work(&env)?;
+        env.finish().map(|()| result)
+    };
+    let run = |work: &dyn Fn(&Rc<Env>) -> Result<Value>| run_with(Given::default(), work);
+    match request {
+        // These two keep their state while they wait, and start their runs themselves.
+        Request::Import(import) => upload::serve(session, context, import),
+        Request::Query(query) if query.output == Output::Batches => iteration::serve(session, context, query),
+
+        Request::Query(query) => run_with(query::given(query), &|env| query::serve(session, env, query)),
+        Request::Script(script) => commands::parse(script),
+        Request::Command(command) => {
+            run_with(Given::new(None, &command.resources), &|env| commands::run(session, env, command))
+        }
+        Request::Job(job) => run(&|env| jobs::run(session, env, job)),
+        Request::JobOrder(order) => run(&|env| jobs::order(env, order)),
+        Request::JobResult(result) => jobs::result(result),
+        Request::Fork(fork) => run_with(Given::new(fork.database.as_deref(), &fork.resources), &|env| {
+            fork.http.iter().for_each(|request| http::attach(env, request));
+            engine::fork::serve(&session.library, &session.compiled, env, fork)
+        }),
+        Request::Http(request) => run(&|env| http::serve(&session.web, env, request)),
+        Request::Socket(event) => run(&|env| socket::serve(&session.web, env, event)),
+
+        Request::Databases(_) => run(&|env| env.database_names().map(Value::from_iter)),
+        Request::Create(new) => run(&|env| databases::create(env, new)),
+        Request::Ensure(new) => run(&|env| databases::ensure(env, new)),
+        Request::Drop(named) => run(&|env| databases::drop(env, &named.database)),
+        Request::Info(named) => run(&|env| databases::info(env, &named.database)),
+        Request::Get(place) => run(&|env| get(env, place, Form::Text)),
+        Request::GetBytes(place) => run(&|env| get(env, place, Form::Bytes)),
+        Request::Paths(Place { database: None, path }) => run(&|env| files::paths(env, path)),
+        Request::Paths(Place { database: Some(name), path }) => run(&|env| databases::paths(env, name, path)),
+        Request::Delete(Place { database: None, path }) => run(&|env| files::delete(env, path)),
+        Request::Delete(Place { database: Some(name), path }) => run(&|env| databases::delete(env, name, path)),
+        Request::Rename(rename) => run(&|env| databases::rename(env, rename)),
+
+        Request::Backups(backups) => run(&|env| backups::serve(env, &backups.action)),
+        Request::Archive(named) => run(&|env| downloads::database(env, &named.database)),
+        Request::DownloadBackup(backup) => run(&|env| downloads::backup(env, &backup.name)),
+        Request::Pack(named) => run(&|env| downloads::pack(env, &named.database)),
+        Request::Export(export) => run(&|env| downloads::export(env, export)),
     }
-    let env = session.environment(request)?;
-    let in_files = request.field("database").is_null();
-    let result = match op {
-        "query" => query::serve(session, &env, request),
-        "http" => http::serve(&session.web, &env),
-        "script" => commands::parse(request),
-        "command" => commands::run(session, &env, request),
-        "job" => jobs::run(session, &env, request),
-        "job-order" => jobs::order(&env, request),
-        "job-result" => jobs::result(request),
-        "fork" => engine::fork::serve(&session.library, &session.compiled, &env, request),
-        "socket" => socket::serve(&session.web, &env, request),
-        "backups" => backups::serve(&env, request),
-        "archive" => downloads::backup(&env, request),
-        "pack" => downloads::pack(&env, request),
-        "export" => downloads::export(&env, request),
-        "databases" => env.database_names().map(Value::from_iter),
-        "get" if in_files => files::get(&env, request),
-        "paths" if in_files => files::paths(&env, request),
-        "delete" if in_files => files::delete(&env, request),
-        "create" => databases::create(&env, request),
-        "drop" => databases::drop(&env, request),
-        "info" => databases::info(&env, request),
-        "get" => databases::get(&env, request),
-        "paths" => databases::paths(&env, request),
-        "delete" => databases::delete(&env, request),
-        "rename" => databases::rename(&env, request),
-        _ => bail!("store:unsupported", "There is no request '{op}'."),
-    }?;
-    env.finish();
-    Ok(result)
+}
+
+fn get(env: &Env, Place { database, path }: &Place, form: Form) -> Result<Value> {
+    match database {
+        Some(name) => databases::get(env, name, path, form),
+        None => files::get(env, path, form),
+    }
 }

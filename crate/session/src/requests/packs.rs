@@ -3,6 +3,7 @@
 use database::{Installed, Outcome, Overwrite, PackImport};
 use engine::updates::destination::stage_if_full;
 use engine::{Env, Value};
+use protocol::IntoPack;
 use query::Environment;
 use xdm::Result;
 
@@ -15,13 +16,12 @@ const LISTS: [(&str, Outcome); 6] = [
     ("conflicts", Outcome::Conflict),
 ];
 
-/// `how` is `{ name, overwrite }`.
-pub fn start(env: &Env, how: &Value) -> Result<PackImport> {
-    let overwrite = match how.field("overwrite") {
-        all if all.is_true() => Overwrite::All,
-        paths => Overwrite::paths(&mut paths.members().iter().filter_map(|path| Some(path.as_str()?.as_str()))),
+pub fn start(env: &Env, how: &IntoPack) -> Result<PackImport> {
+    let overwrite = match how.overwrites_all {
+        true => Overwrite::All,
+        false => Overwrite::paths(&mut how.overwrite.iter().map(String::as_str)),
     };
-    env.writer()?.import_pack(how.optional_string_field("name")?.map(|name| name.as_str()), overwrite)
+    env.writer()?.import_pack(how.database.as_deref(), overwrite)
 }
 
 /// Takes in all that has come. It goes on after "not yet".

@@ -1,57 +1,72 @@
-//! `query`, `serialize`, `iterate`, `live` and `explain`, which differ in their `output`.
+//! `query`, `serialize`, `live` and `explain`, which differ in their `output`.
 
 use std::rc::Rc;
 
-use engine::environment::Reads;
+use engine::environment::{Given, Reads};
 use engine::evaluation::{Evaluation, variable_name};
-use engine::value::wrong_type;
-use engine::{Env, Value, convert};
+use engine::{Env, convert};
+use formats::SerializationParams;
+use protocol::{Context, Encoded, OptionText, Output, Query, Record, Value};
 use query::{CompileOptions, Inputs};
 use xdm::{FlowExt, QName, Result, Symbol, bail, chars};
 
-use super::options;
 use crate::Session;
 
-/// Batches of an iterator start with one item, so that the first comes early, and double up to these limits.
-const MAX_BATCH_ITEMS: usize = 1024;
-const MAX_BATCH_BYTES: usize = 256 << 10;
+pub fn given(query: &Query) -> Given {
+    Given::new(query.database.as_deref(), &query.resources)
+}
 
-pub fn serve(session: &Session, env: &Rc<Env>, request: &Value) -> Result<Value> {
-    let (text, output) = (request.string_field("text")?, request.string_field("output")?.as_str());
-    if Reads::from_value(request.field("unless")).map(|reads| env.is_current(&reads)).transpose()? == Some(true) {
+pub fn serve(session: &Session, env: &Rc<Env>, query: &Query) -> Result<Value> {
+    let reads = query.unless.as_ref().and_then(|reads| Reads::from_value(&reads.0));
+    if reads.map(|reads| env.is_current(&reads)).transpose()? == Some(true) {
         return Ok(Value::Null);
     }
-    let options = compile_options(env, request)?;
-    if output == "plan" {
-        return explain(session, env, request, &options);
-    }
-
-    let variables = options.variables.clone();
-    let query = session.compiled.get(text, options, &session.library, env)?;
-    if query.may_write() && output == "live" {
-        bail!("XUST0001", "A live query must not update.");
-    }
-    let evaluation = Evaluation::start(env, &session.library, &query, inputs(env, request, variables)?)?;
-    match output {
-        "text" => {
-            let params = options::serialization(env.options().parameters("serializer")?, request)?;
+    let evaluation = || start_in(session, env, query);
+    match query.output {
+        Output::Items | Output::Batches => items(&evaluation()?),
+        Output::Text => {
+            let evaluation = evaluation()?;
+            let params = serialization(env.options().parameters("serializer")?, &query.serialization)?;
             evaluation.serialize(&params).map(Value::from)
         }
-        "batches" if env.link().host().can_wait() && !query.may_write() => in_batches(&evaluation, env),
-        "live" => {
-            let items = Value::Packed(Box::new(items(&evaluation)?));
-            Ok(Value::record([("items", items), ("reads", env.reads()?.to_value())]))
+        Output::Live => {
+            let items = items(&evaluation()?)?;
+            Ok(Value::record([("items", items.packed()), ("reads", env.reads()?.to_value().packed())]))
         }
-        _ => items(&evaluation),
+        Output::Plan => explain(session, env, query),
     }
 }
 
+/// Begins a new run of the request.
+pub fn start(session: &Session, context: &Context, query: &Query) -> Result<Evaluation> {
+    start_in(session, &session.environment(context, given(query))?, query)
+}
+
+fn start_in(session: &Session, env: &Rc<Env>, request: &Query) -> Result<Evaluation> {
+    let options = compile_options(env, request)?;
+    let variables = options.variables.clone();
+    let query = session.compiled.get(&request.text, options, &session.library, env)?;
+    if query.may_write() && request.output == Output::Live {
+        bail!("XUST0001", "A live query must not update.");
+    }
+    Evaluation::start(env, &session.library, &query, inputs(env, request, variables)?)
+}
+
+/// `params`, changed by those that the caller gave.
+pub fn serialization(
+    mut params: SerializationParams,
+    given: &Option<Record<OptionText>>,
+) -> Result<SerializationParams> {
+    Record::members(given).try_for_each(|(name, value)| params.set(name, value))?;
+    Ok(params)
+}
+
 /// Indexes are chosen at run time, so a query that only reads is run to learn which.
-fn explain(session: &Session, env: &Rc<Env>, request: &Value, options: &CompileOptions) -> Result<Value> {
-    let text = request.string_field("text")?;
-    let mut explanation = query::explain(text, options, &session.library, &**env)?;
+fn explain(session: &Session, env: &Rc<Env>, request: &Query) -> Result<Value> {
+    let options = compile_options(env, request)?;
+    let mut explanation = query::explain(&request.text, &options, &session.library, &**env)?;
     if explanation.is_harmless {
-        let query = query::compile(text, options, &session.library, &**env)?;
+        let query = query::compile(&request.text, &options, &session.library, &**env)?;
         let inputs = inputs(env, request, options.variables.clone())?;
         let evaluation = Evaluation::start(env, &session.library, &query, inputs)?;
         let run = evaluation.run();
@@ -76,56 +91,31 @@ fn items(evaluation: &Evaluation) -> Result<Value> {
     Ok(Value::List(items))
 }
 
-/// Hands over full batches as they come, and gives the rest.
-fn in_batches(evaluation: &Evaluation, env: &Env) -> Result<Value> {
-    let hand_over = |batch: &mut Vec<Value>| env.link().call("items", Value::List(std::mem::take(batch)));
-    let (mut batch, mut bytes, mut limit) = (Vec::new(), 0, 1);
-    let outcome = evaluation.each(&mut |item| {
-        let value = convert::to_value(&item, &|| evaluation.run().step())?;
-        bytes += match &value {
-            Value::String(text) => text.len(),
-            Value::Bytes(bytes) => bytes.len(),
-            Value::Node(node) => node.xml.len(),
-            _ => 0,
-        };
-        batch.push(value);
-        if batch.len() >= limit || bytes >= MAX_BATCH_BYTES {
-            hand_over(&mut batch)?;
-            (bytes, limit) = (0, (limit * 2).min(MAX_BATCH_ITEMS));
-        }
-        Ok(())
-    });
-    match outcome {
-        Err(error) if error.is_catchable() && !batch.is_empty() => hand_over(&mut batch).and(Err(error)),
-        outcome => outcome.map(|()| Value::List(batch)),
-    }
-}
-
-fn compile_options(env: &Env, request: &Value) -> Result<CompileOptions> {
+fn compile_options(env: &Env, request: &Query) -> Result<CompileOptions> {
     let mut namespaces = Vec::new();
-    for (prefix, uri) in request.record_field("namespaces")? {
+    for (prefix, uri) in Record::members(&request.namespaces) {
         if !prefix.is_empty() && !chars::is_ncname(prefix) {
             bail!("input:option", "'{prefix}' is not a valid prefix.");
         }
-        namespaces.push((Symbol::new(prefix), Symbol::new(uri.as_str().ok_or_else(|| wrong_type(prefix, "a URI"))?)));
+        namespaces.push((Symbol::new(prefix), Symbol::new(uri)));
     }
-    let names = bindings(request).map(|(name, _)| variable_name(name, &namespaces));
+    let names = pairs(&request.bindings).map(|(name, _)| variable_name(name, &namespaces));
     let variables = names.collect::<Result<_>>()?;
-    let base_uri = request.optional_string_field("baseUri")?.map(|uri| uri.as_str().into());
-    let optimize = !matches!(request.field("optimize"), Value::Boolean(false));
+    let (base_uri, optimize) = (request.base_uri.as_deref().map(Into::into), request.optimize != Some(false));
     Ok(CompileOptions { base_uri, namespaces, variables, optimize, ..env.compile_options() })
 }
 
-fn bindings(request: &Value) -> impl Iterator<Item = (&str, &Value)> {
-    request.field("bindings").members().iter().filter_map(|pair| match pair.members() {
+/// The names and values of bindings.
+pub fn pairs(bindings: &Option<Encoded>) -> impl Iterator<Item = (&str, &Value)> {
+    bindings.iter().flat_map(|pairs| pairs.0.members()).filter_map(|pair| match pair.members() {
         [Value::String(name), value] => Some((name.as_str(), value)),
         _ => None,
     })
 }
 
-fn inputs(env: &Env, request: &Value, variables: Vec<QName>) -> Result<Inputs> {
-    let context = request.field("context").members().first().map(|value| convert::to_sequence(value, env));
-    let bound = variables.into_iter().zip(bindings(request));
+fn inputs(env: &Env, request: &Query, variables: Vec<QName>) -> Result<Inputs> {
+    let context = request.context.as_ref().map(|value| convert::to_sequence(&value.0, env));
+    let bound = variables.into_iter().zip(pairs(&request.bindings));
     let bindings = bound.map(|(name, (_, value))| Ok((name, convert::to_sequence(value, env)?)));
     Ok(Inputs { context: context.transpose()?, bindings: bindings.collect::<Result<_>>()? })
 }

@@ -1,13 +1,12 @@
 //! `put` and `putAll`. Their input can be read only once, so they are not run again: they go on where they stopped.
-//!
-//! The first request has `start: { database, options, single }` and the last has `last`. Each has `pieces`, in which an entry
-//! is `{ path, parser }`, then chunks of text or bytes, then null.
 
 use std::rc::Rc;
 
 use database::{ArchiveImport, FileImport, PackImport};
+use engine::environment::Given;
 use engine::updates::destination::stage_if_full;
 use engine::{Env, Value};
+use protocol::{Context, Destination, Import, Piece, Request};
 use xdm::{Result, bail};
 
 use super::entries::Entries;
@@ -23,58 +22,60 @@ pub struct Upload {
 
 enum Target {
     Files(Option<Box<FileImport>>),
-    /// A backup file, with the option `archive`: `{ restore, database }`.
-    Archive(Box<ArchiveImport>, Value),
-    /// With the option `pack`.
+    /// A backup file, for the list of backups.
+    Backup(Box<ArchiveImport>),
+    /// A backup file, and the database that it becomes if not its own.
+    Restore(Box<ArchiveImport>, Option<String>),
     Pack(Box<PackImport>),
     Database(Box<Entries>),
 }
 
-pub fn serve(session: &Session, request: &Value) -> Result<Value> {
-    let mut upload = match session.upload.take() {
-        Some(upload) => upload,
-        None if Upload::goes_on_with(request) => bail!("store:aborted", "The import has ended."),
-        None => Upload::start(session.environment(request)?, request.field("start"))?,
+pub fn serve(session: &Session, context: &Context, request: &Import) -> Result<Value> {
+    let mut upload = match (session.upload.take(), &request.start) {
+        (Some(upload), _) => upload,
+        (None, Some(destination)) => Upload::start(session.environment(context, Given::default())?, destination)?,
+        (None, None) => bail!("store:aborted", "The import has ended."),
     };
     let outcome = upload.take(request);
-    if outcome.is_err() || !request.field("last").is_true() {
+    if outcome.is_err() || !request.last {
         session.upload.set(Some(upload));
     }
     outcome
 }
 
 impl Upload {
-    pub fn goes_on_with(request: &Value) -> bool {
-        request.field("op").as_str().is_some_and(|op| op == "import") && request.field("start").is_null()
+    pub fn goes_on_with(request: &Request) -> bool {
+        matches!(request, Request::Import(Import { start: None, .. }))
     }
 
-    fn start(env: Rc<Env>, start: &Value) -> Result<Upload> {
-        let target = match start.optional_string_field("database")? {
-            Some(database) => Target::Database(Box::new(Entries::start(&env, database, start)?)),
-            None => match ["archive", "pack"].map(|option| start.field("options").field(option)) {
-                [Value::Null, Value::Null] => Target::Files(None),
-                [Value::Null, how] => Target::Pack(Box::new(packs::start(&env, how)?)),
-                [how, _] => Target::Archive(Box::new(env.writer()?.import_archive()?), how.clone()),
-            },
+    fn start(env: Rc<Env>, destination: &Destination) -> Result<Upload> {
+        let archive = || env.writer()?.import_archive().map(Box::new);
+        let target = match destination {
+            Destination::Database(into) => Target::Database(Box::new(Entries::start(&env, into)?)),
+            Destination::Files => Target::Files(None),
+            Destination::Backup => Target::Backup(archive()?),
+            Destination::Restore { database } => Target::Restore(archive()?, database.clone()),
+            Destination::Pack(how) => Target::Pack(Box::new(packs::start(&env, how)?)),
         };
         Ok(Upload { env, target, done: 0 })
     }
 
-    fn take(&mut self, request: &Value) -> Result<Value> {
+    fn take(&mut self, request: &Import) -> Result<Value> {
         let env = &*self.env;
         match &mut self.target {
             Target::Database(entries) => entries.run(env)?,
             Target::Pack(pack) => packs::run(env, pack)?,
             _ => {}
         }
-        while let Some(piece) = request.field("pieces").members().get(self.done) {
+        while let Some(piece) = request.pieces.get(self.done) {
+            let bytes = if let Piece::Chunk(chunk) = piece { chunk.as_bytes() } else { &[] };
             match &mut self.target {
-                Target::Archive(archive, _) => {
-                    archive.write(piece.as_bytes().map_or(&[], |bytes| bytes)).map(|()| self.done += 1)?
+                Target::Backup(archive) | Target::Restore(archive, _) => {
+                    archive.write(bytes).map(|()| self.done += 1)?
                 }
                 Target::Pack(pack) => {
                     self.done += 1;
-                    pack.push(piece.as_bytes().map_or(&[], |bytes| bytes));
+                    pack.push(bytes);
                     packs::run(env, pack)?;
                 }
                 Target::Files(file) => take_for_file(env, file, piece).map(|()| self.done += 1)?,
@@ -86,29 +87,26 @@ impl Upload {
             }
             stage_if_full(env)?;
         }
-        if !request.field("last").is_true() {
+        if !request.last {
             self.done = 0;
             return Ok(Value::Null);
         }
         let report = match &mut self.target {
             Target::Files(_) => Value::Null,
-            Target::Archive(archive, how) if how.field("restore").is_true() => {
-                archive.finish_as_database(how.optional_string_field("database")?.map(|name| name.as_str()))?.into()
-            }
-            Target::Archive(archive, _) => archive.finish_as_backup()?.name().into(),
+            Target::Restore(archive, database) => archive.finish_as_database(database.as_deref())?.into(),
+            Target::Backup(archive) => archive.finish_as_backup()?.name().into(),
             Target::Pack(pack) => packs::report(pack.finish()?),
             Target::Database(entries) => entries.finish()?,
         };
-        env.finish();
-        Ok(report)
+        env.finish().map(|()| report)
     }
 }
 
-fn take_for_file(env: &Env, file: &mut Option<Box<FileImport>>, piece: &Value) -> Result<()> {
+fn take_for_file(env: &Env, file: &mut Option<Box<FileImport>>, piece: &Piece) -> Result<()> {
     match (file.as_mut(), piece) {
-        (Some(open), Value::String(text)) => open.write(text.as_bytes()),
-        (Some(open), Value::Bytes(bytes)) => open.write(bytes),
-        (Some(open), _) => open.finish().map(|()| *file = None),
-        (None, _) => env.writer()?.import_file(piece.string_field("path")?).map(|open| *file = Some(Box::new(open))),
+        (None, Piece::Start { path, .. }) => env.writer()?.import_file(path).map(|open| *file = Some(Box::new(open))),
+        (Some(open), Piece::Chunk(chunk)) => open.write(chunk.as_bytes()),
+        (Some(open), Piece::End) => open.finish().map(|()| *file = None),
+        _ => bail!("store:internal", "The pieces of a file are out of order."),
     }
 }

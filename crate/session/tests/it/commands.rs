@@ -51,14 +51,11 @@ fn inspect_finds_a_page_that_was_damaged_after_it_was_read() {
 }
 
 #[test]
-fn every_command_and_option_is_documented() {
+fn every_command_is_documented() {
     let page = include_str!("../../../../docs/basex.md");
     with_store(|store| {
         for syntax in store.execute("HELP").unwrap().lines().filter(|line| !line.starts_with(' ')) {
             assert!(page.contains(&format!("`{syntax}`")), "docs/basex.md lacks the command `{syntax}`");
         }
     });
-    for name in engine::options::table::all().map(|option| option.name.to_uppercase()) {
-        assert!(page.contains(&format!("`{name}`")), "docs/basex.md lacks the option `{name}`");
-    }
 }

@@ -51,12 +51,19 @@ fn send(store: &Store, line: &str, mut fields: Fields<'_>) -> (u64, Vec<(String,
         ("url", format!("http://localhost{target}").into()),
         ("port", 80u64.into()),
         ("remoteAddress", "127.0.0.1".into()),
+        ("remotePort", 0u64.into()),
+        ("address", "127.0.0.1".into()),
         ("query", query.into()),
         ("headers", Value::List(headers)),
         ("body", body.as_bytes().to_vec().into()),
         ("localSession", true.into()),
         ("freshId", format!("{:032}", LAST_ID.replace(LAST_ID.get() + 1)).into()),
     ]);
+    for (name, usual) in [("anonymous", false.into()), ("base", "".into())] {
+        if fields.iter().all(|(given, _)| *given != name) {
+            fields.push((name, usual));
+        }
+    }
     let generation = || store.host.backend.head().unwrap().generation;
     let before = generation();
     match store.request(fields) {

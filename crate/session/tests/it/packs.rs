@@ -8,7 +8,7 @@ use pages::codec::{Put, Reader};
 use pages::{FileKind, FrameReader, FrameWriter};
 use xdm::Result;
 
-use crate::support::{Store, with_cache};
+use crate::support::{Store, import, tagged, with_cache};
 
 static PACK: FileKind = FileKind { magic: *b"XYLAPACK", name: "pack", code: "input:pack", max_frame: 1 << 20 };
 
@@ -55,10 +55,9 @@ fn install(store: &Store, records: &[Vec<u8>]) -> Result<Value> {
     records.iter().for_each(|record| block.sized(record));
     frames.write(&compress_to_vec(&block, 0));
     frames.write(&[]);
-    let how = Value::record([("name", "d".into()), ("overwrite", true.into())]);
-    let start = Value::record([("options", Value::record([("pack", how)]))]);
-    let pieces = Value::List(vec![frames.take().unwrap().into()]);
-    store.write(vec![vec![("op", "import".into()), ("start", start), ("pieces", pieces), ("last", true.into())]])
+    let how = [("database", "d".into()), ("overwritesAll", true.into()), ("overwrite", Value::List(Vec::new()))];
+    let pieces = vec![tagged("chunk", tagged("bytes", frames.take().unwrap()))];
+    store.write(vec![import(tagged("pack", Value::record(how)), pieces, true)])
 }
 
 fn mutate(records: &mut Vec<Vec<u8>>, rng: &mut fastrand::Rng) {

@@ -1,6 +1,6 @@
 use engine::Value;
 
-use crate::support::{Store, with_store};
+use crate::support::{Store, tagged, with_store};
 
 fn fill(store: &Store) {
     store.create("db");
@@ -130,13 +130,14 @@ fn a_live_query_and_a_compiled_one_know_when_they_are_out_of_date() {
 fn the_callers_resources_come_first() {
     with_store(|store| {
         fill(store);
+        let file = |text: &str| tagged("file", tagged("content", tagged("text", text)));
         let resources = Value::record([
-            ("db/d/a.xml", "<mine/>".into()),
+            ("db/d/a.xml", file("<mine/>")),
             ("urn:all", Value::record([("collection", ["db/d/a.xml", "db/e/c.xml"].into_iter().collect())])),
-            ("urn:items", Value::record([("items", ["i", "j"].into_iter().collect())])),
+            ("urn:items", tagged("items", Value::from_iter(["i", "j"]).packed())),
             ("urn:n", Value::record([("collection", ["urn:n1"].into_iter().collect())])),
-            ("urn:n1", "module namespace n = 'urn:n'; declare variable $n:v := static-base-uri();".into()),
-            ("urn:m", "module namespace m = 'urn:m'; declare variable $m:v := 'module';".into()),
+            ("urn:n1", file("module namespace n = 'urn:n'; declare variable $n:v := static-base-uri();")),
+            ("urn:m", file("module namespace m = 'urn:m'; declare variable $m:v := 'module';")),
         ]);
         let query = "import module namespace m = 'urn:m'; import module namespace n = 'urn:n';
             collection('urn:all'), $m:v, $n:v, collection('urn:items')";

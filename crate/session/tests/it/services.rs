@@ -2,7 +2,7 @@
 
 use engine::Value;
 
-use crate::support::{Store, with_store};
+use crate::support::{Store, tagged, with_store};
 
 /// Runs the job that a query starts, and gives its result.
 fn job_result(store: &Store, query: &str) -> Vec<Value> {
@@ -64,8 +64,10 @@ fn an_event_finds_its_handler() {
         let broken = "declare %ws:message('/broken', '{$m}') function (";
         store.put(None, Vec::new(), &[("webapp/a.xq", module), ("webapp/b.xqm", broken)]).unwrap();
         let handle = |event: &str, path: &str| {
-            let fields = [("op", "socket"), ("event", event), ("path", path), ("socket", "s1"), ("message", "made")];
-            let reply = store.request(fields.map(|(name, text)| (name, text.into())).into()).map_err(|it| it.code())?;
+            let fields = [("op", "socket"), ("event", event), ("path", path), ("socket", "s1")];
+            let fields = fields.map(|(name, text)| (name, text.into())).into_iter();
+            let reply =
+                store.request(fields.chain([("message", tagged("text", "made"))]).collect()).map_err(|it| it.code())?;
             let texts = reply.field("messages").members().iter().map(|text| text.as_str().unwrap().to_string());
             Ok::<_, String>(format!("{} {:?}", reply.field("hasHandlers").is_true(), Vec::from_iter(texts)))
         };

@@ -6,6 +6,8 @@ use std::rc::Rc;
 use engine::{Host, Value};
 use native_platform::NativePlatform;
 use pages::{Backend, Commit, Lease, MemoryBackend, PageId, SealedPage};
+use protocol::{Context, Request, Service};
+use serde::Deserialize;
 use session::Session;
 use xdm::{Error, Platform, Result};
 
@@ -42,27 +44,30 @@ impl TestHost {
     /// Each share goes to a new evaluator, whose traces are not kept.
     fn fork(&self, work: &Value) -> Result<Value> {
         let help = |share: u64| {
-            let given = ["fork", "session"].map(|name| (name, work.field("fields").field(name).clone()));
+            let Value::Record(fields) = work.field("fields") else { panic!("A fork has no fields.") };
+            let given = fields.iter().map(|(name, value)| (name.as_str(), value.clone()));
             let own = [("op", "fork".into()), ("share", share.into()), ("root", self.backend.head()?.root.into())];
-            Session::new(TestHost::new(self.backend.clone(), true), 0)
-                .serve(&Value::record(given.into_iter().chain(own)))
+            let (context, request) = message(given.chain(own).collect());
+            let helper = TestHost::new(self.backend.clone(), true);
+            let reply = Session::new(helper.clone(), 0).serve(&context, &request);
+            self.services.borrow_mut().append(&mut helper.services.take());
+            reply
         };
         (0..work.field("shares").as_u64().unwrap()).map(help).collect()
     }
 
-    fn answer(&self, service: &str, argument: &Value) -> Result<Value> {
-        match service {
+    fn answer(&self, service: Service, argument: &Value) -> Result<Value> {
+        match service.name() {
             "pages:read" => return Ok(Backend::read(&*self.backend, &page_ids(argument))?.into_iter().collect()),
             "pages:stage" => Backend::stage(&*self.backend, self.backend.epoch(), &sealed(argument))?,
             "pages:finish" => self.outcome.set(Some(argument.clone())),
-            "clock" => return Ok(self.clock.get().into()),
             "sleep" => self.clock.set(self.clock.get() + 1000 * argument.as_i64().unwrap()),
             "trace" => self.traces.borrow_mut().push(argument.as_str().unwrap().to_string()),
             "fork" => return self.fork(argument),
             "jobs:eval" | "ws:send" | "log:write" => {
-                self.services.borrow_mut().push((service.into(), argument.clone()))
+                self.services.borrow_mut().push((service.name().into(), argument.clone()))
             }
-            _ => panic!("unexpected service {service}"),
+            _ => panic!("unexpected service {service:?}"),
         }
         Ok(Value::Null)
     }
@@ -73,7 +78,7 @@ impl Host for TestHost {
         &NativePlatform
     }
 
-    fn call(&self, service: &str, argument: &Value) -> Result<Value> {
+    fn call(&self, service: Service, argument: &Value) -> Result<Value> {
         let answer = self.answer(service, argument);
         if self.can_wait {
             return answer;
@@ -82,12 +87,20 @@ impl Host for TestHost {
         Err(Error::not_yet())
     }
 
-    fn tell(&self, service: &str, argument: &Value) {
+    fn tell(&self, service: Service, argument: &Value) {
         self.answer(service, argument).unwrap();
     }
 
     fn can_wait(&self) -> bool {
         self.can_wait
+    }
+
+    fn clock(&self) -> i64 {
+        self.clock.get()
+    }
+
+    fn memory_limit(&self) -> usize {
+        1 << 30
     }
 }
 
@@ -112,24 +125,46 @@ pub fn with_cache(cache_bytes: usize, test: impl Fn(&Store)) {
 
 pub type Fields<'a> = Vec<(&'a str, Value)>;
 
+/// The fields are those of the context and of the request that `op` names. Those left out get the page's usual values.
+fn message(fields: Fields<'_>) -> (Context, Request) {
+    let usual = [("now", 0u32.into()), ("zone", 0u32.into()), ("seed", Vec::<u8>::new().into())];
+    let usual: Fields<'_> =
+        usual.into_iter().filter(|(name, _)| fields.iter().all(|(other, _)| other != name)).collect();
+    let fields = Value::record(fields.into_iter().chain(usual));
+    let tagged = Value::record([(fields.string_field("op").unwrap().as_str(), fields.clone())]);
+    (Context::deserialize(&fields).unwrap(), Request::deserialize(&tagged).unwrap())
+}
+
+pub fn tagged(tag: &str, value: impl Into<Value>) -> Value {
+    Value::record([(tag, value.into())])
+}
+
+/// One request of an import.
+pub fn import(start: Value, pieces: Vec<Value>, last: bool) -> Fields<'static> {
+    vec![("op", "import".into()), ("start", start), ("pieces", Value::List(pieces)), ("last", last.into())]
+}
+
 impl Store {
     fn send(&self, mut fields: Fields<'_>, lease: Option<&Lease>) -> Result<Value> {
         fields.push(("root", self.host.backend.head()?.root.into()));
         fields.push(("firstPage", lease.map(|lease| lease.numbers.start).into()));
         fields.push(("endPage", lease.map(|lease| lease.numbers.end).into()));
         fields.push(("session", self.state.borrow().clone()));
-        let request = Value::record(fields);
-        let mut outcome = self.session.serve(&request);
+        let (context, request) = message(fields);
+        let mut outcome = self.session.serve(&context, &request);
         while outcome.as_ref().is_err_and(Error::is_not_yet) {
-            outcome = self.session.resume(&request, self.host.answer.take().unwrap());
+            outcome = self.session.resume(&context, &request, self.host.answer.take().unwrap());
         }
         outcome
     }
 
     /// Takes the write lock if the engine asks for it.
-    pub fn request(&self, fields: Fields<'_>) -> Result<Value> {
+    pub fn request(&self, mut fields: Fields<'_>) -> Result<Value> {
         match self.send(fields.clone(), None) {
-            Err(error) if error.code() == "store:needs-write" => self.write(vec![fields]),
+            Err(error) if error.code() == "store:needs-write" => {
+                fields.push(("journal", engine::error_value(&error).field("journal").clone()));
+                self.write(vec![fields])
+            }
             outcome => outcome,
         }
     }
@@ -158,14 +193,16 @@ impl Store {
 
     /// Each piece goes in a request of its own. Without a database the entries go to the file area.
     pub fn put(&self, database: Option<&str>, options: Fields<'_>, entries: &[(&str, &str)]) -> Result<Value> {
-        let start = Value::record([("database", database.into()), ("options", Value::record(options))]);
+        let into = [("database", database.into()), ("options", Value::record(options)), ("single", false.into())];
+        let start = if database.is_some() { tagged("database", Value::record(into)) } else { "files".into() };
         let pieces = entries.iter().flat_map(|(path, content)| {
-            let chunks = content.as_bytes().chunks(content.len() / 3 + 1).map(|chunk| chunk.to_vec().into());
-            [Value::record([("path", (*path).into())])].into_iter().chain(chunks).chain([Value::Null])
+            let chunks = content.as_bytes().chunks(content.len() / 3 + 1);
+            let chunks = chunks.map(|chunk| tagged("chunk", tagged("bytes", chunk.to_vec())));
+            [tagged("start", tagged("path", *path))].into_iter().chain(chunks).chain(["end".into()])
         });
-        let middle = pieces.map(|piece| ("pieces", Value::List(vec![piece])));
-        let fields = [("start", start)].into_iter().chain(middle).chain([("last", true.into())]);
-        self.write(fields.map(|field| vec![("op", "import".into()), field]).collect())
+        let middle = pieces.map(|piece| import(Value::Null, vec![piece], false));
+        let ends = [import(start, Vec::new(), false), import(Value::Null, Vec::new(), true)];
+        self.write([ends[0].clone()].into_iter().chain(middle).chain([ends[1].clone()]).collect())
     }
 
     pub fn query(&self, output: &str, text: &str, mut more: Fields<'_>) -> Result<Value> {
@@ -176,7 +213,8 @@ impl Store {
     pub fn execute(&self, script: &str) -> Result<String> {
         let mut output = String::new();
         for command in self.request(vec![("op", "script".into()), ("script", script.into())])?.members() {
-            let reply = self.request(vec![("op", "command".into()), ("command", command.clone())])?;
+            let parts = ["syntax", "arguments"].map(|name| (name, command.field(name).clone()));
+            let reply = self.request([("op", "command".into())].into_iter().chain(parts).collect())?;
             self.state.replace(reply.field("session").clone());
             output += reply.string_field("output")?;
             if reply.field("exit").is_true() {

@@ -8,35 +8,43 @@ use xdm::{Atomic, Result};
 use crate::http::{Exchange, Fields};
 
 pub const FUNCTIONS: &[Builtin] = &[
-    builtin("request:method() as xs:string", "The method of the request.", |call| text(call, "method")),
-    builtin("request:scheme() as xs:string", "The scheme of its URL.", |call| text(call, "scheme")),
-    builtin("request:hostname() as xs:string", "The host of its URL.", |call| text(call, "hostname")),
-    builtin("request:port() as xs:integer", "The port of its URL, or that of the scheme.", |call| number(call, "port")),
+    builtin("request:method() as xs:string", "The method of the request.", |call| {
+        Ok(exchange(call)?.request.method.as_str().into())
+    }),
+    builtin("request:scheme() as xs:string", "The scheme of its URL.", |call| {
+        Ok(exchange(call)?.request.scheme.as_str().into())
+    }),
+    builtin("request:hostname() as xs:string", "The host of its URL.", |call| {
+        Ok(exchange(call)?.request.hostname.as_str().into())
+    }),
+    builtin("request:port() as xs:integer", "The port of its URL, or that of the scheme.", |call| {
+        Ok(i64::from(exchange(call)?.request.port).into())
+    }),
     builtin("request:path() as xs:string", "The path of its URL, as it was sent.", |call| {
-        exchange(call).map(|it| format!("{}{}", it.text("base"), it.text("path")).into())
+        exchange(call).map(|it| format!("{}{}", it.request.base.as_str(), it.request.path.as_str()).into())
     }),
     builtin("request:query() as xs:string?", "What follows the `?` in its URL.", |call| {
-        Ok(exchange(call)?.request.field("query").as_str().cloned().into())
+        Ok(exchange(call)?.request.query.as_deref().into())
     }),
     builtin("request:uri() as xs:anyURI", "Its whole URL.", |call| {
-        Ok(Atomic::AnyUri(exchange(call)?.text("url").into()).into())
+        Ok(Atomic::AnyUri(exchange(call)?.request.url.as_str().into()).into())
     }),
     builtin(
         "request:context-path() as xs:string",
         "The path at which the application is served, or an empty string.",
-        |call| text(call, "base"),
+        |call| Ok(exchange(call)?.request.base.as_str().into()),
     ),
     builtin("request:address() as xs:string", "The server's IP address. Without a server, 127.0.0.1.", |call| {
-        text(call, "address")
+        Ok(exchange(call)?.request.address.as_str().into())
     }),
     builtin("request:remote-hostname() as xs:string", "The client's IP address: no name is looked up.", |call| {
-        text(call, "remoteAddress")
+        Ok(exchange(call)?.request.remote_address.as_str().into())
     }),
     builtin("request:remote-address() as xs:string", "The client's IP address. Without a server, 127.0.0.1.", |call| {
-        text(call, "remoteAddress")
+        Ok(exchange(call)?.request.remote_address.as_str().into())
     }),
     builtin("request:remote-port() as xs:integer", "The client's port. Without a server, 0.", |call| {
-        number(call, "remotePort")
+        Ok(i64::from(exchange(call)?.request.remote_port).into())
     }),
     builtin("request:parameter-names() as xs:string*", "The names of the query and form parameters.", |call| {
         parameters(call).map(|it| it.names())
@@ -95,14 +103,6 @@ pub const FUNCTIONS: &[Builtin] = &[
 
 fn exchange<'a>(call: &Call<'a>) -> Result<&'a Exchange> {
     Exchange::of(Env::of(call)?)
-}
-
-fn text(call: &Call<'_>, field: &str) -> Result<Sequence> {
-    Ok(exchange(call)?.text(field).into())
-}
-
-fn number(call: &Call<'_>, field: &str) -> Result<Sequence> {
-    Ok(exchange(call)?.request.field(field).as_i64().unwrap_or(0).into())
 }
 
 fn parameters(call: &Call<'_>) -> Result<Fields> {

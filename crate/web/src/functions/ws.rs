@@ -5,6 +5,7 @@ use engine::socket_id::socket_of;
 use engine::{Link, Value, parcel};
 use formats::{Method, SerializationParams};
 use modules::jobs;
+use protocol::Service;
 use query::functions::xquery::Options;
 use query::library::{Builtin, Call, builtin};
 use query::serialize::sequence_to_string;
@@ -17,15 +18,21 @@ pub const FUNCTIONS: &[Builtin] = &[
     })
     .impure(),
     builtin("ws:ids() as xs:string*", "The ids of all sockets, in all tabs.", |call| {
-        Ok(link(call)?.call("ws:ids", Value::Null)?.members().iter().filter_map(Value::as_str).cloned().collect())
+        Ok(link(call)?
+            .call(Service::SocketIds, Value::Null)?
+            .members()
+            .iter()
+            .filter_map(Value::as_str)
+            .cloned()
+            .collect())
     })
     .impure(),
     builtin("ws:path($id as xs:string) as xs:string", "The path that a socket is connected to.", |call| {
-        Ok(link(call)?.call("ws:path", call.text(0).into())?.as_str().cloned().into())
+        Ok(link(call)?.call(Service::SocketPath, call.text(0).into())?.as_str().cloned().into())
     })
     .impure(),
     builtin("ws:close($id as xs:string) as empty-sequence()", "Closes a socket, with code 1000.", |call| {
-        link(call)?.call("ws:close", call.text(0).into()).map(|_| Sequence::Empty)
+        link(call)?.call(Service::CloseSocket, call.text(0).into()).map(|_| Sequence::Empty)
     })
     .impure(),
     builtin(
@@ -56,9 +63,9 @@ pub const FUNCTIONS: &[Builtin] = &[
     builtin(
         "ws:get($id as xs:string, $name as xs:string, $default as item()* := ?) as item()*",
         "An attribute of a socket.",
-        |call| match link(call)?.call("ws:get", Value::from_iter([call.text(0), call.text(1)]))? {
-            Value::Null => Ok(call.sequence(2)),
-            value => parcel::unpack(&value, engine::Env::of(call)?),
+        |call| match link(call)?.call(Service::SocketAttribute, Value::from_iter([call.text(0), call.text(1)]))? {
+            Value::Bytes(value) => parcel::unpack(&value, engine::Env::of(call)?),
+            _ => Ok(call.sequence(2)),
         },
     )
     .impure(),
@@ -103,12 +110,12 @@ fn current(call: &Call<'_>) -> Result<Str> {
 fn send(call: &Call<'_>, receivers: (&str, Value)) -> Result<Sequence> {
     let params = SerializationParams::default();
     let messages = call.sequence(0).iter().map(|item| message(&item, call.run(), &params)).collect::<Result<_>>()?;
-    link(call)?.tell("ws:send", Value::record([("messages", messages), receivers]));
+    link(call)?.tell(Service::SendMessage, Value::record([("messages", messages), receivers]))?;
     Ok(Sequence::Empty)
 }
 
 fn set(call: &Call<'_>, value: Value) -> Result<Sequence> {
     link(call)?
-        .call("ws:set", Value::List(vec![call.text(0).into(), call.text(1).into(), value]))
+        .call(Service::SetSocketAttribute, Value::List(vec![call.text(0).into(), call.text(1).into(), value]))
         .map(|_| Sequence::Empty)
 }

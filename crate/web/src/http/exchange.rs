@@ -2,7 +2,8 @@
 
 use std::cell::RefCell;
 
-use engine::{Env, Value};
+use engine::Env;
+use protocol::Http;
 use query::value::Map;
 use query::{Item, Sequence};
 use xdm::{Atomic, Result, Str, error};
@@ -48,7 +49,7 @@ impl Fields {
 }
 
 pub struct Exchange {
-    pub request: Value,
+    pub request: Http,
     pub attributes: RefCell<Fields>,
     /// The query strings of forwards, the latest first.
     pub(super) forwarded: RefCell<String>,
@@ -58,7 +59,7 @@ pub struct Exchange {
 }
 
 impl Exchange {
-    pub fn new(request: &Value) -> Exchange {
+    pub fn new(request: &Http) -> Exchange {
         let (attributes, forwarded, new_session, form) = Default::default();
         Exchange { request: request.clone(), attributes, forwarded, new_session, form }
     }
@@ -67,20 +68,12 @@ impl Exchange {
         env.attachment().ok_or_else(|| error!("basex:http", "This function needs a REST or RESTXQ request."))
     }
 
-    pub fn text(&self, field: &str) -> &str {
-        self.request.field(field).as_str().map_or("", |text| text)
-    }
-
     pub fn body(&self) -> &[u8] {
-        self.request.field("body").as_bytes().map_or(&[], |bytes| bytes)
+        &self.request.body
     }
 
     pub fn headers(&self) -> Fields {
-        let header = |pair: &Value| match pair.members() {
-            [Value::String(name), Value::String(value)] => Some((name.clone(), value.clone().into())),
-            _ => None,
-        };
-        Fields(self.request.field("headers").members().iter().filter_map(header).collect())
+        Fields(self.request.headers.iter().map(|(name, value)| (name.into(), value.as_str().into())).collect())
     }
 
     pub fn cookies(&self) -> Fields {
@@ -98,7 +91,7 @@ impl Exchange {
     }
 
     pub fn query(&self) -> Result<Fields> {
-        form::fields(&format!("{}{}", self.forwarded.borrow(), self.text("query")))
+        form::fields(&format!("{}{}", self.forwarded.borrow(), self.request.query.as_deref().unwrap_or_default()))
     }
 
     pub fn form(&self) -> Result<Fields> {

@@ -1,18 +1,4 @@
-//! REST and RESTXQ. The request `http` has these fields, and gives `{ status, message, headers, body }`:
-//!
-//! | Field | Meaning |
-//! |---|---|
-//! | `method`, `headers`, `body` | Headers are pairs, with names in lower case |
-//! | `url`, `scheme`, `hostname`, `port`, `query` | The URL and its parts |
-//! | `base`, `path` | Where the application is served, without a slash at the end, and the rest of the path |
-//! | `address`, `remoteAddress`, `remotePort` | The ends of the connection |
-//! | `user`, `password` | The password is checked if there is one |
-//! | `anonymous` | There are no credentials, and REST needs some |
-//! | `foreign` | Another site may have made the browser send it |
-//! | `localSession`, `freshId` | Whether the store remembers the client's session, and a secret id for a new one |
-//!
-//! A request that fails must commit nothing, so it ends in an error whose code is `http:status404` or the like, and
-//! whose message is the body.
+//! REST and RESTXQ. The reply to a request is `{ status, message, headers, body }`.
 
 mod body;
 mod exchange;
@@ -27,6 +13,7 @@ use std::rc::Rc;
 
 use engine::users::{Users, password};
 use engine::{Env, Value};
+use protocol::Http;
 use query::Sequence;
 use xdm::{Error, Result};
 
@@ -34,26 +21,25 @@ pub use self::exchange::{Exchange, Fields};
 use crate::Server;
 
 /// Lets the functions of a request see the HTTP request that it serves. The helpers of a fork are sent its fields too.
-pub fn attach(env: &Env, request: &Value) {
-    if !request.field("method").is_null() {
-        env.attach(Exchange::new(request));
-    }
+pub fn attach(env: &Env, request: &Http) {
+    env.attach(Exchange::new(request));
 }
 
-pub fn serve(server: &Server, env: &Rc<Env>) -> Result<Value> {
+pub fn serve(server: &Server, env: &Rc<Env>, request: &Http) -> Result<Value> {
+    attach(env, request);
     respond(server, env, Exchange::of(env)?).map_err(refusal)
 }
 
 fn respond(server: &Server, env: &Rc<Env>, exchange: &Exchange) -> Result<Value> {
-    if let Some(given) = exchange.request.optional_string_field("password")? {
+    if let Some(given) = &exchange.request.password {
         let (users, name) = (Users::load(env)?, env.user_name());
         if !password::matches(&name, users.find(&name).and_then(|user| user.password.as_ref()), given)? {
             return Err(status(401, "The user name or the password is wrong.".to_owned()));
         }
     }
-    let path = form::decode_path(exchange.text("path"))?;
+    let path = form::decode_path(exchange.request.path.as_str())?;
     let response = match path.strip_prefix("/rest").filter(|rest| rest.is_empty() || rest.starts_with('/')) {
-        Some(_) if exchange.request.field("anonymous").is_true() => {
+        Some(_) if exchange.request.anonymous => {
             return Err(status(401, "REST needs Basic authentication.".to_owned()));
         }
         Some(rest) => rest::serve(server, env, exchange, rest.trim_start_matches('/'))?,

@@ -45,7 +45,7 @@ impl Response {
 
     /// Whatever a host could not send is refused here, before the request commits.
     pub fn finish(mut self, exchange: &Exchange) -> Result<Value> {
-        let base = exchange.text("base");
+        let base = exchange.request.base.as_str();
         if let Some(id) = exchange.new_session.take() {
             let cookie = format!("{}={id}; Path={base}/; HttpOnly; SameSite=Lax", sessions::COOKIE);
             self.headers.push(("Set-Cookie".to_owned(), cookie));

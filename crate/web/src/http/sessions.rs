@@ -14,7 +14,7 @@ const LOCAL: &str = "local-session:";
 const RENEWAL_MS: u64 = 60_000;
 
 fn local_key(env: &Env, exchange: &Exchange) -> Option<String> {
-    let is_local = exchange.request.field("localSession").is_true() && exchange.cookies().get(COOKIE).is_none();
+    let is_local = exchange.request.local_session && exchange.cookies().get(COOKIE).is_none();
     is_local.then(|| format!("{LOCAL}{}", env.user_name()))
 }
 
@@ -43,7 +43,7 @@ fn renewed(env: &Env, id: &str) -> Result<Option<WebSession>> {
 /// The id is one that the host drew, never one that the client proposed.
 pub fn begin(env: &Env) -> Result<WebSession> {
     let exchange = Exchange::of(env)?;
-    let (id, local) = (exchange.text("freshId").to_owned(), local_key(env, exchange));
+    let (id, local) = (exchange.request.fresh_id.clone(), local_key(env, exchange));
     // A server may have many sessions, so only one new session in sixteen looks through them.
     if local.is_some() || id.starts_with('0') {
         kill(env, &|_| false)?;
@@ -52,7 +52,7 @@ pub fn begin(env: &Env) -> Result<WebSession> {
         Some(key) => env.own_writer()?.put_setting(&key, Some(id.as_bytes()))?,
         None => drop(exchange.new_session.replace(Some(id.clone()))),
     }
-    let (user, address) = (env.user_name().to_string(), exchange.text("remoteAddress").to_owned());
+    let (user, address) = (env.user_name().to_string(), exchange.request.remote_address.clone());
     let session =
         WebSession { id, user, address, created: env.millis(), accessed: env.millis(), attributes: Map::default() };
     session.save(env).map(|()| session)

@@ -18,7 +18,7 @@ use crate::Server;
 /// `target` is the path below `/rest/`.
 pub fn serve(server: &Server, env: &Rc<Env>, exchange: &Exchange, target: &str) -> Result<Response> {
     let (name, path) = target.split_once('/').unwrap_or((target, ""));
-    let (method, parameters) = (exchange.text("method"), exchange.query()?);
+    let (method, parameters) = (exchange.request.method.as_str(), exchange.query()?);
     let is_get = matches!(method, "GET" | "HEAD");
     // Even a serialization parameter would let another site choose what the page says.
     if !is_get || !parameters.0.is_empty() {

@@ -100,7 +100,7 @@ impl Handler {
 
     /// Ranks `found` by method, `Content-Type` and `Accept`.
     pub fn negotiate(&self, exchange: &Exchange, mut found: Match) -> Option<Match> {
-        let (methods, asked) = (self.methods(), exchange.text("method"));
+        let (methods, asked) = (self.methods(), exchange.request.method.as_str());
         let takes = |method| methods.iter().any(|(known, _)| known == method);
         let method = [takes(asked), asked == "HEAD" && takes("GET"), methods.is_empty()].iter().position(|it| *it)?;
 
@@ -153,7 +153,7 @@ impl Handler {
         error: Option<&Error>,
     ) -> Result<Vec<Sequence>> {
         for (method, name) in self.methods().into_iter().filter(|(_, name)| !name.is_empty()) {
-            let bytes = if method == exchange.text("method") { exchange.body() } else { &[] };
+            let bytes = if method == exchange.request.method.as_str() { exchange.body() } else { &[] };
             if !bytes.is_empty() || bound.get(variable(name)?).is_none() {
                 let ty = if bytes.is_empty() { MediaType::parse("") } else { exchange.content_type() };
                 bound.set(variable(name)?, body::value(env, run, &ty, bytes, &|parser| self.values("input", parser))?);

@@ -32,7 +32,7 @@ fn unmatched(status: u16, message: String) -> Error {
 }
 
 pub fn serve(server: &Server, env: &Rc<Env>, exchange: &Exchange, mut path: String) -> Result<Response> {
-    let method = exchange.text("method");
+    let method = exchange.request.method.as_str();
     if !matches!(method, "GET" | "HEAD" | "OPTIONS") {
         env.require_own_site()?;
     }
@@ -117,7 +117,7 @@ impl<'a> Application<'a> {
     }
 
     fn fall_back(&self, path: &str) -> Result<Response> {
-        let method = self.exchange.text("method");
+        let method = self.exchange.request.method.as_str();
         if path.starts_with("/static/")
             && matches!(method, "GET" | "HEAD")
             && let Some(bytes) = self.env.read_file(&format!("webapp{path}"))?
@@ -148,7 +148,7 @@ impl<'a> Application<'a> {
             let mut details = Fields::default();
             details.set("allow", allowed.iter().map(String::as_str).collect());
             details.set("path", path.into());
-            details.set("method", self.exchange.text("method").into());
+            details.set("method", self.exchange.request.method.as_str().into());
             details.set("authorization", self.exchange.headers().get("authorization").cloned().unwrap_or_default());
             bound.set(template::variable(name)?, details.to_map());
         }
@@ -158,7 +158,7 @@ impl<'a> Application<'a> {
     /// Gives the result and what `update:output` was given, and applies the updates.
     fn call(&self, index: usize, bound: Fields, error: Option<&Error>) -> Result<Sequence> {
         let (handler, run) = (&self.handlers[index], &self.run);
-        if handler.function.is_updating() && !self.exchange.request.field("foreign").is_true() {
+        if handler.function.is_updating() && self.env.require_own_site().is_ok() {
             self.env.writer()?;
         }
         handler.query.host_options().try_for_each(|(name, value)| self.env.set_option(name, value))?;

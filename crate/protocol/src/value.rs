@@ -1,8 +1,8 @@
-//! Plain data: what requests, replies and host calls are made of.
+//! Plain data: what bindings, replies and host calls are made of.
 
 use std::rc::Rc;
 
-use xdm::{Error, NodeKind, Result, Str, error};
+use xdm::{NodeKind, Result, Str, error};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub enum Value {
@@ -122,24 +122,34 @@ impl Value {
     }
 
     pub fn string_field(&self, name: &str) -> Result<&Str> {
-        self.field(name).as_str().ok_or_else(|| wrong_type(name, "a string"))
+        self.field(name).as_str().ok_or_else(|| error!("store:internal", "The host's answer lacks `{name}`."))
     }
 
-    pub fn optional_string_field(&self, name: &str) -> Result<Option<&Str>> {
-        if self.field(name).is_null() { Ok(None) } else { self.string_field(name).map(Some) }
+    pub fn packed(self) -> Value {
+        Value::Packed(Box::new(self))
     }
 
-    /// The fields of a record in a field, without those that are `Null`.
-    pub fn record_field(&self, name: &str) -> Result<impl Iterator<Item = &(Str, Value)>> {
-        let fields = match self.field(name) {
-            Value::Record(fields) => &fields[..],
-            Value::Null => &[],
-            _ => return Err(wrong_type(name, "a plain object")),
+    /// All 64 bits, which no number of JavaScript holds.
+    pub fn of_bits(bits: u64) -> Value {
+        bits.to_le_bytes().to_vec().into()
+    }
+
+    pub fn bits(&self) -> u64 {
+        self.as_bytes().and_then(|bytes| bytes.first_chunk().copied()).map_or(0, u64::from_le_bytes)
+    }
+
+    /// About the bytes that it takes.
+    pub fn weight(&self) -> usize {
+        let content = match self {
+            Value::Null | Value::Boolean(_) | Value::Integer(_) | Value::Double(_) | Value::Date(_) => 0,
+            Value::BigInteger(text) | Value::String(text) => text.len(),
+            Value::Bytes(bytes) => bytes.len(),
+            Value::List(members) => members.iter().map(Value::weight).sum(),
+            Value::Record(fields) => fields.iter().map(|(name, value)| name.len() + value.weight()).sum(),
+            Value::Map(entries) => entries.iter().map(|(key, value)| key.weight() + value.weight()).sum(),
+            Value::Node(node) => node.xml.len() + node.text.len(),
+            Value::Packed(value) => value.weight(),
         };
-        Ok(fields.iter().filter(|(_, value)| !value.is_null()))
+        size_of::<Value>() + content
     }
-}
-
-pub fn wrong_type(name: &str, wanted: &str) -> Error {
-    error!("input:type", "`{name}` must be {wanted}.")
 }

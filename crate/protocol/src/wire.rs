@@ -1,21 +1,45 @@
-//! The one format in which values enter and leave the wasm. `www/lib/common/wire.ts` describes it.
+//! The compact form of a [`Value`], in which results leave the wasm and bindings enter it.
+//! `www/lib/common/wire.ts` describes it.
 
-use engine::{NodeValue, Value};
 use xdm::{NodeKind, Result, Str, error};
 
-const NULL: u8 = 0;
-const FALSE: u8 = 1;
-const TRUE: u8 = 2;
-const INTEGER: u8 = 3;
-const DOUBLE: u8 = 4;
-const BIG_INTEGER: u8 = 5;
-const STRING: u8 = 6;
-const BYTES: u8 = 7;
-const LIST: u8 = 8;
-const RECORD: u8 = 9;
-const MAP: u8 = 10;
-const DATE: u8 = 11;
-const NODE: u8 = 12;
+use crate::{NodeValue, Value};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Tag {
+    Null,
+    False,
+    True,
+    Integer,
+    Double,
+    BigInteger,
+    String,
+    Bytes,
+    List,
+    Record,
+    Map,
+    Date,
+    Node,
+}
+
+impl Tag {
+    /// In the order of their numbers.
+    pub const ALL: [Tag; 13] = [
+        Tag::Null,
+        Tag::False,
+        Tag::True,
+        Tag::Integer,
+        Tag::Double,
+        Tag::BigInteger,
+        Tag::String,
+        Tag::Bytes,
+        Tag::List,
+        Tag::Record,
+        Tag::Map,
+        Tag::Date,
+        Tag::Node,
+    ];
+}
 
 /// Up to here a JavaScript number tells an integer from its neighbours.
 const MAX_SAFE_INTEGER: u64 = (1 << 53) - 1;
@@ -41,68 +65,74 @@ struct Writer {
 }
 
 impl Writer {
-    fn counted(&mut self, tag: u8, count: usize) {
-        self.structure.push(tag);
+    fn tag(&mut self, tag: Tag) {
+        self.structure.push(tag as u8);
+    }
+
+    fn counted(&mut self, tag: Tag, count: usize) {
+        self.tag(tag);
         self.structure.extend_from_slice(&(count as u32).to_le_bytes());
     }
 
-    fn number(&mut self, tag: u8, value: f64) {
-        self.structure.push(tag);
+    fn number(&mut self, tag: Tag, value: f64) {
+        self.tag(tag);
         self.structure.extend_from_slice(&value.to_le_bytes());
     }
 
-    fn string(&mut self, tag: u8, text: &str) {
+    fn string(&mut self, tag: Tag, text: &str) {
         self.counted(tag, if text.is_ascii() { text.len() } else { text.bytes().map(units).sum() });
         self.text.extend_from_slice(text.as_bytes());
     }
 
     fn optional(&mut self, text: Option<&str>) {
         match text {
-            Some(text) => self.string(STRING, text),
-            None => self.structure.push(NULL),
+            Some(text) => self.string(Tag::String, text),
+            None => self.tag(Tag::Null),
         }
     }
 
     fn bytes(&mut self, bytes: &[u8]) {
-        self.counted(BYTES, bytes.len());
+        self.counted(Tag::Bytes, bytes.len());
         self.structure.extend_from_slice(bytes);
     }
 
     fn value(&mut self, value: &Value) {
         match value {
-            Value::Null => self.structure.push(NULL),
-            Value::Boolean(value) => self.structure.push(if *value { TRUE } else { FALSE }),
-            Value::Integer(value) if value.unsigned_abs() <= MAX_SAFE_INTEGER => self.number(INTEGER, *value as f64),
-            Value::Integer(value) => self.string(BIG_INTEGER, &value.to_string()),
-            Value::BigInteger(digits) => self.string(BIG_INTEGER, digits),
-            Value::Double(value) => self.number(DOUBLE, *value),
-            Value::Date(millis) => self.number(DATE, *millis as f64),
-            Value::String(text) => self.string(STRING, text),
+            Value::Null => self.tag(Tag::Null),
+            Value::Boolean(value) => self.tag(if *value { Tag::True } else { Tag::False }),
+            Value::Integer(value) if value.unsigned_abs() <= MAX_SAFE_INTEGER => {
+                self.number(Tag::Integer, *value as f64)
+            }
+            Value::Integer(value) => self.string(Tag::BigInteger, &value.to_string()),
+            Value::BigInteger(digits) => self.string(Tag::BigInteger, digits),
+            Value::Double(value) => self.number(Tag::Double, *value),
+            Value::Date(millis) => self.number(Tag::Date, *millis as f64),
+            Value::String(text) => self.string(Tag::String, text),
             Value::Bytes(bytes) => self.bytes(bytes),
             Value::Packed(value) => self.bytes(&encode(value)),
             Value::List(members) => {
-                self.counted(LIST, members.len());
+                self.counted(Tag::List, members.len());
                 members.iter().for_each(|member| self.value(member));
             }
             Value::Record(fields) => {
-                self.counted(RECORD, fields.len());
+                self.counted(Tag::Record, fields.len());
                 for (name, value) in fields {
-                    self.string(STRING, name);
+                    self.string(Tag::String, name);
                     self.value(value);
                 }
             }
             Value::Map(entries) => {
-                self.counted(MAP, entries.len());
+                self.counted(Tag::Map, entries.len());
                 for (key, value) in entries {
                     self.value(key);
                     self.value(value);
                 }
             }
             Value::Node(node) => {
-                self.counted(NODE, node.kind as usize);
+                self.counted(Tag::Node, node.kind as usize);
                 self.optional(node.name.as_deref());
-                self.string(STRING, &node.xml);
-                self.string(STRING, &node.text);
+                self.string(Tag::String, &node.xml);
+                self.string(Tag::String, &node.text);
                 self.optional(node.database.as_deref());
                 self.optional(node.path.as_deref());
                 self.value(&node.id.map_or(Value::Null, Value::from));
@@ -165,23 +195,23 @@ impl Reader<'_> {
 
     /// The encoder on the other side bounds the depth.
     fn value(&mut self) -> Option<Value> {
-        Some(match *self.structure.split_off_first()? {
-            NULL => Value::Null,
-            FALSE => Value::Boolean(false),
-            TRUE => Value::Boolean(true),
-            INTEGER => Value::Integer(self.number()? as i64),
-            DOUBLE => Value::Double(self.number()?),
-            DATE => Value::Date(self.number()? as i64),
-            BIG_INTEGER => Value::BigInteger(self.string()?),
-            STRING => Value::String(self.string()?),
-            BYTES => {
+        Some(match Tag::ALL.get(usize::from(*self.structure.split_off_first()?))? {
+            Tag::Null => Value::Null,
+            Tag::False => Value::Boolean(false),
+            Tag::True => Value::Boolean(true),
+            Tag::Integer => Value::Integer(self.number()? as i64),
+            Tag::Double => Value::Double(self.number()?),
+            Tag::Date => Value::Date(self.number()? as i64),
+            Tag::BigInteger => Value::BigInteger(self.string()?),
+            Tag::String => Value::String(self.string()?),
+            Tag::Bytes => {
                 let length = self.count()?;
                 Value::Bytes(self.structure.split_off(..length)?.into())
             }
-            LIST => Value::List(self.many(Self::value)?),
-            RECORD => Value::Record(self.many(|reader| Some((reader.optional()??, reader.value()?)))?),
-            MAP => Value::Map(self.many(|reader| Some((reader.value()?, reader.value()?)))?),
-            NODE => Value::Node(Box::new(NodeValue {
+            Tag::List => Value::List(self.many(Self::value)?),
+            Tag::Record => Value::Record(self.many(|reader| Some((reader.optional()??, reader.value()?)))?),
+            Tag::Map => Value::Map(self.many(|reader| Some((reader.value()?, reader.value()?)))?),
+            Tag::Node => Value::Node(Box::new(NodeValue {
                 kind: NodeKind::from_number(self.count()?.try_into().ok()?)?,
                 name: self.optional()?,
                 xml: self.optional()??,
@@ -191,15 +221,12 @@ impl Reader<'_> {
                 id: self.value()?.as_u64(),
                 era: self.value()?.as_u64(),
             })),
-            _ => return None,
         })
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use wasm_bindgen_test::wasm_bindgen_test;
-
     use super::*;
 
     fn sample() -> Value {
@@ -210,18 +237,18 @@ mod tests {
         ])
     }
 
-    #[wasm_bindgen_test]
+    #[test]
     fn values_come_back_the_same() {
         assert_eq!(decode(&encode(&sample())).unwrap(), sample());
     }
 
-    #[wasm_bindgen_test]
+    #[test]
     fn an_integer_that_a_double_cannot_hold_goes_as_digits() {
         let decoded = decode(&encode(&Value::Integer(1 << 53))).unwrap();
         assert_eq!(decoded, Value::BigInteger("9007199254740992".into()));
     }
 
-    #[wasm_bindgen_test]
+    #[test]
     fn a_truncated_structure_is_an_error() {
         let message = encode(&sample());
         assert!((0..40).all(|length| decode(&message[..length]).is_err()));

@@ -1,0 +1,58 @@
+//! The options of `xylarium/docs`.
+
+use crate::api::{SIGNAL, TIMEOUT};
+use crate::declaration::{flag, number, script, text};
+use crate::{Declaration, Group};
+
+const FILTER: Declaration = script(
+    "filter",
+    "Record<string, string | string[]>",
+    "The wanted values of conditional attributes, such as `{ product: ['pro'] }`. An element or a definition that has \
+     the attribute, with none of those values, is left out. It does not change what a search finds.",
+);
+
+/// Of `render`, `tableOfContents` and `search`.
+pub const READING: Group = Group(&[
+    text("map", "", "The root map that gives keys their meaning. The default is the largest that has the document."),
+    FILTER,
+    SIGNAL,
+    TIMEOUT,
+]);
+
+pub const SEARCH: Group = Group(&[number("limit", "20", "The most hits to give.")]);
+
+pub const RENDER: Group = Group(&[
+    text("keyscope", "", "The scope to read a topic in, as its entry in the contents names it."),
+    script(
+        "linkUrl",
+        "(path: string, anchor: string | undefined) => Url",
+        "Gives the `href` of a link to a resource, a promise of it, or `undefined` for none. By default it is relative \
+         to the document.",
+    ),
+    script("imageUrl", "(path: string) => Url", "Gives the `src` of an image in the same way."),
+    script(
+        "labels",
+        "Record<string, string>",
+        "Words in place of the English ones, by type of note, `optional` or `related-links`.",
+    ),
+]);
+
+pub const WHERE_USED: Group =
+    Group(&[flag("details", false, "Adds `attribute`, `value` and `title` to each use."), SIGNAL, TIMEOUT]);
+
+pub const BROKEN_LINKS: Group =
+    Group(&[text("map", "", "Checks only the parts of this map, with its keys."), SIGNAL, TIMEOUT]);
+
+pub const ROOT: Group = Group(&[
+    text(
+        "isRoot",
+        "",
+        "An XQuery expression that is true of the root element of each map that counts as a root, such as \
+         `@outputclass = 'bundle'`. It is code, so do not build it from what a user typed.",
+    ),
+    SIGNAL,
+    TIMEOUT,
+]);
+
+/// Beside [`ROOT`].
+pub const PUBLICATIONS: Group = Group(&[FILTER]);

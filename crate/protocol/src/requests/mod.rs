@@ -1,0 +1,52 @@
+//! What the page can ask.
+
+mod evaluation;
+mod storage;
+mod upload;
+mod web;
+
+pub use evaluation::*;
+use serde::Deserialize;
+pub use storage::*;
+pub use upload::*;
+pub use web::*;
+
+/// A request with its parameters. In JavaScript it is an object with one member, which is named for its kind.
+#[derive(Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS), ts(rename = "Tagged"))]
+#[serde(rename_all = "kebab-case")]
+pub enum Request {
+    Query(Query),
+    /// Parses a script. The page then sends each command as a request of its own.
+    Script(Script),
+    Command(Command),
+    Job(Job),
+    /// Reads the options of `store.jobs.eval`.
+    JobOrder(JobOrder),
+    /// Turns a cached result into what `store.jobs.result` gives.
+    JobResult(JobResult),
+    Fork(Fork),
+    Http(Box<Http>),
+    Socket(Socket),
+
+    Databases(Nothing),
+    Create(NewDatabase),
+    /// Creates the database only if there is none of that name.
+    Ensure(NewDatabase),
+    Drop(Named),
+    Info(Named),
+    Get(Place),
+    GetBytes(Place),
+    Paths(Place),
+    Delete(Place),
+    Rename(Rename),
+    Import(Import),
+
+    Backups(Backups),
+    /// A database as a backup file.
+    Archive(Named),
+    /// A stored backup as a file.
+    DownloadBackup(NamedBackup),
+    Pack(Named),
+    Export(Export),
+}

@@ -1,0 +1,348 @@
+// Generated from crate/protocol. Run: UPDATE_DOCS=1 cargo test -p xylarium-protocol
+
+import type { Unencoded } from '../common/wire.js';
+
+/**
+ * A `name` is that of one backup, or of a database.
+ */
+export type BackupAction = { "create": { database: string, comment?: string | null, } }
+  | { "list": { name?: string | null, } }
+  | { "restore": { name: string,
+/**
+ * The database to make or replace, if not the one that was backed up.
+ */
+database?: string | null, } }
+  | { "rename": { name: string, to: string, } }
+  | { "drop": NamedBackup };
+
+export type Backups = { action: BackupAction, };
+
+/**
+ * A `Uint8Array`.
+ */
+export type Bytes = Uint8Array;
+
+export type Chunk = { "text": string }
+  | { "bytes": Bytes };
+
+/**
+ * One of the commands that a `script` request gave.
+ */
+export type Command = {
+/**
+ * As `HELP` shows it.
+ */
+syntax: string, arguments?: Members<string> | null, resources?: Members<Given> | null, };
+
+/**
+ * The state that a request starts from, and who it acts for.
+ */
+export type Context = {
+/**
+ * The root record of the state to read. A new store has none.
+ */
+root?: Bytes | null,
+/**
+ * The page numbers for a write. They are there only if the page holds the write lock.
+ */
+firstPage?: number | null, endPage?: number | null,
+/**
+ * Milliseconds since 1970.
+ */
+now: number,
+/**
+ * Minutes east of UTC.
+ */
+zone: number,
+/**
+ * 32 secret random bytes.
+ */
+seed: Bytes,
+/**
+ * What a run without the write lock has left for the run with it.
+ */
+journal?: Encoded | null, session?: SessionState | null,
+/**
+ * Without one it acts for `admin`.
+ */
+user?: string | null,
+/**
+ * Another site may have made the browser send it.
+ */
+foreign?: boolean | null,
+/**
+ * The host has a directory that shows through the file area.
+ */
+mounted?: boolean | null,
+/**
+ * The limits on input that differ from the defaults.
+ */
+limits?: Members<number> | null, };
+
+/**
+ * What becomes of the input.
+ */
+export type Destination = { "database": IntoDatabase } | "files" | "backup" | { "restore": { database?: string | null, } }
+  | { "pack": IntoPack };
+
+/**
+ * A value of any shape, such as a binding. It travels in the form of `wire.ts`, which knows nodes and dates.
+ */
+export type Encoded = Uint8Array | Unencoded;
+
+export type Export = { database: string, serialization?: Members<OptionText> | null, };
+
+/**
+ * One share of an `xquery:fork-join`. The query is compiled again, and given the values that it had.
+ */
+export type Fork = { share: number, text: string, baseUri?: string | null,
+/**
+ * Prefixes and their URIs.
+ */
+namespaces: Array<[string, string]>,
+/**
+ * The URIs and local names of the variables that the caller bound.
+ */
+variables: Array<[string, string]>, optimize: boolean, socket?: string | null,
+/**
+ * The functions, the global variables and the context value.
+ */
+parcel: Bytes,
+/**
+ * As the request that forks has them.
+ */
+database?: string | null, resources?: Members<Given> | null, http?: Http | null, };
+
+/**
+ * What the caller supplies under a URI of its choice.
+ */
+export type Given = { "file": GivenFile }
+  | { "collection": Array<string> }
+  | { "items": Encoded };
+
+export type GivenFile = { content: Chunk,
+/**
+ * Of bytes.
+ */
+encoding?: string | null, mediaType?: string | null, };
+
+/**
+ * A request that fails must commit nothing, so it ends in an error whose code is `http:status404` or the like, and
+ * whose message is the body.
+ */
+export type Http = { method: string, url: string, scheme: string, hostname: string, port: number,
+/**
+ * Where the application is served, without a slash at the end.
+ */
+base: string,
+/**
+ * The rest of the path.
+ */
+path: string, query?: string | null,
+/**
+ * With names in lower case.
+ */
+headers: Array<[string, string]>, body: Bytes,
+/**
+ * This end of the connection.
+ */
+address: string, remoteAddress: string, remotePort: number,
+/**
+ * If there is one, it must be that of the context's user.
+ */
+password?: string | null,
+/**
+ * There are no credentials, and REST needs some.
+ */
+anonymous: boolean,
+/**
+ * The store remembers which session is this client's, so it needs no cookie.
+ */
+localSession: boolean,
+/**
+ * A secret id, in case a session is made.
+ */
+freshId: string, };
+
+export type Import = {
+/**
+ * Only the first request has it.
+ */
+start?: Destination | null, pieces: Array<Piece>, last: boolean, };
+
+export type IntoDatabase = { database: string, options?: Members<OptionText> | null,
+/**
+ * The one entry was named alone, so it is never filtered.
+ */
+single: boolean, };
+
+export type IntoPack = { database?: string | null,
+/**
+ * The pack may undo all local changes, or else those at the paths in `overwrite`.
+ */
+overwritesAll: boolean, overwrite: Array<string>, };
+
+export type Job = { output: JobOutput, text: string, baseUri?: string | null,
+/**
+ * The bindings that a query gave.
+ */
+parcel?: Bytes | null,
+/**
+ * The `[name, value]` pairs that a page gave.
+ */
+bindings?: Encoded | null,
+/**
+ * The socket that `ws:id` names.
+ */
+socket?: string | null, };
+
+export type JobOrder = {
+/**
+ * They are read as the map that `jobs:eval` takes.
+ */
+options: Encoded, hasBindings: boolean, };
+
+export type JobOutput = "nothing" | "parcel" | "messages";
+
+export type JobResult = { parcel: Bytes, };
+
+/**
+ * A plain object, in the order of its members. Those that are null are left out.
+ */
+export type Members<T> = { [name: string]: T | null | undefined };
+
+export type Named = { database: string, };
+
+export type NamedBackup = {
+/**
+ * The name of one backup, or of a database.
+ */
+name: string, };
+
+export type NewDatabase = { database: string, options?: Members<OptionText> | null, };
+
+export type Nothing = object;
+
+/**
+ * The value of an option. It arrives as BaseX takes it: an object becomes `name=value,name=value`, with a comma in a
+ * value doubled.
+ */
+export type OptionText = string | number | bigint | boolean | Members<string | number | boolean>;
+
+/**
+ * What becomes of a query's result.
+ */
+export type Output = "items" | "text" | "batches" | "live" | "plan";
+
+/**
+ * An entry starts, goes on with its chunks, and ends.
+ */
+export type Piece = { "start": { path: string, parser?: string | null, } }
+  | { "chunk": Chunk } | "end";
+
+/**
+ * A resource, a file, or a folder of either.
+ */
+export type Place = {
+/**
+ * Without one, the path is in the file area.
+ */
+database?: string | null, path: string, };
+
+export type Query = { output: Output, text: string,
+/**
+ * Its documents are the context.
+ */
+database?: string | null,
+/**
+ * The context value. An encoded null is the empty sequence.
+ */
+context?: Encoded | null,
+/**
+ * `[name, value]` pairs.
+ */
+bindings?: Encoded | null, namespaces?: Members<string> | null, baseUri?: string | null, serialization?: Members<OptionText> | null, resources?: Members<Given> | null, optimize?: boolean | null,
+/**
+ * What the last run of a live query read. If none of it has changed, the reply is null.
+ */
+unless?: Encoded | null, };
+
+export type Rename = { database: string, from: string, to: string, };
+
+export type Script = { script: string, };
+
+/**
+ * What commands leave behind for later commands and queries. The page keeps it.
+ */
+export type SessionState = {
+/**
+ * The opened database.
+ */
+database?: string | null,
+/**
+ * The documents at or below this path are the context of queries.
+ */
+path?: string | null,
+/**
+ * It was made under `MAINMEM`, so closing it drops it.
+ */
+temporary?: boolean | null,
+/**
+ * BaseX's options by lower-case name, as far as `SET` has changed them.
+ */
+options?: Members<string> | null, };
+
+/**
+ * Calls the `%ws:` function under `webapp/` that handles an event of a socket.
+ */
+export type Socket = { event: SocketEventKind, path: string,
+/**
+ * The socket's id.
+ */
+socket: string, headers?: Members<string> | null,
+/**
+ * What the socket sent, or the text of an error.
+ */
+message?: Chunk | null, };
+
+export type SocketEventKind = "connect" | "message" | "error" | "close";
+
+/**
+ * A request with its parameters. In JavaScript it is an object with one member, which is named for its kind.
+ */
+export type Tagged = { "query": Query }
+  | { "script": Script }
+  | { "command": Command }
+  | { "job": Job }
+  | { "job-order": JobOrder }
+  | { "job-result": JobResult }
+  | { "fork": Fork }
+  | { "http": Http }
+  | { "socket": Socket }
+  | { "databases": Nothing }
+  | { "create": NewDatabase }
+  | { "ensure": NewDatabase }
+  | { "drop": Named }
+  | { "info": Named }
+  | { "get": Place }
+  | { "get-bytes": Place }
+  | { "paths": Place }
+  | { "delete": Place }
+  | { "rename": Rename }
+  | { "import": Import }
+  | { "backups": Backups }
+  | { "archive": Named }
+  | { "download-backup": NamedBackup }
+  | { "pack": Named }
+  | { "export": Export };
+
+export type Service = "pages:read" | "pages:stage" | "pages:finish" | "items" | "chunks" | "fetch" | "fork" | "trace" | "sleep" | "mount:list" | "mount:read" | "jobs:eval" | "jobs:result" | "jobs:stop" | "jobs:current" | "jobs:details" | "jobs:finished" | "jobs:wait" | "jobs:services" | "ws:send" | "ws:close" | "ws:set" | "ws:ids" | "ws:path" | "ws:get" | "log:write" | "log:delete" | "log:days" | "log:read";
+
+export const enum Waiting { RunAgain, Suspend, Block }
+
+export const enum Verdict { GoOn, Pause, Cancelled, TimedOut }
+
+export const enum Tag { Null, False, True, Integer, Double, BigInteger, String, Bytes, List, Record, Map, Date, Node }
+
+/** In the order of their numbers. */
+export const NODE_KINDS = ["document", "element", "text", "comment", "processing-instruction", "attribute", "namespace"];
