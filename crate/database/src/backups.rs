@@ -1,14 +1,15 @@
 //! Backups, which are copies of a database's pages, and databases as portable files.
 
 use pages::codec::utf8;
-use pages::{ARCHIVE, ArchiveReader, ArchiveWriter, Link};
+use pages::{ARCHIVE, ArchiveReader, Download, Link, archive, step};
 use xdm::{Result, bail};
 
 use crate::record::CachedRecord;
 use crate::store::Space;
 use crate::succession::Numbering;
+use crate::verify::verify_database;
 use crate::writer::Stream;
-use crate::{Database, Info, Store, Timestamp, Writer, path};
+use crate::{Info, Store, Timestamp, Writer, path};
 
 /// What follows the name of the database in the name of a backup; a zero stands for any digit.
 const STAMP: &str = "-0000-00-00-00-00-00";
@@ -23,6 +24,10 @@ pub struct Backup {
 
 impl Backup {
     fn new(database: &str, time: Timestamp) -> Backup {
+        Backup { name: format!("{database}-{}", Backup::stamp(time)) }
+    }
+
+    pub(crate) fn stamp(time: Timestamp) -> String {
         let (days, second) = (time / 86_400_000, time / 1000 % 86_400);
         // In years that begin with March, the leap day comes last and the months follow a pattern of 153 days.
         let (era, day) = ((days + 719_468) / 146_097, (days + 719_468) % 146_097);
@@ -31,10 +36,10 @@ impl Backup {
         let month = (5 * day + 2) / 153;
         let (year, day, month) = (era * 400 + year + month / 10, day - (153 * month + 2) / 5 + 1, (month + 2) % 12 + 1);
         let (hour, minute, second) = (second / 3600, second / 60 % 60, second % 60);
-        Backup { name: format!("{database}-{year:04}-{month:02}-{day:02}-{hour:02}-{minute:02}-{second:02}") }
+        format!("{year:04}-{month:02}-{day:02}-{hour:02}-{minute:02}-{second:02}")
     }
 
-    fn parse(name: &str) -> Option<Backup> {
+    pub(crate) fn parse(name: &str) -> Option<Backup> {
         let (database, stamp) = name.split_at_checked(name.len().checked_sub(STAMP.len())?)?;
         let fits = |(found, wanted): (u8, u8)| if wanted == b'0' { found.is_ascii_digit() } else { found == wanted };
         let is_valid = path::is_database_name(database) && stamp.bytes().zip(STAMP.bytes()).all(fits);
@@ -71,23 +76,23 @@ impl Store {
     }
 
     pub fn backup_info(&self, backup: &Backup) -> Result<Info> {
-        Ok(self.pages.get::<CachedRecord>(self.newest_backup(&backup.name)?.1)?.record.info())
+        Ok(self.pages.of_database(&backup.name).get::<CachedRecord>(self.newest_backup(&backup.name)?.1)?.record.info())
     }
 
     pub fn backup_comment(&self, backup: &Backup) -> Result<String> {
-        let cached = self.pages.get::<CachedRecord>(self.newest_backup(&backup.name)?.1)?;
+        let cached = self.pages.of_database(&backup.name).get::<CachedRecord>(self.newest_backup(&backup.name)?.1)?;
         Ok(cached.record.options.get(COMMENT).unwrap_or_default().to_owned())
     }
 
-    /// A backup, or the newest of a database, as one file. Pass [`Store::pages`] to its `next_chunk`.
-    pub fn export_backup(&self, name: &str) -> Result<ArchiveWriter> {
+    /// A backup, or the newest of a database, as one file.
+    pub fn export_backup(&self, name: &str) -> Result<Download> {
         let (backup, link) = self.newest_backup(name)?;
-        Ok(ArchiveWriter::new(backup.name.as_bytes(), link))
+        Ok(archive(self.pages.of_database(&backup.name), backup.name.into_bytes(), link))
     }
 
     /// The file that a backup of the database would give if it were made at `now`.
-    pub fn export_database(&self, name: &str, now: Timestamp) -> Result<ArchiveWriter> {
-        Ok(ArchiveWriter::new(Backup::new(name, now).name.as_bytes(), self.database_link(name)?))
+    pub fn export_database(&self, name: &str, now: Timestamp) -> Result<Download> {
+        Ok(archive(self.pages.of_database(name), Backup::new(name, now).name.into_bytes(), self.database_link(name)?))
     }
 
     fn existing_backups(&self, name: &str) -> Result<Vec<(Backup, Link)>> {
@@ -115,7 +120,7 @@ impl Writer {
 
     /// The comment is kept among the options of the copy, so that it travels with the backup's file.
     pub fn create_commented_backup(&self, database: &str, comment: &str) -> Result<Backup> {
-        self.step(|store| {
+        self.step_in(database, |store| {
             let (backup, mut copy) =
                 (Backup::new(database, self.now()), self.transaction().copy_tree(store.database_link(database)?)?);
             if !comment.is_empty() {
@@ -162,7 +167,8 @@ impl Writer {
         target.map(path::check_database_name).transpose()?;
         self.step(|store| {
             let (backup, link) = store.newest_backup(name)?;
-            self.install(target.unwrap_or(backup.database()), self.transaction().copy_tree(link)?).map(|()| backup)
+            let copy = self.transaction().copy_tree(link).map_err(|error| pages::in_database(error, &backup.name))?;
+            self.install(target.unwrap_or(backup.database()), copy).map(|()| backup)
         })
     }
 
@@ -179,8 +185,8 @@ impl Writer {
     }
 }
 
-/// A database file, as its bytes arrive. Only the finishing methods may say "not yet"; call them again then. A damaged
-/// or truncated file fails with `input:archive`. Dropping it takes back all that it wrote.
+/// A database file, as its bytes arrive. A damaged or truncated one fails with `input:archive`. Dropping it takes back
+/// all that it wrote.
 pub struct ArchiveImport {
     stream: Stream,
     reader: ArchiveReader,
@@ -191,37 +197,28 @@ impl ArchiveImport {
         self.reader.feed(self.stream.writer()?.transaction(), bytes)
     }
 
-    fn content(&self) -> Result<(Backup, Link)> {
+    /// It is checked, since the other code trusts its pages.
+    async fn content(&self) -> Result<(Backup, Link)> {
         let (label, link) = self.reader.finish()?;
-        match Backup::parse(utf8(label)?) {
-            Some(backup) => Ok((backup, link)),
-            None => bail!("input:archive", "The file holds no database."),
-        }
+        let Some(backup) = utf8(label).ok().and_then(Backup::parse) else {
+            bail!("input:archive", "The file holds no database.");
+        };
+        let verified = verify_database(self.stream.writer()?.transaction().pages(), "", link).await;
+        verified.map(|()| (backup, link)).map_err(|error| ARCHIVE.blame(error))
     }
 
     /// Lists it among the backups, under the name that it had.
-    pub fn finish_as_backup(&self) -> Result<Backup> {
-        let (backup, link) = self.content()?;
-        self.stream.finish(|writer, store| {
-            check(store, link)?;
-            writer.replace_tree(Space::Backup, &backup.name, Some(link)).map(|()| backup)
-        })
+    pub async fn finish_as_backup(self) -> Result<Backup> {
+        let (backup, link) = self.content().await?;
+        let list = || self.stream.finish(|writer, _| writer.replace_tree(Space::Backup, &backup.name, Some(link)));
+        step(list).await.map(|()| backup)
     }
 
     /// Restores it, under `name` or else the name that its database had. Gives the name.
-    pub fn finish_as_database(&self, name: Option<&str>) -> Result<String> {
-        let (backup, link) = self.content()?;
+    pub async fn finish_as_database(self, name: Option<&str>) -> Result<String> {
+        name.map_or(Ok(()), path::check_database_name)?;
+        let (backup, link) = self.content().await?;
         let name = name.unwrap_or(backup.database());
-        path::check_database_name(name)?;
-        self.stream.finish(|writer, store| {
-            check(store, link)?;
-            writer.install(name, link).map(|()| name.to_owned())
-        })
+        step(|| self.stream.finish(|writer, _| writer.install(name, link))).await.map(|()| name.to_owned())
     }
-}
-
-/// The other code trusts its pages.
-fn check(store: &Store, link: Link) -> Result<()> {
-    let checked = Database::open(&store.pages, "", link).and_then(|database| database.verify_content());
-    checked.map_err(|error| ARCHIVE.blame(error))
 }

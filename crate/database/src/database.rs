@@ -4,13 +4,16 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use index::{Indexes, Summary};
-use pages::{Link, Pages, corrupt};
-use tree::stored::{Lineage, NodeId, StoredRows};
-use tree::{Namespaces, Node, Table};
-use xdm::{NodeKind, Result, Sink, bail};
+use pages::{Blob, Link, Pages, corrupt, in_database, step};
+use tree::stored::{Excerpt, Lineage, NodeId, StoredRows};
+use tree::{Namespaces, Node, Pre, Table};
+use xdm::{Error, NodeKind, Result, Sink, bail};
 
 use crate::record::{CachedRecord, Record};
 use crate::{Content, Options, Resource, Timestamp, path, resource};
+
+/// The digests of packs depend on it.
+const PIECE_BYTES: u64 = 1 << 20;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Info {
@@ -44,6 +47,7 @@ pub struct Database {
 
 impl Database {
     pub(crate) fn open(pages: &Pages, name: &str, link: Link) -> Result<Database> {
+        let pages = &pages.of_database(name);
         let cached = pages.get::<CachedRecord>(link)?;
         let rows = Rc::new(
             StoredRows::new(pages.clone(), cached.record.table, name).with_lineage(cached.record.lineage.clone()),
@@ -103,7 +107,11 @@ impl Database {
     /// The documents at a path or in the folder of that path, in document order. For the root it reads no leaf.
     pub fn documents(&self, path: &str) -> Result<Vec<Node>> {
         if path::normalize(path).is_empty() {
-            return Ok(self.rows().documents()?.into_iter().map(|pre| self.table().document(pre)).collect());
+            let positions = self.rows().documents()?;
+            if positions.len() as u64 != self.record().documents {
+                return Err(self.lacks_document());
+            }
+            return Ok(positions.into_iter().map(|pre| self.table().document(pre)).collect());
         }
         self.documents_of(&self.resources(path)?)
     }
@@ -122,9 +130,19 @@ impl Database {
             Ok(())
         })?;
         if documents.len() != ids.len() || !documents.iter().all(|node| node.is(NodeKind::Document)) {
-            return Err(corrupt("a path names no document"));
+            return Err(self.lacks_document());
         }
         Ok(documents)
+    }
+
+    fn lacks_document(&self) -> Error {
+        in_database(corrupt("a path names no document"), &self.name)
+    }
+
+    /// Those of a document in the node table.
+    pub(crate) fn rows_of(&self, resource: &Resource) -> Result<Range<Pre>> {
+        let document = self.documents_of(std::slice::from_ref(resource))?.pop().ok_or_else(|| self.lacks_document())?;
+        Ok(document.pre()..document.end()?)
     }
 
     pub fn node_by_id(&self, id: NodeId) -> Result<Option<Node>> {
@@ -163,6 +181,30 @@ impl Database {
             child.write(sink, Namespaces::Preserve)?;
         }
         sink.end_document()
+    }
+
+    /// As [`Database::write_document`], for a document of any size. `after_step` may take what the sink has gathered.
+    pub async fn write_document_in_steps<S: Sink>(
+        &self,
+        resource: &Resource,
+        sink: &mut S,
+        after_step: &mut dyn FnMut(&mut S) -> Result<()>,
+    ) -> Result<()> {
+        let doctype = step(|| self.doctype(resource)).await?.map(|doctype| (doctype, resource.doctype.position));
+        let mut excerpt = Excerpt::new(step(|| self.rows_of(resource)).await?, doctype);
+        sink.start_document()?;
+        while step(|| excerpt.write_some(self.rows(), sink)).await? {
+            after_step(sink)?;
+        }
+        sink.end_document()
+    }
+
+    /// Gives `piece` each whole MiB of a binary, and then the rest, even if that is empty.
+    pub async fn read_binary_in_steps(&self, blob: Blob, piece: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()> {
+        for start in (0..=blob.len).step_by(PIECE_BYTES as usize) {
+            piece(&step(|| blob.read_range(self.pages(), start..start + PIECE_BYTES)).await?)?;
+        }
+        Ok(())
     }
 
     pub(crate) fn record(&self) -> &Record {

@@ -37,26 +37,15 @@ impl<'a> Draft<'a> {
         Draft { writer, record: database.record().clone(), paths, documents, successors }
     }
 
-    fn count(&mut self, resource: &Resource, sign: i64) {
-        let add = |total: &mut u64, amount: u64| *total = total.wrapping_add_signed(sign * amount as i64);
-        match resource.content {
-            Content::Document(_) => add(&mut self.record.documents, 1),
-            Content::Binary(blob) => {
-                add(&mut self.record.binaries, 1);
-                add(&mut self.record.binary_bytes, blob.len);
-            }
-        }
-    }
-
     /// Lists a resource whose content has been written.
     pub fn add(&mut self, resource: &Resource) {
         resource.put(&mut self.paths);
-        self.count(resource, 1);
+        self.record.count(resource, 1);
     }
 
     pub fn remove(&mut self, resource: &Resource) -> Result<()> {
         self.paths.remove(&resource.key());
-        self.count(resource, -1);
+        self.record.count(resource, -1);
         self.discard(resource)
     }
 
@@ -123,7 +112,7 @@ impl<'a> Draft<'a> {
             }
             self.edit(&rows, &edits)?;
         }
-        self.record.resources = self.record.resources.apply(self.writer.transaction(), &self.paths)?;
+        self.record.resources = self.record.resources.apply_with_spares(self.writer.transaction(), &self.paths)?;
         self.writer.save(database, self.record)
     }
 }
@@ -132,7 +121,7 @@ impl Writer {
     /// Applies `edits` in place. Their targets are nodes of `database`, which must not have been written since it was
     /// opened: of the updates of one query, those of nodes go first.
     pub fn edit(&self, database: &Database, edits: &Edits) -> Result<()> {
-        self.step(|store| {
+        self.step_in(database.name(), |store| {
             if store.database_link(database.name())? != database.link || !Rc::ptr_eq(edits.table(), database.table()) {
                 bail!("db:conflict", "The nodes to update are not those that '{}' has now.", database.name());
             }
@@ -157,7 +146,16 @@ impl Writer {
 
     /// Deletes the resources at each path and in the folder of each path. Gives their number.
     pub fn delete(&self, database: &str, paths: &[&str]) -> Result<usize> {
-        self.step(|store| {
+        match self.delete_in_place(database, paths) {
+            Err(damage) if pages::is_damage(&damage) => {
+                self.step_in(database, |store| self.delete_despite(&damage, store, database, paths))
+            }
+            outcome => outcome,
+        }
+    }
+
+    fn delete_in_place(&self, database: &str, paths: &[&str]) -> Result<usize> {
+        self.step_in(database, |store| {
             let database = store.database(database)?;
             let (mut draft, mut deleted) = (Draft::new(self, &database), HashSet::default());
             for path in paths {
@@ -178,7 +176,7 @@ impl Writer {
 
     /// As [`Writer::rename`], for several paths at the same moment, so two resources can change places.
     pub fn rename_all(&self, database: &str, renames: &[(&str, &str)], collision: Collision) -> Result<usize> {
-        self.step(|store| {
+        self.step_in(database, |store| {
             let database = store.database(database)?;
             let (mut draft, mut moves, mut leaving) = (Draft::new(self, &database), Vec::new(), HashSet::default());
             for (from, to) in renames {

@@ -31,6 +31,15 @@ pub struct File {
 }
 
 impl File {
+    /// A directory has no content.
+    pub(crate) fn new(path: String, modified: Timestamp, content: Option<Blob>) -> File {
+        File { path, modified, content, is_mounted: false }
+    }
+
+    pub(crate) fn directories_above(path: &str, modified: Timestamp) -> impl Iterator<Item = File> {
+        path.match_indices('/').map(move |(end, _)| File::new(path[..end].to_owned(), modified, None))
+    }
+
     /// A directory has no size.
     pub fn mounted(path: String, modified: Timestamp, size: Option<u64>) -> File {
         File { path, modified, content: size.map(|len| Blob { link: None, len }), is_mounted: true }
@@ -49,7 +58,7 @@ impl File {
         self.content.map_or(0, |blob| blob.link.map_or(1, |link| link.id().0 + 1))
     }
 
-    fn put(&self, batch: &mut Batch) {
+    pub(crate) fn put(&self, batch: &mut Batch) {
         let mut value = Vec::new();
         value.varint(self.modified);
         value.varint(self.content.map_or(0, |blob| blob.len + 1));
@@ -132,7 +141,7 @@ impl Writer {
 
     /// Makes the directories above it too.
     pub fn create_directory(&self, path: &str) -> Result<()> {
-        self.step(|store| self.place_files(store, vec![self.new_file(path::for_file(path)?, None)]))
+        self.step(|store| self.place_files(store, vec![File::new(path::for_file(path)?, self.now(), None)]))
     }
 
     /// Deletes a file, or a directory with all that is in it. Gives the number of entries deleted.
@@ -168,16 +177,11 @@ impl Writer {
         })
     }
 
-    fn new_file(&self, path: String, content: Option<Blob>) -> File {
-        File { path, modified: self.now(), content, is_mounted: false }
-    }
-
     /// Adds `files`, all of which lie at or below the first, with the directories above that.
-    fn place_files(&self, store: &Store, files: Vec<File>) -> Result<()> {
+    pub(crate) fn place_files(&self, store: &Store, files: Vec<File>) -> Result<()> {
         let top = files.first().map(|file| file.path.clone()).unwrap_or_default();
-        let above = top.match_indices('/').map(|(end, _)| self.new_file(top[..end].to_owned(), None));
         let mut batch = Batch::default();
-        for file in above.chain(files) {
+        for file in File::directories_above(&top, self.now()).chain(files) {
             match (store.file(&file.path)?.map(|old| old.content), file.content) {
                 (Some(None), None) => continue,
                 (Some(None), Some(_)) => bail!("file:is-dir", "'{}' is a directory.", file.path),
@@ -207,7 +211,7 @@ impl FileImport {
     pub fn finish(&self) -> Result<()> {
         self.stream.finish(|writer, store| {
             let blob = self.bytes.clone().finish(writer.transaction())?;
-            writer.place_files(store, vec![writer.new_file(self.path.clone(), Some(blob))])
+            writer.place_files(store, vec![File::new(self.path.clone(), writer.now(), Some(blob))])
         })
     }
 }

@@ -177,7 +177,7 @@ impl Import {
     /// Puts the resources in the database, and discards one that is still open. After "not yet", call it again.
     pub fn finish(&mut self) -> Result<()> {
         self.discard()?;
-        self.stream.finish(|writer, _| {
+        let finished = self.stream.finish(|writer, _| {
             if self.ended.is_empty() {
                 return Ok(());
             }
@@ -210,7 +210,8 @@ impl Import {
                 by_path.insert(path, staying);
             }
             draft.save(&self.database)
-        })
+        });
+        finished.map_err(|error| pages::in_database(error, self.database.name()))
     }
 
     /// For the open document, which takes over its pages.

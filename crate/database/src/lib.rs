@@ -3,7 +3,8 @@
 //! A [`Store`] reads one state. A [`Writer`] makes the next one, reads its own writes through [`Writer::store`], and
 //! ends in a commit. Each method of a writer happens wholly or not at all, so after "not yet" it is simply called
 //! again. Content that can be read only once goes through a stream ([`Import`], [`FileImport`], [`ArchiveImport`],
-//! [`PackImport`]), which goes on where it stopped.
+//! [`PackImport`], [`StoreImport`]), which goes on where it stopped. Work that reads a whole database is `async`, and
+//! runs as a [`pages::Task`].
 
 mod backups;
 mod database;
@@ -14,8 +15,10 @@ mod options;
 mod pack;
 pub mod path;
 mod record;
+mod repair;
 mod resource;
 mod store;
+mod store_file;
 mod succession;
 mod verify;
 mod writer;
@@ -25,9 +28,11 @@ pub use database::{Database, Info};
 pub use files::{File, FileImport, Mount};
 pub use import::{Collision, Import};
 pub use options::Options;
-pub use pack::{Installed, Outcome, Overwrite, PackImport, PackWriter};
+pub use pack::{Installed, Outcome, Overwrite, PackImport};
+pub use repair::{Holder, Loss, Part, Repaired};
 pub use resource::{Content, Resource};
 pub use store::Store;
+pub use store_file::StoreImport;
 pub use verify::Verified;
 pub use writer::{Savepoint, Writer};
 

@@ -70,3 +70,8 @@ fn check_storable(path: &str, code: &str) -> Result<()> {
 pub fn moved(path: &str, from: &str, to: &str) -> String {
     normalize(&format!("{to}/{}", &path[from.len()..]))
 }
+
+/// Whether `path` is `folder` or lies in it. Both are normalized.
+pub(crate) fn is_within(path: &str, folder: &str) -> bool {
+    path.strip_prefix(folder).is_some_and(|rest| folder.is_empty() || rest.is_empty() || rest.starts_with('/'))
+}

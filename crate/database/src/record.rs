@@ -9,7 +9,7 @@ use pages::{Decode, Link, Map, Page, PageKind, Transaction, corrupt};
 use tree::stored::{Era, Lineage, TableState};
 use xdm::Result;
 
-use crate::{Options, Timestamp};
+use crate::{Content, Options, Resource, Timestamp};
 
 /// How many of the slots for links are in use. The page says which have a link, so more can be added.
 const SLOTS: usize = 9;
@@ -31,6 +31,18 @@ pub(crate) struct Record {
 }
 
 impl Record {
+    /// `sign` is 1 for a resource that comes, and -1 for one that goes.
+    pub fn count(&mut self, resource: &Resource, sign: i64) {
+        let add = |total: &mut u64, amount: u64| *total = total.wrapping_add_signed(sign * amount as i64);
+        match resource.content {
+            Content::Document(_) => add(&mut self.documents, 1),
+            Content::Binary(blob) => {
+                add(&mut self.binaries, 1);
+                add(&mut self.binary_bytes, blob.len);
+            }
+        }
+    }
+
     pub fn write(&self, transaction: &Transaction) -> Result<Link> {
         let [text, attribute, token] = self.indexes.values.map(|map| map.0);
         let slots: [_; SLOTS] = [

@@ -3,11 +3,11 @@
 //! A key is a path, a zero byte, and for a document the id of its document node.
 
 use pages::codec::{Put, Reader, utf8};
-use pages::{Batch, Blob, Entry, Map, Pages, Transaction, corrupt};
+use pages::{Batch, Blob, Entry, Map, OwnedEntry, Pages, Transaction, corrupt};
 use tree::stored::NodeId;
 use xdm::{Result, SharedSort};
 
-use crate::Timestamp;
+use crate::{Timestamp, path};
 
 /// A longer DOCTYPE gets pages of its own.
 pub(crate) const MAX_INLINE_DOCTYPE: usize = 512;
@@ -82,13 +82,27 @@ impl Resource {
     }
 
     pub(crate) fn put(&self, batch: &mut Batch) {
+        batch.put(Entry { link: self.blob().link, ..Entry::new(&self.key(), &self.value()) });
+    }
+
+    fn value(&self) -> Vec<u8> {
         let mut value = Vec::new();
         value.varint(self.stored);
         value.varint(self.place);
         value.varint(self.blob().len);
         value.varint(self.doctype.position.into());
         value.sized(self.doctype.inline.as_bytes());
-        batch.put(Entry { link: self.blob().link, ..Entry::new(&self.key(), &value) });
+        value
+    }
+
+    /// `None` unless the entry is exactly what [`Resource::put`] makes, so it tells a map of paths from any other.
+    pub(crate) fn decode_strictly(entry: &OwnedEntry) -> Option<Resource> {
+        Resource::decode(entry.entry()).ok().filter(|it| {
+            let has_path = path::for_resource(&it.path).is_ok_and(|normal| normal == it.path);
+            has_path
+                && (it.key(), it.value(), it.blob().len > 0)
+                    == (entry.key.clone(), entry.value.clone(), entry.link.is_some())
+        })
     }
 
     fn decode(entry: Entry<'_>) -> Result<Resource> {

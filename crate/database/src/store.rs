@@ -4,14 +4,14 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use pages::codec::{Reader, utf8};
-use pages::{Blob, Found, Link, Map, PageId, Pages, Snapshot, corrupt};
+use pages::{Blob, Found, Link, Map, OwnedEntry, PageId, Pages, Snapshot, corrupt, unless_damaged};
 use xdm::hash::HashMap;
 use xdm::{Result, error};
 
-use crate::{Database, Mount};
+use crate::{Backup, Database, Mount, path};
 
 /// The first byte of a key in the catalog.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Space {
     Backup = b'b' as isize,
     Database = b'd' as isize,
@@ -23,6 +23,39 @@ pub(crate) enum Space {
 impl Space {
     pub fn key(self, name: &str) -> Vec<u8> {
         [&[self as u8], name.as_bytes()].concat()
+    }
+
+    pub fn of(key: &[u8]) -> Option<Space> {
+        let all = [Space::Backup, Space::Database, Space::File, Space::NextId, Space::Setting];
+        all.into_iter().find(|space| key.first() == Some(&(*space as u8)))
+    }
+}
+
+/// The length of the blob of a file or a setting. `None` for any other entry, and for one that is malformed.
+pub(crate) fn blob_len(entry: &OwnedEntry) -> Option<u64> {
+    let mut value = Reader::new(&entry.value);
+    let len = match Space::of(&entry.key)? {
+        Space::File => value.varint().and_then(|_| value.varint()).ok()?.saturating_sub(1),
+        Space::Setting => value.varint().ok()?,
+        _ => return None,
+    };
+    (value.is_empty() && entry.link.is_some() == (len > 0)).then_some(len)
+}
+
+/// For an entry from a file, or from a map of which it is not known what it is.
+pub(crate) fn is_catalog_entry(entry: &OwnedEntry) -> bool {
+    let Some((space, name)) = Space::of(&entry.key).and_then(|space| Some((space, utf8(&entry.key[1..]).ok()?))) else {
+        return false;
+    };
+    let (is_record, mut value) = (entry.link.is_some() && entry.value.is_empty(), Reader::new(&entry.value));
+    match space {
+        Space::Database => is_record && path::is_database_name(name),
+        Space::Backup => is_record && Backup::parse(name).is_some(),
+        Space::NextId => {
+            entry.link.is_none() && path::is_database_name(name) && value.varint().is_ok() && value.is_empty()
+        }
+        Space::File => blob_len(entry).is_some() && !name.is_empty() && path::for_file(name).is_ok_and(|it| it == name),
+        Space::Setting => blob_len(entry).is_some() && !name.contains('\0') && name.len() < Map::MAX_KEY,
     }
 }
 
@@ -77,12 +110,9 @@ impl Store {
     /// The least id that no database of this name has given out.
     pub(crate) fn next_id_of(&self, name: &str) -> Result<u64> {
         let kept = self.entry(Space::NextId, name)?.map_or(Ok(0), |found| Reader::new(found.entry().value).varint())?;
-        match self.find_database(name) {
-            Ok(database) => Ok(database.map_or(0, |database| database.info().next_id).max(kept)),
-            // Damage is a reason to drop or restore.
-            Err(error) if error.code() == "store:corrupt" => Ok(kept),
-            Err(error) => Err(error),
-        }
+        // Damage is a reason to drop or restore.
+        let database = unless_damaged(self.find_database(name))?.flatten();
+        Ok(database.map_or(0, |database| database.info().next_id).max(kept))
     }
 
     /// What the engine keeps for itself under `name`, such as the users.

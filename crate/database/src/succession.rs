@@ -38,10 +38,7 @@ impl Writer {
             Numbering::Own => given_ids,
             Numbering::AfterEarlier => {
                 record.table.next_id = own_ids.max(given_ids);
-                let earlier = match before.find_database(name) {
-                    Err(error) if error.code() == "store:corrupt" => None,
-                    found => found?,
-                };
+                let earlier = pages::unless_damaged(before.find_database(name))?.flatten();
                 let inherited = earlier.and_then(|earlier| record.lineage.contested_after(earlier.lineage(), own_ids));
                 inherited.unwrap_or(given_ids).min(own_ids)
             }

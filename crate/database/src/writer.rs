@@ -53,6 +53,15 @@ impl Writer {
         Store::new(self.transaction().view(), self.0.catalog.get())
     }
 
+    pub(crate) fn catalog(&self) -> Map {
+        self.0.catalog.get()
+    }
+
+    /// The caller frees the one before.
+    pub(crate) fn set_catalog(&self, catalog: Map) {
+        self.0.catalog.set(catalog);
+    }
+
     pub fn has_changes(&self) -> bool {
         self.0.catalog.get().0 != self.transaction().base().top()
     }
@@ -92,6 +101,11 @@ impl Writer {
         self.atomically(|| step(&self.store()))
     }
 
+    /// The same for a write to one database, which an error then names if it is damaged.
+    pub(crate) fn step_in<T>(&self, database: &str, step: impl FnOnce(&Store) -> Result<T>) -> Result<T> {
+        self.step(step).map_err(|error| pages::in_database(error, database))
+    }
+
     fn check_no_stream(&self) -> Result<()> {
         match *self.0.stream.borrow() {
             Some(_) => Err(error!("store:conflict", "Nothing else can be written until the import has ended.").fatal()),
@@ -126,7 +140,7 @@ impl Writer {
 
     /// Replaces a database named `to`. Node ids are kept.
     pub fn copy_database(&self, from: &str, to: &str) -> Result<()> {
-        self.step(|store| {
+        self.step_in(from, |store| {
             let copy = self.transaction().copy_tree(source(store, from, to)?)?;
             self.succeed(to, self.take_record(copy)?, Numbering::Own)
         })
@@ -153,7 +167,7 @@ impl Writer {
     }
 
     fn reindex(&self, name: &str, options: &Options, all: bool) -> Result<()> {
-        self.step(|store| {
+        self.step_in(name, |store| {
             let (database, options) = (store.database(name)?, &options.completed(store)?);
             if !all && database.options() == options {
                 return Ok(());
@@ -206,8 +220,11 @@ impl Writer {
 
     /// Notes how far the ids of a database got before it leaves its name, for a backup of it may come back.
     fn keep_next_id(&self, name: &str) -> Result<()> {
+        self.note_next_id(name, self.store().next_id_of(name)?)
+    }
+
+    pub(crate) fn note_next_id(&self, name: &str, next_id: u64) -> Result<()> {
         let (key, mut batch, mut value) = (Space::NextId.key(name), Batch::default(), Vec::new());
-        let next_id = self.store().next_id_of(name)?;
         if next_id > 0 {
             value.varint(next_id);
             batch.put(Entry::new(&key, &value));
@@ -225,7 +242,7 @@ impl Writer {
     }
 
     pub(crate) fn change_catalog(&self, batch: &Batch) -> Result<()> {
-        self.0.catalog.get().apply(self.transaction(), batch).map(|catalog| self.0.catalog.set(catalog))
+        self.catalog().apply_with_spares(self.transaction(), batch).map(|catalog| self.set_catalog(catalog))
     }
 }
 

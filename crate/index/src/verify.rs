@@ -2,7 +2,7 @@
 
 use std::hash::BuildHasher;
 
-use pages::corrupt;
+use pages::{corrupt, step};
 use tree::PagedRows;
 use tree::stored::{NodeId, RowData};
 use xdm::hash::{HashMap, State};
@@ -19,45 +19,47 @@ fn fingerprint(value: &[u8], name_hash: u8, id: NodeId) -> u64 {
 }
 
 impl Indexes {
-    /// Reads all rows and all indexes. The first fault is a `store:corrupt` error.
-    pub fn verify(&self) -> Result<()> {
+    /// Reads all rows and all indexes, in steps. The first fault is a `store:corrupt` error.
+    pub async fn verify(&self) -> Result<()> {
         let (mut paths, mut expected, mut value_bytes) = (SummaryDelta::default(), [0_u64; 3], 0);
         let mut prints: Vec<(u64, u64)> = Vec::new();
-        self.rows.visit(0..self.rows.row_count(), &mut |row: &RowData<'_>| {
-            let step = paths.enter(row.kind, row.name, row.depth, 1);
-            let name = row.name.or_else(|| paths.parent_name(step));
-            value_bytes += row.value.len() as u64;
-            each_value(&self.settings, row, name, |kind, value| {
-                prints.push((kind as u64, fingerprint(value, name_hash(name), row.id)));
-            });
-            prints.sort_unstable();
-            prints.dedup();
-            prints
-                .drain(..)
-                .for_each(|(kind, print)| expected[kind as usize] = expected[kind as usize].wrapping_add(print));
-            Ok(())
-        })?;
+        self.rows
+            .visit_in_steps(0..self.rows.row_count(), &mut |row: &RowData<'_>| {
+                let step = paths.enter(row.kind, row.name, row.depth, 1);
+                let name = row.name.or_else(|| paths.parent_name(step));
+                value_bytes += row.value.len() as u64;
+                each_value(&self.settings, row, name, |kind, value| {
+                    prints.push((kind as u64, fingerprint(value, name_hash(name), row.id)));
+                });
+                prints.sort_unstable();
+                prints.dedup();
+                prints
+                    .drain(..)
+                    .for_each(|(kind, print)| expected[kind as usize] = expected[kind as usize].wrapping_add(print));
+                Ok(())
+            })
+            .await?;
         for kind in IndexKind::ALL {
-            if self.fingerprint_of(kind)? != Some(expected[kind as usize]) {
+            if self.fingerprint_of(kind).await? != Some(expected[kind as usize]) {
                 return Err(corrupt(format_args!("the {} index disagrees with the documents", kind.name())));
             }
         }
         if self.settings.text.names.is_some() {
-            self.full_text()?.verify()?;
+            step(|| self.full_text()).await?.verify().await?;
         }
-        self.state.summary.verify(&self.pages)?;
-        if value_bytes == self.state.value_bytes && self.summary_matches(paths)? {
+        self.state.summary.verify(&self.pages).await?;
+        if value_bytes == self.state.value_bytes && self.summary_matches(paths).await? {
             return Ok(());
         }
         Err(corrupt("the path summary disagrees with the documents"))
     }
 
     /// `None` if chunks overlap or misstate their size.
-    fn fingerprint_of(&self, kind: IndexKind) -> Result<Option<u64>> {
+    async fn fingerprint_of(&self, kind: IndexKind) -> Result<Option<u64>> {
         let map = self.state.values[kind as usize];
-        map.verify(&self.pages)?;
+        map.verify(&self.pages).await?;
         let (mut sum, mut ids, mut last) = (Some(0_u64), Vec::new(), (Vec::new(), 0));
-        map.each(&self.pages, &[], &mut |entry| {
+        map.each_in_steps(&self.pages, &[], &mut |entry| {
             // The place of the sweep weighs nothing.
             if entry.weight == 0 {
                 return Ok(());
@@ -73,22 +75,23 @@ impl Indexes {
                 .map(|sum| prints.fold(sum, if chunk.leaves { u64::wrapping_sub } else { u64::wrapping_add }));
             last = (chunk.term.to_vec(), ids[ids.len() - 1]);
             Ok(())
-        })?;
+        })
+        .await?;
         Ok(sum)
     }
 
     /// Takes the stored counts off those that the rows gave. Nothing may be left.
-    fn summary_matches(&self, mut paths: SummaryDelta) -> Result<bool> {
+    async fn summary_matches(&self, mut paths: SummaryDelta) -> Result<bool> {
         let mut names: HashMap<_, i64> = HashMap::default();
         for (step, name) in paths.steps.iter().filter_map(|step| Some((step, step.name?))) {
             *names.entry((step.kind, name, name.prefix())).or_default() += step.count;
         }
         for kind in [NodeKind::Element, NodeKind::Attribute] {
-            for (name, count) in self.names(kind)? {
+            for (name, count) in step(|| self.names(kind)).await? {
                 *names.entry((kind, name, name.prefix())).or_default() -= count as i64;
             }
         }
-        let summary = self.load_summary()?;
+        let summary = step(|| self.load_summary()).await?;
         let mut pending: Vec<(usize, u32)> = summary.paths.first().map(|_| (0, 0)).into_iter().collect();
         while let Some((index, depth)) = pending.pop() {
             let path = &summary.paths[index];

@@ -5,15 +5,16 @@
 use xdm::Result;
 
 use crate::codec::{Put, Reader};
-use crate::{FileKind, FrameReader, FrameWriter, Link, MAX_PAGE_SIZE, Page, Pages, Transaction, Walk, corrupt};
+use crate::{Download, FileKind, FrameReader, FrameWriter, Link, MAX_PAGE_SIZE, Page, Pages, Transaction, Walk};
+use crate::{corrupt, step};
 
 pub static ARCHIVE: FileKind =
     FileKind { magic: *b"XYLARIUM", name: "database file", code: "input:archive", max_frame: MAX_PAGE_SIZE };
 
 impl Page {
-    /// The page without its number and those of its links.
+    /// The page without its number and those of its links. Whoever takes it in writes its spare anew.
     pub fn portable(&self) -> Vec<u8> {
-        let mut record = vec![self.kind()];
+        let mut record = vec![self.flagged_kind()];
         record.varint(self.links().len() as u64);
         record.extend_from_slice(self.body());
         record
@@ -58,33 +59,24 @@ fn no_tree() -> xdm::Error {
     corrupt("the pages do not form a tree")
 }
 
-pub struct ArchiveWriter {
-    /// `None` once the end has been written.
-    walk: Option<Walk>,
-    frames: FrameWriter,
+/// Gives `record` each page of a tree in its portable form, in the order that a [`TreeReader`] takes.
+pub async fn write_tree(pages: &Pages, top: Option<Link>, record: &mut dyn FnMut(&[u8])) -> Result<()> {
+    let Some(mut walk) = top.map(Walk::new) else { return Ok(()) };
+    while let Some((_, page)) = step(|| walk.next(pages)).await? {
+        record(&page.portable());
+    }
+    Ok(())
 }
 
-impl ArchiveWriter {
-    /// `label` says what the tree is, in less than a page. It is not empty.
-    pub fn new(label: &[u8], top: Link) -> ArchiveWriter {
-        let mut frames = FrameWriter::new(&ARCHIVE);
-        frames.write(label);
-        ArchiveWriter { walk: Some(Walk::new(top)), frames }
-    }
-
-    /// About `size` more bytes, or `None` at the end. It can be called again after "not yet".
-    pub fn next_chunk(&mut self, pages: &Pages, size: usize) -> Result<Option<Vec<u8>>> {
-        while let Some(walk) = self.walk.as_mut().filter(|_| self.frames.size() <= size) {
-            match walk.next(pages)? {
-                Some((_, page)) => self.frames.write(&page.portable()),
-                None => {
-                    self.frames.write(&[]);
-                    self.walk = None;
-                }
-            }
-        }
-        Ok(self.frames.take())
-    }
+/// `label` says what the tree is, in less than a page. It is not empty.
+pub fn archive(pages: Pages, label: Vec<u8>, top: Link) -> Download {
+    Download::new(&pages.pager().clone(), |output| async move {
+        let mut frames = FrameWriter::new(&ARCHIVE, output);
+        frames.write(&label);
+        write_tree(&pages, Some(top), &mut |record| frames.write(record)).await?;
+        frames.finish();
+        Ok(())
+    })
 }
 
 /// Writes the pages of an archive as its bytes arrive. It never says "not yet".

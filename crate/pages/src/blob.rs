@@ -6,7 +6,7 @@ use xdm::{Result, error};
 
 use crate::{Link, MAX_PAGE_SIZE, PageKind, Pages, Transaction, corrupt};
 
-const CHUNK: usize = MAX_PAGE_SIZE - 16;
+pub(crate) const CHUNK: usize = MAX_PAGE_SIZE - 16;
 const FAN_OUT: usize = 1024;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -17,6 +17,9 @@ pub struct Blob {
 }
 
 impl Blob {
+    /// What one page holds.
+    pub const CHUNK: u64 = CHUNK as u64;
+
     pub fn write(transaction: &Transaction, bytes: &[u8]) -> Result<Blob> {
         let mut writer = BlobWriter::default();
         writer.write(transaction, bytes)?;

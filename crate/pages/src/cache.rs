@@ -98,20 +98,20 @@ impl Cache {
         self.weight = 0;
     }
 
-    pub fn end_request(&mut self) {
+    pub fn end_request(&mut self, budget: usize) {
         self.request_start = self.clock;
-        self.trim();
+        self.trim(budget);
     }
 
     /// Frees an eighth more than it must, so that the sort is paid for by many insertions.
-    pub fn trim(&mut self) {
-        if self.weight <= self.budget {
+    pub fn trim(&mut self, budget: usize) {
+        if self.weight <= budget {
             return;
         }
         let mut by_age: Vec<(u64, u64)> = self.entries.iter().map(|(id, entry)| (entry.last_use, id.0)).collect();
         by_age.shared_sort();
         for (_, id) in by_age {
-            if self.weight <= self.budget - self.budget / 8 {
+            if self.weight <= budget - budget / 8 {
                 break;
             }
             self.remove(PageId(id));

@@ -3,9 +3,10 @@
 use xdm::{Error, Result, error};
 use xxhash_rust::xxh64::xxh64;
 
-use crate::FORMAT_VERSION;
 use crate::codec::Reader;
+use crate::damage::fault_of;
 use crate::snapshot::check_version;
+use crate::{FORMAT_VERSION, Output, is_damage};
 
 const HEADER_SIZE: usize = 8 + 4;
 /// A length before the content and a checksum after it.
@@ -32,38 +33,35 @@ impl FileKind {
     /// Checksums find accidents, but the file may have been written by anything. What then seems to be a fault of the
     /// store is one of the file.
     pub fn blame(&self, error: Error) -> Error {
-        match error.code() == "store:corrupt" {
-            true => error!(self.code, "The {} is malformed. {}", self.name, error.message()),
+        match is_damage(&error) {
+            true => error!(self.code, "The {} is malformed: {}", self.name, fault_of(&error)),
             false => error,
         }
     }
 }
 
 pub struct FrameWriter {
-    output: Vec<u8>,
+    output: Output,
     checksum: u64,
 }
 
 impl FrameWriter {
-    pub fn new(kind: &FileKind) -> FrameWriter {
-        FrameWriter { output: [&kind.magic[..], &FORMAT_VERSION.to_le_bytes()].concat(), checksum: 0 }
+    pub fn new(kind: &FileKind, output: Output) -> FrameWriter {
+        output.write(&kind.magic);
+        output.write(&FORMAT_VERSION.to_le_bytes());
+        FrameWriter { output, checksum: 0 }
     }
 
     /// Each checksum is seeded with the one before, so frames cannot be lost or swapped.
     pub fn write(&mut self, content: &[u8]) {
         self.checksum = xxh64(content, self.checksum);
-        self.output.extend_from_slice(&(content.len() as u32).to_le_bytes());
-        self.output.extend_from_slice(content);
-        self.output.extend_from_slice(&self.checksum.to_le_bytes());
+        self.output.write(&(content.len() as u32).to_le_bytes());
+        self.output.write(content);
+        self.output.write(&self.checksum.to_le_bytes());
     }
 
-    /// The bytes that wait for [`FrameWriter::take`].
-    pub fn size(&self) -> usize {
-        self.output.len()
-    }
-
-    pub fn take(&mut self) -> Option<Vec<u8>> {
-        Some(std::mem::take(&mut self.output)).filter(|chunk| !chunk.is_empty())
+    pub fn finish(mut self) {
+        self.write(&[]);
     }
 }
 

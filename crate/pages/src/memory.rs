@@ -1,29 +1,31 @@
-//! A backend in memory, for native hosts and tests. It can fail at any write and can refuse to wait.
+//! Pages in memory, as the stand-in for a host in native tests.
+//!
+//! It has no part of the commit protocol, which is in `www/lib/owner` and is tested there.
 
 use std::cell::{Cell, RefCell};
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 use std::rc::Rc;
 
-use xdm::{Error, Result, error};
+use xdm::{Error, Result};
 
-use crate::{Backend, Commit, Epoch, Head, Lease, PageId, PageSource, Pager, SealedPage, Snapshot, Transaction};
+use crate::{Commit, PageId, PageSource, Pager, SealedPage, Snapshot, Transaction};
 
-#[derive(Default)]
-struct Durable {
-    head: Head,
-    epoch: Epoch,
+/// As many as a transaction gets from the real host.
+const NUMBERS: u64 = 1 << 24;
+
+#[derive(Clone, Default)]
+struct Stored {
+    root: Option<Vec<u8>>,
     reserved: u64,
     pages: BTreeMap<PageId, Rc<[u8]>>,
     staged: BTreeSet<PageId>,
-    /// By the generation that freed them.
-    freed: BTreeMap<u64, Vec<PageId>>,
+    freed: Vec<PageId>,
 }
 
-/// Also the [`PageSource`] of evaluators on the same thread.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct MemoryBackend {
-    durable: RefCell<Durable>,
-    writes_until_fault: Cell<Option<usize>>,
+    stored: RefCell<Stored>,
     /// `Some` while the source cannot wait, with the pages last asked for.
     wanted: RefCell<Option<Vec<PageId>>>,
     bytes_read: Cell<u64>,
@@ -31,37 +33,55 @@ pub struct MemoryBackend {
     reads: Cell<u64>,
 }
 
-fn conflict(what: &str) -> Error {
-    error!("store:conflict", "The write was refused, because {what}.").fatal()
-}
-
 impl MemoryBackend {
     pub fn new() -> Rc<MemoryBackend> {
         Rc::default()
     }
 
+    /// That of the last commit.
+    pub fn root(&self) -> Option<Vec<u8>> {
+        self.stored.borrow().root.clone()
+    }
+
     /// The last commit, read through `pager`.
     pub fn snapshot(&self, pager: &Pager) -> Result<Snapshot> {
-        pager.snapshot(self.head()?.root.as_deref())
+        pager.snapshot(self.root().as_deref())
+    }
+
+    /// Page numbers for one transaction.
+    pub fn reserve(&self) -> Range<u64> {
+        let reserved = &mut self.stored.borrow_mut().reserved;
+        *reserved += NUMBERS;
+        *reserved - NUMBERS + 1..*reserved + 1
     }
 
     /// A transaction on the last commit.
     pub fn begin(&self, pager: &Pager) -> Result<Transaction> {
-        Ok(Transaction::begin(&self.snapshot(pager)?, self.reserve(Lease::PAGES)?.numbers))
+        Ok(Transaction::begin(&self.snapshot(pager)?, self.reserve()))
     }
 
-    /// Commits in the current epoch.
-    pub fn apply(&self, commit: &Commit) -> Result<()> {
-        self.commit(self.epoch(), commit)
+    /// The pages that it frees stay until [`MemoryBackend::collect`].
+    pub fn apply(&self, commit: &Commit) {
+        self.add(&commit.pages);
+        let mut stored = self.stored.borrow_mut();
+        stored.staged.retain(|id| !commit.numbers.contains(&id.0));
+        stored.freed.extend(&commit.freed);
+        stored.root = Some(commit.root.clone());
     }
 
-    pub fn epoch(&self) -> Epoch {
-        self.durable.borrow().epoch
+    /// Deletes the pages that were freed, and those that were staged and not committed.
+    pub fn collect(&self) {
+        let Stored { freed, staged, pages, .. } = &mut *self.stored.borrow_mut();
+        freed.drain(..).chain(std::mem::take(staged)).for_each(|id| drop(pages.remove(&id)));
     }
 
-    /// Lets this many more records be written. The method that would write another fails, as does each one after it.
-    pub fn fail_after(&self, writes: Option<usize>) {
-        self.writes_until_fault.set(writes);
+    /// Answers at once, whether or not the source can wait.
+    pub fn pages(&self, ids: &[PageId]) -> Vec<Option<Rc<[u8]>>> {
+        let stored = self.stored.borrow();
+        let pages: Vec<_> = ids.iter().map(|id| stored.pages.get(id).cloned()).collect();
+        self.bytes_read.set(self.bytes_read() + pages.iter().flatten().map(|bytes| bytes.len() as u64).sum::<u64>());
+        self.reads.set(self.reads() + 1);
+        pages
     }
 
     /// Makes the source answer "not yet" to every read, as in a browser that cannot suspend.
@@ -78,17 +98,17 @@ impl MemoryBackend {
                 pager.end_request();
                 return result;
             }
-            wanted.iter().zip(Backend::read(self, &wanted)?).for_each(|(id, bytes)| pager.supply(*id, bytes));
+            wanted.iter().zip(self.pages(&wanted)).for_each(|(id, bytes)| pager.supply(*id, bytes));
         }
     }
 
     pub fn page_ids(&self) -> Vec<PageId> {
-        self.durable.borrow().pages.keys().copied().collect()
+        self.stored.borrow().pages.keys().copied().collect()
     }
 
     /// Changes a stored page, as a failing disk would. `None` loses it.
     pub fn damage(&self, id: PageId, bytes: Option<Rc<[u8]>>) {
-        let pages = &mut self.durable.borrow_mut().pages;
+        let pages = &mut self.stored.borrow_mut().pages;
         match bytes {
             Some(bytes) => pages.insert(id, bytes),
             None => pages.remove(&id),
@@ -96,7 +116,7 @@ impl MemoryBackend {
     }
 
     pub fn stored_bytes(&self) -> u64 {
-        self.durable.borrow().pages.values().map(|bytes| bytes.len() as u64).sum()
+        self.stored.borrow().pages.values().map(|bytes| bytes.len() as u64).sum()
     }
 
     pub fn bytes_read(&self) -> u64 {
@@ -112,85 +132,12 @@ impl MemoryBackend {
         self.reads.get()
     }
 
-    fn spend_writes(&self, records: usize) -> Result<()> {
-        let Some(left) = self.writes_until_fault.get() else { return Ok(()) };
-        self.writes_until_fault.set(Some(left.saturating_sub(records)));
-        if left < records { Err(error!("store:io", "The backend failed to write.").fatal()) } else { Ok(()) }
-    }
-
-    /// Adds the pages, and accounts for one more record.
-    fn add_pages(&self, durable: &mut Durable, epoch: Epoch, pages: &[SealedPage]) -> Result<()> {
-        if epoch != durable.epoch {
-            return Err(conflict("another writer has taken over"));
-        }
-        if pages.iter().any(|page| durable.pages.contains_key(&page.id)) {
-            return Err(conflict("one of its pages exists"));
-        }
-        self.spend_writes(pages.len() + 1)?;
+    fn add(&self, pages: &[SealedPage]) {
         for page in pages {
             self.bytes_written.set(self.bytes_written() + page.bytes.len() as u64);
-            durable.pages.insert(page.id, page.bytes.clone());
+            let earlier = self.stored.borrow_mut().pages.insert(page.id, page.bytes.clone());
+            assert!(earlier.is_none(), "page {} was written twice", page.id.0);
         }
-        Ok(())
-    }
-}
-
-impl Backend for MemoryBackend {
-    fn head(&self) -> Result<Head> {
-        Ok(self.durable.borrow().head.clone())
-    }
-
-    fn read(&self, ids: &[PageId]) -> Result<Vec<Option<Rc<[u8]>>>> {
-        let durable = self.durable.borrow();
-        let pages: Vec<_> = ids.iter().map(|id| durable.pages.get(id).cloned()).collect();
-        self.bytes_read.set(self.bytes_read() + pages.iter().flatten().map(|bytes| bytes.len() as u64).sum::<u64>());
-        self.reads.set(self.reads() + 1);
-        Ok(pages)
-    }
-
-    fn reserve(&self, count: u64) -> Result<Lease> {
-        self.spend_writes(1)?;
-        let mut durable = self.durable.borrow_mut();
-        let first = durable.reserved + 1;
-        durable.reserved += count;
-        Ok(Lease { epoch: durable.epoch, numbers: first..first + count })
-    }
-
-    fn stage(&self, epoch: Epoch, pages: &[SealedPage]) -> Result<()> {
-        let mut durable = self.durable.borrow_mut();
-        self.add_pages(&mut durable, epoch, pages)?;
-        durable.staged.extend(pages.iter().map(|page| page.id));
-        Ok(())
-    }
-
-    fn commit(&self, epoch: Epoch, commit: &Commit) -> Result<()> {
-        let mut durable = self.durable.borrow_mut();
-        if commit.base_generation != durable.head.generation {
-            return Err(conflict("another commit came first"));
-        }
-        self.add_pages(&mut durable, epoch, &commit.pages)?;
-        let generation = commit.base_generation + 1;
-        durable.staged.retain(|id| !commit.numbers.contains(&id.0));
-        durable.freed.insert(generation, commit.freed.clone());
-        durable.head = Head { generation, root: Some(commit.root.clone()) };
-        Ok(())
-    }
-
-    fn collect(&self, oldest_pinned: u64) -> Result<()> {
-        self.spend_writes(1)?;
-        let Durable { freed, pages, .. } = &mut *self.durable.borrow_mut();
-        while let Some(entry) = freed.first_entry().filter(|entry| *entry.key() <= oldest_pinned) {
-            entry.remove().iter().for_each(|id| drop(pages.remove(id)));
-        }
-        Ok(())
-    }
-
-    fn sweep(&self) -> Result<Epoch> {
-        self.spend_writes(1)?;
-        let Durable { staged, pages, epoch, .. } = &mut *self.durable.borrow_mut();
-        std::mem::take(staged).iter().for_each(|id| drop(pages.remove(id)));
-        epoch.0 += 1;
-        Ok(*epoch)
     }
 }
 
@@ -200,7 +147,7 @@ impl PageSource for MemoryBackend {
             wanted.extend_from_slice(ids);
             return Err(Error::not_yet());
         }
-        Backend::read(self, ids)
+        Ok(self.pages(ids))
     }
 
     fn can_wait(&self) -> bool {
@@ -208,6 +155,8 @@ impl PageSource for MemoryBackend {
     }
 
     fn stage(&self, pages: &[SealedPage]) -> Result<()> {
-        Backend::stage(self, self.epoch(), pages)
+        self.add(pages);
+        self.stored.borrow_mut().staged.extend(pages.iter().map(|page| page.id));
+        Ok(())
     }
 }

@@ -1,19 +1,21 @@
 //! Reading pages through the cache.
 
 use std::any::Any;
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
-use xdm::hash::HashSet;
-use xdm::{Result, SharedSort};
+use xdm::hash::{HashMap, HashSet};
+use xdm::{Error, Result, SharedSort};
 
 use crate::cache::Cache;
 use crate::read_ahead::ReadAhead;
 use crate::transaction::{Hold, Overlay};
-use crate::{Decode, Link, MAX_PAGE_SIZE, Page, PageId, PageSource, Snapshot, corrupt};
+use crate::{Decode, Link, MAX_PAGE_SIZE, Page, PageId, PageSource, Snapshot, corrupt, in_database};
 
 /// Larger batches read no faster.
 const MAX_BATCH: usize = 128;
+/// However small the budget, work in steps may keep this much, so that it can read ahead.
+const STEPPING_BUDGET: usize = 4 << 20;
 
 /// An evaluator's cache and its source. It outlives queries and serves every snapshot of one store.
 #[derive(Clone)]
@@ -25,19 +27,29 @@ pub(crate) struct Shared {
     read_ahead: RefCell<ReadAhead>,
     /// Pages that the host looked for during this request and did not find.
     absent: RefCell<HashSet<PageId>>,
+    /// Pages that failed their checksum during this request. One that runs again need not wait for them again.
+    damaged: RefCell<HashMap<PageId, Error>>,
+    /// The request works in steps, and so does not run again as a whole.
+    is_stepping: Cell<bool>,
+}
+
+impl Shared {
+    fn budget(&self) -> usize {
+        self.cache.borrow().budget.max(if self.is_stepping.get() { STEPPING_BUDGET } else { 0 })
+    }
 }
 
 impl Pager {
     pub fn new(source: Rc<dyn PageSource>, cache_bytes: usize) -> Pager {
-        let (cache, read_ahead, absent) = Default::default();
-        let pager = Pager(Rc::new(Shared { source, cache, read_ahead, absent }));
+        let (cache, read_ahead, absent, damaged, is_stepping) = Default::default();
+        let pager = Pager(Rc::new(Shared { source, cache, read_ahead, absent, damaged, is_stepping }));
         pager.0.cache.borrow_mut().budget = cache_bytes;
         pager
     }
 
     /// Opens the state that a root record names; `None` is a new store. It reads no page.
     pub fn snapshot(&self, root: Option<&[u8]>) -> Result<Snapshot> {
-        Snapshot::open(Pages { pager: self.clone(), overlay: None, _hold: None }, root)
+        Snapshot::open(Pages::new(self.clone()), root)
     }
 
     /// Delivers a page after "not yet", or `None` if the backend lacks it.
@@ -50,9 +62,26 @@ impl Pager {
 
     /// To be called when a request, or a step of an import, ends in anything but "not yet". Unpins its pages.
     pub fn end_request(&self) {
-        self.0.cache.borrow_mut().end_request();
-        self.0.read_ahead.borrow_mut().rounds = 0;
+        self.0.is_stepping.set(false);
+        self.unpin();
         self.0.absent.borrow_mut().clear();
+        self.0.damaged.borrow_mut().clear();
+    }
+
+    pub(crate) fn end_step(&self) {
+        self.0.is_stepping.set(true);
+        self.unpin();
+    }
+
+    fn unpin(&self) {
+        let budget = self.0.budget();
+        self.0.cache.borrow_mut().end_request(budget);
+        self.0.read_ahead.borrow_mut().rounds = 0;
+    }
+
+    /// Whether a read always answers, and never says "not yet".
+    pub fn can_wait(&self) -> bool {
+        self.0.source.can_wait()
     }
 
     /// An allocator may ask in the midst of a change to the cache, and is then told the largest number.
@@ -71,8 +100,9 @@ impl Pager {
 
     /// A request that may run again must find its pages then, so its cache shrinks only when it ends.
     pub(crate) fn trim(&self) {
-        if self.0.source.can_wait() {
-            self.0.cache.borrow_mut().trim();
+        if self.can_wait() {
+            let budget = self.0.budget();
+            self.0.cache.borrow_mut().trim(budget);
         }
     }
 }
@@ -90,9 +120,25 @@ pub struct Pages {
     pub(crate) pager: Pager,
     pub(crate) overlay: Option<Rc<Overlay>>,
     pub(crate) _hold: Option<Rc<Hold>>,
+    pub(crate) database: Option<Rc<str>>,
 }
 
 impl Pages {
+    pub(crate) fn new(pager: Pager) -> Pages {
+        Pages { pager, overlay: None, _hold: None, database: None }
+    }
+
+    /// The same pages, whose damage is reported as that of this database.
+    #[must_use]
+    pub fn of_database(&self, name: &str) -> Pages {
+        Pages { database: Some(name.into()), ..self.clone() }
+    }
+
+    #[cold]
+    fn blame(&self, error: Error) -> Error {
+        in_database(error, self.database.as_deref().unwrap_or_default())
+    }
+
     pub fn pager(&self) -> &Pager {
         &self.pager
     }
@@ -125,11 +171,11 @@ impl Pages {
         kind: u8,
         decode: fn(&Page) -> Result<(Rc<dyn Any>, usize)>,
     ) -> Result<Rc<dyn Any>> {
-        let page = self.open(link, following, Form::Decoded)?;
+        let page = self.open(link, following, Form::Decoded).map_err(|error| self.blame(error))?;
         if page.kind() != kind {
-            return Err(wrong_kind(link));
+            return Err(self.blame(wrong_kind(link)));
         }
-        let (decoded, weight) = decode(&page)?;
+        let (decoded, weight) = decode(&page).map_err(|error| self.blame(error))?;
         self.pager.0.cache.borrow_mut().put_decoded(link, decoded.clone(), weight);
         self.pager.trim();
         Ok(decoded)
@@ -137,18 +183,37 @@ impl Pages {
 
     /// The page as it is stored, whatever its kind.
     pub fn page(&self, link: Link, following: &mut dyn Iterator<Item = Link>) -> Result<Page> {
-        self.open(link, following, Form::Stored)
+        self.open(link, following, Form::Stored).map_err(|error| self.blame(error))
+    }
+
+    /// Fails if the spare of this page is damaged. Gives its size, or 0 if there is none.
+    pub fn check_spare(&self, link: Link) -> Result<usize> {
+        let spare = link.spare().map(|id| self.page(Link::new(id, false, false), &mut std::iter::empty()));
+        Ok(spare.transpose()?.map_or(0, |spare| spare.size()))
+    }
+
+    /// The bytes under this number, unchecked.
+    pub(crate) fn stored(&self, id: PageId, following: &mut dyn Iterator<Item = PageId>) -> Result<Rc<[u8]>> {
+        self.bytes(id, following, Form::Stored)
+    }
+
+    fn bytes(&self, id: PageId, following: &mut dyn Iterator<Item = PageId>, form: Form) -> Result<Rc<[u8]>> {
+        let at_hand = self.unwritten(id).or_else(|| self.pager.0.cache.borrow_mut().stored(id));
+        at_hand.map_or_else(|| self.fetch(id, following, form), Ok)
     }
 
     fn open(&self, link: Link, following: &mut dyn Iterator<Item = Link>, form: Form) -> Result<Page> {
-        let id = link.id();
-        let at_hand = self.unwritten(id).or_else(|| self.pager.0.cache.borrow_mut().stored(id));
-        let bytes = match at_hand {
-            Some(bytes) => bytes,
-            None => self.fetch(id, following, form)?,
-        };
+        let (id, shared) = (link.id(), &self.pager.0);
+        if let Some(error) = shared.damaged.borrow().get(&id).filter(|_| self.unwritten(id).is_none()) {
+            return Err(error.clone());
+        }
         // Damage may have happened on the way here, so the next request fetches the page again.
-        let page = Page::open(id, bytes).inspect_err(|_| self.pager.0.cache.borrow_mut().remove(id))?;
+        let page = Page::open(id, self.bytes(id, &mut following.map(Link::id), form)?).inspect_err(|error| {
+            shared.cache.borrow_mut().remove(id);
+            if !shared.source.can_wait() {
+                shared.damaged.borrow_mut().insert(id, error.clone());
+            }
+        })?;
         if page.links().is_empty() == link.has_links() {
             return Err(wrong_kind(link));
         }
@@ -159,7 +224,7 @@ impl Pages {
         self.overlay.as_ref()?.page(id)
     }
 
-    fn fetch(&self, id: PageId, following: &mut dyn Iterator<Item = Link>, form: Form) -> Result<Rc<[u8]>> {
+    fn fetch(&self, id: PageId, following: &mut dyn Iterator<Item = PageId>, form: Form) -> Result<Rc<[u8]>> {
         let shared = &self.pager.0;
         let missing = || corrupt(format_args!("page {} is missing", id.0));
         if shared.absent.borrow().contains(&id) {
@@ -180,7 +245,7 @@ impl Pages {
     }
 
     /// `id` first, then the pages worth fetching with it.
-    fn batch(&self, id: PageId, following: &mut dyn Iterator<Item = Link>, form: Form) -> Vec<PageId> {
+    fn batch(&self, id: PageId, following: &mut dyn Iterator<Item = PageId>, form: Form) -> Vec<PageId> {
         let shared = &self.pager.0;
         let (cache, absent) = (shared.cache.borrow(), shared.absent.borrow());
         let mut read_ahead = shared.read_ahead.borrow_mut();
@@ -191,11 +256,11 @@ impl Pages {
             };
             !cached && !absent.contains(id) && self.unwritten(*id).is_none()
         };
-        let limit = match shared.source.can_wait() {
-            true => (cache.budget / (8 * MAX_PAGE_SIZE)).clamp(1, MAX_BATCH),
+        let limit = match shared.source.can_wait() || shared.is_stepping.get() {
+            true => (shared.budget() / (8 * MAX_PAGE_SIZE)).clamp(1, MAX_BATCH),
             false => usize::MAX,
         };
-        let mut batch = read_ahead.batch(id, &mut following.map(Link::id).filter(lacks), limit);
+        let mut batch = read_ahead.batch(id, &mut following.filter(lacks), limit);
         let least = read_ahead.least_batch();
         if batch.len() < least {
             let chosen: HashSet<PageId> = batch.iter().copied().collect();

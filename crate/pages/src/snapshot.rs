@@ -9,6 +9,8 @@ use crate::{Link, PageId, Pages, corrupt};
 /// The version of every stored layout, in all crates. See `docs/storage-format.md`.
 pub const FORMAT_VERSION: u32 = 2;
 const MAGIC: [u8; 4] = *b"XYLR";
+const TOP_HAS_LINKS: u8 = 1;
+const TOP_HAS_SPARE: u8 = 2;
 
 /// One generation of a store. The host keeps it pinned for as long as it is read.
 #[derive(Clone)]
@@ -29,8 +31,9 @@ impl Snapshot {
         let mut reader = Reader::new(&content[MAGIC.len()..]);
         check_version(u32::from_le_bytes(reader.array()?), "store")?;
         let generation = reader.varint()?;
-        let (top, has_links) = (reader.varint()?, reader.byte()? != 0);
-        Ok(Snapshot { pages, generation, top: (top != 0).then(|| Link::new(PageId(top), has_links)) })
+        let (top, flags) = (reader.varint()?, reader.byte()?);
+        let top = (top != 0).then(|| Link::new(PageId(top), flags & TOP_HAS_LINKS != 0, flags & TOP_HAS_SPARE != 0));
+        Ok(Snapshot { pages, generation, top })
     }
 
     pub fn pages(&self) -> &Pages {
@@ -52,7 +55,9 @@ pub(crate) fn root_record(generation: u64, top: Option<Link>) -> Vec<u8> {
     root.extend_from_slice(&FORMAT_VERSION.to_le_bytes());
     root.varint(generation);
     root.varint(top.map_or(0, |top| top.id().0));
-    root.push(top.is_some_and(Link::has_links).into());
+    root.push(
+        top.map_or(0, |top| u8::from(top.has_links()) * TOP_HAS_LINKS + top.spare().map_or(0, |_| TOP_HAS_SPARE)),
+    );
     let checksum = xxh64(&root, 0);
     root.extend_from_slice(&checksum.to_le_bytes());
     root

@@ -7,6 +7,7 @@ use std::rc::{Rc, Weak};
 use xdm::hash::HashMap;
 use xdm::{Result, error};
 
+use crate::page::HAS_SPARE;
 use crate::snapshot::root_record;
 use crate::{Commit, Link, MAX_PAGE_SIZE, Page, PageId, PageKind, Pager, Pages, SealedPage, Snapshot};
 
@@ -40,6 +41,8 @@ struct State {
     /// Pages that were written and freed here, which a hold may still need.
     lingering: HashMap<PageId, (Rc<[u8]>, u64)>,
     staged: Vec<PageId>,
+    /// Stored pages that are damaged, as they were written.
+    mended: HashMap<PageId, Rc<[u8]>>,
     holds: Vec<Weak<Hold>>,
     committed: bool,
 }
@@ -47,7 +50,12 @@ struct State {
 impl Overlay {
     pub fn page(&self, id: PageId) -> Option<Rc<[u8]>> {
         let state = self.state.borrow();
-        state.unwritten.get(&id).or_else(|| Some(&state.lingering.get(&id)?.0)).cloned()
+        state
+            .unwritten
+            .get(&id)
+            .or_else(|| Some(&state.lingering.get(&id)?.0))
+            .or_else(|| state.mended.get(&id))
+            .cloned()
     }
 }
 
@@ -55,7 +63,12 @@ impl Drop for Overlay {
     /// The numbers of a transaction that never reached the backend may be used again.
     fn drop(&mut self) {
         let (state, mut cache) = (self.state.get_mut(), self.pager.0.cache.borrow_mut());
-        state.lingering.keys().chain(state.unwritten.keys()).for_each(|id| cache.remove(*id));
+        state
+            .lingering
+            .keys()
+            .chain(state.unwritten.keys())
+            .chain(state.mended.keys())
+            .for_each(|id| cache.remove(*id));
         if !state.committed {
             state.staged.iter().for_each(|id| cache.remove(*id));
         }
@@ -96,14 +109,18 @@ pub struct Transaction {
 }
 
 impl Transaction {
-    /// `numbers` come from a [`crate::Lease`]. What is left of them, from [`Transaction::next_page`] on, can serve the
+    /// `numbers` are those that the host has set aside. What is left of them, from [`Transaction::next_page`] on, can serve the
     /// next transaction. All of them can if this one was dropped without staging or committing.
     pub fn begin(base: &Snapshot, numbers: Range<u64>) -> Transaction {
         let pager = base.pages().pager.clone();
         let used = numbers.start..numbers.start;
         let state = State { used, lease_end: numbers.end, budget: DEFAULT_BUDGET, ..State::default() };
         let overlay = Rc::new(Overlay { pager: pager.clone(), state: RefCell::new(state) });
-        Transaction { pages: Pages { pager, overlay: Some(overlay.clone()), _hold: None }, overlay, base: base.clone() }
+        Transaction {
+            pages: Pages { overlay: Some(overlay.clone()), ..Pages::new(pager) },
+            overlay,
+            base: base.clone(),
+        }
     }
 
     pub fn base(&self) -> &Snapshot {
@@ -134,28 +151,36 @@ impl Transaction {
     }
 
     pub(crate) fn write_any(&self, kind: u8, links: &[Link], body: &[u8]) -> Result<Link> {
-        let mut state = self.overlay.state.borrow_mut();
-        let id = PageId(state.used.end);
+        let (kind, mut state) = (Page::flag_kind(kind, links), self.overlay.state.borrow_mut());
+        let has_spare = kind & HAS_SPARE != 0;
+        let id = PageId(state.used.end + u64::from(has_spare));
         if id.0 >= state.lease_end {
             return Err(error!("store:limit", "The transaction has written as many pages as one may.").fatal());
         }
-        let bytes = Page::seal(id, kind, links, body);
-        if bytes.len() > MAX_PAGE_SIZE {
+        let (bytes, spare) =
+            (Page::seal(id, kind, links, body), has_spare.then(|| Page::seal_spare(id, kind, links, body)));
+        if spare.iter().chain([&bytes]).any(|bytes| bytes.len() > MAX_PAGE_SIZE) {
             return Err(error!("store:limit", "A record of {} bytes does not fit in a page.", bytes.len()).fatal());
         }
-        state.used.end += 1;
+        state.used.end = id.0 + 1;
+        spare.into_iter().for_each(|spare| state.add_unwritten(PageId(id.0 - 1), spare));
         state.add_unwritten(id, bytes);
         drop(state);
         let source = &self.pages.pager.0.source;
         if self.is_over_budget() && source.can_wait() {
             source.stage(&self.take_pages())?;
         }
-        Ok(Link::new(id, !links.is_empty()))
+        Ok(Link::new(id, !links.is_empty(), has_spare))
     }
 
-    /// Frees one page, but not those that it links to.
+    /// Frees one page and its spare, but not those that it links to.
     pub fn free(&self, link: Link) {
-        let (id, mut state) = (link.id(), self.overlay.state.borrow_mut());
+        link.spare().into_iter().chain([link.id()]).for_each(|id| self.free_page(id));
+    }
+
+    /// For a page that was found without a link.
+    pub fn free_page(&self, id: PageId) {
+        let mut state = self.overlay.state.borrow_mut();
         let freed_at = state.frees;
         state.frees += 1;
         match state.take_unwritten(id) {
@@ -163,6 +188,11 @@ impl Transaction {
             Some(_) => self.pages.pager.0.cache.borrow_mut().remove(id),
             None => state.freed.push((id, freed_at)),
         }
+    }
+
+    /// Makes this transaction read `page` in the place of the damaged one that is stored.
+    pub(crate) fn read_as(&self, id: PageId, page: &Page) {
+        self.overlay.state.borrow_mut().mended.insert(id, page.bytes());
     }
 
     pub fn savepoint(&self) -> Savepoint {
@@ -233,13 +263,6 @@ impl Transaction {
         freed.sort_unstable();
         let mut cache = self.pages.pager.0.cache.borrow_mut();
         freed.iter().for_each(|id| cache.remove(*id));
-        let base_generation = self.base.generation();
-        Commit {
-            base_generation,
-            root: root_record(base_generation + 1, top),
-            pages,
-            numbers: state.used.clone(),
-            freed,
-        }
+        Commit { root: root_record(self.base.generation() + 1, top), pages, numbers: state.used.clone(), freed }
     }
 }

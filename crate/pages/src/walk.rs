@@ -2,10 +2,10 @@
 
 use xdm::Result;
 
-use crate::{Link, Page, Pages, Transaction, corrupt};
+use crate::{Link, Page, Pages, Transaction, corrupt, unless_damaged};
 
 /// No tree that this crate's users write comes near it, so a deeper one has a cycle.
-const MAX_HEIGHT: usize = 64;
+pub(crate) const MAX_HEIGHT: usize = 64;
 
 /// Visits each page after those that it links to. It can go on after "not yet".
 pub struct Walk {
@@ -45,11 +45,9 @@ impl Transaction {
         for _ in 0..MAX_HEIGHT {
             let mut below = Vec::new();
             for (at, link) in level.iter().enumerate().filter(|(_, link)| link.has_links()) {
-                match self.pages().page(*link, &mut level[at + 1..].iter().copied().filter(|link| link.has_links())) {
-                    Ok(page) => below.extend_from_slice(page.links()),
-                    Err(error) if error.code() == "store:corrupt" => {}
-                    Err(error) => return Err(error),
-                }
+                let mut following = level[at + 1..].iter().copied().filter(|link| link.has_links());
+                let page = unless_damaged(self.pages().page(*link, &mut following))?;
+                below.extend(page.iter().flat_map(Page::links));
             }
             std::mem::replace(&mut level, below).into_iter().for_each(|link| self.free(link));
         }
@@ -61,7 +59,7 @@ impl Transaction {
         let (mut walk, mut copies) = (Walk::new(top), Vec::new());
         while let Some((_, page)) = walk.next(self.pages())? {
             let links = copies.split_off(copies.len() - page.links().len());
-            copies.push(self.write_any(page.kind(), &links, page.body())?);
+            copies.push(self.write_any(page.flagged_kind(), &links, page.body())?);
         }
         Ok(copies[0])
     }

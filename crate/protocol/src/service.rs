@@ -40,14 +40,14 @@ macro_rules! services {
 services! {
     /// Takes page numbers, and gives bytes or null for each.
     ReadPages = "pages:read", Lookup;
+    /// Gives the numbers of the stored pages that are neither garbage nor staged.
+    ListPages = "pages:list", Lookup;
     /// Takes `[number, bytes]` pairs, which later reads must find.
     StagePages = "pages:stage", Lookup;
     /// Takes `{ root, pages, freed, endPage }`: what a write has changed.
     FinishWrite = "pages:finish", Effect;
     /// Takes the next items of an iterated query, and answers when the caller wants more.
     Items = "items", Effect;
-    /// Takes the next parts of a file for the caller.
-    Chunks = "chunks", Effect;
     /// Takes a URL, and gives `{ bytes, type }`.
     Fetch = "fetch", Observation;
     /// Takes `{ fields, shares }`, and gives the reply to a `fork` request with those fields for each share.
@@ -70,6 +70,9 @@ services! {
     IsJobFinished = "jobs:finished", Observation;
     WaitForJob = "jobs:wait", Observation;
     StoredJobs = "jobs:services", Observation;
+    ExportServices = "jobs:export-services", Observation;
+    StageServices = "jobs:stage-services", Effect;
+    RestartServices = "jobs:restart-services", Effect;
     SendMessage = "ws:send", Effect;
     CloseSocket = "ws:close", Effect;
     SetSocketAttribute = "ws:set", Effect;

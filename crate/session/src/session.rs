@@ -8,7 +8,7 @@ use protocol::{Context, Request, Value};
 use query::Library;
 use xdm::{Error, Result};
 
-use crate::requests::{self, Upload, Windows};
+use crate::requests::{self, Ongoing, Upload, Windows};
 
 /// What an evaluator keeps from one request to the next. It serves one at a time, and owns no state of the store:
 /// each request brings the root that it reads, and a write brings its page numbers too.
@@ -20,6 +20,8 @@ pub struct Session {
     pub(crate) web: web::Server,
     /// An import spans several requests.
     pub(crate) upload: Cell<Option<Upload>>,
+    /// So do a download and a repair.
+    pub(crate) ongoing: Cell<Option<Ongoing>>,
     /// An iteration spans the waits of one.
     pub(crate) windows: Cell<Option<Windows>>,
 }
@@ -30,13 +32,17 @@ impl Session {
         let (pager, library) = (Pager::new(link.clone(), cache_bytes), Rc::new(crate::library()));
         let compiled = Rc::new(CompiledQueries::default());
         let web = web::Server::new(library.clone(), compiled.clone());
-        Session { link, pager, library, compiled, web, upload: Cell::new(None), windows: Cell::new(None) }
+        let (upload, ongoing, windows) = Default::default();
+        Session { link, pager, library, compiled, web, upload, ongoing, windows }
     }
 
     /// After "not yet", pass the host's answer to [`Session::resume`].
     pub fn serve(&self, context: &Context, request: &Request) -> Result<Value> {
         if !Upload::goes_on_with(request) {
             self.upload.take();
+        }
+        if !matches!(request, Request::More(_)) {
+            self.ongoing.take();
         }
         self.link.begin_request(context);
         self.settle(requests::serve(self, context, request))
@@ -67,6 +73,7 @@ impl Session {
         }
         if outcome.is_err() {
             self.upload.take();
+            self.ongoing.take();
         }
         self.windows.take();
         self.release_pages();

@@ -4,7 +4,7 @@ use std::any::Any;
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
-use xdm::{Error, NodeKind, QName, Result, Str, error};
+use xdm::{Error, NodeKind, QName, Result, Str};
 
 use crate::{Leaf, Node, Pre};
 
@@ -233,5 +233,5 @@ impl Table {
 }
 
 pub(crate) fn broken(pre: Pre) -> Error {
-    error!("store:corrupt", "The node table is damaged near row {pre}.").fatal()
+    pages::corrupt(format_args!("the node table is malformed near row {pre}"))
 }

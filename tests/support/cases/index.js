@@ -8,6 +8,7 @@ import { cases as limits } from './limits.js';
 import { cases as log } from './log.js';
 import { cases as packs } from './packs.js';
 import { cases as queries } from './queries.js';
+import { cases as rescue } from './rescue.js';
 import { cases as resources } from './resources.js';
 import { cases as staleNodes } from './stale-nodes.js';
 import { cases as templates } from './templates.js';
@@ -24,6 +25,7 @@ export const cases = {
   ...updates,
   ...staleNodes,
   ...packs,
+  ...rescue,
   ...limits,
   ...jobs,
   ...bus,

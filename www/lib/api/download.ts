@@ -1,24 +1,40 @@
-import type { Access } from '../client/access.js';
+import type { Access, Send } from '../client/access.js';
 import { resultOf } from '../client/evaluator.js';
 import type { Request } from '../common/requests.js';
 import type { Bytes } from '../common/wire.js';
 import type { Cancellation } from './types.js';
 
-/** A file that the engine writes. Each part becomes a `Blob` as it comes, which a browser may keep on disk. */
-export function download(
+/** The results of work that spans requests. The engine takes each turn only when it is asked to. */
+export async function* turnsOf<T>(send: Send, first: Request): AsyncGenerator<T> {
+  for (let request = first; ; request = { op: 'more' }) {
+    const { done, result } = resultOf(await send(request)) as { done: boolean; result: T };
+    yield result;
+    if (done) return;
+  }
+}
+
+/** Passes on the chunks of a file that the engine writes from one snapshot. */
+export function downloadTo(
   access: Access,
   request: Request,
-  type: string,
+  write: (chunk: Bytes) => unknown,
   { signal, timeout }: Cancellation,
-): Promise<Blob> {
-  const parts: Blob[] = [];
-  const chunks = (bytes: Bytes[]) => void parts.push(new Blob(bytes));
+): Promise<void> {
   return access.read(
     async (send) => {
-      parts.length = 0;
-      chunks(resultOf(await send(request)) as Bytes[]);
-      return new Blob(parts, { type });
+      for await (const chunk of turnsOf<Bytes>(send, request)) await write(chunk);
     },
-    { signal, timeout, services: { chunks } },
+    { signal, timeout },
   );
+}
+
+/** Each chunk becomes a `Blob` as it comes, which a browser may keep on disk. */
+export async function blobOf(type: string, fill: (write: (chunk: Bytes) => unknown) => Promise<void>): Promise<Blob> {
+  const parts: Blob[] = [];
+  await fill((chunk) => parts.push(new Blob([chunk])));
+  return new Blob(parts, { type });
+}
+
+export function download(access: Access, request: Request, type: string, options: Cancellation): Promise<Blob> {
+  return blobOf(type, (write) => downloadTo(access, request, write, options));
 }

@@ -9,3 +9,4 @@ export type { Socket, SocketCloseEvent, SocketEventMap } from './socket.js';
 export type { Store } from './store.js';
 export type * from './types.js';
 export { type BoundSource, type Source, xq } from './xq.js';
+export type { Loss, RepairReport } from '../common/losses.js';

@@ -4,17 +4,23 @@ import type { Runtime } from '../client/runtime.js';
 import { ignore } from '../common/async.js';
 import { failure } from '../common/error.js';
 import type { Incoming, Reply } from '../common/http.js';
+import type { RepairReport } from '../common/losses.js';
 import { warnOfUnknown } from '../common/options.js';
+import type { Bytes } from '../common/wire.js';
 import { CANCELLATION, LIVE_OPTIONS, QUERY_OPTIONS } from '../generated/options.js';
+import { blobOf } from './download.js';
 import { fetchFrom, respond } from './http.js';
 import { install } from './install.js';
 import { iterate } from './iterate.js';
 import { Jobs } from './jobs.js';
 import { live } from './live.js';
 import { Queries, Transaction } from './queries.js';
+import { backUp, repair, restore } from './rescue.js';
+import { BACKUP_TYPE } from './resources.js';
 import { Socket } from './socket.js';
 import type {
   Cancellation,
+  Content,
   InstallOptions,
   InstallReport,
   Item,
@@ -65,6 +71,26 @@ export class Store extends Queries {
   /** Makes or updates a database from a pack, in one commit. Local changes stay unless `overwrite` names them. */
   install(pack: PackSource, options: InstallOptions = {}): Promise<InstallReport> {
     return install(this.#connection, pack, options);
+  }
+
+  /** The whole store as one file: its databases, stored backups, files, users and services. */
+  backup(options: Cancellation = {}): Promise<Blob> {
+    return blobOf(BACKUP_TYPE, (write) => this.backUpTo(write, options));
+  }
+
+  /** @internal For the command line, which need not hold the file. */
+  backUpTo(write: (chunk: Bytes) => unknown, options: Cancellation): Promise<void> {
+    return backUp(this.#connection, write, options);
+  }
+
+  /** Replaces all that the store holds with a file from `backup`, in one commit. A damaged file changes nothing. */
+  restore(file: Exclude<Content, string>, options: Cancellation = {}): Promise<void> {
+    return restore(this.#connection, file, options);
+  }
+
+  /** Keeps all that can be read of a damaged store, rebuilds the rest in one commit, and names what is lost. */
+  repair(options: Cancellation = {}): Promise<RepairReport> {
+    return repair(this.#connection, options);
   }
 
   /** A socket on the store's message bus. It has the interface of a `WebSocket`. */

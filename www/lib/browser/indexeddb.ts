@@ -31,10 +31,15 @@ export class IndexedDbBackend implements Backend {
   readonly #transactions = new Transactions();
   #connection?: Promise<Connection>;
   #lost?: XylariumError;
+  #mayWrite?: Promise<void>;
 
   constructor(store: string, onLost: (error: XylariumError) => void) {
     this.#name = databaseName(store);
     this.#onLost = onLost;
+  }
+
+  holdWritesFor(work: Promise<void>): void {
+    this.#mayWrite = work.catch(ignore);
   }
 
   head(): Promise<string | undefined> {
@@ -49,7 +54,12 @@ export class IndexedDbBackend implements Backend {
     );
   }
 
-  write({ revision, head, add, remove, durable }: Batch): Promise<void> {
+  list(): Promise<number[]> {
+    return this.#use((connection) => connection.list());
+  }
+
+  async write({ revision, head, add, remove, durable }: Batch): Promise<void> {
+    await this.#mayWrite;
     const ids = Float64Array.from(add, ([id]) => id);
     const buffers = add.map(([, bytes]) => (bytes.length === bytes.buffer.byteLength ? bytes : bytes.slice()).buffer);
     return this.#use((connection) => connection.write(revision, head, ids, buffers, bounds(remove), durable));

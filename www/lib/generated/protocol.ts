@@ -83,7 +83,7 @@ limits?: Members<number> | null, };
  * What becomes of the input.
  */
 export type Destination = { "database": IntoDatabase } | "files" | "backup" | { "restore": { database?: string | null, } }
-  | { "pack": IntoPack };
+  | { "pack": IntoPack } | "store";
 
 /**
  * A value of any shape, such as a binding. It travels in the form of `wire.ts`, which knows nodes and dates.
@@ -307,6 +307,12 @@ message?: Chunk | null, };
 
 export type SocketEventKind = "connect" | "message" | "error" | "close";
 
+export type StoreBackup = {
+/**
+ * A text that the file keeps for the host.
+ */
+services: string, };
+
 /**
  * A request with its parameters. In JavaScript it is an object with one member, which is named for its kind.
  */
@@ -334,9 +340,12 @@ export type Tagged = { "query": Query }
   | { "archive": Named }
   | { "download-backup": NamedBackup }
   | { "pack": Named }
-  | { "export": Export };
+  | { "export": Export }
+  | { "store-backup": StoreBackup }
+  | { "repair": Nothing }
+  | { "more": Nothing };
 
-export type Service = "pages:read" | "pages:stage" | "pages:finish" | "items" | "chunks" | "fetch" | "fork" | "trace" | "sleep" | "mount:list" | "mount:read" | "jobs:eval" | "jobs:result" | "jobs:stop" | "jobs:current" | "jobs:details" | "jobs:finished" | "jobs:wait" | "jobs:services" | "ws:send" | "ws:close" | "ws:set" | "ws:ids" | "ws:path" | "ws:get" | "log:write" | "log:delete" | "log:days" | "log:read";
+export type Service = "pages:read" | "pages:list" | "pages:stage" | "pages:finish" | "items" | "fetch" | "fork" | "trace" | "sleep" | "mount:list" | "mount:read" | "jobs:eval" | "jobs:result" | "jobs:stop" | "jobs:current" | "jobs:details" | "jobs:finished" | "jobs:wait" | "jobs:services" | "jobs:export-services" | "jobs:stage-services" | "jobs:restart-services" | "ws:send" | "ws:close" | "ws:set" | "ws:ids" | "ws:path" | "ws:get" | "log:write" | "log:delete" | "log:days" | "log:read";
 
 export const enum Waiting { RunAgain, Suspend, Block }
 

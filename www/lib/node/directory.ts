@@ -61,6 +61,10 @@ export class DirectoryBackend implements Backend {
     }
   }
 
+  list(): Promise<number[]> {
+    return Promise.resolve([...this.#placements.keys()]);
+  }
+
   write(batch: Batch): Promise<void> {
     return this.#writes.run(async () => {
       this.#broken ??= this.#intrusion();
@@ -158,7 +162,14 @@ export class DirectoryBackend implements Backend {
       await writeAll(log, line, this.#logEnd);
       if (durable) await log.datasync();
     } catch (error) {
-      await Promise.all([log.truncate(this.#logEnd), pages.truncate(this.#pagesEnd)]).catch(() => this.#break(error));
+      // The line may be whole, so its pages must stay until it is surely gone.
+      try {
+        await log.truncate(this.#logEnd);
+        await log.datasync();
+      } catch {
+        throw this.#break(error);
+      }
+      await pages.truncate(this.#pagesEnd).catch(ignore);
       throw error;
     }
     this.#logEnd += line.length;
@@ -173,8 +184,8 @@ export class DirectoryBackend implements Backend {
     return failure('store:locked', `Something else has changed the files in ${this.#directory}. Open the store again.`);
   }
 
-  #break(cause: unknown): void {
-    this.#broken = explain(cause, 'store:io', 'The store must be opened again after a failed write');
+  #break(cause: unknown): Error {
+    return (this.#broken = explain(cause, 'store:io', 'The store must be opened again after a failed write'));
   }
 
   async #rewrite(): Promise<void> {

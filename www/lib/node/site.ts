@@ -61,6 +61,7 @@ export function directorySite(path: string): Site {
     const backend: Backend = {
       head: () => files.head(),
       read: (ids) => files.read(ids),
+      list: () => files.list(),
       write: (batch) => files.write(batch),
       size: (runs) => files.size(runs),
       makeRoom: () => files.makeRoom(),

@@ -18,6 +18,8 @@ export interface Batch {
 export interface Backend {
   head(): Promise<string | undefined>;
   read(ids: number[]): Promise<(Uint8Array | undefined)[]>;
+  /** The numbers of all pages, in any order. */
+  list(): Promise<number[]>;
   /**
    * Applies a batch wholly or not at all. Fails with `store:conflict` unless its revision follows the stored one, and
    * with `store:quota` when there is no room.

@@ -30,6 +30,8 @@ export interface Supply {
 /** The changes of one future commit. Requests add to it in steps, and each step is kept or forgotten as a whole. */
 export class Draft {
   readonly writer: Writer;
+  /** The set of services to which the commit switches. */
+  services?: string;
   readonly #supply: Supply;
   readonly #writes = new Queue();
   /** Pages that the backend does not have yet, and those of them that are not on their way either. */
@@ -81,7 +83,8 @@ export class Draft {
     this.#settleStep(true);
     await this.#staging;
     const root = this.#root;
-    if (root) await this.#writes.run(() => this.writer.commit(root, [...this.#unsent], runsOf(this.#freed)));
+    if (root)
+      await this.#writes.run(() => this.writer.commit(root, [...this.#unsent], runsOf(this.#freed), this.services));
     return root !== undefined;
   }
 

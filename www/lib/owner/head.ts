@@ -28,6 +28,8 @@ export interface Head {
   pages: number;
   /** In MiB. */
   ballast: number;
+  /** Names the set of services in the annex that counts, once a restore has brought one. */
+  services?: string;
 }
 
 export function formatHead(head: Head): string {

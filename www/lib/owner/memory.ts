@@ -14,6 +14,10 @@ export class MemoryBackend implements Backend {
     return Promise.resolve(ids.map((id) => this.#pages.get(id)));
   }
 
+  list(): Promise<number[]> {
+    return Promise.resolve([...this.#pages.keys()]);
+  }
+
   write({ revision, head, add, remove }: Batch): Promise<void> {
     if (revision !== this.#revision + 1) return Promise.reject(conflict());
     for (const id of idsIn(remove)) this.#pages.delete(id);

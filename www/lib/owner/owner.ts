@@ -66,7 +66,10 @@ export class Owner implements OwnerApi, HostApi {
       this.#snapshots.learn(head.generation);
       this.#untidy = head.garbage.length + head.staged.length > 0;
       this.#tidyWhenIdle();
-      this.#services = new Services(this.#page, peers, annex, this.#settings);
+      this.#services = new Services(this.#page, peers, annex, this.#settings, {
+        current: async () => (await this.#storage.head()).services,
+        switchAtCommit: (set) => (this.#current.services = set),
+      });
     } catch (error) {
       await this.close();
       throw error;
@@ -163,6 +166,7 @@ export class Owner implements OwnerApi, HostApi {
   async answer(service: Service, argument: Bytes, step: number): Promise<Bytes> {
     const value = decode(argument);
     if (service === 'pages:read') return encode(await this.#read(value as number[]));
+    if (service === 'pages:list') return encode(await this.#current.writer.livePages());
     if (service === 'pages:stage') await this.#current.stage(step, value as Page[]);
     else this.#current.finish(step, value as Outcome);
     return encode(null);

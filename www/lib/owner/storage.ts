@@ -39,6 +39,10 @@ export class Storage {
     return pages;
   }
 
+  list(): Promise<number[]> {
+    return again(() => this.backend.list());
+  }
+
   size(runs?: Run[]): Promise<number> {
     return again(() => this.backend.size(runs));
   }

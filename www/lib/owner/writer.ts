@@ -3,7 +3,7 @@ import { type Page, bytesIn, conflict } from './backend.js';
 import type { Head } from './head.js';
 import type { Locks } from './locks.js';
 import type { Lock } from './peers.js';
-import { type Run, countOf, merge, runsOf } from './runs.js';
+import { type Run, countOf, idsIn, merge, runsOf } from './runs.js';
 import type { Storage } from './storage.js';
 
 /** Links to new pages can be longer than those they replace, so even a deletion may grow by a few bytes. */
@@ -62,6 +62,13 @@ export class Writer {
     return first;
   }
 
+  /** The pages of the last commit, and any that damage has cut off from it. */
+  async livePages(): Promise<number[]> {
+    const { staged, garbage } = this.#head;
+    const others = new Set(idsIn([...staged, ...garbage.flatMap(([, pages]) => pages)]));
+    return (await this.#storage.list()).filter((id) => !others.has(id));
+  }
+
   release(): void {
     this.#staging?.release();
     this.lock.release();
@@ -74,9 +81,9 @@ export class Writer {
     this.#staged = staged;
   }
 
-  async commit(root: Uint8Array, pages: Page[], freed: Run[]): Promise<void> {
+  async commit(root: Uint8Array, pages: Page[], freed: Run[], services = this.#head.services): Promise<void> {
     const generation = this.#head.generation + 1;
-    await this.#write({ generation, root: [...root], staged: [] }, pages, freed);
+    await this.#write({ generation, root: [...root], staged: [], services }, pages, freed);
     this.#staged = [];
   }
 

@@ -78,6 +78,15 @@ export class Jobs {
     await Promise.allSettled((await this.#services.all()).map(resume));
   }
 
+  /** After a restore, its services take the place of those that run. */
+  async restartServices(activity: Activity): Promise<void> {
+    const { jobs } = await this.#context.ledger.current();
+    const running = [...jobs.values()].filter(({ isService }) => isService);
+    await Promise.all(running.map(({ id }) => this.stop(id, false, activity)));
+    await this.resumeServices();
+    await this.#services.removeReplaced();
+  }
+
   async services(): Promise<object[]> {
     return (await this.#services.all()).map(({ id, text, user, cache, baseUri, log, start, interval, end }) => {
       const times = { start: start?.written, interval: interval?.written, end: end?.written };

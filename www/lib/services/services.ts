@@ -16,7 +16,7 @@ import { Jobs, type Order } from './jobs.js';
 import { type Keeper, Ledger } from './ledger.js';
 import { type Entry, Log } from './log.js';
 import { type Member, type Tables, isFinished } from './state.js';
-import { Remains, ServiceRecords } from './stored.js';
+import { Remains, ServiceRecords, type ServiceSets } from './stored.js';
 
 const SAVE_MS = 200;
 
@@ -32,6 +32,7 @@ export class Services implements Context, Keeper {
   readonly #remains: Remains;
   readonly #bus: Bus;
   readonly #jobs: Jobs;
+  readonly #records: ServiceRecords;
   /** By ticket. The page counts its own up from 1, and those that start here count down. */
   readonly #activities = new Map<number, Activity>();
   #lastTicket = 0;
@@ -41,7 +42,7 @@ export class Services implements Context, Keeper {
   #resumed?: Promise<void>;
   #leaving?: Promise<unknown>;
 
-  constructor(page: Rpc<PageApi>, peers: Peers, annex: Annex, settings: OwnerSettings) {
+  constructor(page: Rpc<PageApi>, peers: Peers, annex: Annex, settings: OwnerSettings, sets: ServiceSets) {
     this.#page = page;
     this.#annex = annex;
     this.settings = settings;
@@ -49,7 +50,8 @@ export class Services implements Context, Keeper {
     this.#log = new Log(annex, settings.logBytes);
     this.#remains = new Remains(annex);
     this.#bus = new Bus(this, peers);
-    this.#jobs = new Jobs(this, this.#bus, new ServiceRecords(annex, settings.durable));
+    this.#records = new ServiceRecords(annex, settings.durable, sets);
+    this.#jobs = new Jobs(this, this.#bus, this.#records);
     this.ledger.join().catch(ignore);
   }
 
@@ -58,6 +60,8 @@ export class Services implements Context, Keeper {
     'jobs:eval': (order: Order, activity) => this.#jobs.eval(order, activity),
     'jobs:result': (id: string) => this.#jobs.result(id),
     'jobs:stop': ([id, isService]: [string, boolean], activity) => this.#jobs.stop(id, isService, activity),
+    'jobs:stage-services': (text: string) => this.#records.stage(text),
+    'jobs:restart-services': (_, activity) => this.#jobs.restartServices(activity),
     'ws:send': (delivery: Delivery, activity) => this.#send(delivery, activity),
     'ws:close': async (id: string, activity) => {
       await this.#bus.record(id);
@@ -72,6 +76,7 @@ export class Services implements Context, Keeper {
     'jobs:finished': (id: string) => this.#jobs.finished(id),
     'jobs:wait': (id: string, activity) => this.#listed(activity).then(() => this.#jobs.wait(id, activity)),
     'jobs:services': () => this.#jobs.services(),
+    'jobs:export-services': () => this.#records.export(),
     'ws:ids': () => this.#bus.ids(),
     'ws:path': async (id: string) => (await this.#bus.record(id)).path,
     'ws:get': async ([id, name]: [string, string]) => (await this.#bus.record(id)).attributes.get(name),

@@ -9,6 +9,7 @@ import type { Job, Member, SocketRecord, Tables } from './state.js';
 
 const FORMAT = 1;
 const SERVICE = 'service.';
+const RESTORED = 'restored.';
 const REMAINS = 'remains';
 
 export interface Service extends Schedule {
@@ -31,14 +32,34 @@ function parse<T>(text: string | undefined): T | undefined {
   }
 }
 
+/** The annex takes no part in a commit. So a restore writes a new set of services, and the head says which counts. */
+export interface ServiceSets {
+  /** `undefined` until the first restore. */
+  current(): Promise<string | undefined>;
+  switchAtCommit(set: string): void;
+}
+
+const prefixOf = (set: string | undefined) => (set ? `${RESTORED}${set}.${SERVICE}` : SERVICE);
+
+function servicesIn(text: string): Service[] {
+  const { services } = parse<{ services?: Service[] }>(text) ?? {};
+  const isService = (it?: Service) => [it?.id, it?.text, it?.user].every((field) => typeof field === 'string');
+  if (Array.isArray(services) && services.every(isService)) return services;
+  throw failure('input:archive', 'The services in the store backup are malformed.');
+}
+
 /** The stored services. An id may hold any character, so each record has a name of its own. */
 export class ServiceRecords {
   readonly #annex: Annex;
   readonly #durable: boolean;
+  readonly #sets: ServiceSets;
+  /** The records that the last restore was to replace. */
+  #replaced: string[] = [];
 
-  constructor(annex: Annex, durable: boolean) {
+  constructor(annex: Annex, durable: boolean, sets: ServiceSets) {
     this.#annex = annex;
     this.#durable = durable;
+    this.#sets = sets;
   }
 
   /** In the order of registration. */
@@ -49,8 +70,8 @@ export class ServiceRecords {
 
   /** It takes the place of one with the same id. */
   async add(service: Service): Promise<void> {
-    const name = `${SERVICE}${Date.now()}.${randomId()}`;
-    await this.#change(() => this.#annex.put(name, JSON.stringify({ format: FORMAT, ...service }), this.#durable));
+    const name = `${prefixOf(await this.#sets.current())}${Date.now()}.${randomId()}`;
+    await this.#put(name, service);
     await this.remove(service.id, name);
   }
 
@@ -60,8 +81,35 @@ export class ServiceRecords {
     }
   }
 
+  async export(): Promise<string> {
+    return JSON.stringify({ format: FORMAT, services: await this.all() });
+  }
+
+  /** Stores what `export` gave as the set that counts from the next commit on. The caller holds the write lock. */
+  async stage(text: string): Promise<void> {
+    const [services, set, current] = [servicesIn(text), randomId(), prefixOf(await this.#sets.current())];
+    const names = [...(await this.#annex.list(SERVICE)), ...(await this.#annex.list(RESTORED))].map(([name]) => name);
+    this.#replaced = names.filter((name) => name.startsWith(current));
+    // These are left from restores that were cut off.
+    for (const name of names) if (!name.startsWith(current)) await this.#annex.remove(name);
+    // Their names keep their order, and sort before those of services that are added later.
+    for (const [index, service] of services.entries()) {
+      await this.#put(`${prefixOf(set)}${String(index).padStart(13, '0')}`, service);
+    }
+    this.#sets.switchAtCommit(set);
+  }
+
+  /** For when the commit after `stage` has been made. */
+  async removeReplaced(): Promise<void> {
+    for (const name of this.#replaced.splice(0)) await this.#annex.remove(name);
+  }
+
+  #put(name: string, service: Service): Promise<void> {
+    return this.#change(() => this.#annex.put(name, JSON.stringify({ ...service, format: FORMAT }), this.#durable));
+  }
+
   async #records(): Promise<{ name: string; service?: Service }[]> {
-    const names = await this.#annex.list(SERVICE);
+    const names = await this.#annex.list(prefixOf(await this.#sets.current()));
     return Promise.all(names.map(async ([name]) => ({ name, service: parse<Service>(await this.#annex.get(name)) })));
   }
 

@@ -5,8 +5,6 @@ use xxhash_rust::xxh64::xxh64;
 
 use crate::{Content, Database, Resource};
 
-const CHUNK_BYTES: u64 = 1 << 20;
-
 /// Each piece of content is hashed with its kind and all that came before as the seed.
 #[derive(Default)]
 pub(super) struct Digest(pub u64);
@@ -23,15 +21,12 @@ impl Digest {
 }
 
 /// Of the resources that share a path. `None` if there are none.
-pub(super) fn of(database: &Database, resources: &[Resource]) -> Result<Option<u64>> {
+pub(super) async fn of(database: &Database, resources: &[Resource]) -> Result<Option<u64>> {
     let mut digest = Digest::default();
     for resource in resources {
-        let Content::Binary(blob) = resource.content else {
-            database.write_document(resource, &mut digest)?;
-            continue;
-        };
-        for chunk in 0..=blob.len / CHUNK_BYTES {
-            digest.add(b'b', &blob.read_range(database.pages(), chunk * CHUNK_BYTES..(chunk + 1) * CHUNK_BYTES)?)?;
+        match resource.content {
+            Content::Document(_) => database.write_document_in_steps(resource, &mut digest, &mut |_| Ok(())).await?,
+            Content::Binary(blob) => database.read_binary_in_steps(blob, &mut |piece| digest.add(b'b', piece)).await?,
         }
     }
     Ok((!resources.is_empty()).then_some(digest.0))

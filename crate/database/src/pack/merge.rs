@@ -7,7 +7,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use pages::codec::{Reader, utf8};
-use pages::{Batch, Link};
+use pages::{Batch, Link, Task};
 use tree::Pre;
 use tree::stored::StoredRows;
 use xdm::Result;
@@ -135,7 +135,8 @@ impl Merge {
     /// `None` stands for no resource, in each of the three digests.
     fn decide(&mut self, path: &str, new: Option<u64>, overwrite: &Overwrite) -> Result<Outcome> {
         let origin = self.origin(path)?;
-        let local = self.local.as_ref().map_or(Ok(None), |local| digest::of(local, &local.resources_at(path)?))?;
+        let digest_in = |local: &Rc<Database>| Task::new(digest::of(local, &local.resources_at(path)?)).at_once();
+        let local = self.local.as_ref().map_or(Ok(None), digest_in)?;
         let outcome = match (local, new) {
             _ if local == new => Outcome::Unchanged,
             _ if local != origin && !overwrite.covers(path) && new == origin => Outcome::Kept,
@@ -187,7 +188,8 @@ impl Merge {
     fn create(&self, writer: &Writer) -> Result<()> {
         writer.succeed(&self.name, Record { created: writer.now(), ..self.packed.clone() }, Numbering::Own)?;
         self.change_paths(writer, true)?;
-        writer.store().database(&self.name)?.verify_resources().map_err(|error| PACK.blame(error))
+        let database = writer.store().database(&self.name)?;
+        Task::new(database.verify_resources()).at_once().map_err(|error| PACK.blame(error))
     }
 
     fn update(&self, writer: &Writer, options: &Options) -> Result<()> {

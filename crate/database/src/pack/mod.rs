@@ -17,7 +17,6 @@ use xdm::Result;
 
 pub use import::PackImport;
 pub use merge::{Installed, Outcome, Overwrite};
-pub use writer::PackWriter;
 
 use crate::record::Record;
 use crate::resource::{Doctype, MAX_INLINE_DOCTYPE};

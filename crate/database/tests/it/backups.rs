@@ -21,7 +21,11 @@ fn copies_are_independent_and_replace_their_target() {
     fixture.write(|writer| writer.rename_database("e", "d")).unwrap();
     assert!(fixture.listing() == before);
     assert!(fixture.write(|writer| writer.drop_database("d")).unwrap());
-    assert_eq!(fixture.backend.page_ids().len(), 1, "only the catalog is left, with the counters of ids");
+    assert_eq!(
+        fixture.backend.page_ids().len(),
+        2,
+        "only the catalog and its spare are left, with the counters of ids"
+    );
 }
 
 #[test]
@@ -67,24 +71,24 @@ fn the_counter_of_ids_outlives_its_database() {
 #[test]
 fn a_database_travels_as_one_file() {
     let (source, target) = (sample(), Fixture::with(&[], &[("old", "<old/>")]));
-    let (store, mut file) = (source.store(), Vec::new());
-    let mut archive = store.export_database("d", START).unwrap();
-    source.pager.clear();
-    source.backend.set_can_wait(false);
-    while let Some(chunk) = source.backend.run(&source.pager, || archive.next_chunk(store.pages(), 50_000)).unwrap() {
-        file.extend(chunk);
-    }
-    source.backend.set_can_wait(true);
+    let file = source.download(source.store().export_database("d", START).unwrap()).unwrap();
     let import = |writer: &Writer, file: &[u8]| {
         let mut import = writer.import_archive()?;
         file.chunks(9999).try_for_each(|chunk| import.write(chunk)).map(|()| import)
     };
-    let cut_short = target.write(|writer| import(writer, &file[..file.len() - 1])?.finish_as_database(None));
+    let cut_short = target
+        .write(|writer| pages::Task::new(import(writer, &file[..file.len() - 1])?.finish_as_database(None)).at_once());
     assert_eq!((code(cut_short), target.listing()), ("input:archive".into(), vec!["old=<old/>".into()]));
-    target.write(|writer| import(writer, &file)?.finish_as_database(None)).unwrap();
+    target.write(|writer| pages::Task::new(import(writer, &file)?.finish_as_database(None)).at_once()).unwrap();
     assert!(target.listing() == source.listing());
     assert_eq!(target.database().document("shop").unwrap().unwrap().id().unwrap(), Some(2));
-    assert_eq!(target.write(|writer| import(writer, &file)?.finish_as_backup()).unwrap().database(), "d");
+    assert_eq!(
+        target
+            .write(|writer| pages::Task::new(import(writer, &file)?.finish_as_backup()).at_once())
+            .unwrap()
+            .database(),
+        "d"
+    );
 }
 
 #[test]

@@ -53,8 +53,7 @@ fn use_database(writer: &Writer) -> Result<()> {
 fn a_malformed_database_file_is_refused_or_harmless() {
     let long = format!("<!DOCTYPE r><r xmlns:p='urn:p' p:a='é'><?p x?>{}</r>", "x".repeat(9000));
     let source = Fixture::with(&[("tokenindex", "on")], &[("a", &shop(0..6)), ("b", &long)]);
-    let store = source.store();
-    let file = store.export_database("d", START).unwrap().next_chunk(store.pages(), usize::MAX).unwrap().unwrap();
+    let file = source.download(source.store().export_database("d", START).unwrap()).unwrap();
     let (intact, mut refused) = (records(&file[HEADER..]), 0);
     let runs = 1000 * std::env::var("XYLARIUM_SEEDS").map_or(1, |seeds| seeds.parse().unwrap());
     for seed in 0..runs {
@@ -68,7 +67,10 @@ fn a_malformed_database_file_is_refused_or_harmless() {
         }
         let writer = Fixture::new().begin().unwrap();
         let mut import = writer.import_archive().unwrap();
-        match import.write(&sealed(&file[..HEADER], &records)).and_then(|()| import.finish_as_database(Some("d"))) {
+        match import
+            .write(&sealed(&file[..HEADER], &records))
+            .and_then(|()| pages::Task::new(import.finish_as_database(Some("d"))).at_once())
+        {
             Ok(_) => {
                 use_database(&writer).unwrap_or_else(|error| assert_eq!(error.code(), "store:corrupt", "seed {seed}"))
             }

@@ -1,19 +1,20 @@
 mod backups;
-mod crashes;
 mod damage;
 mod edits;
 mod files;
 mod indexes;
 mod packs;
+mod repair;
 mod resources;
 mod space;
+mod store_files;
 
 use std::cell::Cell;
 use std::rc::Rc;
 
 use database::{Collision, Database, Options, Store, Writer};
 use formats::Serializer;
-use pages::{Backend, Lease, MemoryBackend, Pager};
+use pages::{Download, MemoryBackend, Pager, Task};
 use tree::{Builder, Node, Origin};
 use xdm::{Axis, NodeKind, QName, Result};
 
@@ -52,13 +53,14 @@ impl Fixture {
     }
 
     fn begin(&self) -> Result<Writer> {
-        let numbers = self.backend.reserve(Lease::PAGES)?.numbers;
+        let numbers = self.backend.reserve();
         Ok(Writer::begin(&self.backend.snapshot(&self.pager)?, numbers, self.now.get()))
     }
 
     fn commit(&self, writer: Writer) -> Result<()> {
-        self.backend.apply(&writer.commit())?;
-        self.backend.collect(u64::MAX)
+        self.backend.apply(&writer.commit());
+        self.backend.collect();
+        Ok(())
     }
 
     /// Writes as a host without JSPI does, from a cold cache, and checks the store. It commits even if `step` fails,
@@ -73,6 +75,27 @@ impl Fixture {
         self.commit(writer).unwrap();
         self.verify();
         result
+    }
+
+    /// Runs a task as a host without JSPI does, from a cold cache.
+    fn run<T>(&self, work: impl Future<Output = Result<T>>) -> Result<T> {
+        let mut task = Task::new(work);
+        self.pager.clear();
+        self.backend.set_can_wait(false);
+        let finish = || std::iter::repeat_with(|| task.advance(&self.pager)).find_map(Result::transpose).unwrap();
+        let result = self.backend.run(&self.pager, finish);
+        self.backend.set_can_wait(true);
+        result
+    }
+
+    /// The same for a file.
+    fn download(&self, mut download: Download) -> Result<Vec<u8>> {
+        self.pager.clear();
+        self.backend.set_can_wait(false);
+        let chunks = std::iter::from_fn(|| self.backend.run(&self.pager, || download.next_chunk(9999)).transpose());
+        let file = chunks.collect::<Result<Vec<_>>>();
+        self.backend.set_can_wait(true);
+        file.map(|chunks| chunks.concat())
     }
 
     fn verify(&self) {

@@ -16,15 +16,7 @@ pub fn put(writer: &Writer, path: &str, content: &str) -> Result<()> {
 }
 
 fn packed(source: &Fixture) -> Vec<u8> {
-    source.pager.clear();
-    source.backend.set_can_wait(false);
-    let (store, mut file) = (source.store(), Vec::new());
-    let mut pack = source.backend.run(&source.pager, || store.pack_database("d")).unwrap();
-    while let Some(chunk) = source.backend.run(&source.pager, || pack.next_chunk(9999)).unwrap() {
-        file.extend(chunk);
-    }
-    source.backend.set_can_wait(true);
-    file
+    source.download(source.store().pack_database("d").unwrap()).unwrap()
 }
 
 pub fn pack_with(options: &[(&str, &str)], resources: &[(&str, &str)]) -> Vec<u8> {
@@ -216,7 +208,7 @@ fn origins_travel_with_the_database() {
         writer.restore_backup("d")
     };
     target.write(moves).unwrap();
-    assert_eq!(code(target.store().pack_database("d").and_then(|mut pack| pack.next_chunk(9999))), "db:conflict");
+    assert_eq!(code(target.store().pack_database("d").and_then(|pack| target.download(pack))), "db:conflict");
     let newer = pack(&[("a", "<a2/>"), ("b", "<b2/>"), ("c", "<c2/>")]);
     check(target.install(&newer, none()), &[("a", Replaced), ("b", Conflict), ("c", Conflict)]);
     check(target.install(&newer, Overwrite::All), &[("a", Unchanged), ("b", Added), ("c", Replaced)]);

@@ -121,7 +121,7 @@ fn an_import_reads_only_when_it_finishes_and_can_finish_again() {
         import.begin_document(path, Collision::Replace).unwrap();
         formats::parse_str(&shop(300..1500), &mut import).unwrap();
         import.end().unwrap();
-        pages::Backend::stage(&*fixture.backend, fixture.backend.epoch(), &writer.transaction().take_pages()).unwrap();
+        pages::PageSource::stage(&*fixture.backend, &writer.transaction().take_pages()).unwrap();
     }
     fixture.pager.clear();
     assert!(import.finish().unwrap_err().is_not_yet());

@@ -79,7 +79,7 @@ fn replacing_a_document_writes_a_few_pages_however_its_values_are_scattered() {
         put_all(&writer, &[(path, &document())], Collision::Replace).unwrap();
         let commit = writer.commit();
         pages.push(commit.pages.len());
-        fixture.backend.apply(&commit).unwrap();
+        fixture.backend.apply(&commit);
     }
     fixture.store().verify().unwrap();
     assert!(pages.iter().all(|count| *count < 60), "{pages:?}");

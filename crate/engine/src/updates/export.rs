@@ -10,24 +10,19 @@ use xdm::hash::HashSet;
 
 use crate::Env;
 
-type VisitFile<'a> = &'a mut dyn FnMut(&Resource, &str, &[u8]) -> Result<()>;
+/// It writes a document with its DOCTYPE.
+pub(super) fn serializer<'a>(env: &'a Env, params: &SerializationParams) -> Result<Serializer<'a>> {
+    let normalize = Rc::new(|text: &str, form| env.platform().normalize(text, form));
+    Ok(Serializer::new(params, Some(normalize))?.keeping_doctype())
+}
 
-/// Visits each resource with the path of its file, and its bytes. A document has its DOCTYPE.
-pub fn each_file(env: &Env, database: &Database, params: &SerializationParams, visit: VisitFile<'_>) -> Result<()> {
-    let resources = database.resources("")?;
-    for (resource, path) in resources.iter().zip(file_paths(&resources)) {
-        env.heartbeat()?;
-        let bytes = if resource.is_document() {
-            let normalize = Rc::new(|text: &str, form| env.platform().normalize(text, form));
-            let mut serializer = Serializer::new(params, Some(normalize))?.keeping_doctype();
-            database.write_document(resource, &mut serializer)?;
-            params.encode(&serializer.finish())?
-        } else {
-            database.read_binary(resource, 0..u64::MAX)?
-        };
-        visit(resource, &path, &bytes)?;
+fn content(env: &Env, database: &Database, resource: &Resource, params: &SerializationParams) -> Result<Vec<u8>> {
+    if !resource.is_document() {
+        return database.read_binary(resource, 0..u64::MAX);
     }
-    Ok(())
+    let mut serializer = serializer(env, params)?;
+    database.write_document(resource, &mut serializer)?;
+    params.encode(&serializer.finish())
 }
 
 /// Replaces files that are in the way.
@@ -35,13 +30,17 @@ pub fn to_folder(env: &Env, database: &Database, folder: &str, params: &Serializ
     let writer = env.writer()?;
     writer.atomically(|| {
         writer.create_directory(folder)?;
-        each_file(env, database, params, &mut |_, path, bytes| writer.put_file(&format!("{folder}/{path}"), bytes))
+        let resources = database.resources("")?;
+        resources.iter().zip(file_paths(&resources)).try_for_each(|(resource, path)| {
+            env.heartbeat()?;
+            writer.put_file(&format!("{folder}/{path}"), &content(env, database, resource, params)?)
+        })
     })
 }
 
 /// A path that two resources have, or a resource and a folder, can be that of only one file. The others are numbered:
 /// `a(2).xml`.
-fn file_paths(resources: &[Resource]) -> Vec<String> {
+pub(super) fn file_paths(resources: &[Resource]) -> Vec<String> {
     let own: HashSet<&str> = resources.iter().map(|resource| &*resource.path).collect();
     let folders = own.iter().flat_map(|path| path.match_indices('/').map(|(end, _)| path[..end].to_owned()));
     let mut taken: HashSet<String> = folders.collect();

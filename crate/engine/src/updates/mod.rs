@@ -9,6 +9,7 @@ pub mod export;
 pub mod input;
 pub mod outcome;
 mod resources;
+pub mod zip;
 
 use std::collections::BTreeMap;
 

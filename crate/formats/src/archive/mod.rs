@@ -1,6 +1,7 @@
 //! ZIP, GZIP and TAR. The packed bytes are in memory; entries are unpacked a piece at a time.
 
 mod stream;
+mod streamed;
 mod tar;
 mod writer;
 mod zip;
@@ -8,6 +9,7 @@ mod zip;
 use std::rc::Rc;
 
 use stream::Stream;
+pub use streamed::StreamedEntry;
 pub use writer::{ZipWriter, gzip};
 use xdm::{Error, Result, bail, error};
 

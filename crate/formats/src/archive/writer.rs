@@ -25,6 +25,34 @@ fn push_fields(output: &mut Vec<u8>, signature: &[u8], fields: &[(u64, usize)]) 
     fields.iter().for_each(|(value, width)| output.extend_from_slice(&value.to_le_bytes()[..*width]));
 }
 
+const VERSION: (u64, usize) = (20, 2);
+const UTF8_NAMES: u64 = 1 << 11;
+/// A flag, and the signature of the record that it announces.
+const SIZES_FOLLOW: u64 = 1 << 3;
+const DESCRIPTOR: &[u8] = b"PK\x07\x08";
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Sizes {
+    pub checksum: u32,
+    pub packed: u64,
+    pub content: u64,
+}
+
+impl Sizes {
+    fn fields(self) -> [(u64, usize); 3] {
+        [(self.checksum.into(), 4), (self.packed, 4), (self.content, 4)]
+    }
+}
+
+/// What the two headers of an entry have in common.
+fn header(name: &str, flags: u64, method: CompressionMethod, modified: i64, sizes: Sizes) -> Vec<(u64, usize)> {
+    let modified = DosDateTime::from(&UtcDateTime::from_unix(modified.clamp(TIMES.0, TIMES.1)));
+    let [method, time, date] =
+        [method.as_u16(), modified.packed_time(), modified.packed_date()].map(|it| (it.into(), 2));
+    let start = [VERSION, (UTF8_NAMES | flags, 2), method, time, date];
+    [&start[..], &sizes.fields(), &[(name.len() as u64, 2), (0, 2)]].concat()
+}
+
 #[derive(Default)]
 pub struct ZipWriter {
     output: Vec<u8>,
@@ -39,37 +67,62 @@ impl ZipWriter {
 
     /// `modified` is in seconds since 1970. Level 0 stores the content, and 9 packs it most.
     pub fn add(&mut self, name: &str, content: &[u8], modified: i64, level: u8) -> Result<()> {
-        const VERSION: (u64, usize) = (20, 2);
-        const UTF8_NAMES: (u64, usize) = (1 << 11, 2);
         let deflated = (level > 0).then(|| compress_to_vec(content, level));
         let packed = deflated.as_deref().unwrap_or(content);
-        if name.len() > u16::MAX.into()
-            || self.written_bytes + packed.len().max(content.len()) as u64 >= u32::MAX.into()
-        {
+        let sizes =
+            Sizes { checksum: CRC32.checksum(content), packed: packed.len() as u64, content: content.len() as u64 };
+        let header = header(
+            name,
+            0,
+            if level > 0 { CompressionMethod::DEFLATE } else { CompressionMethod::STORE },
+            modified,
+            sizes,
+        );
+        self.list(name, &header, self.written_bytes, sizes)?;
+        self.push_record(LOCAL_HEADER, &header, name);
+        self.push(packed);
+        Ok(())
+    }
+
+    /// Gives the position of the entry.
+    pub(super) fn begin_streamed(&mut self, name: &str, modified: i64) -> u64 {
+        let start = self.written_bytes;
+        self.push_record(
+            LOCAL_HEADER,
+            &header(name, SIZES_FOLLOW, CompressionMethod::DEFLATE, modified, Sizes::default()),
+            name,
+        );
+        start
+    }
+
+    pub(super) fn end_streamed(&mut self, name: &str, modified: i64, start: u64, sizes: Sizes) -> Result<()> {
+        self.push_record(DESCRIPTOR, &sizes.fields(), "");
+        self.list(name, &header(name, SIZES_FOLLOW, CompressionMethod::DEFLATE, modified, sizes), start, sizes)
+    }
+
+    pub(super) fn push(&mut self, bytes: &[u8]) {
+        self.output.extend_from_slice(bytes);
+        self.written_bytes += bytes.len() as u64;
+    }
+
+    fn push_record(&mut self, signature: &[u8], fields: &[(u64, usize)], name: &str) {
+        let mut record = Vec::new();
+        push_fields(&mut record, signature, fields);
+        self.push(&record);
+        self.push(name.as_bytes());
+    }
+
+    /// Adds the entry at `start` to the directory.
+    fn list(&mut self, name: &str, header: &[(u64, usize)], start: u64, sizes: Sizes) -> Result<()> {
+        if name.len() > u16::MAX.into() || start + sizes.packed.max(sizes.content) >= u32::MAX.into() {
             bail!("input:limit", "A ZIP archive is written with names of up to 64 KiB, and up to 4 GiB in all.");
         }
-        let method = if level > 0 { CompressionMethod::DEFLATE } else { CompressionMethod::STORE };
-        let modified = DosDateTime::from(&UtcDateTime::from_unix(modified.clamp(TIMES.0, TIMES.1)));
-        let common = [
-            VERSION,
-            UTF8_NAMES,
-            (method.as_u16().into(), 2),
-            (modified.packed_time().into(), 2),
-            (modified.packed_date().into(), 2),
-            (CRC32.checksum(content).into(), 4),
-            (packed.len() as u64, 4),
-            (content.len() as u64, 4),
-            (name.len() as u64, 2),
-            (0, 2),
-        ];
-        let in_directory = [&[VERSION], &common[..], &[(0, 6), (0, 4), (self.written_bytes, 4)]].concat();
-        push_fields(&mut self.directory, DIRECTORY_ENTRY, &in_directory);
+        push_fields(
+            &mut self.directory,
+            DIRECTORY_ENTRY,
+            &[&[VERSION], header, &[(0, 6), (0, 4), (start, 4)]].concat(),
+        );
         self.directory.extend_from_slice(name.as_bytes());
-        let start = self.output.len();
-        push_fields(&mut self.output, LOCAL_HEADER, &common);
-        self.output.extend_from_slice(name.as_bytes());
-        self.output.extend_from_slice(packed);
-        self.written_bytes += (self.output.len() - start) as u64;
         self.count += 1;
         Ok(())
     }

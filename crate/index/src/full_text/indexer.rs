@@ -163,7 +163,7 @@ impl TextIndexer {
 
 impl TextIndex<'_> {
     /// Compares sums of hashes, which are equal for equal sets in whatever order they are met.
-    pub(crate) fn verify(&self) -> Result<()> {
+    pub(crate) async fn verify(&self) -> Result<()> {
         let (settings, rows, pages) = (self.settings(), &self.indexes.rows, &self.indexes.pages);
         let print =
             |key: &[u8], it: &Occurrence| State::default().hash_one((key, it.passage, it.hit, it.position, it.len));
@@ -174,17 +174,20 @@ impl TextIndex<'_> {
             });
             totals.add(count.min(1), count);
         };
-        rows.visit(0..rows.row_count(), &mut |row: &RowData<'_>| {
+        rows.visit_in_steps(0..rows.row_count(), &mut |row: &RowData<'_>| {
             passages.row(row, settings, &mut add);
             Ok(())
-        })?;
+        })
+        .await?;
         passages.close(0, &mut add);
         for segment in &self.segments {
-            segment.map.verify(pages)?;
+            segment.map.verify(pages).await?;
             for space in [WORD, PIECE] {
-                segment.map.each(pages, &[space], &mut |entry| {
+                // `read` has all the pages of an entry before it gives the first occurrence.
+                let mut subtract = |entry: pages::Entry<'_>| {
                     segment.read(pages, entry, |occurrence| sum = sum.wrapping_sub(print(entry.key, &occurrence)))
-                })?;
+                };
+                segment.map.each_in_steps(pages, &[space], &mut subtract).await?;
             }
         }
         if sum == 0 && totals == self.totals {

@@ -4,7 +4,8 @@ use xdm::{Result, error};
 
 use super::node::{Entries, Node};
 use super::{Entry, Map};
-use crate::Transaction;
+use crate::page::HAS_SPARE;
+use crate::{PageKind, Transaction};
 
 /// A page is split beyond this size. It is half the most that a page may hold, because small changes are common.
 const TARGET_SIZE: usize = 16 * 1024;
@@ -54,6 +55,15 @@ impl Map {
     /// Gives the new version, and frees the pages that it does not share with this one. On failure the caller must
     /// roll the transaction back.
     pub fn apply(self, transaction: &Transaction, batch: &Batch) -> Result<Map> {
+        self.rewrite(transaction, batch, PageKind::Map as u8)
+    }
+
+    /// The same for a map of names, which nothing else could give back. Each page that it writes gets a spare.
+    pub fn apply_with_spares(self, transaction: &Transaction, batch: &Batch) -> Result<Map> {
+        self.rewrite(transaction, batch, PageKind::Map as u8 | HAS_SPARE)
+    }
+
+    fn rewrite(self, transaction: &Transaction, batch: &Batch, kind: u8) -> Result<Map> {
         if batch.entries.iter().any(|entry| entry.key.len() > Map::MAX_KEY || entry.value.len() > Map::MAX_VALUE) {
             return Err(error!("store:limit", "A key or value is too long to be stored.").fatal());
         }
@@ -61,7 +71,7 @@ impl Map {
         if order.is_empty() {
             return Ok(self);
         }
-        let (rewrite, mut entries) = (Rewrite { transaction, batch }, Entries::default());
+        let (rewrite, mut entries) = (Rewrite { transaction, batch, kind }, Entries::default());
         let mut height = 0;
         match self.0 {
             Some(link) => {
@@ -84,6 +94,8 @@ impl Map {
 struct Rewrite<'a> {
     transaction: &'a Transaction,
     batch: &'a Batch,
+    /// With the flag for a spare.
+    kind: u8,
 }
 
 fn is_underfull(entries: &Entries) -> bool {
@@ -146,7 +158,7 @@ impl Rewrite<'_> {
         for end in 1..=entries.len() {
             size += sizes[end - 1];
             if size >= share || end == entries.len() {
-                let link = Some(entries.write(self.transaction, height, start..end)?);
+                let link = Some(entries.write(self.transaction, height, start..end, self.kind)?);
                 above.push(Entry {
                     key: entries.get(start).key,
                     value: &[],

@@ -1,6 +1,7 @@
 //! An ordered map from bytes to bytes: a copy-on-write B+tree that is changed in batches.
 
 mod apply;
+mod check;
 mod cursor;
 mod node;
 
@@ -9,11 +10,12 @@ use std::rc::Rc;
 use xdm::Result;
 
 pub use apply::Batch;
+pub use check::OwnedEntry;
 pub use cursor::Cursor;
 pub use node::Entry;
 use node::Node;
 
-use crate::{Link, Pages, corrupt};
+use crate::{Link, Pages};
 
 /// Gives where a search first matches in some bytes.
 pub type Find<'a> = &'a dyn Fn(&[u8]) -> Option<usize>;
@@ -79,26 +81,4 @@ impl Map {
     pub fn total_weight(self, pages: &Pages) -> Result<u64> {
         self.0.map_or(Ok(0), |root| Ok(pages.get::<Node>(root)?.entries.total_weight()))
     }
-
-    /// Checks that keys ascend, and that each branch has the first keys and the weights of its children.
-    pub fn verify(self, pages: &Pages) -> Result<()> {
-        self.0.map_or(Ok(()), |root| verify(pages, &*pages.get::<Node>(root)?, &mut None))
-    }
-}
-
-fn verify(pages: &Pages, node: &Node, last_key: &mut Option<Vec<u8>>) -> Result<()> {
-    for (index, entry) in node.entries.iter().enumerate() {
-        if node.height == 0 {
-            if last_key.replace(entry.key.to_vec()).is_some_and(|last| *last >= *entry.key) {
-                return Err(corrupt("the keys of a map are out of order"));
-            }
-            continue;
-        }
-        let child = node.child(pages, index)?;
-        if child.entries.get(0).key != entry.key || child.entries.total_weight() != entry.weight {
-            return Err(corrupt("a branch of a map disagrees with its child"));
-        }
-        verify(pages, &child, last_key)?;
-    }
-    Ok(())
 }

@@ -120,7 +120,7 @@ impl Entries {
         6 + bytes + varint_len(entry.weight) + entry.link.map_or(0, |_| Link::MAX_SIZE)
     }
 
-    pub fn write(&self, transaction: &Transaction, height: u8, range: Range<usize>) -> Result<Link> {
+    pub fn write(&self, transaction: &Transaction, height: u8, range: Range<usize>, kind: u8) -> Result<Link> {
         let (mut body, mut links) = (vec![height], Vec::new());
         body.varint(range.len() as u64);
         for index in range.clone() {
@@ -137,7 +137,7 @@ impl Entries {
             }
             links.extend(entry.link);
         }
-        transaction.write(PageKind::Map, &links, &body)
+        transaction.write_any(kind, &links, &body)
     }
 }
 

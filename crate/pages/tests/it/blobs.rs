@@ -1,4 +1,4 @@
-use pages::{ArchiveReader, ArchiveWriter, Blob, BlobWriter};
+use pages::{ArchiveReader, Blob, BlobWriter};
 
 use crate::{Fixture, random_bytes};
 
@@ -26,8 +26,9 @@ fn an_archive_moves_a_tree_and_refuses_damage() {
     let (fixture, bytes) = (Fixture::new(), random_bytes(100_000));
     let transaction = fixture.begin();
     let blob = Blob::write(&transaction, &bytes).unwrap();
-    let (mut writer, mut archive) = (ArchiveWriter::new(b"label", blob.link.unwrap()), Vec::new());
-    while let Some(chunk) = writer.next_chunk(transaction.pages(), 1000).unwrap() {
+    let (mut writer, mut archive) =
+        (pages::archive(transaction.pages().clone(), b"label".into(), blob.link.unwrap()), Vec::new());
+    while let Some(chunk) = writer.next_chunk(1000).unwrap() {
         archive.extend(chunk);
     }
     let restore = |archive: &[u8]| {

@@ -5,7 +5,7 @@ mod transactions;
 
 use std::rc::Rc;
 
-use pages::{Backend, Link, MemoryBackend, Pager, Snapshot, Transaction, Walk};
+use pages::{Link, MemoryBackend, Pager, Snapshot, Transaction, Walk};
 
 struct Fixture {
     backend: Rc<MemoryBackend>,
@@ -28,11 +28,11 @@ impl Fixture {
 
     /// Commits, and checks that the backend then has exactly the pages that the top reaches.
     fn commit(&self, transaction: Transaction, top: Option<Link>) {
-        self.backend.apply(&transaction.commit(top)).unwrap();
-        self.backend.collect(u64::MAX).unwrap();
+        self.backend.apply(&transaction.commit(top));
+        self.backend.collect();
         let (snapshot, mut walk, mut reached) = (self.snapshot(), top.map(Walk::new), Vec::new());
         while let Some((link, _)) = walk.as_mut().and_then(|walk| walk.next(snapshot.pages()).unwrap()) {
-            reached.push(link.id());
+            reached.extend(link.spare().into_iter().chain([link.id()]));
         }
         reached.sort();
         assert_eq!(reached, self.backend.page_ids());

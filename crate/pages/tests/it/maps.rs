@@ -30,7 +30,7 @@ fn a_map_behaves_as_its_model() {
 
         let snapshot = fixture.snapshot();
         let pages = snapshot.pages();
-        map.verify(pages).unwrap();
+        pages::Task::new(map.verify(pages)).at_once().unwrap();
         let probe = key(rng.u32(..1500));
         let floor = map.floor(pages, &probe).unwrap();
         assert_eq!(floor.as_ref().map(|f| f.entry().key), model.range(..=probe.clone()).next_back().map(|e| &e.0[..]));

@@ -1,4 +1,4 @@
-use pages::{Backend, Batch, Blob, Entry, Map, Pager};
+use pages::{Batch, Blob, Entry, Map, Pager};
 
 use crate::{Fixture, random_bytes};
 
@@ -53,7 +53,7 @@ fn damage_is_an_error_and_never_other_data() {
         let blob = Blob::write(&transaction, &random_bytes(100_000)).unwrap();
         fixture.commit(transaction, blob.link);
         let (backend, ids) = (&fixture.backend, fixture.backend.page_ids());
-        let stored = backend.read(&ids).unwrap();
+        let stored = backend.pages(&ids);
         let mut flipped = stored[0].as_deref().unwrap().to_vec();
         flipped[500] ^= 1;
         backend.set_can_wait(can_wait);

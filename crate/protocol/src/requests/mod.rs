@@ -49,4 +49,9 @@ pub enum Request {
     DownloadBackup(NamedBackup),
     Pack(Named),
     Export(Export),
+    /// The whole store as a file.
+    StoreBackup(StoreBackup),
+    Repair(Nothing),
+    /// Takes the next turn of a download or a repair.
+    More(Nothing),
 }

@@ -84,3 +84,10 @@ pub enum BackupAction {
     },
     Drop(NamedBackup),
 }
+
+#[derive(Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+pub struct StoreBackup {
+    /// A text that the file keeps for the host.
+    pub services: String,
+}

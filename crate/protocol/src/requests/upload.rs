@@ -28,6 +28,8 @@ pub enum Destination {
         database: Option<String>,
     },
     Pack(IntoPack),
+    /// A backup of a whole store, which is put in the place of this one.
+    Store,
 }
 
 #[derive(Clone, Deserialize)]

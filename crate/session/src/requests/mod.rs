@@ -8,8 +8,10 @@ mod entries;
 mod files;
 mod iteration;
 mod jobs;
+mod ongoing;
 mod packs;
 mod query;
+mod rescue;
 mod upload;
 
 use std::rc::Rc;
@@ -22,6 +24,7 @@ use xdm::Result;
 
 use self::files::Form;
 pub(crate) use self::iteration::Windows;
+pub(crate) use self::ongoing::Ongoing;
 pub(crate) use self::upload::Upload;
 use crate::Session;
 
@@ -32,6 +35,7 @@ pub(crate) fn serve(session: &Session, context: &Context, request: &Request) -> 
         env.finish().map(|()| result)
     };
     let run = |work: &dyn Fn(&Rc<Env>) -> Result<Value>| run_with(Given::default(), work);
+    let start = |work: &dyn Fn(Rc<Env>) -> Result<Ongoing>| ongoing::start(session, context, work);
     match request {
         // These two keep their state while they wait, and start their runs themselves.
         Request::Import(import) => upload::serve(session, context, import),
@@ -66,10 +70,13 @@ pub(crate) fn serve(session: &Session, context: &Context, request: &Request) -> 
         Request::Rename(rename) => run(&|env| databases::rename(env, rename)),
 
         Request::Backups(backups) => run(&|env| backups::serve(env, &backups.action)),
-        Request::Archive(named) => run(&|env| downloads::database(env, &named.database)),
-        Request::DownloadBackup(backup) => run(&|env| downloads::backup(env, &backup.name)),
-        Request::Pack(named) => run(&|env| downloads::pack(env, &named.database)),
-        Request::Export(export) => run(&|env| downloads::export(env, export)),
+        Request::Archive(named) => start(&|env| downloads::database(&env, &named.database)),
+        Request::DownloadBackup(backup) => start(&|env| downloads::backup(&env, &backup.name)),
+        Request::Pack(named) => start(&|env| downloads::pack(&env, &named.database)),
+        Request::Export(export) => start(&|env| downloads::export(env, export)),
+        Request::StoreBackup(backup) => start(&|env| Ok(rescue::backup(&env, backup))),
+        Request::Repair(_) => start(&rescue::repair),
+        Request::More(_) => ongoing::more(session),
     }
 }
 

@@ -6,11 +6,14 @@ use database::{ArchiveImport, FileImport, PackImport};
 use engine::environment::Given;
 use engine::updates::destination::stage_if_full;
 use engine::{Env, Value};
+use pages::Task;
 use protocol::{Context, Destination, Import, Piece, Request};
+use query::Environment;
 use xdm::{Result, bail};
 
 use super::entries::Entries;
 use super::packs;
+use super::rescue::Restore;
 use crate::Session;
 
 pub struct Upload {
@@ -27,7 +30,10 @@ enum Target {
     /// A backup file, and the database that it becomes if not its own.
     Restore(Box<ArchiveImport>, Option<String>),
     Pack(Box<PackImport>),
+    Store(Box<Restore>),
     Database(Box<Entries>),
+    /// All of a backup has come, and is being checked.
+    Ending(Task<'static, Value>),
 }
 
 pub fn serve(session: &Session, context: &Context, request: &Import) -> Result<Value> {
@@ -55,6 +61,7 @@ impl Upload {
             Destination::Files => Target::Files(None),
             Destination::Backup => Target::Backup(archive()?),
             Destination::Restore { database } => Target::Restore(archive()?, database.clone()),
+            Destination::Store => Target::Store(Box::new(Restore::start(&env)?)),
             Destination::Pack(how) => Target::Pack(Box::new(packs::start(&env, how)?)),
         };
         Ok(Upload { env, target, done: 0 })
@@ -73,6 +80,8 @@ impl Upload {
                 Target::Backup(archive) | Target::Restore(archive, _) => {
                     archive.write(bytes).map(|()| self.done += 1)?
                 }
+                Target::Store(restore) => restore.import.write(bytes).map(|()| self.done += 1)?,
+                Target::Ending(_) => break,
                 Target::Pack(pack) => {
                     self.done += 1;
                     pack.push(bytes);
@@ -91,14 +100,32 @@ impl Upload {
             self.done = 0;
             return Ok(Value::Null);
         }
+        self.target = std::mem::replace(&mut self.target, Target::Files(None)).ending();
         let report = match &mut self.target {
-            Target::Files(_) => Value::Null,
-            Target::Restore(archive, database) => archive.finish_as_database(database.as_deref())?.into(),
-            Target::Backup(archive) => archive.finish_as_backup()?.name().into(),
+            Target::Files(_) | Target::Backup(_) | Target::Restore(..) | Target::Store(_) => Value::Null,
+            Target::Ending(task) => loop {
+                env.heartbeat()?;
+                if let Some(report) = task.advance(env.store().pages().pager())? {
+                    break report;
+                }
+            },
             Target::Pack(pack) => packs::report(pack.finish()?),
             Target::Database(entries) => entries.finish()?,
         };
         env.finish().map(|()| report)
+    }
+}
+
+impl Target {
+    fn ending(self) -> Target {
+        Target::Ending(match self {
+            Target::Backup(archive) => Task::new(async { Ok(archive.finish_as_backup().await?.name().into()) }),
+            Target::Restore(archive, database) => {
+                Task::new(async move { Ok(archive.finish_as_database(database.as_deref()).await?.into()) })
+            }
+            Target::Store(restore) => Task::new(restore.finish()),
+            other => return other,
+        })
     }
 }
 

@@ -3,7 +3,6 @@
 use std::cell::Cell;
 
 use engine::Value;
-use pages::Backend;
 
 use crate::commands::fits;
 use crate::support::{Fields, Store, with_store};
@@ -64,8 +63,8 @@ fn send(store: &Store, line: &str, mut fields: Fields<'_>) -> (u64, Vec<(String,
             fields.push((name, usual));
         }
     }
-    let generation = || store.host.backend.head().unwrap().generation;
-    let before = generation();
+    let root = || store.host.backend.root();
+    let before = root();
     match store.request(fields) {
         Ok(reply) => {
             let text = |value: &Value| value.as_str().unwrap().to_string();
@@ -74,7 +73,7 @@ fn send(store: &Store, line: &str, mut fields: Fields<'_>) -> (u64, Vec<(String,
             (reply.field("status").as_u64().unwrap(), reply.field("headers").members().iter().map(pair).collect(), body)
         }
         Err(error) => {
-            assert_eq!(generation(), before, "{line}");
+            assert_eq!(root(), before, "{line}");
             let status = error.code().strip_prefix("http:status").unwrap_or_else(|| panic!("{line}: {error}")).parse();
             let headers = [("content-type", "text/plain; charset=UTF-8"), ("x-content-type-options", "nosniff")];
             (status.unwrap(), headers.map(|(name, value)| (name.into(), value.into())).into(), error.message().into())

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use engine::{Host, Value};
 use native_platform::NativePlatform;
-use pages::{Backend, Commit, Lease, MemoryBackend, PageId, SealedPage};
+use pages::{Commit, MemoryBackend, PageId, SealedPage};
 use protocol::{Context, Request, Service};
 use serde::Deserialize;
 use session::Session;
@@ -46,7 +46,7 @@ impl TestHost {
         let help = |share: u64| {
             let Value::Record(fields) = work.field("fields") else { panic!("A fork has no fields.") };
             let given = fields.iter().map(|(name, value)| (name.as_str(), value.clone()));
-            let own = [("op", "fork".into()), ("share", share.into()), ("root", self.backend.head()?.root.into())];
+            let own = [("op", "fork".into()), ("share", share.into()), ("root", self.backend.root().into())];
             let (context, request) = message(given.chain(own).collect());
             let helper = TestHost::new(self.backend.clone(), true);
             let reply = Session::new(helper.clone(), 0).serve(&context, &request);
@@ -58,8 +58,8 @@ impl TestHost {
 
     fn answer(&self, service: Service, argument: &Value) -> Result<Value> {
         match service.name() {
-            "pages:read" => return Ok(Backend::read(&*self.backend, &page_ids(argument))?.into_iter().collect()),
-            "pages:stage" => Backend::stage(&*self.backend, self.backend.epoch(), &sealed(argument))?,
+            "pages:read" => return Ok(self.backend.pages(&page_ids(argument)).into_iter().collect()),
+            "pages:stage" => pages::PageSource::stage(&*self.backend, &sealed(argument))?,
             "pages:finish" => self.outcome.set(Some(argument.clone())),
             "sleep" => self.clock.set(self.clock.get() + 1000 * argument.as_i64().unwrap()),
             "trace" => self.traces.borrow_mut().push(argument.as_str().unwrap().to_string()),
@@ -145,10 +145,10 @@ pub fn import(start: Value, pieces: Vec<Value>, last: bool) -> Fields<'static> {
 }
 
 impl Store {
-    fn send(&self, mut fields: Fields<'_>, lease: Option<&Lease>) -> Result<Value> {
-        fields.push(("root", self.host.backend.head()?.root.into()));
-        fields.push(("firstPage", lease.map(|lease| lease.numbers.start).into()));
-        fields.push(("endPage", lease.map(|lease| lease.numbers.end).into()));
+    fn send(&self, mut fields: Fields<'_>, lease: Option<&std::ops::Range<u64>>) -> Result<Value> {
+        fields.push(("root", self.host.backend.root().into()));
+        fields.push(("firstPage", lease.map(|lease| lease.start).into()));
+        fields.push(("endPage", lease.map(|lease| lease.end).into()));
         fields.push(("session", self.state.borrow().clone()));
         let (context, request) = message(fields);
         let mut outcome = self.session.serve(&context, &request);
@@ -172,18 +172,17 @@ impl Store {
     /// Commits the requests together, and gives the result of the last.
     pub fn write(&self, requests: Vec<Fields<'_>>) -> Result<Value> {
         let backend = &self.host.backend;
-        let lease = backend.reserve(Lease::PAGES)?;
+        let lease = backend.reserve();
         let result = requests.into_iter().try_fold(Value::Null, |_, fields| self.send(fields, Some(&lease)));
         if let Some(outcome) = self.host.outcome.take().filter(|_| result.is_ok()) {
             backend.apply(&Commit {
-                base_generation: backend.head()?.generation,
                 root: outcome.field("root").as_bytes().unwrap().to_vec(),
                 pages: sealed(outcome.field("pages")),
-                numbers: lease.numbers.start..outcome.field("endPage").as_u64().unwrap(),
+                numbers: lease.start..outcome.field("endPage").as_u64().unwrap(),
                 freed: page_ids(outcome.field("freed")),
-            })?;
+            });
         }
-        backend.sweep()?;
+        backend.collect();
         result
     }
 
@@ -227,7 +226,7 @@ impl Store {
     /// The store is sound, and the backend holds no other page.
     pub fn verify(&self) {
         let backend = &self.host.backend;
-        backend.collect(u64::MAX).unwrap();
+        backend.collect();
         let snapshot = backend.snapshot(&pages::Pager::new(backend.clone(), 1 << 20)).unwrap();
         assert_eq!(database::Store::open(&snapshot).verify().unwrap().pages, backend.page_ids());
     }
@@ -236,7 +235,7 @@ impl Store {
     pub fn damage_page_with(&self, text: &[u8]) {
         let backend = &self.host.backend;
         for id in backend.page_ids() {
-            let mut bytes = Backend::read(&**backend, &[id]).unwrap().remove(0).unwrap().to_vec();
+            let mut bytes = backend.pages(&[id]).remove(0).unwrap().to_vec();
             if let Some(at) = bytes.windows(text.len()).position(|window| window == text) {
                 bytes[at] ^= 1;
                 backend.damage(id, Some(bytes.into()));

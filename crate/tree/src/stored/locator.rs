@@ -71,6 +71,10 @@ pub(super) fn place_of(locator: Map, pages: &Pages, id: NodeId) -> Result<Option
     locator.floor(pages, &Key::Run(id).encode())?.map(|found| Reader::new(found.entry().value).varint()).transpose()
 }
 
+pub(super) fn has_run(locator: Map, pages: &Pages, first: NodeId) -> Result<bool> {
+    Ok(locator.get(pages, &Key::Run(first).encode())?.is_some())
+}
+
 pub(super) fn parent_of(locator: Map, pages: &Pages, label: u64) -> Result<u64> {
     Reader::new(locator.get(pages, &Key::Parent(label).encode())?.ok_or_else(malformed)?.entry().value).varint()
 }

@@ -12,6 +12,7 @@ mod leaf_writer;
 mod lineage;
 mod locator;
 mod rows;
+pub mod salvage;
 mod spine;
 mod splice;
 #[cfg(test)]
@@ -23,7 +24,7 @@ use pages::{Link, Map};
 use xdm::{IdRole, NodeKind, QName, Result};
 
 pub use append::Appender;
-pub use excerpt::rows_in_leaf;
+pub use excerpt::{Excerpt, rows_in_leaf};
 pub use lineage::{Era, Lineage};
 pub use rows::StoredRows;
 pub use splice::Replaced;

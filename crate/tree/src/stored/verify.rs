@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use pages::corrupt;
+use pages::{corrupt, step};
 use xdm::{NodeKind, Result, SharedSort};
 
 use super::branch::{Child, NameFilter};
@@ -21,77 +21,103 @@ struct Seen {
     pages_with_parent_entry: u64,
 }
 
-impl StoredRows {
-    /// Reads the whole table. The first fault is a `store:corrupt` error.
-    pub fn verify(&self) -> Result<()> {
-        let mut seen = Seen::default();
-        if self.state.root.is_some() {
-            self.verify_branch(self.root()?, &mut seen)?;
-        }
-        seen.runs.shared_sort();
-        ensure(seen.runs.windows(2).all(|pair| pair[0].1 <= pair[1].0), "two nodes have the same id")?;
-        ensure(seen.runs.last().is_none_or(|last| last.1 <= self.state.next_id), "a node's id was never given out")?;
-        self.state.locator.verify(&self.pages)?;
-        let entries = seen.runs.len() as u64 + seen.pages_with_parent_entry;
-        ensure(self.state.locator.total_weight(&self.pages)? == entries, "the locator has stale entries")?;
-        self.verify_nesting(0..self.state.row_count)
-    }
+/// Follows the rows of whole documents.
+pub(super) struct Nesting {
+    /// Of the last row.
+    kind: NodeKind,
+    depth: u32,
+}
 
-    fn verify_branch(&self, parent: &PlacedBranch, seen: &mut Seen) -> Result<()> {
-        let height = parent.branch.height;
-        for (index, child) in parent.branch.children.iter().enumerate() {
-            let expected = if height == 1 {
-                self.verify_leaf(&self.open_leaf(parent, index, Want::Any)?, seen)?
-            } else {
-                let below = self.descend(parent, index)?;
-                self.verify_branch(&below, seen)?;
-                seen.pages_with_parent_entry += below.branch.children.len() as u64;
-                Child::above(child.link, child.label, &below.branch.children)
-            };
-            ensure(expected == *child, "a branch of the node table disagrees with its child")?;
-            let located = self.parent_of_labelled(child.label, height)?;
-            let is_found = located.start == parent.start && located.branch.child_labelled(child.label) == Some(index);
-            ensure(is_found, "the locator misplaces a page")?;
-        }
-        Ok(())
+impl Default for Nesting {
+    fn default() -> Nesting {
+        Nesting { kind: NodeKind::Comment, depth: 0 }
     }
+}
 
-    /// Gives what the leaf's parent should say of it.
-    fn verify_leaf(&self, found: &FoundLeaf, seen: &mut Seen) -> Result<Child> {
-        for (index, run) in found.stored.runs.iter().enumerate() {
-            let place = locator::place_of(self.state.locator, &self.pages, run.first)?;
-            ensure(place == Some(locator::place(found.label, index, run.row)), "the locator misplaces a node")?;
-            seen.runs.push((run.first, run.ids().end));
-        }
-        let leaf = &found.stored.leaf;
-        ensure(self.state.has_namespaces || leaf.all_declarations().is_empty(), "namespaces are not recorded")?;
-        let mut names = NameFilter::default();
+impl Nesting {
+    /// Whether this row can come next.
+    pub fn admits(&mut self, row: &RowData<'_>) -> bool {
+        let Nesting { kind, depth } = std::mem::replace(self, Nesting { kind: row.kind, depth: row.depth });
+        let deepest = depth + u32::from(matches!(kind, NodeKind::Document | NodeKind::Element));
+        let fits = match row.kind {
+            NodeKind::Attribute => row.depth == deepest && matches!(kind, NodeKind::Element | NodeKind::Attribute),
+            NodeKind::Text => !row.value.is_empty() && (kind, depth) != (NodeKind::Text, row.depth),
+            _ => true,
+        };
+        fits && row.depth <= deepest && (row.depth == 0) == (row.kind == NodeKind::Document)
+    }
+}
+
+impl FoundLeaf {
+    /// What the leaf's parent should say of it.
+    pub fn as_child(&self) -> Child {
+        let (leaf, mut names) = (&self.stored.leaf, NameFilter::default());
         for (row, tag) in leaf.rows.iter().zip(&leaf.tags) {
             row.name.into_iter().for_each(|name| names.add(tag.kind(), name));
         }
-        Ok(Child {
-            link: found.link,
-            label: found.label,
+        Child {
+            link: self.link,
+            label: self.label,
             rows: leaf.len() as u32,
             least_depth: leaf.rows.iter().map(|row| row.depth()).min().unwrap_or_default(),
             names,
             documents: (0..leaf.len() as u16).filter(|row| leaf.tags[*row as usize].is(NodeKind::Document)).collect(),
-        })
+        }
+    }
+}
+
+impl StoredRows {
+    /// Reads the whole table, in steps. The first fault is a `store:corrupt` error.
+    pub async fn verify(&self) -> Result<()> {
+        let mut seen = Seen::default();
+        let mut branches = Vec::from_iter(step(|| self.state.root.map(|_| self.root().cloned()).transpose()).await?);
+        while let Some(parent) = branches.pop() {
+            for index in 0..parent.branch.children.len() {
+                branches.extend(step(|| self.verify_child(&parent, index, &mut seen)).await?);
+            }
+        }
+        seen.runs.shared_sort();
+        ensure(seen.runs.windows(2).all(|pair| pair[0].1 <= pair[1].0), "two nodes have the same id")?;
+        ensure(seen.runs.last().is_none_or(|last| last.1 <= self.state.next_id), "a node's id was never given out")?;
+        self.state.locator.verify(&self.pages).await?;
+        let entries = step(|| self.state.locator.total_weight(&self.pages)).await?;
+        ensure(entries == seen.runs.len() as u64 + seen.pages_with_parent_entry, "the locator has stale entries")?;
+        self.verify_nesting(0..self.state.row_count).await
+    }
+
+    /// Gives the child if it is a branch. If it says "not yet", `seen` is unchanged.
+    fn verify_child(&self, parent: &PlacedBranch, index: usize, seen: &mut Seen) -> Result<Option<PlacedBranch>> {
+        let (height, child) = (parent.branch.height, &parent.branch.children[index]);
+        let located = self.parent_of_labelled(child.label, height)?;
+        let is_found = located.start == parent.start && located.branch.child_labelled(child.label) == Some(index);
+        ensure(is_found, "the locator misplaces a page")?;
+        let (expected, below) = if height == 1 {
+            let found = self.open_leaf(parent, index, Want::Any)?;
+            self.verify_leaf(&found)?;
+            seen.runs.extend(found.stored.runs.iter().map(|run| (run.first, run.ids().end)));
+            (found.as_child(), None)
+        } else {
+            let below = self.descend(parent, index)?;
+            seen.pages_with_parent_entry += below.branch.children.len() as u64;
+            (Child::above(child.link, child.label, &below.branch.children), Some(below))
+        };
+        ensure(expected == *child, "a branch of the node table disagrees with its child").map(|()| below)
+    }
+
+    fn verify_leaf(&self, found: &FoundLeaf) -> Result<()> {
+        for (index, run) in found.stored.runs.iter().enumerate() {
+            let place = locator::place_of(self.state.locator, &self.pages, run.first)?;
+            ensure(place == Some(locator::place(found.label, index, run.row)), "the locator misplaces a node")?;
+        }
+        let has_namespaces = !found.stored.leaf.all_declarations().is_empty();
+        ensure(self.state.has_namespaces || !has_namespaces, "namespaces are not recorded")
     }
 
     /// The rows must be whole documents.
-    pub(super) fn verify_nesting(&self, rows: Range<Pre>) -> Result<()> {
-        let mut previous = (NodeKind::Comment, 0);
-        self.visit(rows, &mut |row: &RowData<'_>| {
-            let (kind, depth) = std::mem::replace(&mut previous, (row.kind, row.depth));
-            let deepest = depth + u32::from(matches!(kind, NodeKind::Document | NodeKind::Element));
-            let fits = match row.kind {
-                NodeKind::Attribute => row.depth == deepest && matches!(kind, NodeKind::Element | NodeKind::Attribute),
-                NodeKind::Text => !row.value.is_empty() && (kind, depth) != (NodeKind::Text, row.depth),
-                _ => true,
-            };
-            let is_nested = row.depth <= deepest && (row.depth == 0) == (row.kind == NodeKind::Document);
-            ensure(fits && is_nested, "the rows of the node table do not form a tree")
-        })
+    pub(super) async fn verify_nesting(&self, rows: Range<Pre>) -> Result<()> {
+        let mut nesting = Nesting::default();
+        let mut check =
+            |row: &RowData<'_>| ensure(nesting.admits(row), "the rows of the node table do not form a tree");
+        self.visit_in_steps(rows, &mut check).await
     }
 }

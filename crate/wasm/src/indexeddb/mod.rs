@@ -200,6 +200,18 @@ impl Connection {
         })
     }
 
+    /// The numbers of all pages.
+    #[wasm_bindgen(unchecked_return_type = "Promise<number[]>")]
+    pub fn list(&self) -> Promise {
+        self.transact(PAGES, Mode::Read, |pages, _| {
+            let request = pages.get_all_keys(None, None)?;
+            Ok(Box::new(move || {
+                let keys: Array = request.result()?.unchecked_into();
+                Ok(keys.iter().map(|key| key.unchecked_ref::<Array>().get(0)).collect::<Array>().into())
+            }))
+        })
+    }
+
     /// Adds the pieces from `present` up to `wanted`, or with a `wanted` of 0 deletes all.
     #[wasm_bindgen(unchecked_return_type = "Promise<void>")]
     pub fn set_ballast(&self, present: u32, wanted: u32) -> Promise {

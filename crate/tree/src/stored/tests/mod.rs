@@ -3,7 +3,7 @@ mod model;
 use std::rc::Rc;
 
 use model::{Edit, Flat, Model, random_name, random_value};
-use pages::{Backend, MemoryBackend, PageKind, Pager, Transaction, Walk};
+use pages::{MemoryBackend, PageKind, Pager, Transaction, Walk};
 use xdm::{Axis, NodeKind, Result};
 
 use super::{Appender, Replaced, RowData, StoredRows, TableState};
@@ -51,8 +51,8 @@ impl Harness {
         self.backend.snapshot(&self.pager).unwrap().top().into_iter().for_each(|top| transaction.free(top));
         let links: Vec<_> = state.root.into_iter().chain(state.locator.0).collect();
         let top = transaction.write(PageKind::Database, &links, &[]).unwrap();
-        self.backend.apply(&transaction.commit(Some(top))).unwrap();
-        self.backend.collect(u64::MAX).unwrap();
+        self.backend.apply(&transaction.commit(Some(top)));
+        self.backend.collect();
         let first_new_id = std::mem::replace(&mut self.state, state).next_id;
         self.compare(first_new_id);
     }
@@ -135,7 +135,7 @@ impl Harness {
     fn compare(&mut self, first_new_id: u64) {
         let rows = self.rows();
         let table = Table::paged(rows.clone());
-        rows.verify().unwrap();
+        pages::Task::new(rows.verify()).at_once().unwrap();
         self.greatest_height = self.greatest_height.max(rows.root().map_or(0, |root| root.branch.height));
         let mut pre = 0;
         for document in &mut self.documents {
@@ -162,7 +162,8 @@ impl Harness {
 
         let snapshot = self.backend.snapshot(&self.pager).unwrap();
         let mut walk = Walk::new(snapshot.top().unwrap());
-        let reached = std::iter::from_fn(|| walk.next(snapshot.pages()).unwrap()).count();
+        let links = std::iter::from_fn(|| walk.next(snapshot.pages()).unwrap());
+        let reached: usize = links.map(|(link, _)| 1 + link.spare().iter().count()).sum();
         assert_eq!(reached, self.backend.page_ids().len(), "a page leaked");
     }
 
