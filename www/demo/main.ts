@@ -1,12 +1,14 @@
+import { open } from 'xylarium';
 import { takeDrops } from './import/start.js';
 import { keepOffline } from './offline.js';
+import { rescueCard } from './panels/rescue.js';
 import { showShell } from './shell.js';
 import { themeButton } from './theme.js';
 import { button, page } from './ui/controls.js';
 import { fill, h } from './ui/dom.js';
 import { describe, faultOf } from './ui/format.js';
 import { notices } from './ui/notices.js';
-import { Workspace } from './workspace.js';
+import { STORE_NAME, Workspace } from './workspace.js';
 
 const header = document.querySelector('header')!;
 const banners = document.querySelector<HTMLElement>('.banners')!;
@@ -27,6 +29,16 @@ function showFailure(error: unknown, storage: 'persistent' | 'memory'): void {
   fill(body, h('main', 'fill', page(title, advice, cause, h('div', 'row', ...choices))));
 }
 
+async function showDamage(error: unknown): Promise<void> {
+  const cause = h('p', { class: 'failure', role: 'alert' }, describe(error));
+  const again = button('Try again', () => location.reload());
+  const content = [cause, rescueCard(await open(STORE_NAME)), h('div', 'row', again)];
+  fill(
+    body,
+    h('main', 'fill', page('The store is damaged', 'Repair it or restore a backup, and then try again.', ...content)),
+  );
+}
+
 async function start(storage: 'persistent' | 'memory'): Promise<void> {
   try {
     const workspace = await Workspace.open(storage);
@@ -34,7 +46,8 @@ async function start(storage: 'persistent' | 'memory'): Promise<void> {
     showShell(workspace, header, body);
     takeDrops(workspace);
   } catch (error) {
-    showFailure(error, storage);
+    if (faultOf(error).code === 'store:corrupt') await showDamage(error).catch(() => showFailure(error, storage));
+    else showFailure(error, storage);
   }
 }
 

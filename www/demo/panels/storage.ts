@@ -8,6 +8,7 @@ import { fill, h } from '../ui/dom.js';
 import { bytes, moment, number } from '../ui/format.js';
 import { attempt, notify } from '../ui/notices.js';
 import { type Panel, STORE_NAME, type Workspace } from '../workspace.js';
+import { rescueCard } from './rescue.js';
 
 const PROTECTED = 'Protected: the browser keeps this data until you delete it.';
 const EVICTABLE = 'Not protected: the browser may delete this data when the disk runs low.';
@@ -45,6 +46,7 @@ export class StoragePanel implements Panel {
         ? 'Everything stays in this browser’s IndexedDB. Nothing is sent anywhere.'
         : 'Everything is in memory, and ends with this tab.',
       h('div', 'cards', room, h('section', 'card', h('h3', '', 'The store'), this.#figures)),
+      rescueCard(workspace.store),
       h('h3', '', 'Databases'),
       this.#databases,
       h(

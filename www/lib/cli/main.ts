@@ -8,9 +8,10 @@ import { type Command, UsageError } from './command.js';
 import { pack } from './pack.js';
 import { Progress } from './progress.js';
 import { query, run } from './query.js';
+import { backup, repair, restore } from './rescue.js';
 import { serve } from './serve.js';
 
-const COMMANDS = new Map<string, Command>(Object.entries({ query, run, pack, serve }));
+const COMMANDS = new Map<string, Command>(Object.entries({ query, run, pack, serve, backup, restore, repair }));
 
 const COMMON_FLAGS = {
   store: { type: 'string' },
@@ -23,7 +24,7 @@ const COMMON_HELP = `  --store DIR         The store, which is made if need be. 
   -h, --help          Shows this`;
 
 function overview(): string {
-  const lines = [...COMMANDS].map(([name, { summary }]) => `  ${name.padEnd(8)}${summary}`);
+  const lines = [...COMMANDS].map(([name, { summary }]) => `  ${name.padEnd(9)}${summary}`);
   return `Usage: xylarium COMMAND [OPTIONS]
 
 ${lines.join('\n')}
