@@ -37,7 +37,7 @@ function endpointOf(child) {
 }
 
 export class Chromium {
-  #profile = scratch();
+  profile = scratch();
   #child;
   #exited;
   #killOnExit = () => this.#killGroup();
@@ -51,7 +51,7 @@ export class Chromium {
     const options = { detached: true, stdio: ['ignore', 'ignore', 'pipe'] };
     this.#child = spawn(
       needChromium(),
-      [...FLAGS, '--remote-debugging-port=0', `--user-data-dir=${this.#profile}`, 'about:blank'],
+      [...FLAGS, '--remote-debugging-port=0', `--user-data-dir=${this.profile}`, 'about:blank'],
       options,
     );
     this.#exited = once(this.#child, 'exit');

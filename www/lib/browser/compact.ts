@@ -19,14 +19,18 @@ function settled<T>(request: IDBRequest<T>): Promise<T> {
   });
 }
 
+export async function promptCompaction(): Promise<void> {
+  const opening = indexedDB.open(SCRATCH, 1);
+  opening.onupgradeneeded = () => opening.result.createObjectStore(SCRATCH);
+  (await settled(opening)).close();
+  await settled(indexedDB.deleteDatabase(SCRATCH));
+  await new Promise((resolve) => setTimeout(resolve, PAUSE_MS));
+}
+
 export async function compact(): Promise<void> {
   let last = Infinity;
   for (let round = 0, idle = 0; round < MOST_ROUNDS && idle < IDLE_ROUNDS; round++) {
-    const opening = indexedDB.open(SCRATCH, 1);
-    opening.onupgradeneeded = () => opening.result.createObjectStore(SCRATCH);
-    (await settled(opening)).close();
-    await settled(indexedDB.deleteDatabase(SCRATCH));
-    await new Promise((resolve) => setTimeout(resolve, PAUSE_MS));
+    await promptCompaction();
     const { usage = 0 } = await navigator.storage.estimate();
     idle = Math.abs(usage - last) > NOISE_BYTES ? 0 : idle + 1;
     last = usage;

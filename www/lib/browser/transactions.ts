@@ -2,7 +2,7 @@
 
 import { Queue, ignore } from '../common/async.js';
 
-const isChromium = () => 'userAgentData' in navigator;
+export const isChromium = () => 'userAgentData' in navigator;
 const isWebKit = () => 'sourceURL' in new Error();
 
 /** Runs the transactions of one connection, and its closing. It is for the package's own workers. */

@@ -16,6 +16,7 @@ import { type Greeting, answer } from './greeting.js';
 import { IndexedDbBackend } from './indexeddb.js';
 import { tabPeers } from './peers.js';
 import { type WorkerApi, portOf } from './port.js';
+import { retireTornLog } from './torn-log.js';
 
 interface Lodging {
   evaluator: ConstructorParameters<typeof Evaluator>;
@@ -32,7 +33,9 @@ function siteOf({ name, memory }: OwnerSettings, module: WebAssembly.Module): Si
     const annex = new IndexedDbAnnex(name);
     // A store that is being deleted must not come back through a late entry in the log.
     const backend = new IndexedDbBackend(name, (error) => void annex.close().then(() => onLost(error)));
-    return { backend, peers: tabPeers(name), annex };
+    const peers = tabPeers(name);
+    backend.holdWritesFor(retireTornLog(backend, annex, peers));
+    return { backend, peers, annex };
   };
 }
 
