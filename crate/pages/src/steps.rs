@@ -84,6 +84,10 @@ impl Output {
     pub fn write(&self, bytes: &[u8]) {
         self.0.borrow_mut().extend_from_slice(bytes);
     }
+
+    pub fn take(&self) -> Vec<u8> {
+        self.0.take()
+    }
 }
 
 /// A file that is written as it is asked for.
@@ -115,7 +119,7 @@ impl Download {
                 break;
             }
         }
-        Ok(Some(self.output.0.take()))
+        Ok(Some(self.output.take()))
     }
 
     pub fn has_ended(&self) -> bool {

@@ -51,12 +51,13 @@ fn records_of(store: &Store) -> Vec<Vec<u8>> {
 }
 
 fn install(store: &Store, records: &[Vec<u8>]) -> Result<Value> {
-    let (mut frames, mut block) = (FrameWriter::new(&PACK), Vec::new());
+    let (output, mut block) = (pages::Output::default(), Vec::new());
+    let mut frames = FrameWriter::new(&PACK, output.clone());
     records.iter().for_each(|record| block.sized(record));
     frames.write(&compress_to_vec(&block, 0));
-    frames.write(&[]);
+    frames.finish();
     let how = [("database", "d".into()), ("overwritesAll", true.into()), ("overwrite", Value::List(Vec::new()))];
-    let pieces = vec![tagged("chunk", tagged("bytes", frames.take().unwrap()))];
+    let pieces = vec![tagged("chunk", tagged("bytes", output.take()))];
     store.write(vec![import(tagged("pack", Value::record(how)), pieces, true)])
 }
 
