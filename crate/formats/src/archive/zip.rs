@@ -29,7 +29,18 @@ pub(super) fn directory(bytes: &[u8]) -> Result<Vec<Member>> {
 }
 
 fn read_directory(bytes: &[u8]) -> Option<Vec<Member>> {
-    let archive = ZipArchive::with_max_search_space(u64::MAX).locate_in_slice(bytes).ok()?;
+    /// The last record, up to the length of the archive's comment.
+    const BEFORE_COMMENT: usize = 20;
+    let locator = ZipArchive::with_max_search_space(u64::MAX);
+    let without_comment;
+    let archive = match locator.locate_in_slice(bytes) {
+        Ok(archive) => archive,
+        // If only the comment is cut short, all entries are whole.
+        Err((_, error)) => {
+            without_comment = [bytes.get(..error.eocd_offset()? as usize + BEFORE_COMMENT)?, &[0, 0]].concat();
+            locator.locate_in_slice(&*without_comment).ok()?
+        }
+    };
     let (mut members, mut seen) = (Vec::new(), 0);
     for record in archive.entries().map_while(|record| record.ok()) {
         seen += 1;

@@ -37,7 +37,7 @@ pub fn unpack(bytes: &[u8], limits: &Limits) -> xdm::Result<Vec<String>> {
 fn check(bytes: &[u8], expected: &str) {
     match unpack(bytes, &Limits { archive_bytes: 1000, ..Limits::default() }) {
         Ok(entries) => assert_eq!(entries.join(" "), expected),
-        Err(error) => assert!(error.to_string().contains(expected), "{error}"),
+        Err(error) => assert!(!expected.is_empty() && error.to_string().contains(expected), "{error}"),
     }
 }
 
@@ -58,6 +58,35 @@ fn each_format_unpacks() {
     ]);
     check(&tape, "a=one long/b=two");
     check(&gzip(&tape, 6), "a=one long/b=two");
+}
+
+/// An archive of one entry, `name=text`, with bytes of its record in the directory replaced.
+fn zip_with(changes: &[(usize, &[u8])]) -> Vec<u8> {
+    let mut bytes = zip(&[("name", b"text")]);
+    let record = bytes.windows(4).position(|window| window == b"PK\x01\x02").unwrap();
+    for (at, changed) in changes {
+        bytes[record + at..][..changed.len()].copy_from_slice(changed);
+    }
+    bytes
+}
+
+#[test]
+fn what_other_writers_put_in_a_zip_is_understood() {
+    let (system, flags, method, mode, offset, name, comment_length) = (5, 8, 10, 40, 42, 46, 70);
+    check(&zip_with(&[(name, b"\x8Este")]), "Äste=text");
+    check(&zip_with(&[(system, &[3]), (mode, &0o120_777u16.to_le_bytes())]), "");
+    check(&zip_with(&[(flags, &[1])]), "The entry 'name' is encrypted.");
+    check(&zip_with(&[(method, &[12])]), "packed by method 12");
+    check(&zip_with(&[(offset, &[1])]), "not where its directory says");
+    check(&zip_with(&[(comment_length, &[9])]), "name=text");
+    check(&[zip_with(&[]), vec![0; 70_000]].concat(), "name=text");
+}
+
+#[test]
+fn long_names_in_a_tar_are_read() {
+    let long = "n".repeat(200);
+    check(&tar(&[("././@LongLink", b'L', &format!("{long}\0")), ("short", b'0', "one")]), &format!("{long}=one"));
+    check(&tar(&[("x", b'x', "12 mtime=12\n11 path=é\n"), ("short", b'0', "one"), ("b", 0, "")]), "é=one b=");
 }
 
 #[test]
