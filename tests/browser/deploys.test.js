@@ -72,6 +72,12 @@ for (const engine of Object.keys(ENGINES)) {
       test('a live query sees a commit whose tab closed before announcing it', TIMEOUT, () =>
         run('liveQuerySeesSilentCommit'),
       );
+
+      // web.test.js has the same for Chromium.
+      if (engine !== 'Firefox') return;
+      test('the first fetch after a hard reload reaches the service worker', TIMEOUT, () =>
+        run('fetchAfterHardReload'),
+      );
     });
   }
 }

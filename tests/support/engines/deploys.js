@@ -2,6 +2,7 @@
 
 import * as xylarium from '/dist/index.js';
 import { equal, ok, rejects, until } from '../expect.js';
+import { frame } from './scenarios.js';
 
 const ENDLESS = `declare function local:spin($n) { if ($n < 0) then $n else local:spin($n + 1) }; local:spin(0)`;
 
@@ -35,10 +36,22 @@ export async function workWithNewEvaluators() {
 export const openingFails = (entry, options, code) =>
   import(entry).then(({ open }) => rejects(open('mixed', options), { code, message: /different release/ }));
 
+/** Only Firefox lets a script ask for a hard reload. */
+export async function fetchAfterHardReload() {
+  const tab = await frame();
+  const workers = () => tab.contentWindow.navigator.serviceWorker;
+  await workers().register('sw.js', { type: 'module' });
+  await until(() => workers().controller);
+  await new Promise((loaded) => ((tab.onload = loaded), tab.contentWindow.location.reload(true)));
+  ok(!workers().controller, 'The reload was not a hard one.');
+  await tab.contentWindow.xylarium.open('web');
+  equal(await (await tab.contentWindow.fetch('app/rest?query=6*7')).text(), '42');
+  await (await workers().getRegistration()).unregister();
+  tab.remove();
+}
+
 export async function liveQuerySeesSilentCommit() {
-  const tab = Object.assign(document.createElement('iframe'), { src: 'frame.html' });
-  document.body.append(tab);
-  await new Promise((loaded) => (tab.onload = loaded));
+  const tab = await frame();
   const openWriter = () => tab.contentWindow.xylarium.open('silent', { workerUrl: '/deployed/silent.js' });
   const reader = await xylarium.open('silent');
   await reader.files.put('n', 'old');

@@ -16,7 +16,7 @@ async function withStore(name, use) {
 }
 
 /** A frame has workers and locks of its own, as a tab has, and removing it ends them as a reload does. */
-async function frame() {
+export async function frame() {
   const element = Object.assign(document.createElement('iframe'), { src: 'frame.html' });
   document.body.append(element);
   await new Promise((loaded) => (element.onload = loaded));

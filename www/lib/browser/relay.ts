@@ -26,9 +26,12 @@ async function reclaimed(): Promise<unknown> {
   if (!workers || workers.controller) return;
   const active = (await workers.getRegistration().catch(ignore))?.active;
   if (!active || workers.controller) return;
-  active.postMessage(RECLAIM);
+  // A service worker that does not want the page may say so on this channel.
+  const { port1: declined, port2 } = new MessageChannel();
+  active.postMessage(RECLAIM, [port2]);
   return (reclaiming ??= new Promise((resolve) => {
     workers.addEventListener('controllerchange', resolve, { once: true });
+    declined.onmessage = resolve;
     setTimeout(resolve, RECLAIM_MS);
   }));
 }
