@@ -15,6 +15,14 @@ pub trait Host {
 
     fn can_wait(&self) -> bool;
 
+    /// A host that cannot wait may answer [`Service::ReadPages`] with `true` for a page. It then gives that page here,
+    /// at once, until the shelf is cleared.
+    fn take_from_shelf(&self, _page: u64) -> Option<Vec<u8>> {
+        None
+    }
+
+    fn clear_shelf(&self) {}
+
     /// Microseconds since 1970.
     fn clock(&self) -> i64;
 

@@ -210,7 +210,9 @@ impl Link {
     pub fn deliver(&self, answer: Result<Value>, pager: &Pager) -> Result<()> {
         match self.awaited.take() {
             Some(Awaited::Pages(ids)) => {
-                ids.into_iter().zip(pages_in(answer)?).for_each(|(id, bytes)| pager.supply(id, bytes));
+                for (id, page) in ids.into_iter().zip(answer.map_err(Error::fatal)?.members()) {
+                    if page.is_true() { pager.note_shelved(id) } else { pager.supply(id, page.as_bytes().cloned()) }
+                }
             }
             Some(Awaited::Call(call)) => self.request.borrow_mut().journal.record_awaited(call, answer),
             Some(Awaited::Items) => drop(answer?),
@@ -259,6 +261,14 @@ impl PageSource for Link {
 
     fn can_wait(&self) -> bool {
         self.host.can_wait()
+    }
+
+    fn take_from_shelf(&self, id: PageId) -> Option<Rc<[u8]>> {
+        self.host.take_from_shelf(id.0).map(Into::into)
+    }
+
+    fn clear_shelf(&self) {
+        self.host.clear_shelf();
     }
 
     fn stage(&self, pages: &[SealedPage]) -> Result<()> {

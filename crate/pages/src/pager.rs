@@ -31,18 +31,31 @@ pub(crate) struct Shared {
     damaged: RefCell<HashMap<PageId, Error>>,
     /// The request works in steps, and so does not run again as a whole.
     is_stepping: Cell<bool>,
+    shelved: RefCell<Shelved>,
+}
+
+/// What a source that cannot wait keeps outside the cache, for the request's next run.
+#[derive(Default)]
+struct Shelved {
+    pages: HashSet<PageId>,
+    /// Those that they link to, which are the ones to fetch ahead.
+    links: Vec<PageId>,
 }
 
 impl Shared {
     fn budget(&self) -> usize {
-        self.cache.borrow().budget.max(if self.is_stepping.get() { STEPPING_BUDGET } else { 0 })
+        self.cache.borrow().budget.max(if self.is_stepping.get() || self.has_shelved() { STEPPING_BUDGET } else { 0 })
+    }
+
+    fn has_shelved(&self) -> bool {
+        !self.shelved.borrow().pages.is_empty()
     }
 }
 
 impl Pager {
     pub fn new(source: Rc<dyn PageSource>, cache_bytes: usize) -> Pager {
-        let (cache, read_ahead, absent, damaged, is_stepping) = Default::default();
-        let pager = Pager(Rc::new(Shared { source, cache, read_ahead, absent, damaged, is_stepping }));
+        let (cache, read_ahead, absent, damaged, is_stepping, shelved) = Default::default();
+        let pager = Pager(Rc::new(Shared { source, cache, read_ahead, absent, damaged, is_stepping, shelved }));
         pager.0.cache.borrow_mut().budget = cache_bytes;
         pager
     }
@@ -60,6 +73,14 @@ impl Pager {
         }
     }
 
+    /// As [`Pager::supply`], for a page that the source has put on its shelf.
+    pub fn note_shelved(&self, id: PageId) {
+        let links = self.0.source.take_from_shelf(id).and_then(|bytes| Page::read_links(id, &bytes).ok());
+        let mut shelved = self.0.shelved.borrow_mut();
+        shelved.pages.insert(id);
+        shelved.links.extend(links.into_iter().flat_map(|(links, _)| links).map(Link::id));
+    }
+
     /// To be called when a request, or a step of an import, ends in anything but "not yet". Unpins its pages.
     pub fn end_request(&self) {
         self.0.is_stepping.set(false);
@@ -74,6 +95,10 @@ impl Pager {
     }
 
     fn unpin(&self) {
+        if !self.can_wait() {
+            self.0.shelved.take();
+            self.0.source.clear_shelf();
+        }
         let budget = self.0.budget();
         self.0.cache.borrow_mut().end_request(budget);
         self.0.read_ahead.borrow_mut().rounds = 0;
@@ -98,9 +123,10 @@ impl Pager {
         self.0.cache.borrow_mut().clear();
     }
 
-    /// A request that may run again must find its pages then, so its cache shrinks only when it ends.
+    /// A request that may run again must find its pages then, so its cache shrinks only when it ends, or once its
+    /// source has begun to shelve them.
     pub(crate) fn trim(&self) {
-        if self.can_wait() {
+        if self.can_wait() || self.0.has_shelved() {
             let budget = self.0.budget();
             self.0.cache.borrow_mut().trim(budget);
         }
@@ -230,6 +256,11 @@ impl Pages {
         if shared.absent.borrow().contains(&id) {
             return Err(missing());
         }
+        if let Some(bytes) = shared.shelved.borrow().pages.get(&id).and_then(|_| shared.source.take_from_shelf(id)) {
+            shared.cache.borrow_mut().put_stored(id, bytes.clone());
+            self.pager.trim();
+            return Ok(bytes);
+        }
         let batch = self.batch(id, following, form);
         let answers = shared.source.read(&batch).inspect_err(|error| {
             shared.read_ahead.borrow_mut().rounds += u32::from(error.is_not_yet());
@@ -247,14 +278,14 @@ impl Pages {
     /// `id` first, then the pages worth fetching with it.
     fn batch(&self, id: PageId, following: &mut dyn Iterator<Item = PageId>, form: Form) -> Vec<PageId> {
         let shared = &self.pager.0;
-        let (cache, absent) = (shared.cache.borrow(), shared.absent.borrow());
+        let (cache, absent, shelved) = (shared.cache.borrow(), shared.absent.borrow(), shared.shelved.borrow());
         let mut read_ahead = shared.read_ahead.borrow_mut();
         let lacks = |id: &PageId| {
             let cached = match form {
                 Form::Decoded => cache.has(*id),
                 Form::Stored => cache.has_stored(*id),
             };
-            !cached && !absent.contains(id) && self.unwritten(*id).is_none()
+            !cached && !absent.contains(id) && !shelved.pages.contains(id) && self.unwritten(*id).is_none()
         };
         let limit = match shared.source.can_wait() || shared.is_stepping.get() {
             true => (shared.budget() / (8 * MAX_PAGE_SIZE)).clamp(1, MAX_BATCH),
@@ -264,7 +295,8 @@ impl Pages {
         let least = read_ahead.least_batch();
         if batch.len() < least {
             let chosen: HashSet<PageId> = batch.iter().copied().collect();
-            let others = cache.frontier().into_iter().filter(|other| lacks(other) && !chosen.contains(other));
+            let linked = cache.frontier().into_iter().chain(shelved.links.iter().copied());
+            let others = linked.filter(|other| lacks(other) && !chosen.contains(other));
             let mut by_distance: Vec<(u64, u64)> = others.map(|other| (other.0.abs_diff(id.0), other.0)).collect();
             by_distance.shared_sort();
             by_distance.dedup();

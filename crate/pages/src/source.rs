@@ -22,8 +22,16 @@ pub trait PageSource {
     /// each to [`crate::Pager::supply`] and runs the request again. Errors must be fatal.
     fn read(&self, ids: &[PageId]) -> Result<Vec<Option<Rc<[u8]>>>>;
 
-    /// Whether `read` always answers. If not, all that a request reads stays cached until it ends.
+    /// Whether `read` always answers. If not, all that a request reads stays cached or shelved until it ends.
     fn can_wait(&self) -> bool;
+
+    /// A page that was announced with [`crate::Pager::note_shelved`].
+    fn take_from_shelf(&self, _id: PageId) -> Option<Rc<[u8]>> {
+        None
+    }
+
+    /// No shelved page is needed any more.
+    fn clear_shelf(&self) {}
 
     /// Hands over pages ahead of their commit, so that a transaction keeps within its budget. Later reads must find them.
     /// Called only if the source can wait; other hosts call [`crate::Transaction::take_pages`] between requests.

@@ -14,6 +14,8 @@ extern "C" {
     fn take_answer() -> Option<Vec<u8>>;
     fn poll() -> usize;
     fn clock() -> f64;
+    fn take_from_shelf(page: f64) -> Option<Vec<u8>>;
+    fn clear_shelf();
     /// These three throw.
     pub fn out_of_memory();
     fn out_of_stack();
@@ -74,6 +76,14 @@ impl Host for WorkerHost {
 
     fn can_wait(&self) -> bool {
         self.waiting != Waiting::RunAgain
+    }
+
+    fn take_from_shelf(&self, page: u64) -> Option<Vec<u8>> {
+        take_from_shelf(page as f64)
+    }
+
+    fn clear_shelf(&self) {
+        clear_shelf();
     }
 
     fn clock(&self) -> i64 {

@@ -8,6 +8,7 @@ import { type Bytes, encode } from '../common/wire.js';
 import { type Service, Verdict, Waiting } from '../generated/protocol.js';
 import { Abort, type Hooks, jspi, setHooks } from './imports.js';
 import { instantiate } from './instantiate.js';
+import { Shelf } from './shelf.js';
 
 /** How long the engine runs before it lets a cancellation in. */
 const SLICE_MS = 25;
@@ -34,6 +35,7 @@ function explainTrap(error: unknown): XylariumError {
 
 /** Runs the engine on one request at a time. If `serve` throws, the instance is spoilt and the page replaces it. */
 export class Evaluator implements EvaluatorApi, Hooks {
+  readonly shelf: Shelf;
   readonly #page: Rpc<HostApi>;
   readonly #owner: Rpc<HostApi>;
   readonly #waiting: Waiting;
@@ -53,6 +55,7 @@ export class Evaluator implements EvaluatorApi, Hooks {
   constructor(page: Port, owner: Port, module: WebAssembly.Module, settings: EvaluatorSettings) {
     this.#page = new Rpc(page, this);
     this.#owner = new Rpc(owner, {});
+    this.shelf = new Shelf(settings.cacheBytes);
     if (!settings.suspend) this.#waiting = Waiting.RunAgain;
     else this.#waiting = 'receive' in page ? Waiting.Block : jspi ? Waiting.Suspend : Waiting.RunAgain;
     setHooks(this);
@@ -108,8 +111,10 @@ export class Evaluator implements EvaluatorApi, Hooks {
       }
     }
     const { resolve } = (this.#pending = deferred());
+    const call = (given: Bytes) => host.call('answer', service, given, this.#step);
+    const mayShelve = service === 'pages:read' && this.#waiting === Waiting.RunAgain;
     if (this.#cancelled) resolve(undefined);
-    else void host.call('answer', service, argument, this.#step).then(answered, refused).then(resolve);
+    else void (mayShelve ? this.shelf.read(argument, call) : call(argument)).then(answered, refused).then(resolve);
     return undefined;
   }
 

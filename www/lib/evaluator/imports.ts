@@ -19,6 +19,7 @@ export interface Hooks {
   /** Resolves when the last `ask` is answered, or a pause is over. */
   wait(): Promise<void>;
   takeAnswer(): Bytes | undefined;
+  readonly shelf: { take(page: number): Uint8Array | undefined; clear(): void };
   poll(): Verdict;
   onFreshStack(task: number): Promise<void>;
 }
@@ -47,6 +48,8 @@ function suspending<F>(action: F): F {
 export const ask = (service: Service, argument: Uint8Array) => hooks.ask(service, argument.slice());
 export const tell = (service: Service, argument: Uint8Array) => hooks.tell(service, argument.slice());
 export const take_answer = () => hooks.takeAnswer();
+export const take_from_shelf = (page: number) => hooks.shelf.take(page);
+export const clear_shelf = () => hooks.shelf.clear();
 export const poll = () => hooks.poll();
 export const clock = () => Math.round((performance.timeOrigin + performance.now()) * 1000);
 export const wait = suspending(() => hooks.wait());
