@@ -3,6 +3,7 @@
 //! Every transaction is issued whole and then committed at once. None waits for a callback, so a tab that freezes
 //! cannot leave one open in the way of the others. Outside Chromium, the shim makes `commit` do nothing.
 
+mod events;
 #[cfg(test)]
 mod tests;
 
@@ -12,6 +13,8 @@ use idb::{Database, DatabaseEvent, Event, Factory, KeyRange, ObjectStore, Object
 use js_sys::{Array, ArrayBuffer, Function, Object, Promise, Reflect, Uint8Array};
 use wasm_bindgen::prelude::*;
 use web_sys::{IdbDatabase, IdbTransaction};
+
+use self::events::on_first_of;
 
 const VERSION: u32 = 1;
 /// The key is `[number, length]`, so the keys alone tell the size of a store.
@@ -278,15 +281,13 @@ impl Connection {
             transaction.commit()?;
 
             let ended = raw.clone();
-            let on_end = Closure::once_into_js(move |event: web_sys::Event| {
-                finish(match (event.type_().as_str(), ended.error()) {
+            on_first_of(&raw, &["complete", "abort"], move |event| {
+                finish(match (event, ended.error()) {
                     ("complete", _) => collect(),
                     (_, Some(thrown)) => Err(Fault(thrown.into())),
                     (_, None) => Err(Fault(js_sys::Error::new("The transaction was aborted.").into())),
                 });
             });
-            raw.set_oncomplete(Some(on_end.unchecked_ref()));
-            raw.set_onabort(Some(on_end.unchecked_ref()));
             Ok(())
         })
     }
