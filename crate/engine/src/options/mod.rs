@@ -17,7 +17,16 @@ pub fn definition(name: &str) -> Result<Definition> {
 }
 
 pub fn not_here(name: &str) -> xdm::Error {
-    error!("basex:options", "There is no option '{name}' here.")
+    /// Beyond this many slips of the hand, another option was not what was meant.
+    const MAX_EDITS: usize = 2;
+    let written: String = name.chars().take(40).collect::<String>().to_lowercase();
+    let nearest = table::all().map(|option| (strsim::osa_distance(&written, option.name), option.name)).min();
+    match nearest {
+        Some((1..=MAX_EDITS, meant)) => {
+            error!("basex:options", "There is no option '{name}' here. Did you mean '{meant}'?")
+        }
+        _ => error!("basex:options", "There is no option '{name}' here."),
+    }
 }
 
 impl Definition {
