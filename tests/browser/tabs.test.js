@@ -150,3 +150,14 @@ test('destroy closes the store in every tab', async () => {
     ok(usage > 0 && quota > usage, `The estimate is ${usage} of ${quota}.`);
   });
 });
+
+test('tabs that start together with ensure lose no document', async () => {
+  const tabs = [];
+  for (let n = 0; n < 3; n++) tabs.push(await chromium.tabWithStore('together'));
+  for (const name of ['a', 'b', 'c', 'd', 'e']) {
+    const start = async ([name, n]) => void (await (await store.ensure(name)).put(`${n}.xml`, '<a/>'));
+    await Promise.all(tabs.map((tab, n) => tab.evaluate(start, [name, n])));
+    const paths = await tabs[0].evaluate((name) => store.database(name).list(), name);
+    assert.deepEqual(paths.sort(), ['0.xml', '1.xml', '2.xml']);
+  }
+});

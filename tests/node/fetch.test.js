@@ -49,6 +49,15 @@ for (const suspend of [true, false]) {
       assert.equal(counter, 3);
     });
 
+    test('a query that turns out to write does not send its request again', async () => {
+      counter = 0;
+      const write = `xquery:eval('file:write-text("count", $n)', map { 'n': $n })`;
+      assert.deepEqual(await query(`let $n := fetch:text($at || '/count?' || random:uuid()) return ($n, ${write})`), [
+        '1',
+      ]);
+      assert.deepEqual([counter, await store.files.get('count')], [1, '1']);
+    });
+
     test('jobs and socket handlers can fetch too', async () => {
       const source = `fetch:text('${server.origin}/latin.txt', 'ISO-8859-1')`;
       const id = await store.jobs.eval(source, { cache: true });

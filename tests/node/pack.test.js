@@ -8,6 +8,7 @@ import { after, test } from 'node:test';
 import { pathToFileURL } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import { open } from '../../dist/node.js';
+import { bundleInternals } from '../support/internals.js';
 import { root, scratch } from '../support/paths.js';
 
 const cwd = scratch();
@@ -127,4 +128,14 @@ test('a pack comes over HTTP, and a download that fails changes nothing', async 
   await assert.rejects(store.install(at('missing.pack')), { code: 'input:read', message: /missing\.pack/ });
   assert.equal(await source.get('a.xml'), '<a>old</a>');
   assert.deepEqual((await install('whole')).replaced, ['a.xml']);
+});
+
+test("--exclude reads a glob as the engine's filters do", async () => {
+  const cases = JSON.parse(readFileSync(path.join(root, 'tests/cases/globs.json'), 'utf8'));
+  const { matcher } = await import(await bundleInternals(`export * from './cli/sources';`, 'node'));
+  const db = await store.create('globs');
+  for (const [createfilter, name, matches] of cases) {
+    const { added } = await db.putAll([{ path: name, content: '<a/>' }], { createfilter });
+    assert.deepEqual([added === 1, matcher(createfilter).test(name)], [matches, matches], `${createfilter} on ${name}`);
+  }
 });

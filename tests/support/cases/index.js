@@ -1,6 +1,7 @@
 // The public interface, as cases that run on every backend, in pages and in Node.
 
 import { cases as bus } from './bus.js';
+import { cases as carelessCalls } from './careless-calls.js';
 import { cases as formats } from './formats.js';
 import { cases as imports } from './imports.js';
 import { cases as jobs } from './jobs.js';
@@ -8,6 +9,7 @@ import { cases as limits } from './limits.js';
 import { cases as log } from './log.js';
 import { cases as packs } from './packs.js';
 import { cases as queries } from './queries.js';
+import { cases as reruns } from './reruns.js';
 import { cases as rescue } from './rescue.js';
 import { cases as resources } from './resources.js';
 import { cases as staleNodes } from './stale-nodes.js';
@@ -23,6 +25,8 @@ export const cases = {
   ...imports,
   ...transactions,
   ...updates,
+  ...carelessCalls,
+  ...reruns,
   ...staleNodes,
   ...packs,
   ...rescue,

@@ -164,9 +164,9 @@ export const cases = {
     equal(count, 5000);
   },
 
-  async 'an iterator computes only as far as it is read'(store, { canWait }) {
+  async 'an iterator computes only as far as it is read'(store) {
     const seen = [];
-    const end = canWait ? 1e15 : 10_000;
+    const end = 1e15;
     for await (const item of store.iterate('(1 to $end) ! (. * 2)', { bindings: { end } })) {
       if (seen.push(item) === 3) break;
     }

@@ -10,7 +10,7 @@ export interface SourceFile {
 }
 
 /** A glob with a slash is matched from the top of the folder, and any other against each name. */
-function matcher(glob: string): RegExp {
+export function matcher(glob: string): RegExp {
   const wildcards: Record<string, string> = { '**/': '(?:.*/)?', '**': '.*', '*': '[^/]*', '?': '[^/]' };
   const inner = glob.replace(/\/+$/, '');
   const pattern = inner
