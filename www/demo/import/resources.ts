@@ -42,6 +42,7 @@ export function storeFiles(store: Store, plan: Plan, report: Report, signal: Abo
         }
         return { added: files.length, skipped: [], warnings: [] };
       }
+      const exists = (await tx.list()).includes(name);
       const database = await tx.ensure(name, { ftindex: plan.fullText });
       const options: PutAllOptions = {
         signal,
