@@ -46,6 +46,19 @@ test('the same in a store of release 0.1.0, which has no spare for a missing pag
   await repairEachPage(t, releasedDirectory('0.1.0'));
 });
 
+test('a repair gives a sound store of release 0.1.0 its spares', async () => {
+  const directory = releasedDirectory('0.1.0');
+  const before = await withStore(directory, contentsOf);
+  assert.deepEqual(await withStore(directory, (store) => store.repair()), { lost: [], rebuilt: [] });
+  const holdsNames = ({ bytes }) => ['lib/m.xqm', 'picture.bin', 'ftinline'].some((name) => bytes.includes(name));
+  const pages = pagesOf(directory).filter(holdsNames);
+  assert.ok(pages.length >= 10);
+  for (const page of pages) {
+    const repair = (store) => checkRepair(store, before, `Page ${page.id}`);
+    assert.deepEqual((await withStore(damagedCopy(directory, page, 'missing'), repair)).lost, []);
+  }
+});
+
 const withDamageAt = (text) =>
   damagedCopy(
     sample,

@@ -1,7 +1,7 @@
 //! Backups, which are copies of a database's pages, and databases as portable files.
 
 use pages::codec::utf8;
-use pages::{ARCHIVE, ArchiveReader, Download, Link, archive, step};
+use pages::{ARCHIVE, ArchiveReader, Download, Link, Task, archive, in_database, step};
 use xdm::{Result, bail};
 
 use crate::record::CachedRecord;
@@ -120,16 +120,24 @@ impl Writer {
 
     /// The comment is kept among the options of the copy, so that it travels with the backup's file.
     pub fn create_commented_backup(&self, database: &str, comment: &str) -> Result<Backup> {
-        self.step_in(database, |store| {
-            let (backup, mut copy) =
-                (Backup::new(database, self.now()), self.transaction().copy_tree(store.database_link(database)?)?);
+        self.atomically(|| Task::new(self.create_backup_in_steps(database, comment)).at_once())
+    }
+
+    /// The writer must be given up if this fails.
+    pub async fn create_backup_in_steps(&self, database: &str, comment: &str) -> Result<Backup> {
+        let link = step(|| self.step(|store| store.database_link(database))).await?;
+        let copy = self.transaction().copy_tree(link).await.map_err(|error| in_database(error, database))?;
+        let backup = Backup::new(database, self.now());
+        let list = |_: &Store| {
+            let mut copy = copy;
             if !comment.is_empty() {
                 let mut record = self.take_record(copy)?;
                 record.options.keep(COMMENT, comment.to_owned())?;
                 copy = record.write(self.transaction())?;
             }
-            self.replace_tree(Space::Backup, &backup.name, Some(copy)).map(|()| backup)
-        })
+            self.replace_tree(Space::Backup, &backup.name, Some(copy))
+        };
+        step(|| self.step(list)).await.map(|()| backup)
     }
 
     /// Gives the number dropped.
@@ -159,17 +167,16 @@ impl Writer {
 
     /// Puts the newest in the place of its database.
     pub fn restore_backup(&self, name: &str) -> Result<Backup> {
-        self.restore_backup_as(name, None)
+        self.atomically(|| Task::new(self.restore_backup_in_steps(name, None)).at_once())
     }
 
-    /// Makes the newest the database `target`, or else the one that it was made of.
-    pub fn restore_backup_as(&self, name: &str, target: Option<&str>) -> Result<Backup> {
+    /// Makes the newest the database `target`, or else the one that it was made of. The writer must be given up if this
+    /// fails.
+    pub async fn restore_backup_in_steps(&self, name: &str, target: Option<&str>) -> Result<Backup> {
         target.map(path::check_database_name).transpose()?;
-        self.step(|store| {
-            let (backup, link) = store.newest_backup(name)?;
-            let copy = self.transaction().copy_tree(link).map_err(|error| pages::in_database(error, &backup.name))?;
-            self.install(target.unwrap_or(backup.database()), copy).map(|()| backup)
-        })
+        let (backup, link) = step(|| self.step(|store| store.newest_backup(name))).await?;
+        let copy = self.transaction().copy_tree(link).await.map_err(|error| in_database(error, &backup.name))?;
+        step(|| self.step(|_| self.install(target.unwrap_or(backup.database()), copy))).await.map(|()| backup)
     }
 
     /// Reads no page.

@@ -141,7 +141,7 @@ impl Writer {
     /// Replaces a database named `to`. Node ids are kept.
     pub fn copy_database(&self, from: &str, to: &str) -> Result<()> {
         self.step_in(from, |store| {
-            let copy = self.transaction().copy_tree(source(store, from, to)?)?;
+            let copy = pages::Task::new(self.transaction().copy_tree(source(store, from, to)?)).at_once()?;
             self.succeed(to, self.take_record(copy)?, Numbering::Own)
         })
     }

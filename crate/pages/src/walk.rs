@@ -2,7 +2,7 @@
 
 use xdm::Result;
 
-use crate::{Link, Page, Pages, Transaction, corrupt, unless_damaged};
+use crate::{Link, Page, Pages, Transaction, corrupt, step, unless_damaged};
 
 /// No tree that this crate's users write comes near it, so a deeper one has a cycle.
 pub(crate) const MAX_HEIGHT: usize = 64;
@@ -55,9 +55,9 @@ impl Transaction {
     }
 
     /// A copy that shares no page with the original.
-    pub fn copy_tree(&self, top: Link) -> Result<Link> {
+    pub async fn copy_tree(&self, top: Link) -> Result<Link> {
         let (mut walk, mut copies) = (Walk::new(top), Vec::new());
-        while let Some((_, page)) = walk.next(self.pages())? {
+        while let Some((_, page)) = step(|| walk.next(self.pages())).await? {
             let links = copies.split_off(copies.len() - page.links().len());
             copies.push(self.write_any(page.flagged_kind(), &links, page.body())?);
         }

@@ -20,7 +20,7 @@ pub struct Session {
     pub(crate) web: web::Server,
     /// An import spans several requests.
     pub(crate) upload: Cell<Option<Upload>>,
-    /// So do a download and a repair.
+    /// So do a download, a repair and the copying of a backup.
     pub(crate) ongoing: Cell<Option<Ongoing>>,
     /// An iteration spans the waits of one.
     pub(crate) windows: Cell<Option<Windows>>,

@@ -74,9 +74,11 @@ export const cases = {
     await db.put('big.bin', parts('', ''), { parser: 'raw' });
     const [zip, pack, backup, whole] = [await db.export(), await db.pack(), await db.backup(), await store.backup()];
     await store.backups.upload(backup);
-    equal((await store.backups.download('big')).size, backup.size);
+    await store.backups.restore('big');
+    await store.backups.drop('big');
+    await store.backups.create('big');
+    await store.backups.restore(await store.backups.download('big'));
     await store.restore(whole);
-    await store.backups.restore(backup);
     equal(await store.repair(), { lost: [], rebuilt: [] });
 
     const roomy = await open('roomy', { ...options, storage: 'memory' });

@@ -3,9 +3,9 @@ import { failure } from '../common/error.js';
 import { nearest, unknownIn, warnOfUnknown } from '../common/options.js';
 import { BACKUP_OPTIONS, CANCELLATION, RESTORE_OPTIONS } from '../generated/options.js';
 import type { BackupAction, Destination } from '../generated/protocol.js';
-import { download } from './download.js';
+import { download, inTurns } from './download.js';
 import { importEntries } from './import.js';
-import { BACKUP_TYPE, single } from './resources.js';
+import { BACKUP_TYPE } from './resources.js';
 import type { BackupInfo, BackupOptions, Cancellation, Content, RestoreOptions } from './types.js';
 
 /** What a caller might write for the target of a restore. */
@@ -40,7 +40,7 @@ export class Backups {
 
   /** All backups, or those of one database. The newest of each comes last. */
   list(name?: string): Promise<BackupInfo[]> {
-    return this.#access.read(single({ op: 'backups', action: { list: { name } } }));
+    return this.#access.read(inTurns({ op: 'backups', action: { list: { name } } }));
   }
 
   /** Makes them backups of the database `to`. */
@@ -75,7 +75,7 @@ export class Backups {
   }
 
   #write<T>(action: BackupAction, { signal, timeout }: Cancellation = {}): Promise<T> {
-    return this.#access.write(single({ op: 'backups', action }), { signal, timeout });
+    return this.#access.write(inTurns({ op: 'backups', action }), { signal, timeout });
   }
 
   #import(content: Content, destination: Destination, { signal, timeout }: Cancellation): Promise<string> {

@@ -1,16 +1,25 @@
-import type { Access, Send } from '../client/access.js';
+import type { Access, Send, Task } from '../client/access.js';
 import { resultOf } from '../client/evaluator.js';
 import type { Request } from '../common/requests.js';
 import type { Bytes } from '../common/wire.js';
 import type { Cancellation } from './types.js';
 
 /** The results of work that spans requests. The engine takes each turn only when it is asked to. */
-export async function* turnsOf<T>(send: Send, first: Request): AsyncGenerator<T> {
+async function* turnsOf<T>(send: Send, first: Request): AsyncGenerator<T> {
   for (let request = first; ; request = { op: 'more' }) {
     const { done, result } = resultOf(await send(request)) as { done: boolean; result: T };
     yield result;
     if (done) return;
   }
+}
+
+/** Takes all the turns, and gives the result of the last. */
+export function inTurns<T>(request: Request): Task<T> {
+  return async (send) => {
+    let last: T | undefined;
+    for await (const result of turnsOf<T>(send, request)) last = result;
+    return last as T;
+  };
 }
 
 /** Passes on the chunks of a file that the engine writes from one snapshot. */

@@ -8,7 +8,7 @@ import type { Loss, RepairReport } from '../common/losses.js';
 import { refuseUnknown } from '../common/options.js';
 import type { Bytes } from '../common/wire.js';
 import { CANCELLATION } from '../generated/options.js';
-import { downloadTo, turnsOf } from './download.js';
+import { downloadTo, inTurns } from './download.js';
 import { importEntries } from './import.js';
 import type { Cancellation, Content } from './types.js';
 
@@ -45,10 +45,7 @@ export async function restore(connection: Connection, file: Content, options: Ca
 /** @internal */
 export async function repair(connection: Connection, options: Cancellation): Promise<RepairReport> {
   refuseUnknown('repair', options, CANCELLATION);
-  return connection.write(async (send) => {
-    let report;
-    for await (report of turnsOf(send, { op: 'repair' }));
-    const { lost, rebuilt } = report as { lost: Partial<Loss>[]; rebuilt: string[] };
-    return { lost: lost.map((loss) => ({ database: null, path: null, ...loss })), rebuilt };
-  }, options);
+  const task = inTurns<{ lost: Partial<Loss>[]; rebuilt: string[] }>({ op: 'repair' });
+  const { lost, rebuilt } = await connection.write(task, { signal: options.signal, timeout: options.timeout });
+  return { lost: lost.map((loss) => ({ database: null, path: null, ...loss })), rebuilt };
 }

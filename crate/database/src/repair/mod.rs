@@ -7,11 +7,12 @@ mod remains;
 use std::collections::BTreeMap;
 
 use pages::codec::utf8;
-use pages::{Batch, Blob, Link, Map, OwnedEntry, PageId, PageKind, Survey, unless_damaged};
+use pages::{Batch, Blob, Link, Map, OwnedEntry, PageId, PageKind, Survey, step, unless_damaged};
 use xdm::Result;
 
 use self::rebuild::Plan;
 use self::remains::Remains;
+use crate::record::CachedRecord;
 use crate::store::{Space, blob_len, is_catalog_entry};
 use crate::verify::verify_database;
 use crate::{File, Writer};
@@ -73,7 +74,8 @@ impl Writer {
     pub async fn repair(self, stored: Vec<PageId>) -> Result<Repaired> {
         let top = self.catalog().0;
         let survey = Survey::take(self.transaction(), top, &stored).await?;
-        let (is_settled, mut repair) = (survey.is_settled(top), Repair::new(self, survey));
+        let mut repair = Repair::new(self, survey);
+        repair.survey.holds_names(Map(top));
         let lost_page = repair.read_catalog().await?;
         repair.check_entries().await?;
         if let Some(lost_page) = lost_page {
@@ -83,7 +85,7 @@ impl Writer {
         if !repair.report.lost.is_empty() {
             repair.keep_nameless_blobs();
         }
-        if is_settled && repair.report.rebuilt.is_empty() && repair.report.lost.is_empty() {
+        if repair.report.rebuilt.is_empty() && repair.report.lost.is_empty() && repair.survey.is_settled(top) {
             return Ok(repair.report);
         }
         repair.write_catalog().await.map(|()| repair.report)
@@ -165,7 +167,9 @@ impl Repair {
         if !(is_sound && self.survey.is_intact(link)) {
             self.report.rebuilt.push(name.to_owned());
         }
-        if !is_sound {
+        if is_sound {
+            self.survey.holds_names(step(|| pages.get::<CachedRecord>(link)).await?.record.resources);
+        } else {
             let holder = if space == Space::Backup { Holder::Backup } else { Holder::Database };
             let mut plan = Plan::new(self, holder(name.to_owned()), link).await?;
             plan.give_up_broken(self).await?;

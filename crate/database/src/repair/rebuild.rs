@@ -47,6 +47,8 @@ impl Plan {
             salvage(&mut repair.survey, record.table.root, record.table.locator, rows).await?;
         record.table.next_id = record.table.next_id.max(next_id + lost_record.map_or(0, |_| SKIPPED_IDS));
 
+        let places: HashMap<NodeId, u64> =
+            documents.iter().filter_map(|it| Some(it.head.as_ref()?.0)).zip(0..).collect();
         let (mut by_id, mut pieces) = (HashMap::default(), Vec::new());
         for document in documents {
             match document.head {
@@ -71,6 +73,10 @@ impl Plan {
         // With all the paths at hand, a document without one has been deleted.
         if lost_paths.is_some() {
             plan.add_unlisted(repair, by_id.into_values().collect(), has_gaps, lost_record.is_none());
+            // The entries also had the order of the documents, which is that of the table.
+            for (resource, _) in &mut plan.kept {
+                resource.place = document_id(resource).and_then(|id| places.get(&id).copied()).unwrap_or(0);
+            }
         }
         Ok(plan)
     }

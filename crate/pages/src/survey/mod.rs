@@ -47,13 +47,15 @@ pub struct Survey {
     owned: HashSet<PageId>,
     /// Every page that was listed or linked to, readable or not.
     surveyed: HashSet<PageId>,
+    /// The pages of the maps that should have spares.
+    of_names: HashSet<PageId>,
 }
 
 impl Survey {
     /// Reads the tree under `top`, and then the `listed` pages that it does not reach.
     pub async fn take(transaction: &Transaction, top: Option<Link>, listed: &[PageId]) -> Result<Survey> {
-        let (outlines, owned, surveyed) = Default::default();
-        let mut survey = Survey { transaction: transaction.clone(), outlines, owned, surveyed };
+        let (outlines, owned, surveyed, of_names) = Default::default();
+        let mut survey = Survey { transaction: transaction.clone(), outlines, owned, surveyed, of_names };
         let (mut queue, mut corrector) = (VecDeque::new(), Corrector::default());
         survey.own(top.as_slice(), &mut queue);
         survey.read(&mut queue, &mut corrector).await?;

@@ -36,7 +36,7 @@ fn an_archive_moves_a_tree_and_refuses_damage() {
         archive.chunks(7001).try_for_each(|chunk| reader.feed(&transaction, chunk))?;
         let (label, top) = reader.finish()?;
         assert_eq!(label, b"label");
-        Blob { link: Some(transaction.copy_tree(top)?), ..blob }.read(transaction.pages())
+        Blob { link: Some(pages::Task::new(transaction.copy_tree(top)).at_once()?), ..blob }.read(transaction.pages())
     };
     assert!(restore(&archive).unwrap() == bytes);
     for len in [0, 5, 50_000, archive.len() - 12, archive.len() - 1] {

@@ -52,6 +52,6 @@ pub enum Request {
     /// The whole store as a file.
     StoreBackup(StoreBackup),
     Repair(Nothing),
-    /// Takes the next turn of a download or a repair.
+    /// Takes the next turn of a download, a repair or the copying of a backup.
     More(Nothing),
 }

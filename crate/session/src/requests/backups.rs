@@ -1,9 +1,14 @@
 //! `store.backups`, but for downloads and uploads.
 
-use database::{Backup, Store};
+use std::rc::Rc;
+
+use database::{Backup, Store, Writer};
 use engine::{Env, Value};
+use pages::{Task, step};
 use protocol::BackupAction;
 use xdm::Result;
+
+use super::ongoing::{Ongoing, Turn, writing};
 
 pub fn described(store: &Store, backup: &Backup) -> Result<Value> {
     Ok(Value::record([
@@ -15,22 +20,35 @@ pub fn described(store: &Store, backup: &Backup) -> Result<Value> {
     ]))
 }
 
-pub fn serve(env: &Env, action: &BackupAction) -> Result<Value> {
-    match action {
+pub fn serve(env: Rc<Env>, action: &BackupAction) -> Result<Ongoing> {
+    let writer = || env.writer().cloned();
+    let result = match action {
         BackupAction::Create { database, comment } => {
-            let backup = env.writer()?.create_commented_backup(database, comment.as_deref().unwrap_or_default())?;
-            described(&env.writer()?.store(), &backup)
+            let task = Task::new(create(writer()?, database.clone(), comment.clone().unwrap_or_default()));
+            return Ok(writing(env, task));
+        }
+        BackupAction::Restore { name, database } => {
+            let task = Task::new(restore(writer()?, name.clone(), database.clone()));
+            return Ok(writing(env, task));
         }
         BackupAction::List { name } => {
             let store = env.store();
             let backups = name.as_ref().map_or_else(|| store.all_backups(), |name| store.backups(name))?;
             backups.iter().map(|backup| described(store, backup)).collect()
         }
-        BackupAction::Restore { name, database: None } => Ok(env.writer()?.restore_backup(name)?.database().into()),
-        BackupAction::Restore { name, database: Some(database) } => {
-            env.writer()?.restore_backup_as(name, Some(database)).map(|_| database.as_str().into())
-        }
-        BackupAction::Rename { name, to } => env.writer()?.rename_backups(name, to).map(|()| Value::Null),
-        BackupAction::Drop(backup) => env.writer()?.drop_backups(&backup.name).map(|_| Value::Null),
-    }
+        BackupAction::Rename { name, to } => writer()?.rename_backups(name, to).map(|()| Value::Null),
+        BackupAction::Drop(backup) => writer()?.drop_backups(&backup.name).map(|_| Value::Null),
+    }?;
+    env.finish()?;
+    Ok(Box::new(move || Ok(Turn::Done(result.clone()))))
+}
+
+async fn create(writer: Writer, database: String, comment: String) -> Result<Value> {
+    let backup = writer.create_backup_in_steps(&database, &comment).await?;
+    step(|| described(&writer.store(), &backup)).await
+}
+
+async fn restore(writer: Writer, name: String, target: Option<String>) -> Result<Value> {
+    let backup = writer.restore_backup_in_steps(&name, target.as_deref()).await?;
+    Ok(target.as_deref().unwrap_or(backup.database()).into())
 }

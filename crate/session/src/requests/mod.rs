@@ -69,7 +69,7 @@ pub(crate) fn serve(session: &Session, context: &Context, request: &Request) -> 
         Request::Delete(Place { database: Some(name), path }) => run(&|env| databases::delete(env, name, path)),
         Request::Rename(rename) => run(&|env| databases::rename(env, rename)),
 
-        Request::Backups(backups) => run(&|env| backups::serve(env, &backups.action)),
+        Request::Backups(backups) => start(&|env| backups::serve(env, &backups.action)),
         Request::Archive(named) => start(&|env| downloads::database(&env, &named.database)),
         Request::DownloadBackup(backup) => start(&|env| downloads::backup(&env, &backup.name)),
         Request::Pack(named) => start(&|env| downloads::pack(&env, &named.database)),

@@ -5,8 +5,11 @@
 use std::rc::Rc;
 
 use engine::environment::Given;
+use engine::updates::destination::stage_if_full;
 use engine::{Env, Value};
+use pages::Task;
 use protocol::Context;
+use query::Environment;
 use xdm::{Result, error};
 
 use crate::Session;
@@ -18,6 +21,19 @@ pub enum Turn {
 
 /// Takes the next turn. After "not yet" it is called again, and goes on where it stopped.
 pub type Ongoing = Box<dyn FnMut() -> Result<Turn>>;
+
+/// Work that writes. A turn ends when it has pages to stage.
+pub fn writing(env: Rc<Env>, mut task: Task<'static, Value>) -> Ongoing {
+    Box::new(move || {
+        while !env.writer()?.transaction().is_over_budget() {
+            env.heartbeat()?;
+            if let Some(result) = task.advance(env.store().pages().pager())? {
+                return env.finish().map(|()| Turn::Done(result));
+            }
+        }
+        stage_if_full(&env).map(|()| Turn::GoesOn(Value::Null))
+    })
+}
 
 pub fn start(session: &Session, context: &Context, start: &dyn Fn(Rc<Env>) -> Result<Ongoing>) -> Result<Value> {
     let ongoing = session.ongoing.take().map_or_else(|| start(session.environment(context, Given::default())?), Ok)?;

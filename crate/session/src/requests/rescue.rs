@@ -3,15 +3,13 @@
 use std::rc::Rc;
 
 use database::{Holder, Loss, Part, Repaired, StoreImport};
-use engine::updates::destination::stage_if_full;
 use engine::{Env, Value};
 use pages::{PageId, Task};
 use protocol::{Service, StoreBackup};
-use query::Environment;
 use xdm::Result;
 
 use super::downloads::in_chunks;
-use super::ongoing::{Ongoing, Turn};
+use super::ongoing::{Ongoing, writing};
 
 pub fn backup(env: &Env, request: &StoreBackup) -> Ongoing {
     // A file must not let its reader log in, and a restore must not bring back a login that has ended.
@@ -44,17 +42,7 @@ impl Restore {
 pub fn repair(env: Rc<Env>) -> Result<Ongoing> {
     let (writer, stored) = (env.writer()?.clone(), stored_pages(&env)?);
     env.forget_cached_pages();
-    let mut task = Task::new(writer.clone().repair(stored));
-    Ok(Box::new(move || {
-        while !writer.transaction().is_over_budget() {
-            env.heartbeat()?;
-            if let Some(repaired) = task.advance(env.store().pages().pager())? {
-                env.finish()?;
-                return Ok(Turn::Done(report(repaired)));
-            }
-        }
-        stage_if_full(&env).map(|()| Turn::GoesOn(Value::Null))
-    }))
+    Ok(writing(env, Task::new(async { writer.repair(stored).await.map(report) })))
 }
 
 fn report(Repaired { lost, mut rebuilt, has_rebuilt_catalog }: Repaired) -> Value {
