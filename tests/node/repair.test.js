@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
-import { existsSync, readFileSync, readdirSync } from 'node:fs';
+import { appendFileSync, existsSync, readFileSync, readdirSync } from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
 import { open } from '../../dist/node.js';
@@ -86,6 +86,25 @@ test('damage is reported with its database and the remedy, and the document can 
     assert.deepEqual(await shop.list(), ['a.xml', 'large.xml', 'picture.bin']);
     assert.deepEqual(await store.repair(), { lost: [], rebuilt: [] });
   }));
+
+test('a restore whose commit fails leaves the services as they were', async () => {
+  const directory = scratch();
+  const register = (store, id) => store.jobs.eval('1', { id, start: 'P30D', service: true });
+  const idsIn = async (store) => (await store.jobs.services()).map(({ id }) => id);
+  const file = await withStore(scratch(), (store) => register(store, 'restored').then(() => store.backup()));
+  await withStore(directory, async (store) => {
+    await register(store, 'own');
+    async function* spoilingTheCommit() {
+      yield await file.arrayBuffer();
+      appendFileSync(path.join(directory, 'xylarium-log'), 'torn');
+    }
+    await rejects(store.restore(spoilingTheCommit()), { code: 'store:locked' });
+  });
+  const records = () => readdirSync(path.join(directory, 'xylarium-annex')).filter((name) => name.includes('service.'));
+  assert.deepEqual([await withStore(directory, idsIn), records().length], [['own'], 2]);
+  await withStore(directory, (store) => store.restore(file));
+  assert.deepEqual([await withStore(directory, idsIn), records().length], [['restored'], 1]);
+});
 
 test('the command line backs up, repairs and restores', async () => {
   const [folder, damaged] = [scratch(), withDamageAt('ring ring')];

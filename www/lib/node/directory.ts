@@ -6,7 +6,7 @@ import { type FileHandle, open, readFile, readdir, rename, rm } from 'node:fs/pr
 import { join } from 'node:path';
 import { Queue, ignore } from '../common/async.js';
 import { explain, failure } from '../common/error.js';
-import { type Backend, type Batch, conflict, sizeWithin } from '../owner/backend.js';
+import { type Backend, type Batch, beyondRepair, conflict, sizeWithin } from '../owner/backend.js';
 import { type Run, idsIn } from '../owner/runs.js';
 import { syncDirectory, writeAll } from './files.js';
 import { LOG_FILE, type LogRecord, type Placement, formatLog, formatRecord, parseLog } from './log.js';
@@ -107,7 +107,7 @@ export class DirectoryBackend implements Backend {
     const { records, length } = parseLog(await readFile(this.#path(LOG_FILE)));
     for (const record of records) this.#apply(record);
     const pages = pagesFile(this.#state.file);
-    if (!existsSync(this.#path(pages))) throw failure('store:corrupt', `The store is damaged: ${pages} is missing.`);
+    if (!existsSync(this.#path(pages))) throw beyondRepair(`${pages} is missing`);
     this.#pages = await open(this.#path(pages), 'r+');
     this.#log = await open(this.#path(LOG_FILE), 'r+');
     this.#logEnd = length;
@@ -119,7 +119,7 @@ export class DirectoryBackend implements Backend {
   async #create(): Promise<void> {
     const holdsPages = (file: string) => file.startsWith('xylarium-pages.') && statSync(this.#path(file)).size > 0;
     if ((await readdir(this.#directory)).some(holdsPages)) {
-      throw failure('store:corrupt', `The store is damaged: ${LOG_FILE} is missing.`);
+      throw beyondRepair(`${LOG_FILE} is missing`);
     }
     await this.#rewrite();
   }

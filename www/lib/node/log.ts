@@ -1,6 +1,7 @@
 // The log of a directory: a title line, and then one checksummed line for each batch.
 
 import { failure } from '../common/error.js';
+import { beyondRepair } from '../owner/backend.js';
 import type { Run } from '../owner/runs.js';
 import { seal, unseal } from '../owner/sealed.js';
 
@@ -39,7 +40,7 @@ export function parseLog(bytes: Buffer): { records: LogRecord[]; length: number 
   if (torn === 0 && lines.length > 1 && lines.at(-1)?.includes('\0')) torn = (lines.pop()?.length ?? 0) + 1;
   const records = lines.map((line) => unseal(Buffer.from(line, 'latin1').toString()) as LogRecord | undefined);
   if (format !== FORMAT || records.length === 0 || records.includes(undefined)) {
-    throw failure('store:corrupt', `The store is damaged: ${LOG_FILE} does not match its checksums.`);
+    throw beyondRepair(`${LOG_FILE} does not match its checksums`);
   }
   return { records: records as LogRecord[], length: bytes.length - torn };
 }

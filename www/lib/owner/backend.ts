@@ -44,6 +44,11 @@ export function conflict(): XylariumError {
   );
 }
 
+/** For damage to the records around the pages, without which a repair cannot begin. */
+export function beyondRepair(what: string): XylariumError {
+  return failure('store:corrupt', `The store is damaged: ${what}. Restore a backup into a new store.`);
+}
+
 export function bytesIn(pages: Page[]): number {
   return pages.reduce((sum, [, bytes]) => sum + bytes.length, 0);
 }

@@ -1,6 +1,7 @@
 // The one mutable record of a store. `docs/durability.md` describes it.
 
 import { failure } from '../common/error.js';
+import { beyondRepair } from './backend.js';
 import type { Run } from './runs.js';
 import { seal, unseal } from './sealed.js';
 
@@ -47,7 +48,7 @@ export function parseHead(text: string | undefined): Head {
     throw failure('store:version', `${versions} Open it with a newer release.`);
   }
   const head = start && unseal(text.slice(start.length));
-  if (!head) throw failure('store:corrupt', 'The store is damaged: its head record does not match its checksum.');
+  if (!head) throw beyondRepair('its head record does not match its checksum');
   return head as Head;
 }
 
