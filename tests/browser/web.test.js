@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import path from 'node:path';
 import { after, before, describe, test } from 'node:test';
 import { Chromium, serveProject } from '../support/chromium.js';
+import { checkConditions } from '../support/conditions.js';
 import { root } from '../support/paths.js';
 
 const PIXEL = Buffer.from(
@@ -90,6 +91,15 @@ describe('a RESTXQ application in a subfolder, with its server stopped', () => {
     assert.equal(await fetched('rest?query=request:context-path()'), '200 /some/folder');
     assert.match(await fetched('missing', { method: 'POST', body: 'x' }), /^404 No function/);
     assert.deepEqual([await fetched('visits'), await fetched('visits')], ['200 0', '200 1']);
+  });
+
+  test('has entity tags and preconditions', async () => {
+    await opened();
+    const inPage = async ({ target, ...init }) => {
+      const response = await fetch(target, init);
+      return [(await response.text()) || null, { status: response.status, headers: [...response.headers] }];
+    };
+    await checkConditions(async (request) => new Response(...(await page.evaluate(inPage, request))));
   });
 
   test('runs nothing for a link or a form of another site', async () => {

@@ -6,6 +6,8 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
+import { checkConditions } from '../support/conditions.js';
+import { sleep, until } from '../support/expect.js';
 import { basic, faultsOf } from '../support/http.js';
 import { root, scratch } from '../support/paths.js';
 
@@ -113,4 +115,35 @@ test('there is no default password, and a stored one counts', async (t) => {
   assert.deepEqual([refused.status, /XYLARIUM_PASSWORD/.test(refused.stderr)], [2, true]);
   assert.equal(run('query', 'user:password("admin", "s3cret")').status, 0);
   assert.equal((await serve(t, store, ''))({ target: '/rest', headers: ADMIN }).status, 200);
+});
+
+test('entity tags and preconditions', async (t) => {
+  const send = await serve(t);
+  await checkConditions((it) => send({ ...it, target: `/${it.target}`, headers: { ...ADMIN, ...it.headers } }));
+});
+
+test('--timeout stops a request, and the log has the address of its client', async (t) => {
+  const send = await serve(t, ['--timeout', '5']);
+  const query = (text) => send({ target: `/rest?${new URLSearchParams({ query: text })}`, headers: ADMIN });
+  assert.equal(query(`db:create('d'), update:output(prof:sleep(3600000))`).status, 504);
+  assert.equal(send({ target: '/rest/guess', headers: { authorization: basic('ada:wrong') } }).status, 401);
+  const entries = `admin:logs() ! admin:logs(.)[@user = 'ada'] ! (@type || ' ' || @address)`;
+  assert.match(await query(`db:list(), ${entries}`).text(), /^REQUEST (127\.0\.0\.1:\d+)\nERROR \1$/);
+});
+
+test('failed logins are throttled, whether or not the next password is right', async (t) => {
+  const send = await serve(t);
+  const guess = () => send({ target: '/rest', headers: { authorization: basic('admin:wrong') } });
+  let failures = 0;
+  let refused;
+  // The wait doubles, so it soon outlasts even a slow machine.
+  while (!(Number((refused = guess()).headers.get('retry-after')) >= 4)) {
+    assert.ok([401, 429].includes(refused.status));
+    if (refused.status === 401) assert.ok(++failures < 20);
+    else await sleep(500);
+  }
+  assert.deepEqual([refused.status, failures >= 5], [429, true]);
+  assert.equal(send({ target: '/rest', headers: ADMIN }).status, 429);
+  assert.equal(send({ target: '/hello/you' }).status, 200);
+  await until(() => send({ target: '/rest', headers: ADMIN }).status === 200);
 });

@@ -2,6 +2,7 @@
 
 use database::path;
 use engine::environment::{Located, Opened, file_path};
+use engine::options::Options;
 use engine::updates::{export, input};
 use query::Permission::{Create, None as Anyone, Write};
 use query::Reference;
@@ -45,7 +46,7 @@ pub const COMMANDS: &[Command] = &[
 
 fn create(shell: &mut Shell, name: &str, content: Option<&Str>) -> Result<()> {
     path::check_database_name(name)?;
-    let mut options = shell.state.options.for_database(Default::default())?;
+    let mut options = shell.env.database_options(&shell.state.options, Default::default())?;
     let is_temporary = shell.state.options.is_on("mainmem");
     if is_temporary {
         if shell.env.find_database(name)?.is_some_and(|database| !database.options().flag("mainmem")) {
@@ -122,10 +123,11 @@ fn set_index(shell: &mut Shell, arguments: &Arguments, is_on: bool) -> Result<()
         other => bail!("basex:command", "The indexes are TEXT, ATTRIBUTE, TOKEN and FULLTEXT, not '{other}'."),
     };
     let database = shell.opened()?;
-    let (mut options, session) = (database.options().clone(), shell.state.options.for_database(Default::default())?);
-    options.set(flag, &is_on.to_string())?;
+    let mut changes = Options::default();
+    changes.set(flag, &is_on.to_string())?;
     for name in adopted.iter().filter(|_| is_on) {
-        options.set(name, session.get(name).unwrap_or_default())?;
+        changes.set(name, shell.state.options.get(name))?;
     }
+    let options = shell.env.database_options(&changes, database.options().clone())?;
     shell.writer()?.set_options(database.name(), &options)
 }

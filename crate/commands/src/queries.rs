@@ -32,7 +32,8 @@ pub const COMMANDS: &[Command] = &[
         repo::delete(&shell.env, arguments.get("name"))
     }),
     command("REPO LIST", Create, "Lists the installed modules and packages.", |shell, _| {
-        let rows = repo::list(&shell.env.files())?.into_iter().map(|it| [it.name, it.version, it.kind.into(), it.path]);
+        let rows =
+            repo::list(&shell.env.files()?)?.into_iter().map(|it| [it.name, it.version, it.kind.into(), it.path]);
         shell.print(&table(["Name", "Version", "Type", "Path"], rows.collect(), "package"))
     }),
 ];

@@ -50,7 +50,7 @@ impl Shell {
             bail!("basex:command", "Scripts run scripts more than {MAX_DEPTH} deep.");
         }
         let invocations = parse(script)?;
-        self.writer()?;
+        self.env.expect_writes()?;
         let outer = std::mem::replace(&mut self.base_uri, base_uri);
         self.depth += 1;
         for invocation in &invocations {

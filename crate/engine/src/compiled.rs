@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use query::{CompileOptions, Library, Query};
+use query::{CompileOptions, Library, Permission, Query};
 use xdm::Result;
 
 use crate::Env;
@@ -16,6 +16,8 @@ const MAX_TEXT: usize = 64 << 10;
 struct Entry {
     text: String,
     options: CompileOptions,
+    /// Whoever compiled it could import any file.
+    reads_files: bool,
     query: Rc<Query>,
     /// The files that its modules came from.
     reads: Reads,
@@ -31,13 +33,20 @@ impl CompiledQueries {
         if text.len() > MAX_TEXT || env.has_given_resources() {
             return query::compile(text, &options, library, env);
         }
-        let is_wanted = |entry: &Rc<Entry>| entry.text == text && entry.options == options;
+        let reads_files = env.may(Permission::Create, None);
+        let is_wanted = |it: &Rc<Entry>| it.text == text && it.options == options && it.reads_files == reads_files;
         let found = self.0.borrow().iter().rfind(|entry| is_wanted(entry)).cloned();
         let entry = match found {
             Some(entry) if env.is_current(&entry.reads)? => entry,
             _ => {
                 let query = query::compile(text, &options, library, env)?;
-                Rc::new(Entry { text: text.to_string(), options: options.clone(), query, reads: env.reads()? })
+                Rc::new(Entry {
+                    text: text.to_string(),
+                    options: options.clone(),
+                    reads_files,
+                    query,
+                    reads: env.reads()?,
+                })
             }
         };
         env.adopt(&entry.reads);

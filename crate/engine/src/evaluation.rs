@@ -59,7 +59,7 @@ impl Evaluation {
     /// Takes the write lock if the query may need it. Without a context in `inputs`, the opened database is the context.
     pub fn start(env: &Rc<Env>, library: &Rc<Library>, query: &Rc<Query>, mut inputs: Inputs) -> Result<Evaluation> {
         if query.may_write() {
-            env.writer()?;
+            env.expect_writes()?;
         }
         for (name, value) in query.host_options() {
             env.set_option(name, value)?;

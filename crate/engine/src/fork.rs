@@ -48,6 +48,10 @@ pub fn fork_join(env: &Env, run: &Run, functions: &[Function]) -> Result<Option<
         return Ok(None);
     };
     let (query, options) = (instance.query(), instance.query().compiled_with());
+    // Helpers take the workers of jobs, which only an administrator may start.
+    if !env.may(query::Permission::Admin, None) {
+        return Ok(None);
+    }
     if functions.len() < 2 || env.holds_write_lock() || options.mix_updates || run.state::<Helping>().0.get() {
         return Ok(None);
     }

@@ -34,7 +34,7 @@ pub const FUNCTIONS: &[Builtin] = &[
     .impure(),
     builtin(
         "random:uuid() as xs:string",
-        "A random UUID (version 4). It is unique, but no secret: the generator is not cryptographic.",
+        "A random UUID (version 4), from a cryptographic generator. Unlike the numbers of this module, it can be a secret.",
         uuid,
     )
     .impure(),
@@ -69,29 +69,21 @@ pub const FUNCTIONS: &[Builtin] = &[
     ),
 ];
 
-/// Seeded once by the host, so that a query which runs again draws the same numbers.
+/// Seeded once by the host, so that a query which runs again draws the same numbers. It is quick, and predictable from
+/// its output, which gives away that one seed and no other.
 #[derive(Default)]
-struct Generators(RefCell<Option<[Rng; 2]>>);
+struct Generator(RefCell<Option<Rng>>);
 
-fn with_generators<T>(call: &Call<'_>, work: impl FnOnce(&mut [Rng; 2]) -> T) -> Result<T> {
-    let state = call.run().state::<Generators>();
-    let seeded = |salt: i128| call.environment().random_seed().map(|seed| Rng::with_seed(seed ^ salt as u64));
-    let mut generators = match state.0.take() {
-        Some(generators) => generators,
-        None => [seeded(0)?, seeded(call.environment().now()?)?],
-    };
-    let result = work(&mut generators);
-    state.0.replace(Some(generators));
+fn draw<T>(call: &Call<'_>, work: impl FnOnce(&mut Rng) -> T) -> Result<T> {
+    let state = call.run().state::<Generator>();
+    let mut random = state.0.take().map_or_else(|| call.environment().random_seed().map(Rng::with_seed), Ok)?;
+    let result = work(&mut random);
+    state.0.replace(Some(random));
     Ok(result)
 }
 
-fn draw<T>(call: &Call<'_>, work: impl FnOnce(&mut Rng) -> T) -> Result<T> {
-    with_generators(call, |generators| work(&mut generators[0]))
-}
-
-/// A seed alone has too few bits to keep the UUIDs of all runs apart, so the second half depends on the time too.
 fn uuid(call: &Call<'_>) -> Result<Sequence> {
-    let [high, low] = with_generators(call, |generators| generators.each_mut().map(|random| random.u64(..)))?;
+    let (high, low) = (call.environment().random_seed()?, call.environment().random_seed()?);
     let hex = format!("{:016x}{:016x}", high & !0xF000 | 0x4000, low >> 2 | 1 << 63);
     Ok([&hex[..8], &hex[8..12], &hex[12..16], &hex[16..20], &hex[20..]].join("-").into())
 }

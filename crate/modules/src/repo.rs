@@ -24,7 +24,7 @@ pub const FUNCTIONS: &[Builtin] = &[
         let element = |it: &Installed| {
             Element::new("package").with("name", &it.name).with("version", &it.version).with("type", it.kind).build()
         };
-        list(&allowed(call, Permission::Create, None)?.files())?.iter().map(element).collect()
+        list(&allowed(call, Permission::Create, None)?.files()?)?.iter().map(element).collect()
     })
     .impure(),
 ];

@@ -37,5 +37,9 @@ pub fn explain(
     library: &Library,
     environment: &dyn Environment,
 ) -> Result<Explanation> {
-    compiler::explain(xquery::resolve(source, options, library, environment)?, options, library)
+    let program = xquery::resolve(source, options, library, environment)?;
+    if program.modules.len() > 1 {
+        environment.check_reveals_modules()?;
+    }
+    compiler::explain(program, options, library)
 }

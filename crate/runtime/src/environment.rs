@@ -63,6 +63,11 @@ pub trait Environment: Any {
     /// None at all is XQST0059 to the caller.
     fn modules(&self, namespace: &str, location: Option<Reference<'_>>) -> Result<Vec<ModuleSource>>;
 
+    /// Fails unless the query may see more of a library module than importing it shows: a plan, comments, what is private.
+    fn check_reveals_modules(&self) -> Result<()> {
+        Ok(())
+    }
+
     /// The database whose nodes are in `table`.
     fn indexed(&self, _table: &Rc<Table>) -> Option<Rc<dyn Indexed>> {
         None
@@ -78,7 +83,7 @@ pub trait Environment: Any {
 
     fn timezone(&self) -> Timezone;
 
-    /// Repeatable like [`Environment::now`].
+    /// Repeatable like [`Environment::now`], and cryptographic: no draw tells anything of another.
     fn random_seed(&self) -> Result<u64>;
 
     fn trace(&self, message: &str) -> Result<()>;

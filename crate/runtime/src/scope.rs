@@ -20,6 +20,8 @@ pub struct Scope {
     pub decimal_formats: Vec<(Option<QName>, DecimalFormat)>,
     pub preserves_namespaces: bool,
     pub inherits_namespaces: bool,
+    /// The index of the module in its query.
+    pub module: u32,
 }
 
 impl Default for Scope {
@@ -33,6 +35,7 @@ impl Default for Scope {
             decimal_formats: Vec::new(),
             preserves_namespaces: true,
             inherits_namespaces: true,
+            module: 0,
         }
     }
 }

@@ -73,7 +73,7 @@ fn call(
     annotation: &Annotation,
 ) -> Result<Value> {
     if function.is_updating {
-        env.writer()?;
+        env.expect_writes()?;
     }
     let query = module.query.clone()?;
     let evaluation = Evaluation::start(env, &server.library, &query, Inputs::default())?;

@@ -71,8 +71,9 @@ pub fn modules(server: &Server, env: &Env) -> Result<Rc<[WebModule]>> {
             (known.modules.clone(), known.files.clone())
         }
         _ => {
+            // All users share the result, so it must not depend on who asks first.
             let loaded = paths.iter().filter_map(|path| load(server, &reading, path, &options).transpose());
-            (loaded.collect::<Result<Rc<[_]>>>()?, reading.reads()?)
+            (env.loading_code(|| loaded.collect::<Result<Rc<[_]>>>())?, reading.reads()?)
         }
     };
     let loaded = Loaded { options, checked: listing.reads()?, paths, files, modules: modules.clone() };

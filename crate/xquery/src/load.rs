@@ -65,6 +65,7 @@ impl Loader<'_> {
             preserves_boundary_space: false,
             empty_greatest: false,
         };
+        statics.scope_mut().module = index as u32;
         prolog::read_settings(&tree, &mut statics, self.environment.platform())?;
         statics.module.namespace = tree.library.as_ref().map(|(_, uri)| prolog::uri(uri));
         self.units.push(Unit { tree, statics, imports: Vec::new() });

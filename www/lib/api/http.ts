@@ -1,9 +1,12 @@
 // HTTP requests for the engine's REST and RESTXQ, from `store.fetch`, a service worker or a server.
 
+import type { Options } from '../client/access.js';
 import type { Connection } from '../client/connection.js';
+import { ReaderLanes } from '../client/lanes.js';
 import { type XylariumError, failure } from '../common/error.js';
 import { type Incoming, type Reply, plainReply, responseOf } from '../common/http.js';
 import type { Request as EngineRequest } from '../common/requests.js';
+import type { PostponedChange } from '../generated/protocol.js';
 import { chunksOf } from './input.js';
 import { queryOptions } from './query-request.js';
 import { single } from './resources.js';
@@ -13,6 +16,7 @@ const STATUSES: Record<string, number> = {
   'input:read': 400,
   'input:size': 413,
   'store:quota': 507,
+  'user:password': 409,
   'xquery:timeout': 504,
 };
 
@@ -48,16 +52,53 @@ function refuseForeign(): never {
   throw failure('basex:permission', 'This request may have come from another site, so it can only read pages.');
 }
 
-/** Only an abort and a closed store reject. */
-export async function respond(connection: Connection, incoming: Incoming, signal?: AbortSignal): Promise<Reply> {
+/** What a server may add to a request. */
+export interface Guards {
+  signal?: AbortSignal;
+  /** Milliseconds, from when the request has its turn. */
+  timeout?: number;
+  /** Is given the check of the credentials, and may throw instead of calling it. */
+  login?: (check: () => Promise<boolean>) => Promise<void>;
+}
+
+const lanes = new WeakMap<Connection, ReaderLanes>();
+
+/** Whether the credentials are those of a user without `write`. The request itself refuses wrong ones, and is logged. */
+async function isReader(connection: Connection, credentials: Incoming['credentials'], { login }: Guards) {
+  if (!credentials) return false;
+  const { user, password } = credentials;
+  let standing = { isValid: true, onlyReads: false };
+  const check = async () => {
+    if (password === undefined) return true;
+    standing = await connection.read(single<typeof standing>({ op: 'login', user, password }));
+    return standing.isValid;
+  };
+  await (login ? login(check) : check());
+  return standing.isValid && standing.onlyReads;
+}
+
+/** A user without `write` never holds the write lock. Changes to their session or password are committed afterwards. */
+async function exchange(connection: Connection, request: EngineRequest, options: Options): Promise<Reply> {
+  const { postponed, ...reply } = await connection.read(
+    single<Reply & { postponed: PostponedChange[] }>(request),
+    options,
+  );
+  if (postponed.length > 0) await connection.write(single({ op: 'settle', user: request.user, changes: postponed }));
+  return reply;
+}
+
+/** Only an abort, a closed store and `login` reject. */
+export async function respond(connection: Connection, incoming: Incoming, guards: Guards = {}): Promise<Reply> {
+  const { signal, timeout } = guards;
   const { method, base = '', foreign, headers } = incoming;
   const url = new URL(incoming.url);
   const { authorization, 'content-length': length } = Object.fromEntries(headers);
   const credentials = incoming.credentials ?? credentialsOf(authorization);
-  const options = queryOptions({ signal });
+  const options = queryOptions({ signal, timeout });
   for (const service of foreign ? (['jobs:eval', 'jobs:stop', 'ws:send'] as const) : [])
     options.services![service] = refuseForeign;
   try {
+    const waitsInLane = await isReader(connection, credentials, guards);
     const request: EngineRequest = {
       op: 'http',
       method,
@@ -83,7 +124,10 @@ export async function respond(connection: Connection, incoming: Incoming, signal
       // The options that `SET` has changed hold, but not the opened database.
       session: { options: connection.session.state?.options },
     };
-    return await connection.read(single<Reply>(request), options);
+    if (!waitsInLane) return await exchange(connection, request, options);
+    const readers = lanes.get(connection) ?? new ReaderLanes(connection.settings.workers);
+    lanes.set(connection, readers);
+    return await readers.run(request.user!, () => exchange(connection, request, { ...options, parked: true }), signal);
   } catch (error) {
     const { code, message, value } = error as XylariumError;
     signal?.throwIfAborted();
@@ -112,7 +156,7 @@ export async function fetchFrom(connection: Connection, input: Request | URL | s
   const body = request.body ?? (await request.blob());
   const localSession = request.credentials !== 'omit';
   return responseOf(
-    await respond(connection, { method, url: url.href, headers, body, credentials, localSession }, signal),
+    await respond(connection, { method, url: url.href, headers, body, credentials, localSession }, { signal }),
     method,
   );
 }

@@ -9,7 +9,7 @@ import { warnOfUnknown } from '../common/options.js';
 import type { Bytes } from '../common/wire.js';
 import { CANCELLATION, LIVE_OPTIONS, QUERY_OPTIONS } from '../generated/options.js';
 import { blobOf } from './download.js';
-import { fetchFrom, respond } from './http.js';
+import { type Guards, fetchFrom, respond } from './http.js';
 import { install } from './install.js';
 import { iterate } from './iterate.js';
 import { Jobs } from './jobs.js';
@@ -107,8 +107,8 @@ export class Store extends Queries {
   }
 
   /** @internal */
-  respond(incoming: Incoming, signal: AbortSignal): Promise<Reply> {
-    return respond(this.#connection, incoming, signal);
+  respond(incoming: Incoming, guards: Guards): Promise<Reply> {
+    return respond(this.#connection, incoming, guards);
   }
 
   /** @internal */

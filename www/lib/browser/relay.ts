@@ -9,7 +9,7 @@ import { type Answer, type Errand, type Incoming, RECLAIM, type Reply, tabPrefix
 async function withCookies(connection: Connection, incoming: Incoming, signal: AbortSignal): Promise<Reply> {
   const jar = incoming.localSession ? globalThis.document : undefined;
   if (jar?.cookie) incoming.headers.push(['cookie', jar.cookie]);
-  const reply = await respond(connection, incoming, signal);
+  const reply = await respond(connection, incoming, { signal });
   for (const [name, value] of reply.headers) {
     if (jar && name.toLowerCase() === 'set-cookie') jar.cookie = value.replace(/;\s*httponly/i, '');
   }

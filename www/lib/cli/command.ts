@@ -40,6 +40,13 @@ export function textFlags(flags: Flags, name: string): string[] {
   return (flags[name] ?? []) as string[];
 }
 
+/** In milliseconds. 0 sets no limit. */
+export function timeoutFlag(flags: Flags): number {
+  const timeout = Number(textFlag(flags, 'timeout') ?? 0) * 1000;
+  if (!(timeout >= 0)) throw new UsageError('--timeout takes a number of seconds.');
+  return timeout;
+}
+
 export function pairs(flags: Flags, flag: string): [string, string][] {
   return textFlags(flags, flag).map((pair) => {
     const [, name, value] = /^([^=]+)=(.*)$/s.exec(pair) ?? [];

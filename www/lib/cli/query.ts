@@ -4,7 +4,16 @@ import { readFile } from 'node:fs/promises';
 import { isAbsolute, relative, sep } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import type { Store } from '../node/index.js';
-import { type Command, type Invocation, UsageError, needPath, pairs, textFlag, withStore } from './command.js';
+import {
+  type Command,
+  type Invocation,
+  UsageError,
+  needPath,
+  pairs,
+  textFlag,
+  timeoutFlag,
+  withStore,
+} from './command.js';
 import { mount } from './mount.js';
 
 const flags = {
@@ -73,8 +82,7 @@ function prelude(invocation: Invocation): string {
 
 async function evaluate(invocation: Invocation, source: string, file: { baseUri?: string; isScript?: boolean } = {}) {
   const { flags, signal, progress } = invocation;
-  const timeout = Number(textFlag(flags, 'timeout') ?? 0) * 1000;
-  if (!(timeout >= 0)) throw new UsageError('--timeout takes a number of seconds.');
+  const timeout = timeoutFlag(flags);
   const commands = prelude(invocation);
   const onTrace = (message: string) => (progress.clear(), console.error(message));
   const print = (text: string) => {

@@ -5,7 +5,7 @@ import { createReadStream } from 'node:fs';
 import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import type { Store } from '../node/index.js';
-import { type Command, type Invocation, UsageError, needPath, textFlag, withStore } from './command.js';
+import { type Command, type Invocation, UsageError, needPath, textFlag, timeoutFlag, withStore } from './command.js';
 import { walk } from './mount.js';
 import { isLoopback, webServer } from './server.js';
 
@@ -18,12 +18,14 @@ export const serve: Command = {
   help: `  --port NUMBER       The default is 8984, and 0 takes any that is free
   --host ADDRESS      The default is 127.0.0.1
   --webapp DIR        Copies a directory to webapp/ in the store, in place of what is there
-  --max-body BYTES    The largest body of a request. The default is 64 MiB`,
+  --max-body BYTES    The largest body of a request. The default is 64 MiB
+  --timeout SECONDS   Stops a request after this time. The default is no limit`,
   flags: {
     port: { type: 'string' },
     host: { type: 'string' },
     webapp: { type: 'string' },
     'max-body': { type: 'string' },
+    timeout: { type: 'string' },
   },
   operands: [0, 0],
   run(invocation) {
@@ -54,6 +56,7 @@ async function deploy(store: Store, directory: string, { progress, signal }: Inv
 
 async function listen(store: Store, port: number, invocation: Invocation): Promise<void> {
   const { flags, signal } = invocation;
+  const timeout = timeoutFlag(flags);
   const password = process.env.XYLARIUM_PASSWORD || undefined;
   if (!password && !(await store.query<boolean>('exists(user:list-details("admin")/password)'))[0]) {
     throw new UsageError('The user admin has no password. Set XYLARIUM_PASSWORD.');
@@ -61,7 +64,10 @@ async function listen(store: Store, port: number, invocation: Invocation): Promi
   const webapp = textFlag(flags, 'webapp');
   if (webapp !== undefined) await deploy(store, webapp, invocation);
 
-  const server = webServer(store, password).listen(port, textFlag(flags, 'host') || '127.0.0.1');
+  const server = webServer(store, { adminPassword: password, timeout }).listen(
+    port,
+    textFlag(flags, 'host') || '127.0.0.1',
+  );
   await once(server, 'listening');
   const { address, family, port: taken } = server.address() as AddressInfo;
   console.log(`Listening on http://${family === 'IPv6' ? `[${address}]` : address}:${taken}/`);

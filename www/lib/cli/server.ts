@@ -6,6 +6,19 @@ import { credentialsOf } from '../api/http.js';
 import { messageOf } from '../common/error.js';
 import { type Incoming, type Reply, plainReply } from '../common/http.js';
 import type { Store } from '../node/index.js';
+import { LoginThrottle, TooManyLogins } from './throttle.js';
+
+export interface ServerOptions {
+  /** Takes the place of the stored one. */
+  adminPassword?: string;
+  /** Of a request, in milliseconds. */
+  timeout: number;
+}
+
+interface Site extends ServerOptions {
+  store: Store;
+  logins: LoginThrottle;
+}
 
 /** The server frames each response itself. */
 const FRAMING = ['content-length', 'transfer-encoding', 'connection'];
@@ -40,7 +53,7 @@ async function* bodyOf(request: IncomingMessage, response: ServerResponse): Asyn
   yield* request.iterator({ destroyOnReturn: false }) as AsyncIterable<Uint8Array>;
 }
 
-function answer(store: Store, adminPassword: string | undefined, request: IncomingMessage, response: ServerResponse) {
+function answer({ store, logins, adminPassword, timeout }: Site, request: IncomingMessage, response: ServerResponse) {
   const { socket, headers, method = 'GET', url: target = '' } = request;
   const written = `http://${headers.host ?? 'localhost'}${target}`;
   if (!target.startsWith('/') || /[/\\?#@]/.test(headers.host ?? '') || !URL.canParse(written)) {
@@ -65,16 +78,26 @@ function answer(store: Store, adminPassword: string | undefined, request: Incomi
     remoteAddress: socket.remoteAddress,
     remotePort: socket.remotePort,
   };
-  return store.respond(incoming, stop.signal);
+  const user = credentialsOf(headers.authorization)?.user ?? '';
+  const login = (check: () => Promise<boolean>) => logins.attempt(socket.remoteAddress ?? '', user, check);
+  return store.respond(incoming, { signal: stop.signal, timeout, login });
 }
 
-export function webServer(store: Store, adminPassword: string | undefined): Server {
+function refusal(error: unknown): Reply {
+  if (!(error instanceof TooManyLogins)) return plainReply(503, messageOf(error));
+  const reply = plainReply(429, error.message);
+  reply.headers.push(['Retry-After', String(error.seconds)]);
+  return reply;
+}
+
+export function webServer(store: Store, options: ServerOptions): Server {
+  const site = { ...options, store, logins: new LoginThrottle() };
   const serve = async (request: IncomingMessage, response: ServerResponse) => {
     let reply: Reply;
     try {
-      reply = await answer(store, adminPassword, request, response);
+      reply = await answer(site, request, response);
     } catch (error) {
-      reply = plainReply(503, messageOf(error));
+      reply = refusal(error);
     }
     response.statusCode = reply.status;
     if (reply.message) response.statusMessage = reply.message;

@@ -47,6 +47,10 @@ function textOf(request: Request): string {
   }
 }
 
+function addressOf({ remoteAddress, remotePort }: Request<'http'>): string {
+  return `${remoteAddress.includes(':') ? `[${remoteAddress}]` : remoteAddress}:${remotePort}`;
+}
+
 /** Keeps the services informed of what the page evaluates, without a message for each call. */
 export class Activities {
   readonly #owner: Rpc<OwnerApi>;
@@ -77,6 +81,7 @@ export class Activities {
       const text = textOf(request).slice(0, TEXT_LENGTH).toWellFormed();
       const options = (session?.options as SessionOptions | undefined) ?? this.#options();
       Object.assign(caller, { type, text, user, options, isLogged: LOGGED.includes(op) && output !== 'live' });
+      if (request.op === 'http' && request.remotePort) caller.address = addressOf(request);
       if (caller.isLogged) this.report(['began', caller]);
       const seconds = Number(options?.timeout);
       if (!(seconds > 0 && seconds < 2e6) || !TIMED.includes(op) || output === 'batches') return;

@@ -117,6 +117,8 @@ export interface Caller {
   began: number;
   /** Without one it is the administrator's. */
   user?: string;
+  /** Of the client, for a request that came over the network. */
+  address?: string;
   options?: SessionOptions;
   isLogged?: boolean;
   /** Where it stands with the write lock. */

@@ -206,6 +206,8 @@ export type JobOutput = "nothing" | "parcel" | "messages";
 
 export type JobResult = { parcel: Bytes, };
 
+export type Login = { password: string, };
+
 /**
  * A plain object, in the order of its members. Those that are null are left out.
  */
@@ -248,6 +250,11 @@ export type Place = {
  * Without one, the path is in the file area.
  */
 database?: string | null, path: string, };
+
+/**
+ * A setting of the store, as the request found it and as it wants it. Without `after` it is removed.
+ */
+export type PostponedChange = { name: string, before?: Bytes | null, after?: Bytes | null, };
 
 export type Query = { output: Output, text: string,
 /**
@@ -293,6 +300,11 @@ temporary?: boolean | null,
 options?: Members<string> | null, };
 
 /**
+ * Commits what an [`Http`] request of a user without `write` has postponed.
+ */
+export type Settle = { changes: Array<PostponedChange>, };
+
+/**
  * Calls the `%ws:` function under `webapp/` that handles an event of a socket.
  */
 export type Socket = { event: SocketEventKind, path: string,
@@ -323,7 +335,9 @@ export type Tagged = { "query": Query }
   | { "job-order": JobOrder }
   | { "job-result": JobResult }
   | { "fork": Fork }
+  | { "login": Login }
   | { "http": Http }
+  | { "settle": Settle }
   | { "socket": Socket }
   | { "databases": Nothing }
   | { "create": NewDatabase }

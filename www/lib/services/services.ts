@@ -228,7 +228,7 @@ export class Services implements Context, Keeper {
   }
 
   #activityOf(caller: Caller): Activity {
-    const activity = this.#activities.get(caller.ticket) ?? new Activity(caller, this.#pageAddress);
+    const activity = this.#activities.get(caller.ticket) ?? new Activity(caller, caller.address ?? this.#pageAddress);
     activity.caller = { ...caller, type: activity.caller.type };
     if (caller.ticket > 0) this.#activities.set(caller.ticket, activity);
     if (caller.ticket === 0) this.options = caller.options;
@@ -254,20 +254,21 @@ export class Services implements Context, Keeper {
     if (isOn(options, 'log')) this.#log.write(entry, numberOption(options, 'logmsgmaxlen'));
   }
 
-  #trace({ ticket, user = ADMIN, options }: Caller, time: number, message: string): void {
-    const address = this.#activities.get(ticket)?.address ?? this.#pageAddress;
+  #trace({ ticket, user = ADMIN, options, address: client }: Caller, time: number, message: string): void {
+    const address = this.#activities.get(ticket)?.address ?? client ?? this.#pageAddress;
     if (isOn(options, 'logtrace')) this.#write({ time, address, user, type: 'TRACE', message }, options);
     else if (ticket < 0) console.info(message);
   }
 
-  #began({ text, began, user = ADMIN, options }: Caller): void {
-    this.#write({ time: began, address: this.#pageAddress, user, type: 'REQUEST', message: text }, options);
+  #began({ text, began, user = ADMIN, options, address = this.#pageAddress }: Caller): void {
+    this.#write({ time: began, address, user, type: 'REQUEST', message: text }, options);
   }
 
-  #ended({ ticket, user = ADMIN, options, isLogged }: Caller, time: number, ms: number, error?: string): void {
+  #ended(caller: Caller, time: number, ms: number, error?: string): void {
+    const { ticket, user = ADMIN, options, isLogged, address = this.#pageAddress } = caller;
     const activity = this.#activities.get(ticket);
     if (activity) this.end(activity);
     const outcome = { type: error ? 'ERROR' : 'OK', message: error ?? '', ms };
-    if (isLogged) this.#write({ time, address: this.#pageAddress, user, ...outcome }, options);
+    if (isLogged) this.#write({ time, address, user, ...outcome }, options);
   }
 }

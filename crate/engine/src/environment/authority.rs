@@ -15,6 +15,10 @@ pub(super) struct Authority {
     user: OnceCell<User>,
     /// What `xquery:eval` leaves of the user's permission.
     pub ceiling: Cell<Permission>,
+    /// The request runs files from `webapp/`, and no code that its user has sent.
+    runs_application: Cell<bool>,
+    /// Code is being read in order to run it, which takes no permission.
+    loads_code: Cell<bool>,
     /// Another site may have made the browser send the request.
     pub is_foreign: bool,
 }
@@ -25,6 +29,8 @@ impl Authority {
             name: context.user.as_deref().unwrap_or(ADMIN).into(),
             user: OnceCell::new(),
             ceiling: Cell::new(Permission::Admin),
+            runs_application: Cell::new(false),
+            loads_code: Cell::new(false),
             is_foreign: context.foreign == Some(true),
         }
     }
@@ -66,6 +72,57 @@ impl Env {
             self.user_name(),
             needed.name()
         ))
+    }
+
+    /// The user may write nothing anywhere. Such a request never takes the write lock.
+    pub fn only_reads(&self) -> bool {
+        self.authority.user.get().is_some_and(|user| !user.writes_anywhere())
+    }
+
+    /// Takes the write lock early, for work that may write. One who may not is refused when it comes to that.
+    pub fn expect_writes(&self) -> Result<()> {
+        if self.only_reads() { self.require_own_site() } else { self.writer().map(drop) }
+    }
+
+    pub fn ceiling(&self) -> Permission {
+        self.authority.ceiling.get()
+    }
+
+    /// For a pending update, which is applied after the `xquery:eval` that asked for it has ended.
+    pub fn limited_to<T>(&self, ceiling: Permission, work: impl FnOnce() -> T) -> T {
+        let outer = self.authority.ceiling.replace(ceiling.min(self.ceiling()));
+        let result = work();
+        self.authority.ceiling.set(outer);
+        result
+    }
+
+    pub(super) fn require_files(&self) -> Result<()> {
+        if self.authority.loads_code.get() { Ok(()) } else { self.require(Permission::Create, None) }
+    }
+
+    /// Lets `load` read files that the user may not. It must evaluate nothing, and give away only what is public.
+    pub fn loading_code<T>(&self, load: impl FnOnce() -> T) -> T {
+        let outer = self.authority.loads_code.replace(true);
+        let result = load();
+        self.authority.loads_code.set(outer);
+        result
+    }
+
+    /// From now on the request runs only files from `webapp/`.
+    pub fn enter_application(&self) {
+        self.authority.runs_application.set(true);
+    }
+
+    /// Whether the running code is the application's or an administrator's. Only such code reaches the application's
+    /// sessions and sockets. What it hands to `xquery:eval` with less permission is neither.
+    pub fn speaks_for_application(&self) -> bool {
+        self.may(Permission::Admin, None)
+            || self.authority.runs_application.get() && self.ceiling() == Permission::Admin
+    }
+
+    /// Code that does not speak for the application needs `otherwise`.
+    pub fn require_application_or(&self, otherwise: Permission) -> Result<()> {
+        if self.speaks_for_application() { Ok(()) } else { self.require(otherwise, None) }
     }
 
     pub fn require_own_site(&self) -> Result<()> {

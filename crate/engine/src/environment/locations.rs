@@ -46,7 +46,7 @@ impl Env {
         if is_remote(&resolved) {
             return self.download(resolved).map(|resource| Some(Located::Content(name, resource)));
         }
-        let (Ok(path), store) = (file_path(reference), self.files()) else { return Ok(None) };
+        let (Ok(path), store) = (file_path(reference), self.files()?) else { return Ok(None) };
         let files = store.files(&path)?;
         let root = if path.is_empty() { store.file("")? } else { None };
         let files: Vec<File> = root.into_iter().chain(files).collect();

@@ -5,6 +5,7 @@ mod given;
 mod indexed;
 mod locations;
 mod mount;
+mod postponed;
 mod reads;
 mod settings;
 mod stand_ins;
@@ -12,10 +13,12 @@ mod state;
 mod uris;
 
 use std::any::Any;
-use std::cell::{Cell, OnceCell, RefCell};
+use std::cell::{OnceCell, RefCell};
 use std::ops::Range;
 use std::rc::Rc;
 
+use chacha20::ChaCha20Rng;
+use chacha20::rand_core::{Rng, SeedableRng};
 use database::{Database, Store, Writer};
 use pages::{Pager, Snapshot};
 use protocol::{Context, Record, Service};
@@ -48,7 +51,8 @@ pub struct Env {
     /// Milliseconds since 1970. The caller reads the clock, so a request that runs again sees the same time.
     now: u64,
     timezone: Timezone,
-    seeds: Rc<Cell<[u64; 2]>>,
+    /// Seeded for the request, so that it draws the same when it runs again.
+    random: Rc<RefCell<ChaCha20Rng>>,
     input_limits: formats::Limits,
     opened: Option<Opened>,
     /// Those of the session, as the query and its pragmas have changed them.
@@ -58,6 +62,7 @@ pub struct Env {
     attachment: Rc<OnceCell<Box<dyn Any>>>,
     is_mounted: bool,
     given: Rc<Given>,
+    postponed: Rc<postponed::Postponed>,
     stand_ins: Rc<stand_ins::StandIns>,
     subjects: RefCell<Vec<Subject>>,
     /// Documents that are not stored, by URI.
@@ -82,13 +87,14 @@ impl Env {
             writer: Rc::default(),
             now,
             timezone: zone.clamp(-14 * 60, 14 * 60) as Timezone,
-            seeds: Rc::new(Cell::new([0, 1].map(|index| u64::from_le_bytes(seed.as_chunks().0[index])))),
+            random: Rc::new(RefCell::new(ChaCha20Rng::from_seed(seed))),
             opened,
             options: RefCell::new(Rc::new(options)),
             authority: Rc::new(Authority::new(context)),
             attachment: Rc::default(),
             is_mounted: context.mounted == Some(true),
             given: Rc::new(given),
+            postponed: Rc::default(),
             stand_ins: Rc::default(),
             subjects: RefCell::default(),
             parsed: RefCell::default(),
@@ -141,11 +147,14 @@ impl Env {
     /// Without the write lock this fails with `store:needs-write`, and the page sends the request again with the lock.
     /// So ask before anything that has effects. What is written is committed if the request succeeds.
     pub fn writer(&self) -> Result<&Writer> {
-        self.require_own_site().and_then(|()| self.own_writer())
+        self.require_own_site()?;
+        if self.only_reads() {
+            self.require(Permission::Write, None)?;
+        }
+        self.own_writer()
     }
 
-    /// For what the engine keeps for itself, even in a request that may change nothing.
-    pub fn own_writer(&self) -> Result<&Writer> {
+    pub(crate) fn own_writer(&self) -> Result<&Writer> {
         let Some(numbers) = &self.numbers else {
             return Err(xdm::Error::new(NEEDS_WRITE, "The request updates, and does not hold the write lock.").fatal());
         };
@@ -188,16 +197,22 @@ impl Env {
         self.store.database(name)
     }
 
+    /// Who may not read it does not learn whether it exists, unless the name could be that of a file of theirs.
     pub fn find_database(&self, name: &str) -> Result<Option<Rc<Database>>> {
         self.note(Subject::Database(name.into()));
-        self.store
-            .find_database(name)?
-            .map(|found| self.require(Permission::Read, Some(name)).map(|()| found))
-            .transpose()
+        let found = self.store.find_database(name)?;
+        if found.is_some() || !self.may(Permission::Create, None) {
+            self.require(Permission::Read, Some(name))?;
+        }
+        Ok(found)
     }
 
     /// The file area with the request's own writes. A live query that calls this runs again after every commit.
-    pub fn files(&self) -> Store {
+    pub fn files(&self) -> Result<Store> {
+        self.require_files().map(|()| self.written())
+    }
+
+    fn written(&self) -> Store {
         if self.writer.get().is_none() {
             self.note(Subject::Store);
         }
@@ -210,6 +225,7 @@ impl Env {
     }
 
     pub fn read_file(&self, path: &str) -> Result<Option<Vec<u8>>> {
+        self.require_files()?;
         self.note(Subject::File(path.into()));
         self.file_area().read_file(path)
     }
@@ -257,6 +273,10 @@ impl Environment for Env {
 
     fn modules(&self, namespace: &str, location: Option<Reference<'_>>) -> Result<Vec<ModuleSource>> {
         self.modules_at(namespace, location)
+    }
+
+    fn check_reveals_modules(&self) -> Result<()> {
+        self.require_application_or(Permission::Create)
     }
 
     fn indexed(&self, table: &Rc<tree::Table>) -> Option<Rc<dyn query::Indexed>> {
@@ -312,14 +332,8 @@ impl Environment for Env {
         self.timezone
     }
 
-    /// Two streams of SplitMix64 in turn, so that two draws are enough for a UUID.
     fn random_seed(&self) -> Result<u64> {
-        let [state, other] = self.seeds.get();
-        let mut mixed = state.wrapping_add(0x9E37_79B9_7F4A_7C15);
-        self.seeds.set([other, mixed]);
-        mixed = (mixed ^ (mixed >> 30)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
-        mixed = (mixed ^ (mixed >> 27)).wrapping_mul(0x94D0_49BB_1331_11EB);
-        Ok(mixed ^ (mixed >> 31))
+        Ok(self.random.borrow_mut().next_u64())
     }
 
     fn trace(&self, message: &str) -> Result<()> {

@@ -34,6 +34,17 @@ impl Env {
         Rc::make_mut(&mut self.options.borrow_mut()).set(name, value)
     }
 
+    /// `kept`, changed by the database options among `changes`. A database reads the file of its stop words itself, so
+    /// it is here that naming another is refused.
+    pub fn database_options(&self, changes: &Options, kept: database::Options) -> Result<database::Options> {
+        let file = |options: &database::Options| options.get("stopwords").unwrap_or_default().to_owned();
+        let (before, options) = (file(&kept), changes.for_database(kept)?);
+        if !file(&options).is_empty() && file(&options) != before {
+            self.require_files()?;
+        }
+        Ok(options)
+    }
+
     pub fn has_opened(&self, database: &str) -> bool {
         self.opened.as_ref().is_some_and(|opened| opened.database == database)
     }

@@ -5,13 +5,13 @@ use std::rc::Rc;
 
 use database::{Database, path};
 use formats::{Chunk, ImportOptions, Importer, ParserKind};
-use query::{ModuleSource, Permission, Reference, Resource};
+use query::{Environment, ModuleSource, Permission, Reference, Resource};
 use text::uri;
 use tree::{Builder, Node, Origin};
 use xdm::{Result, Str, bail, error};
 
 use super::Env;
-use crate::repo::MODULE_SUFFIXES;
+use crate::repo::is_query_file;
 
 /// The root of the file area, and the base URI of a query that has none.
 const FILE_ROOT: &str = "file:///";
@@ -69,11 +69,8 @@ impl Env {
         if let Some(given) = self.given.content(location) {
             return Ok(Some(given.clone()));
         }
-        self.require(Permission::Create, None)?;
-        self.file_at(location)
-    }
-
-    fn file_at(&self, location: &str) -> Result<Option<Resource>> {
+        // Before the location is looked at, so that the answer does not depend on it.
+        self.require_files()?;
         let Some(path) = path_of(location).and_then(|path| path::for_file(&path).ok()) else { return Ok(None) };
         Ok(self.read_file(&path)?.map(|bytes| Resource { bytes: bytes.into(), encoding: None, media_type: None }))
     }
@@ -166,9 +163,9 @@ impl Env {
                 return Ok(Members::Stored(documents));
             }
         }
-        self.require(Permission::Create, None)?;
+        let area = self.files()?;
         let folder = path_of(&absolute(reference)).and_then(|path| path::for_file(&path).ok());
-        let files = folder.as_ref().map(|folder| self.files().files(folder)).transpose()?.unwrap_or_default();
+        let files = folder.as_ref().map(|folder| area.files(folder)).transpose()?.unwrap_or_default();
         if files.is_empty() {
             bail!("FODC0002", "There is no database or folder '{}'.", reference.uri);
         }
@@ -183,6 +180,10 @@ impl Env {
 
     /// The module at a location, or those that the caller gave for the namespace, or those in the repository.
     pub(super) fn modules_at(&self, namespace: &str, location: Option<Reference<'_>>) -> Result<Vec<ModuleSource>> {
+        // An import always names a namespace. Without one, the module is wanted for what is inside.
+        if namespace.is_empty() {
+            self.check_reveals_modules()?;
+        }
         let located = location.map(|location| self.given_uri(location).unwrap_or_else(|| absolute(location)));
         for uri in located.into_iter().chain(self.given_uri(without_base(namespace))) {
             if let Some(module) = self.module_source(uri)? {
@@ -192,14 +193,14 @@ impl Env {
         if let Some(uris) = self.given.collection(namespace) {
             return uris.iter().filter_map(|uri| self.module_source(uri.to_string()).transpose()).collect();
         }
-        let installed = crate::repo::find(self, namespace)?;
+        let installed = self.loading_code(|| crate::repo::find(self, namespace))?;
         installed.iter().filter_map(|path| self.module_source(file_uri(path)).transpose()).collect()
     }
 
     fn module_source(&self, uri: String) -> Result<Option<ModuleSource>> {
         // Anyone may import code. The syntax error in any other file would tell of its content.
-        let is_code = MODULE_SUFFIXES.iter().any(|suffix| uri.ends_with(suffix)) && self.given.content(&uri).is_none();
-        let Some(resource) = (if is_code { self.file_at(&uri) } else { self.bytes_at(&uri) })? else { return Ok(None) };
+        let found = if is_query_file(&uri) { self.loading_code(|| self.bytes_at(&uri)) } else { self.bytes_at(&uri) };
+        let Some(resource) = found? else { return Ok(None) };
         let Ok(text) = str::from_utf8(&resource.bytes) else {
             bail!("XQST0059", "The module '{uri}' is not encoded in UTF-8.");
         };

@@ -118,8 +118,8 @@ impl Options {
         Ok(options)
     }
 
-    /// `options`, changed by the database options among these.
-    pub fn for_database(&self, mut options: database::Options) -> Result<database::Options> {
+    /// `options`, changed by the database options among these. Others call [`crate::Env::database_options`].
+    pub(crate) fn for_database(&self, mut options: database::Options) -> Result<database::Options> {
         self.changed().try_for_each(|(name, value)| options.set(name, value).map(drop))?;
         Ok(options)
     }

@@ -12,6 +12,10 @@ use crate::Env;
 const ROOT: &str = "repo";
 pub const MODULE_SUFFIXES: [&str; 7] = [".xqm", ".xq", ".xqy", ".xql", ".xqu", ".xquery", ".xpath"];
 
+pub fn is_query_file(path: &str) -> bool {
+    MODULE_SUFFIXES.iter().any(|suffix| path.ends_with(suffix))
+}
+
 pub struct Installed {
     pub name: String,
     pub version: String,
@@ -43,7 +47,7 @@ pub fn find(env: &Env, namespace: &str) -> Result<Vec<String>> {
             return Ok(vec![path]);
         }
     }
-    let mut packages = packages::all(&env.files())?;
+    let mut packages = packages::all(&env.files()?)?;
     packages.shared_sort_by_key(Package::version_numbers);
     Ok(packages
         .iter()
@@ -89,7 +93,7 @@ pub fn install(env: &Env, reference: Reference<'_>) -> Result<()> {
 
 /// `name` is that of a module or a package, a package's name and version, or a path in the repository.
 pub fn delete(env: &Env, name: &str) -> Result<()> {
-    let (writer, area) = (env.writer()?, env.files());
+    let (writer, area) = (env.writer()?, env.files()?);
     let mut named = list(&area)?;
     let as_module = module_path(name).replace('/', ".");
     named.retain(|it| {

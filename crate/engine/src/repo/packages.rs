@@ -95,7 +95,7 @@ pub fn install(env: &Env, bytes: Rc<[u8]>) -> Result<()> {
     let Some((_, descriptor)) = files.iter().find(|(path, _)| path == DESCRIPTOR) else {
         bail!("repo:parse", "The package has no {DESCRIPTOR}.")
     };
-    let (package, others) = (Package::parse(descriptor)?, all(&env.files())?);
+    let (package, others) = (Package::parse(descriptor)?, all(&env.files()?)?);
     if let Some(missing) = package.dependencies.iter().find(|name| others.iter().all(|other| other.name != **name)) {
         bail!("repo:not-found", "The package needs '{missing}', which is not installed.");
     }

@@ -57,7 +57,7 @@ impl<'a> Plan<'a> {
                 Action::Alter(to) => writer.rename_database(name, to)?,
                 Action::Drop => drop(writer.drop_database(name)?),
                 Action::Create(options, additions) => {
-                    writer.create(name, &options.for_database(Default::default())?)?;
+                    writer.create(name, &env.database_options(options, Default::default())?)?;
                     input::load(env, name, &Vec::from_iter(additions)).map_err(input::as_update_error)?;
                 }
                 Action::Restore => drop(writer.restore_backup(name)?),

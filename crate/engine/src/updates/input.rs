@@ -5,7 +5,7 @@ use std::rc::Rc;
 use database::{Collision, File, Store, path};
 use formats::ImportOptions;
 use formats::loader::{Loader, Piece, Provenance, Source};
-use query::{Environment, Reference};
+use query::{Environment, Permission, Reference};
 use tree::Node;
 use xdm::{Error, NodeKind, Result, Str, bail};
 
@@ -32,6 +32,8 @@ pub struct Addition {
     content: Content,
     options: Rc<Options>,
     collision: Collision,
+    /// What the query that named it may do. It decides whether the parser may read other files.
+    ceiling: Permission,
 }
 
 /// How inputs are to be added.
@@ -62,7 +64,13 @@ fn file_name(path: &str) -> &str {
 
 impl Adding<'_> {
     fn addition(&self, path: String, content: Content) -> Addition {
-        Addition { path, content, options: self.options.clone(), collision: self.collision }
+        Addition {
+            path,
+            content,
+            options: self.options.clone(),
+            collision: self.collision,
+            ceiling: self.env.ceiling(),
+        }
     }
 
     /// Without a path, a document keeps the one that it has.
@@ -108,7 +116,7 @@ impl Adding<'_> {
             let text = input.substr_using(|text| text.trim_start_matches(|c| c != '<'));
             return Ok(vec![self.addition(checked(path)?, Content::Text(text))]);
         }
-        self.env.require(query::Permission::Create, None)?;
+        self.env.require(Permission::Create, None)?;
         let reference = Reference { uri: input, base: self.base_uri };
         let (store, files) = match self.env.locate(reference)?.filter(|_| !input.is_empty()) {
             None => bail!("FODC0002", "There is no file or folder '{input}', and XML would begin with '<'."),
@@ -148,7 +156,7 @@ pub fn load_sparing(env: &Env, database: &str, additions: &[&Addition], spared: 
     import.keep_all();
     // One loader reads a DTD once for all its documents.
     let mut loaders: Vec<(&Options, Loader)> = Vec::new();
-    for Addition { path, content, options, collision } in additions {
+    for Addition { path, content, options, collision, ceiling } in additions {
         env.heartbeat()?;
         let (source, first) = match content {
             Content::Node(node) => {
@@ -171,7 +179,7 @@ pub fn load_sparing(env: &Env, database: &str, additions: &[&Addition], spared: 
         let mut target = Destination { env, import: &mut import, collision: *collision, stages: false };
         let mut take = |piece| {
             loader.push(piece);
-            loader.run(env, &mut target)
+            env.limited_to(*ceiling, || loader.run(env, &mut target))
         };
         [Piece::Start(source)].into_iter().chain(first).try_for_each(&mut take)?;
         if let Content::File(store, file, _) = content {

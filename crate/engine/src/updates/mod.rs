@@ -35,8 +35,8 @@ pub enum Action {
     Put(String, &'static str, Vec<Addition>),
     Delete(String),
     Rename(String, String),
-    /// Whether to rebuild all indexes, and the options to change.
-    Optimize(bool, Options),
+    /// Whether to rebuild all indexes, the options to change, and what the query that asks may do.
+    Optimize(bool, Options, Permission),
     Create(Options, Vec<Addition>),
     Copy(String),
     Alter(String),

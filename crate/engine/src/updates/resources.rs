@@ -20,12 +20,13 @@ pub(super) fn apply(env: &Env, name: &str, actions: &[&Action]) -> Result<()> {
                 bail!(code, "The query stores two resources at '{path}' in '{name}'.")
             }
             Action::Put(.., additions) => added.extend(additions),
-            Action::Optimize(all, changes) => {
+            Action::Optimize(all, changes, ceiling) => {
                 let (rebuilds, options) = match optimized.take() {
                     Some(earlier) => earlier,
                     None => (false, env.database(name)?.options().clone()),
                 };
-                optimized = Some((rebuilds || *all, changes.for_database(options)?));
+                optimized =
+                    Some((rebuilds || *all, env.limited_to(*ceiling, || env.database_options(changes, options))?));
             }
             _ => {}
         }

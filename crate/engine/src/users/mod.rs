@@ -15,7 +15,7 @@ use crate::Env;
 use crate::element::{Element, attribute, elements, local_name};
 
 pub const ADMIN: &str = options::ADMIN;
-const SETTING: &str = "users";
+pub(crate) const SETTING: &str = "users";
 
 #[derive(Clone)]
 pub struct User {
@@ -60,6 +60,10 @@ impl User {
         }
     }
 
+    pub fn writes_anywhere(&self) -> bool {
+        self.patterns.iter().map(|(_, local)| local).chain([&self.permission]).any(|it| *it >= Permission::Write)
+    }
+
     pub fn to_element(&self) -> Element {
         let mut user = Element::new("user").with("name", &self.name).with("permission", self.permission.name());
         user = user.children(self.password.as_ref().map(Password::to_element));
@@ -84,6 +88,18 @@ impl User {
     }
 }
 
+/// The users as they are `now`, with the request's own password from `after`, unless that was reset since `before`.
+pub(crate) fn merged(env: &Env, before: &[u8], now: &[u8], after: &[u8]) -> Result<Vec<u8>> {
+    let (name, mut users) = (env.user_name(), Users::decode(env, now)?);
+    let password = |xml| Users::decode(env, xml).map(|users| users.find(&name).and_then(|user| user.password.clone()));
+    let own = &mut users.get(&name)?.password;
+    if *own != password(before)? {
+        bail!("user:password", "The password of '{name}' was changed while the request ran.");
+    }
+    *own = password(after)?;
+    users.encode()
+}
+
 pub struct Users {
     /// `admin` is the first.
     pub all: Vec<User>,
@@ -93,12 +109,16 @@ pub struct Users {
 impl Users {
     /// With the request's own changes.
     pub fn load(env: &Env) -> Result<Users> {
-        let Some(xml) = env.files().setting(SETTING)? else {
-            return Ok(Users { all: vec![User::new(ADMIN, Permission::Admin)], info: None });
-        };
+        match env.setting(SETTING)? {
+            Some(xml) => Users::decode(env, &xml),
+            None => Ok(Users { all: vec![User::new(ADMIN, Permission::Admin)], info: None }),
+        }
+    }
+
+    fn decode(env: &Env, xml: &[u8]) -> Result<Users> {
         let mut users = Users { all: Vec::new(), info: None };
         let options = ImportOptions { xinclude: false, ..ImportOptions::default() };
-        for root in env.parse(None, Chunk::Bytes(&xml), options)?.children()? {
+        for root in env.parse(None, Chunk::Bytes(xml), options)?.children()? {
             for child in elements(&root)? {
                 match local_name(&child)? {
                     "user" => users.all.push(User::from_element(&child)?),
@@ -110,10 +130,15 @@ impl Users {
     }
 
     fn save(&self, env: &Env) -> Result<()> {
+        env.require_own_site()?;
+        env.put_setting(SETTING, Some(&self.encode()?))
+    }
+
+    fn encode(&self) -> Result<Vec<u8>> {
         let root = Element::new("users").children(self.all.iter().map(User::to_element));
         let mut serializer = Serializer::default();
         self.info.iter().cloned().fold(root, Element::copy).write(&mut serializer)?;
-        env.writer()?.put_setting(SETTING, Some(serializer.finish().as_bytes()))
+        Ok(serializer.finish().into_bytes())
     }
 
     pub fn find(&self, name: &str) -> Option<&User> {

@@ -23,7 +23,7 @@ thread_local! {
     static RECENT: RefCell<Vec<([u8; 32], [u8; 32])>> = const { RefCell::new(Vec::new()) };
 }
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub struct Password {
     kibibytes: u32,
     passes: u32,
@@ -36,7 +36,7 @@ impl Password {
         if text.len() > MAX_BYTES {
             bail!("user:password", "A password may have at most {MAX_BYTES} bytes.");
         }
-        let salt = format!("{:016X}{:016X}", env.random_seed()?, env.random_seed()? ^ env.millis());
+        let salt = format!("{:016X}{:016X}", env.random_seed()?, env.random_seed()?);
         let mut password = Password::unmatched(salt);
         password.hash = password.hash_of(text)?;
         Ok(password)

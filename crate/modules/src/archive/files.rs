@@ -52,7 +52,7 @@ fn target(call: &Call<'_>) -> Result<String> {
 }
 
 fn create_from(call: &Call<'_>) -> Result<Sequence> {
-    let (area, directory) = (allowed(call, Permission::Create, None)?.files(), target(call)?);
+    let (area, directory) = (allowed(call, Permission::Create, None)?.files()?, target(call)?);
     if !area.file(&directory)?.is_some_and(|entry| entry.is_directory()) {
         bail!("file:no-dir", "There is no directory '{}'.", call.text(0));
     }

@@ -40,9 +40,9 @@ pub const FUNCTIONS: &[Builtin] = &[
         "db:optimize($db as xs:string, $all as xs:boolean := ?, $options as map(*)? := ?) as empty-sequence()",
         "Changes the index options of a database. With `$all`, builds every index anew.",
         |call| {
-            existing(call, Permission::Write)?;
+            let env = existing(call, Permission::Write)?;
             let options = with_given(Options::default(), call, 2, &[Scope::Database])?;
-            pending(call, Action::Optimize(call.boolean(1) == Some(true), options))
+            pending(call, Action::Optimize(call.boolean(1) == Some(true), options, env.ceiling()))
         },
     ),
     updating("db:flush($db as xs:string) as empty-sequence()", "Does nothing more: every commit is durable.", |call| {

@@ -6,6 +6,7 @@ pub mod entries;
 pub mod paths;
 
 use database::{File, Store, Writer};
+use engine::Env;
 use engine::access::allowed;
 use engine::environment::file_path;
 use query::library::Call;
@@ -14,7 +15,7 @@ use xdm::{Result, bail};
 
 /// The file area, with the query's own writes.
 fn area(call: &Call<'_>) -> Result<Store> {
-    Ok(allowed(call, Permission::Create, None)?.files())
+    Env::of(call)?.files()
 }
 
 fn writer<'a>(call: &Call<'a>) -> Result<&'a Writer> {

@@ -26,7 +26,7 @@ pub const FUNCTIONS: &[Builtin] = &[
     builtin(
         "inspect:function($function as function(*)) as element(function)",
         "The name, parameters, annotations and xqDoc comment of a function.",
-        |call| report::function(&Outliner::default().function(&call.function(0)?)?),
+        |call| report::function(&Outliner::new(call.environment()).function(&call.function(0)?)?),
     )
     .impure(),
     builtin(
@@ -42,17 +42,17 @@ pub const FUNCTIONS: &[Builtin] = &[
         },
     ),
     builtin("inspect:context() as element(context)", "Describes all variables and functions of this query.", |call| {
-        report::context(&Outliner::default().declarations(call.context.instance(), None)?)
+        report::context(&Outliner::new(call.environment()).declarations(call.context.instance(), None)?)
     })
     .impure(),
     builtin("inspect:module($uri as xs:string) as element(module)", "Describes the module at a location.", |call| {
-        report::module(&Outliner::default().module(&load(call)?)?)
+        report::module(&Outliner::new(call.environment()).module(&load(call)?)?)
     })
     .impure(),
     builtin(
         "inspect:xqdoc($uri as xs:string) as element()",
         "Describes the module at a location in xqDoc's format.",
-        |call| report::xqdoc(&Outliner::default().module(&load(call)?)?, call.text(0), call.run().now()?),
+        |call| report::xqdoc(&Outliner::new(call.environment()).module(&load(call)?)?, call.text(0), call.run().now()?),
     )
     .impure(),
     builtin(

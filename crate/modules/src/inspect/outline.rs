@@ -3,10 +3,10 @@
 
 use std::rc::Rc;
 
-use query::Instance;
 use query::ir::{self, Annotation};
 use query::types::SequenceType;
 use query::value::Function;
+use query::{Environment, Instance};
 use syntax::ast::DeclarationKind;
 use xdm::{QName, Result, Str, Symbol, chars};
 
@@ -34,15 +34,27 @@ pub struct Module {
 }
 
 /// Parses each source once.
-#[derive(Default)]
-pub struct Outliner {
+pub struct Outliner<'a> {
+    environment: &'a dyn Environment,
     parsed: Vec<(Str, ParameterNames)>,
 }
 
 /// For each function of a source, by its offset.
 type ParameterNames = Vec<(u32, Vec<String>)>;
 
-impl Outliner {
+impl<'a> Outliner<'a> {
+    pub fn new(environment: &'a dyn Environment) -> Outliner<'a> {
+        Outliner { environment, parsed: Vec::new() }
+    }
+
+    /// An imported module is not the query's to read.
+    fn comment_in(&self, module: &ir::Module, offset: u32) -> Result<Comment> {
+        if module.uri.is_some() {
+            self.environment.check_reveals_modules()?;
+        }
+        Ok(comment_before(&module.source, offset))
+    }
+
     fn parameter_names(&mut self, module: &ir::Module, offset: u32) -> Result<Vec<String>> {
         let known = self.parsed.iter().position(|(source, _)| Str::shallow_eq(source, &module.source));
         if known.is_none() {
@@ -62,8 +74,7 @@ impl Outliner {
     pub fn function(&mut self, function: &Function) -> Result<Declaration> {
         let (mut names, mut comment) = (Vec::new().into_iter(), Comment::new());
         if let Some((module, offset)) = function.as_closure().map(|closure| closure.source()) {
-            (names, comment) =
-                (self.parameter_names(module, offset)?.into_iter(), comment_before(&module.source, offset));
+            (names, comment) = (self.parameter_names(module, offset)?.into_iter(), self.comment_in(module, offset)?);
         }
         Ok(Declaration {
             name: function.name(),
@@ -81,11 +92,12 @@ impl Outliner {
         let is_wanted = |module: &ir::Module| only.is_none_or(|only| std::ptr::eq(only, module));
         for variable in query.globals() {
             let module = &query.modules()[variable.at.module as usize];
+            let comment = self.comment_in(module, variable.at.offset)?;
             declarations.extend(is_wanted(module).then(|| Declaration {
                 name: Some(variable.name),
                 is_external: variable.is_external,
                 annotations: variable.annotations.clone(),
-                comment: comment_before(&module.source, variable.at.offset),
+                comment,
                 parameters: None,
                 ty: variable.declared.clone().unwrap_or(SequenceType::ANY),
             }));

@@ -26,7 +26,10 @@ pub enum Request {
     /// Turns a cached result into what `store.jobs.result` gives.
     JobResult(JobResult),
     Fork(Fork),
+    /// Gives `{ isValid, onlyReads }` for the context's user.
+    Login(Login),
     Http(Box<Http>),
+    Settle(Settle),
     Socket(Socket),
 
     Databases(Nothing),

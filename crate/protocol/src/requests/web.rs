@@ -37,6 +37,28 @@ pub struct Http {
     pub fresh_id: String,
 }
 
+#[derive(Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+pub struct Login {
+    pub password: String,
+}
+
+/// Commits what an [`Http`] request of a user without `write` has postponed.
+#[derive(Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+pub struct Settle {
+    pub changes: Vec<PostponedChange>,
+}
+
+/// A setting of the store, as the request found it and as it wants it. Without `after` it is removed.
+#[derive(Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS), ts(optional_fields = nullable))]
+pub struct PostponedChange {
+    pub name: String,
+    pub before: Option<Bytes>,
+    pub after: Option<Bytes>,
+}
+
 /// Calls the `%ws:` function under `webapp/` that handles an event of a socket.
 #[derive(Deserialize)]
 #[cfg_attr(test, derive(ts_rs::TS), ts(optional_fields = nullable))]

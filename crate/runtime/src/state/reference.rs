@@ -79,9 +79,7 @@ impl Call<'_> {
     /// `fn:function-lookup`
     pub fn lookup_function(&self, name: QName, arity: usize) -> Option<Function> {
         let query = self.context.instance().query();
-        let is_visible = |code: &super::Code| {
-            !code.is_private || query.modules[code.at.module as usize].scope.base_uri == self.scope.base_uri
-        };
+        let is_visible = |code: &super::Code| !code.is_private || code.at.module == self.scope.module;
         let declared = query
             .functions
             .iter()

@@ -4,6 +4,7 @@ use engine::Env;
 use engine::access::allowed;
 use engine::web_sessions::{self, WebSession};
 use query::library::{Builtin, Call, builtin};
+use query::value::Map;
 use query::{Permission, Sequence};
 use xdm::{DateTime, Result, error};
 
@@ -19,9 +20,9 @@ pub const FUNCTIONS: &[Builtin] = &[
         time(call, begun(call)?.accessed)
     })
     .impure(),
-    builtin("session:names() as xs:string*", "The names of its attributes.", |call| Ok(names(own(call)?))).impure(),
+    builtin("session:names() as xs:string*", "The names of its attributes.", |call| names(call, own(call)?)).impure(),
     builtin("session:get($name as xs:string, $default as item()* := ?) as item()*", "An attribute.", |call| {
-        Ok(get(call, own(call)?, 0))
+        get(call, own(call)?, 0)
     })
     .impure(),
     builtin(
@@ -50,13 +51,13 @@ pub const FUNCTIONS: &[Builtin] = &[
     )
     .impure(),
     builtin("sessions:names($id as xs:string) as xs:string*", "The names of a session's attributes.", |call| {
-        Ok(names(Some(named(call)?)))
+        names(call, Some(named(call)?))
     })
     .impure(),
     builtin(
         "sessions:get($id as xs:string, $name as xs:string, $default as item()* := ?) as item()*",
         "An attribute of a session.",
-        |call| Ok(get(call, Some(named(call)?), 1)),
+        |call| get(call, Some(named(call)?), 1),
     )
     .impure(),
     builtin(
@@ -94,22 +95,27 @@ fn time(call: &Call<'_>, millis: u64) -> Result<Sequence> {
     Ok(DateTime::from_instant(i128::from(millis) * 1_000_000, call.run().timezone())?.into())
 }
 
-fn names(session: Option<WebSession>) -> Sequence {
-    session.iter().flat_map(|session| session.attributes.iter()).map(|(name, _)| name.clone()).collect()
+fn attributes(call: &Call<'_>, session: Option<WebSession>) -> Result<Map> {
+    let env = Env::of(call)?;
+    Ok(session.map(|mut session| session.attributes(env).clone()).unwrap_or_default())
+}
+
+fn names(call: &Call<'_>, session: Option<WebSession>) -> Result<Sequence> {
+    Ok(attributes(call, session)?.iter().map(|(name, _)| name.clone()).collect())
 }
 
 /// The name is the argument at `index`, and the default follows it.
-fn get(call: &Call<'_>, session: Option<WebSession>, index: usize) -> Sequence {
-    session.and_then(|it| it.attributes.option(call.text(index)).cloned()).unwrap_or_else(|| call.sequence(index + 1))
+fn get(call: &Call<'_>, session: Option<WebSession>, index: usize) -> Result<Sequence> {
+    Ok(attributes(call, session)?.option(call.text(index)).cloned().unwrap_or_else(|| call.sequence(index + 1)))
 }
 
 /// Without a value after the name, it removes the attribute.
 fn set(call: &Call<'_>, session: Option<WebSession>, index: usize, code: &str) -> Result<Sequence> {
     if let Some(mut session) = session {
-        let name = call.text(index).into();
-        session.attributes = match call.has(index + 1) {
-            true => session.attributes.put(name, call.sequence(index + 1)),
-            false => session.attributes.remove(&name),
+        let (name, attributes) = (call.text(index).into(), session.attributes(Env::of(call)?));
+        *attributes = match call.has(index + 1) {
+            true => attributes.put(name, call.sequence(index + 1)),
+            false => attributes.remove(&name),
         };
         session.save(Env::of(call)?).map_err(|error| error.recode(code))?;
     }

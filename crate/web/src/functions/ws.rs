@@ -1,8 +1,7 @@
 //! The `ws` module: the sockets of all tabs.
 
-use engine::access::allowed;
 use engine::socket_id::socket_of;
-use engine::{Link, Value, parcel};
+use engine::{Env, Link, Value, parcel};
 use formats::{Method, SerializationParams};
 use modules::jobs;
 use protocol::Service;
@@ -64,7 +63,7 @@ pub const FUNCTIONS: &[Builtin] = &[
         "ws:get($id as xs:string, $name as xs:string, $default as item()* := ?) as item()*",
         "An attribute of a socket.",
         |call| match link(call)?.call(Service::SocketAttribute, Value::from_iter([call.text(0), call.text(1)]))? {
-            Value::Bytes(value) => parcel::unpack(&value, engine::Env::of(call)?),
+            Value::Bytes(value) => parcel::unpack(&value, Env::of(call)?),
             _ => Ok(call.sequence(2)),
         },
     )
@@ -97,10 +96,10 @@ pub fn message(item: &Item, run: &Run, params: &SerializationParams) -> Result<V
     .into())
 }
 
-/// Anyone who may connect may use the bus, but a query that is evaluated without permissions may not.
+/// The one way to the sockets. They belong to the application, whichever user's request its code is serving.
 fn link<'a>(call: &Call<'a>) -> Result<&'a Link> {
-    call.run().require(Permission::Read)?;
-    Ok(allowed(call, Permission::None, None)?.link())
+    let env = Env::of(call)?;
+    env.require_application_or(Permission::Admin).map(|()| env.link())
 }
 
 fn current(call: &Call<'_>) -> Result<Str> {

@@ -1,6 +1,7 @@
-//! REST and RESTXQ. The reply to a request is `{ status, message, headers, body }`.
+//! REST and RESTXQ. The reply to a request is `{ status, message, headers, body, postponed }`.
 
 mod body;
+mod conditions;
 mod exchange;
 pub mod form;
 mod media;
@@ -30,12 +31,21 @@ pub fn serve(server: &Server, env: &Rc<Env>, request: &Http) -> Result<Value> {
     respond(server, env, Exchange::of(env)?).map_err(refusal)
 }
 
+/// Tells the page, before it sends a request, whether to count a failure and where the request is to wait.
+pub fn login(env: &Env, given: &str) -> Result<Value> {
+    Ok(Value::record([("isValid", is_password(env, given)?.into()), ("onlyReads", env.only_reads().into())]))
+}
+
+fn is_password(env: &Env, given: &str) -> Result<bool> {
+    let (users, name) = (Users::load(env)?, env.user_name());
+    password::matches(&name, users.find(&name).and_then(|user| user.password.as_ref()), given)
+}
+
 fn respond(server: &Server, env: &Rc<Env>, exchange: &Exchange) -> Result<Value> {
-    if let Some(given) = &exchange.request.password {
-        let (users, name) = (Users::load(env)?, env.user_name());
-        if !password::matches(&name, users.find(&name).and_then(|user| user.password.as_ref()), given)? {
-            return Err(status(401, "The user name or the password is wrong.".to_owned()));
-        }
+    if let Some(given) = &exchange.request.password
+        && !is_password(env, given)?
+    {
+        return Err(status(401, "The user name or the password is wrong.".to_owned()));
     }
     let path = form::decode_path(exchange.request.path.as_str())?;
     let response = match path.strip_prefix("/rest").filter(|rest| rest.is_empty() || rest.starts_with('/')) {
@@ -45,7 +55,7 @@ fn respond(server: &Server, env: &Rc<Env>, exchange: &Exchange) -> Result<Value>
         Some(rest) => rest::serve(server, env, exchange, rest.trim_start_matches('/'))?,
         None => restxq::serve(server, env, exchange, path)?,
     };
-    response.finish(exchange)
+    response.finish(env, exchange)
 }
 
 fn status(status: u16, message: String) -> Error {

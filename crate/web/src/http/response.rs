@@ -1,6 +1,6 @@
 //! A response, as it is put together.
 
-use engine::Value;
+use engine::{Env, Value};
 use formats::{Method, SerializationParams};
 use query::{Run, Sequence, serialize};
 use xdm::{QName, Result, bail, ns};
@@ -44,7 +44,7 @@ impl Response {
     }
 
     /// Whatever a host could not send is refused here, before the request commits.
-    pub fn finish(mut self, exchange: &Exchange) -> Result<Value> {
+    pub fn finish(mut self, env: &Env, exchange: &Exchange) -> Result<Value> {
         let base = exchange.request.base.as_str();
         if let Some(id) = exchange.new_session.take() {
             let cookie = format!("{}={id}; Path={base}/; HttpOnly; SameSite=Lax", sessions::COOKIE);
@@ -67,6 +67,7 @@ impl Response {
             ("message", header_text(&self.message)?.into()),
             ("headers", Value::List(headers)),
             ("body", self.body.into()),
+            ("postponed", env.postponed_changes()?),
         ]))
     }
 }

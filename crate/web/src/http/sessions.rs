@@ -1,8 +1,7 @@
 //! Which session a client has: the one that its cookie names, or the one that the store remembers for it.
 
 use engine::Env;
-use engine::web_sessions::{WebSession, find, kill};
-use query::value::Map;
+use engine::web_sessions::{WebSession, find, sweep};
 use xdm::Result;
 
 use super::Exchange;
@@ -25,7 +24,7 @@ pub fn current(env: &Env) -> Result<Option<WebSession>> {
         (Some(id), _) => id,
         (_, None) => exchange.cookies().text(COOKIE),
         (_, Some(key)) => {
-            return renewed(env, &String::from_utf8_lossy(&env.files().setting(&key)?.unwrap_or_default()));
+            return renewed(env, &String::from_utf8_lossy(&env.setting(&key)?.unwrap_or_default()));
         }
     };
     renewed(env, &id)
@@ -46,14 +45,12 @@ pub fn begin(env: &Env) -> Result<WebSession> {
     let (id, local) = (exchange.request.fresh_id.clone(), local_key(env, exchange));
     // A server may have many sessions, so only one new session in sixteen looks through them.
     if local.is_some() || id.starts_with('0') {
-        kill(env, &|_| false)?;
+        sweep(env)?;
     }
     match local {
-        Some(key) => env.own_writer()?.put_setting(&key, Some(id.as_bytes()))?,
+        Some(key) => env.put_setting(&key, Some(id.as_bytes()))?,
         None => drop(exchange.new_session.replace(Some(id.clone()))),
     }
-    let (user, address) = (env.user_name().to_string(), exchange.request.remote_address.clone());
-    let session =
-        WebSession { id, user, address, created: env.millis(), accessed: env.millis(), attributes: Map::default() };
+    let session = WebSession::new(env, id, exchange.request.remote_address.clone());
     session.save(env).map(|()| session)
 }

@@ -2,6 +2,7 @@
 
 mod operation;
 mod resources;
+mod tags;
 
 use std::rc::Rc;
 
@@ -11,6 +12,7 @@ use query::Permission;
 use xdm::Result;
 
 use self::operation::Operation;
+use super::conditions::{Conditions, Tag};
 use super::response::Response;
 use super::{Exchange, status};
 use crate::Server;
@@ -46,15 +48,33 @@ pub fn serve(server: &Server, env: &Rc<Env>, exchange: &Exchange, target: &str) 
             .map_err(|it| if it.code() == "db:open" { status(404, super::described(&it)) } else { it })?;
         operation.state.opened = Some(Opened { path: path.into(), ..Opened::whole(name) });
     }
-    match method {
-        "PUT" => resources::put(env, exchange, operation.state, name, path),
-        "DELETE" => resources::delete(env, name, path),
-        _ => {
-            let env = env.successor(&operation.state);
-            match operation.action.take() {
-                Some((kind, text)) => operation.perform(server, &env, kind, &text),
-                None => resources::get(server, &env, &operation.params, name, path),
-            }
-        }
+    // A request that writes runs again with the lock, and so checks its conditions against the state that it changes.
+    let (mut conditions, current) = (Conditions::of(exchange), || tags::current(env, name, path));
+    if !is_get {
+        conditions.check(current)?;
     }
+    match method {
+        "PUT" => return resources::put(env, exchange, operation.state, name, path),
+        "DELETE" => return resources::delete(env, name, path),
+        _ => {}
+    }
+    let inner = env.successor(&operation.state);
+    let Some((kind, text)) = operation.action.take() else {
+        let response = resources::get(server, &inner, &operation.params, name, path)?;
+        let is_plain = parameters.0.is_empty() && env.options().get("serializer").is_empty();
+        let is_content = is_plain && !name.is_empty() && env.database(name)?.resource(path)?.is_some();
+        let tag = if is_content { Some(tags::of_content(env, &response.body)) } else { current()? };
+        return match tag.filter(|_| is_get) {
+            Some(tag) => conditions.answer(response, tag),
+            None => Ok(response),
+        };
+    };
+    if !is_get {
+        return operation.perform(server, &inner, kind, &text);
+    }
+    // The tag of the context is as good as that of the result, so that a query can depend on a document.
+    conditions.meet(current)?;
+    let response = operation.perform(server, &inner, kind, &text)?;
+    let tag = Tag::of(&response.body);
+    conditions.answer(response, tag)
 }

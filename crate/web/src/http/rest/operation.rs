@@ -7,6 +7,7 @@ use engine::element::{attribute, elements, local_name};
 use engine::environment::file_uri;
 use engine::evaluation::{Evaluation, variable_name};
 use engine::options::table;
+use engine::repo::is_query_file;
 use engine::{Env, SessionState};
 use formats::{Chunk, SerializationParams, Serializer};
 use query::{CompileOptions, Inputs, Sequence, serialize};
@@ -122,7 +123,11 @@ impl Operation {
             Kind::Run => {
                 form::check_descends(text)?;
                 let path = database::path::for_file(&format!("webapp/{text}"))?;
-                let bytes = env.read_file(&path)?.ok_or_else(|| status(404, format!("There is no file '{path}'.")))?;
+                // XML and JSON are queries too, whose result is their own content.
+                let is_code = is_query_file(&path.to_ascii_lowercase()) || path.ends_with(".bxs");
+                let found = if is_code { env.loading_code(|| env.read_file(&path)) } else { env.read_file(&path) };
+                let bytes = found?.ok_or_else(|| status(404, format!("There is no file '{path}'.")))?;
+                env.enter_application();
                 let (source, uri) = (formats::encoding::decode(&bytes, None, &**env)?, Some(file_uri(&path).into()));
                 match path.ends_with(".bxs") {
                     true => self.commands(server, env, &source, uri),

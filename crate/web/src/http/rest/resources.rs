@@ -12,6 +12,7 @@ use modules::db::details::size_of;
 use query::Run;
 use xdm::{QName, Result};
 
+use super::tags;
 use crate::Server;
 use crate::http::response::Response;
 use crate::http::{Exchange, status};
@@ -37,18 +38,23 @@ pub fn get(server: &Server, env: &Rc<Env>, params: &SerializationParams, name: &
         }
         return Response::of(&listing(&database, &resources)?.build()?.into(), &run, params);
     };
-    let own_type = media_types::of_resource(&resource);
+    if resource.is_document() && params.method != Method::Basex {
+        return Response::of(&database.document(path)?.into(), &run, params);
+    }
+    content(&database, &resource, params)
+}
+
+/// The bytes of a binary resource, or a document with its DOCTYPE.
+pub fn content(database: &Database, resource: &Resource, params: &SerializationParams) -> Result<Response> {
+    let own_type = media_types::of_resource(resource);
     if !resource.is_document() {
         let ty = params.media_type.as_deref().unwrap_or(own_type);
-        return Ok(Response::new(200, ty, database.read_binary(&resource, 0..u64::MAX)?));
-    }
-    if params.method != Method::Basex {
-        return Response::of(&database.document(path)?.into(), &run, params);
+        return Ok(Response::new(200, ty, database.read_binary(resource, 0..u64::MAX)?));
     }
     let mut params = params.clone();
     params.media_type.get_or_insert_with(|| own_type.to_owned());
     let mut serializer = Serializer::new(&params, None)?.keeping_doctype();
-    database.write_document(&resource, &mut serializer)?;
+    database.write_document(resource, &mut serializer)?;
     Response::text(&serializer.finish(), &params)
 }
 
@@ -83,7 +89,7 @@ pub fn put(env: &Rc<Env>, exchange: &Exchange, mut state: SessionState, name: &s
     };
     if path.is_empty() {
         database::path::check_database_name(name)?;
-        writer.create(name, &state.options.for_database(Default::default())?)?;
+        writer.create(name, &env.database_options(&state.options, Default::default())?)?;
     }
     if let Some(parser) = parser.filter(|_| !ty.essence.is_empty()) {
         state.options.set("parser", parser)?;
@@ -108,7 +114,15 @@ pub fn put(env: &Rc<Env>, exchange: &Exchange, mut state: SessionState, name: &s
         "" => format!("Database '{name}' created."),
         _ => format!("{} resource(s) replaced.", outcome.added),
     };
-    done(201, [summary].into_iter().chain(outcome.notes).map(|line| line + "\n").collect())
+    let response = done(201, [summary].into_iter().chain(outcome.notes).map(|line| line + "\n").collect())?;
+    // RFC 9110 allows a tag here only if a GET would give back the very bytes that were sent.
+    let database = writer.store().database(name)?;
+    match database.resource(path)? {
+        Some(stored) if tags::plain_content(&database, &stored)? == body => {
+            Ok(tags::of_content(env, body).put_on(response))
+        }
+        _ => Ok(response),
+    }
 }
 
 pub fn delete(env: &Env, name: &str, path: &str) -> Result<Response> {

@@ -12,6 +12,7 @@ use xdm::{Error, Result, bail};
 
 use self::handler::{Handler, Match};
 use self::outcome::Outcome;
+use super::conditions::{Conditions, Tag};
 use super::response::Response;
 use super::{Exchange, Fields, described, form, status};
 use crate::{Server, webapp};
@@ -36,10 +37,10 @@ pub fn serve(server: &Server, env: &Rc<Env>, exchange: &Exchange, mut path: Stri
     if !matches!(method, "GET" | "HEAD" | "OPTIONS") {
         env.require_own_site()?;
     }
+    env.enter_application();
     for _ in 0..=MAX_FORWARDS {
         // What a function wrote before it failed must not be committed with the handler's answer.
-        let attempt = || route(server, env, exchange, &path);
-        let outcome = match env.own_writer().map_or_else(|_| attempt(), |writer| writer.atomically(attempt)) {
+        let outcome = match env.atomically(|| route(server, env, exchange, &path)) {
             Err(error) if error.is_catchable() && !error.code().starts_with("http:status") => {
                 Application::load(server, env, exchange)?.recover(error)?
             }
@@ -120,9 +121,10 @@ impl<'a> Application<'a> {
         let method = self.exchange.request.method.as_str();
         if path.starts_with("/static/")
             && matches!(method, "GET" | "HEAD")
-            && let Some(bytes) = self.env.read_file(&format!("webapp{path}"))?
+            && let Some(bytes) = self.env.loading_code(|| self.env.read_file(&format!("webapp{path}")))?
         {
-            return Ok(Response::new(200, media_types::of(path), bytes));
+            let tag = Tag::of(&bytes);
+            return Conditions::of(self.exchange).answer(Response::new(200, media_types::of(path), bytes), tag);
         }
         let mut methods = Vec::new();
         for handler in self.handlers.iter().filter(|_| method == "OPTIONS") {
@@ -159,7 +161,7 @@ impl<'a> Application<'a> {
     fn call(&self, index: usize, bound: Fields, error: Option<&Error>) -> Result<Sequence> {
         let (handler, run) = (&self.handlers[index], &self.run);
         if handler.function.is_updating() && self.env.require_own_site().is_ok() {
-            self.env.writer()?;
+            self.env.expect_writes()?;
         }
         handler.query.host_options().try_for_each(|(name, value)| self.env.set_option(name, value))?;
         let result =
