@@ -11,6 +11,9 @@ use crate::{Env, NodeValue, Value};
 /// Of maps and arrays in a result. Encoding and decoding them recurses.
 const MAX_DEPTH: usize = 500;
 
+/// What the page makes the era of a node from a transaction that has failed. Its id may have been given again.
+const DOUBTFUL_ERA: u64 = 0;
+
 /// Called for every item, so that a long conversion can be cancelled.
 pub type Step<'a> = &'a dyn Fn() -> Result<()>;
 
@@ -134,12 +137,14 @@ fn bound_node(value: &NodeValue, env: &Env) -> Result<Node> {
     let mut cause = "is no longer stored";
     if let Some((database, node)) = database.zip(found).filter(|(_, node)| node.is(value.kind)) {
         let (lineage, has_path) = (database.lineage(), node.path()? == value.path);
+        let has_content = || node_value(&node).map(|now| NodeValue { era: value.era, ..now } == *value);
         let is_same = match value.era {
+            Some(DOUBTFUL_ERA) => has_content()?,
             Some(era) => lineage.era_of(id).0 == era,
             // Only its content can tell it from the node that had this id before the database was replaced.
             None if lineage.is_contested(id) => {
                 cause = "is no longer stored, or is a copy without `era` of one that has changed";
-                has_path && NodeValue { era: None, ..node_value(&node)? } == *value
+                has_path && has_content()?
             }
             None => has_path,
         };

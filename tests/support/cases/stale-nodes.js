@@ -105,6 +105,24 @@ export const cases = {
     await rejects(store.query(xq`delete node ${node}`), { code: 'db:stale' });
   },
 
+  async 'a node from a transaction that failed is not taken for the next node with its id'(store, { xq }) {
+    await fill(store, 'd', '<r><old/></r>');
+    let nodes;
+    const insert = (text) => async (tx) => {
+      await tx.query(xq`insert node <p>${text}</p> into db:get('d')/r`);
+      [nodes] = await tx.query(`map { 'old': db:get('d')//old, 'added': db:get('d')//p }`);
+      await tx.query(xq`insert node attribute n { 1 } into ${nodes.added}`);
+      if (text === 'draft') await tx.query('error()');
+    };
+    await rejects(store.transaction(insert('draft')), { code: 'FOER0000' });
+    const failed = nodes;
+    await store.transaction(insert('contract'));
+    equal(nodes.added.id, failed.added.id);
+    await rejects(store.query(xq`delete node ${failed.added}`), { code: 'db:stale' });
+    await store.query(xq`delete node ${failed.old}, delete node ${nodes.added}/@n`);
+    equal(await store.database('d').get('a.xml'), '<r><p>contract</p></r>');
+  },
+
   async 'a node keeps its era on the way to and from a job'(store, { xq }) {
     const run = async (source) => {
       const id = await store.jobs.eval(source, { cache: true });

@@ -4,6 +4,7 @@ import { warnOfUnknown } from '../common/options.js';
 import { EXECUTE_OPTIONS, QUERY_OPTIONS } from '../generated/options.js';
 import type { Output } from '../generated/protocol.js';
 import { Backups } from './backups.js';
+import { type Fate, tieNodes } from './drafted-nodes.js';
 import { execute } from './execute.js';
 import { queryOptions, queryRequest } from './query-request.js';
 import { Database, Files, single } from './resources.js';
@@ -85,6 +86,20 @@ export abstract class Queries {
 
 /** Reads its own writes. Calls run in the order in which they are made. */
 export class Transaction extends Queries {
+  readonly #fate: Fate;
+
+  /** @internal */
+  constructor(access: Access, fate: Fate) {
+    super(access);
+    this.#fate = fate;
+  }
+
+  override async query<T = Item>(source: Source, options?: QueryOptions): Promise<T[]> {
+    const items = await super.query<T>(source, options);
+    tieNodes(items, this.#fate);
+    return items;
+  }
+
   /** Computes the whole result first, so that the loop may write. */
   async *iterate<T = Item>(source: Source, options?: QueryOptions): AsyncGenerator<T, void, undefined> {
     yield* await this.query<T>(source, options);

@@ -65,7 +65,13 @@ export class Store extends Queries {
   transaction<T>(body: (tx: Transaction) => T | Promise<T>, options: Cancellation = {}): Promise<T> {
     warnOfUnknown('transaction', options, CANCELLATION);
     const { signal, timeout } = options;
-    return this.#connection.transaction(async (access) => body(new Transaction(access)), { signal, timeout });
+    const fate = { isRolledBack: false };
+    return this.#connection
+      .transaction(async (access) => body(new Transaction(access, fate)), { signal, timeout })
+      .catch((error: unknown) => {
+        fate.isRolledBack = true;
+        throw error;
+      });
   }
 
   /** Makes or updates a database from a pack, in one commit. Local changes stay unless `overwrite` names them. */

@@ -168,6 +168,7 @@ export function decode(message: Uint8Array): unknown {
     if (database === null) return fields;
     return Object.defineProperty(Object.assign(fields, { database, path, id }), 'era', {
       value: era,
+      configurable: true,
     });
   }
 

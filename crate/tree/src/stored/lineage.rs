@@ -1,7 +1,7 @@
 //! What tells a node from those that had its id in another database of the same name.
 //!
 //! A new database counts its ids from 0, and a copy counts on just as its original does. So a database begins an *era*
-//! whenever it takes a name: by being made, copied, renamed, restored or repaired. An id and the era in which it was
+//! whenever it takes a name: by being made, copied, renamed or restored. An id and the era in which it was
 //! given name one node for good, in every copy that has that node.
 
 use pages::codec::{Put, Reader};
