@@ -82,10 +82,11 @@ export class Draft {
   async commit(): Promise<boolean> {
     this.#settleStep(true);
     await this.#staging;
-    const root = this.#root;
-    if (root)
-      await this.#writes.run(() => this.writer.commit(root, [...this.#unsent], runsOf(this.#freed), this.services));
-    return root !== undefined;
+    // A restore may bring nothing but services.
+    if (!this.#root && !this.services) return false;
+    const root = this.#root ?? rootOf(this.writer.head);
+    await this.#writes.run(() => this.writer.commit(root, [...this.#unsent], runsOf(this.#freed), this.services));
+    return true;
   }
 
   /** Removes what was staged and not committed, and gives up the lock. */

@@ -81,9 +81,9 @@ export class Writer {
     this.#staged = staged;
   }
 
-  async commit(root: Uint8Array, pages: Page[], freed: Run[], services = this.#head.services): Promise<void> {
+  async commit(root: Uint8Array | null, pages: Page[], freed: Run[], services = this.#head.services): Promise<void> {
     const generation = this.#head.generation + 1;
-    await this.#write({ generation, root: [...root], staged: [], services }, pages, freed);
+    await this.#write({ generation, root: root && [...root], staged: [], services }, pages, freed);
     this.#staged = [];
   }
 
