@@ -3,7 +3,7 @@
 use engine::options::table::Type;
 use engine::{options, properties};
 use query::Permission::None as Anyone;
-use xdm::{Result, SharedSort};
+use xdm::{ChangeCase, Result, SharedSort};
 
 use crate::layout::sections;
 use crate::syntax::is_keyword;
@@ -33,7 +33,7 @@ fn get(shell: &mut Shell, arguments: &Arguments) -> Result<()> {
     let Some(name) = arguments.optional("option") else {
         return shell.print(&sections(&properties::of_options(&shell.env)));
     };
-    shell.print(&format!("{}: {}\n", name.to_uppercase(), shell.state.options.get(options::definition(name)?.name)))
+    shell.print(&format!("{}: {}\n", name.upper_case(), shell.state.options.get(options::definition(name)?.name)))
 }
 
 fn help(shell: &mut Shell, arguments: &Arguments) -> Result<()> {

@@ -1,6 +1,7 @@
 //! Tables and lists of properties as text.
 
 use engine::properties::{Section, shown};
+use xdm::ChangeCase;
 
 /// Columns as wide as their widest cell, and below them the number of rows if there is a `noun` for them.
 pub fn table<const N: usize>(header: [&str; N], rows: Vec<[String; N]>, noun: &str) -> String {
@@ -23,8 +24,7 @@ fn lay_out(header: &[&str], rows: &[&[String]], noun: &str) -> String {
 
 pub fn sections(sections: &[Section]) -> String {
     let section = |Section { title, properties }: &Section| {
-        let lines =
-            properties.iter().map(|(name, value)| format!(" {}: {}\n", name.to_uppercase(), shown(name, value)));
+        let lines = properties.iter().map(|(name, value)| format!(" {}: {}\n", name.upper_case(), shown(name, value)));
         format!("{title}\n{}", lines.collect::<String>())
     };
     sections.iter().map(section).collect::<Vec<_>>().join("\n")

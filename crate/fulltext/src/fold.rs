@@ -1,6 +1,6 @@
 //! The form in which tokens are compared.
 
-use xdm::Result;
+use xdm::{ChangeCase, Result};
 
 use crate::unicode::{lower, push_plain};
 use crate::{Language, tokens};
@@ -22,8 +22,8 @@ impl Case {
     /// What this option makes of a query's string before it is folded.
     pub fn convert(self, text: &str) -> String {
         match self {
-            Case::Lower => text.to_lowercase(),
-            Case::Upper => text.to_uppercase(),
+            Case::Lower => text.lower_case(),
+            Case::Upper => text.upper_case(),
             _ => text.to_owned(),
         }
     }

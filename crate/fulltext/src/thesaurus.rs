@@ -1,5 +1,6 @@
 //! Terms and their relations.
 
+use xdm::ChangeCase;
 use xdm::hash::{HashMap, HashSet};
 
 use crate::{Bounds, Folding, tokens};
@@ -20,7 +21,7 @@ fn key(term: &str) -> String {
 
 impl Thesaurus {
     pub fn add(&mut self, term: &str, relationship: &str, related: &str) {
-        let relationship = relationship.trim().to_lowercase();
+        let relationship = relationship.trim().lower_case();
         let mut pairs = INVERSES.into_iter().flat_map(|(a, b)| [(a, b), (b, a)]);
         if let Some((_, inverse)) = pairs.find(|(known, _)| *known == relationship) {
             self.related.entry(key(related)).or_default().push((term.to_owned(), inverse.to_owned()));
@@ -30,7 +31,7 @@ impl Thesaurus {
 
     /// The terms whose distance from `term` is within `levels`, nearest first. The term itself is at level 0.
     pub fn expand<'a>(&'a self, term: &'a str, relationship: Option<&str>, levels: Bounds) -> Vec<&'a str> {
-        let relationship = relationship.map(str::to_lowercase);
+        let relationship = relationship.map(str::lower_case);
         let mut seen: HashSet<String> = [key(term)].into_iter().collect();
         let (mut found, mut terms, mut level) = (Vec::new(), vec![term], 0);
         while !terms.is_empty() && level <= levels.max {

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use runtime::library::{Builtin, Call, builtin};
 use runtime::value::Sequence;
 use tree::{Node, Selector};
-use xdm::{Axis, FlowExt, Halt, NodeKind, QName, Result, Str, ns};
+use xdm::{Axis, ChangeCase, FlowExt, Halt, NodeKind, QName, Result, Str, ns};
 
 use crate::uris::any_uri;
 
@@ -94,8 +94,8 @@ pub fn base_uri(node: &Node) -> Result<Option<Str>> {
 
 fn lang(call: &Call<'_>) -> Result<Sequence> {
     let values = call.node(1).map_or(Ok(Vec::new()), |node| inherited(node, "lang"))?;
-    let wanted = call.text(0).to_lowercase() + "-";
-    Ok(values.first().is_some_and(|value| (value.to_lowercase() + "-").starts_with(&wanted)).into())
+    let wanted = call.text(0).lower_case() + "-";
+    Ok(values.first().is_some_and(|value| (value.lower_case() + "-").starts_with(&wanted)).into())
 }
 
 fn path(node: &Node) -> Result<String> {

@@ -2,7 +2,7 @@
 
 use runtime::library::{Builtin, Call, Input, builtin, streaming};
 use runtime::value::{Sequence, Visit};
-use xdm::{Atomic, Flow, NormalForm, Result, Str, bail, chars, error};
+use xdm::{Atomic, ChangeCase, Flow, NormalForm, Result, Str, bail, chars, error};
 
 use crate::round_half_up;
 
@@ -39,10 +39,10 @@ pub const FUNCTIONS: &[Builtin] = &[
         normalize_unicode,
     ),
     builtin("fn:upper-case($value as xs:string?) as xs:string", "The string in upper case.", |call| {
-        Ok(call.text(0).to_uppercase().into())
+        Ok(call.text(0).upper_case().into())
     }),
     builtin("fn:lower-case($value as xs:string?) as xs:string", "The string in lower case.", |call| {
-        Ok(call.text(0).to_lowercase().into())
+        Ok(call.text(0).lower_case().into())
     }),
     builtin(
         "fn:translate($value as xs:string?, $from as xs:string, $to as xs:string) as xs:string",

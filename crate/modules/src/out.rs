@@ -3,7 +3,7 @@
 use query::library::{Builtin, Call, builtin};
 use query::value::{Item, Sequence};
 use text::DecimalFormat;
-use xdm::{Atomic, Decimal, Result, Rounding, error};
+use xdm::{Atomic, ChangeCase, Decimal, Result, Rounding, error};
 
 pub const FUNCTIONS: &[Builtin] = &[
     builtin("out:nl() as xs:string", "A line feed.", |_| Ok("\n".into())),
@@ -82,7 +82,7 @@ impl<'a> Specifier<'a> {
             }
             _ => return None,
         };
-        Some(if self.conversion.is_ascii_uppercase() { text.to_uppercase() } else { text })
+        Some(if self.conversion.is_ascii_uppercase() { text.upper_case() } else { text })
     }
 
     fn number(&self, value: &Decimal, mut style: char, mut precision: usize) -> Option<String> {

@@ -2,7 +2,7 @@
 
 use query::library::{Builtin, Call, builtin};
 use query::value::Sequence;
-use xdm::{NormalForm, Result, bail};
+use xdm::{ChangeCase, NormalForm, Result, bail};
 
 pub const FUNCTIONS: &[Builtin] = &[
     builtin(
@@ -17,10 +17,8 @@ pub const FUNCTIONS: &[Builtin] = &[
         "strings:cologne-phonetic($value as xs:string) as xs:string",
         "The Cologne code of a German word.",
         |call| {
-            Ok(cologne(&letters(
-                &call.environment().platform().normalize(call.text(0), NormalForm::Nfd).to_uppercase(),
-            ))
-            .into())
+            Ok(cologne(&letters(&call.environment().platform().normalize(call.text(0), NormalForm::Nfd).upper_case()))
+                .into())
         },
     ),
 ];

@@ -26,6 +26,7 @@ pub use lines::LineIndex;
 pub use name::{NameId, QName, Symbol, interned_bytes};
 pub use platform::{CollatorOptions, NormalForm, Platform, Strength, TextDecoder, Zone};
 pub use sort::{SharedSort, sorted_order};
+pub use unicode::ChangeCase;
 
 /// An immutable string that is cheap to clone and to slice, so a value can share its page's text.
 pub type Str = arcstr::Substr;

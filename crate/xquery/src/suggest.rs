@@ -1,6 +1,6 @@
 //! Finds the name that a misspelt one most likely stands for.
 
-use xdm::{QName, ns};
+use xdm::{ChangeCase, QName, ns};
 
 /// A sentence to append to a message, or nothing. `sigil` stands before the name.
 #[cold]
@@ -9,10 +9,10 @@ pub(super) fn did_you_mean(wanted: QName, sigil: &str, mut known: impl Iterator<
 }
 
 fn nearest(wanted: QName, sigil: &str, known: &mut dyn Iterator<Item = QName>) -> String {
-    let spelling: Vec<char> = wanted.local().to_lowercase().chars().collect();
+    let spelling: Vec<char> = wanted.local().lower_case().chars().collect();
     let allowed = ((spelling.len() + 1) / 3).min(3);
     let cost = |name: QName| {
-        let other: Vec<char> = name.local().to_lowercase().chars().collect();
+        let other: Vec<char> = name.local().lower_case().chars().collect();
         let edits = (other.len().abs_diff(spelling.len()) <= allowed).then(|| distance(&spelling, &other))?;
         let is_elsewhere = name.uri() != wanted.uri();
         (edits == 0 || edits + usize::from(is_elsewhere) <= allowed).then_some((edits, is_elsewhere))

@@ -105,7 +105,7 @@ fn find_suite(name: &str) -> Result<Option<PathBuf>> {
 
 /// The name of its folder, which may be that of a clone.
 fn suite_name(root: &Path) -> String {
-    let folder = root.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    let folder = root.file_name().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
     if folder == "qt3tests" { "qt3".to_owned() } else { folder }
 }
 

@@ -25,6 +25,7 @@ pub fn key(text: &str, options: &CollatorOptions) -> [Vec<u64>; 3] {
         if options.ignore_punctuation && sign.is_some_and(|rank| Some(rank) < SIGNS.find('`')) {
             continue;
         }
+        #[expect(clippy::disallowed_methods, reason = "this is not in the wasm")]
         let base = c.to_uppercase().flat_map(char::to_lowercase).next().unwrap_or(c);
         letters.push(match (sign, c.to_digit(10)) {
             (Some(rank), _) => rank as u64,

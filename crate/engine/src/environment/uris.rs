@@ -8,7 +8,7 @@ use formats::{Chunk, ImportOptions, Importer, ParserKind};
 use query::{Environment, ModuleSource, Permission, Reference, Resource};
 use text::uri;
 use tree::{Builder, Node, Origin};
-use xdm::{Result, Str, bail, error};
+use xdm::{ChangeCase, Result, Str, bail, error};
 
 use super::Env;
 use crate::repo::is_query_file;
@@ -169,9 +169,9 @@ impl Env {
         if files.is_empty() {
             bail!("FODC0002", "There is no database or folder '{}'.", reference.uri);
         }
-        let filter = self.options().get("createfilter").to_lowercase();
+        let filter = self.options().get("createfilter").lower_case();
         let is_xml = |file: &&database::File| {
-            let name = file.path.rsplit('/').next().unwrap_or_default().to_lowercase();
+            let name = file.path.rsplit('/').next().unwrap_or_default().lower_case();
             formats::loader::matches_glob(&filter, &name) || Some(&file.path) == folder.as_ref()
         };
         let documents = files.iter().filter(|file| !file.is_directory()).filter(is_xml);

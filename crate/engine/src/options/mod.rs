@@ -4,7 +4,7 @@ pub mod table;
 
 use formats::options::{flag, pairs};
 use formats::{ImportOptions, SerializationParams};
-use xdm::{Result, bail, error};
+use xdm::{ChangeCase, Result, bail, error};
 
 use self::table::{Definition, Scope, Type};
 
@@ -19,7 +19,7 @@ pub fn definition(name: &str) -> Result<Definition> {
 pub fn not_here(name: &str) -> xdm::Error {
     /// Beyond this many slips of the hand, another option was not what was meant.
     const MAX_EDITS: usize = 2;
-    let written: String = name.chars().take(40).collect::<String>().to_lowercase();
+    let written: String = name.chars().take(40).collect::<String>().lower_case();
     let nearest = table::all().map(|option| (strsim::osa_distance(&written, option.name), option.name)).min();
     match nearest {
         Some((1..=MAX_EDITS, meant)) => {

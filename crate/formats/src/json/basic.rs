@@ -2,7 +2,7 @@
 
 use xdm::atomic::float::{parse_double, push_double};
 use xdm::hash::HashSet;
-use xdm::{Result, bail, chars, error, ns};
+use xdm::{ChangeCase, Result, bail, chars, error, ns};
 
 use super::JsonWriter;
 use super::strings::decode;
@@ -73,7 +73,7 @@ fn start_member(
     let key = nodes.attribute_of(at, "", "key").ok_or_else(|| error!(INVALID, "<{kind}> in a map needs a key."))?;
     writer.quoted(key, is_escaped)?;
     writer.output.push(':');
-    let value = if is_escaped { decode(key, false, &mut |escape| Ok(escape.to_uppercase()))? } else { key.into() };
+    let value = if is_escaped { decode(key, false, &mut |escape| Ok(escape.upper_case()))? } else { key.into() };
     if !keys.insert(value.into_owned()) {
         bail!(INVALID, "The key \"{key:.80}\" occurs twice.");
     }

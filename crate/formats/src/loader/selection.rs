@@ -2,7 +2,7 @@
 
 use options::basex::IMPORT;
 use options::globs;
-use xdm::Result;
+use xdm::{ChangeCase, Result};
 
 use crate::ParserKind;
 use crate::options::{flag, non_empty};
@@ -82,7 +82,7 @@ pub(super) fn split(path: &str) -> (&str, &str) {
 }
 
 fn matches_any(globs: &str, path: &str) -> bool {
-    matches_glob(&globs.to_lowercase(), &split(path).1.to_lowercase())
+    matches_glob(&globs.lower_case(), &split(path).1.lower_case())
 }
 
 /// Whether `name` matches one of the patterns between commas, where `*` is any text and `?` any character.

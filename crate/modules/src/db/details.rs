@@ -10,7 +10,7 @@ use query::library::{Builtin, Call, builtin};
 use query::value::Map;
 use query::{Item, Permission, Sequence};
 use xdm::hash::HashSet;
-use xdm::{Atomic, Result, SharedSort, bail, error};
+use xdm::{Atomic, ChangeCase, Result, SharedSort, bail, error};
 
 use super::{database, reader};
 
@@ -75,7 +75,7 @@ fn existing(call: &Call<'_>) -> Result<Resource> {
 fn report(root: &str, sections: &[Section]) -> Result<Sequence> {
     let property = |(name, value): &(&str, Atomic)| Element::new(name).text(&properties::shown(name, value));
     let section = |section: &Section| {
-        Element::new(&section.title.to_lowercase().replace(' ', "")).children(section.properties.iter().map(property))
+        Element::new(&section.title.lower_case().replace(' ', "")).children(section.properties.iter().map(property))
     };
     Element::new(root).children(sections.iter().map(section)).build().map(Sequence::from)
 }

@@ -51,7 +51,7 @@ impl Table {
     fn name_of(&self, option: &Declaration) -> String {
         let names = [option.name, option.alias].into_iter().filter(|name| !name.is_empty());
         let written = names.map(|name| format!("`{name}`")).collect::<Vec<_>>().join(" or ");
-        if self.style == Style::Script { written } else { written.to_uppercase().replace(" OR ", " or ") }
+        if self.style == Style::Script { written } else { written.to_ascii_uppercase().replace(" OR ", " or ") }
     }
 
     fn rows(&self) -> Vec<String> {

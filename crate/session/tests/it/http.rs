@@ -68,7 +68,7 @@ fn send(store: &Store, line: &str, mut fields: Fields<'_>) -> (u64, Vec<(String,
     match store.request(fields) {
         Ok(reply) => {
             let text = |value: &Value| value.as_str().unwrap().to_string();
-            let pair = |pair: &Value| (text(&pair.members()[0]).to_lowercase(), text(&pair.members()[1]));
+            let pair = |pair: &Value| (text(&pair.members()[0]).to_ascii_lowercase(), text(&pair.members()[1]));
             let body = String::from_utf8_lossy(reply.field("body").as_bytes().unwrap()).into_owned();
             (reply.field("status").as_u64().unwrap(), reply.field("headers").members().iter().map(pair).collect(), body)
         }

@@ -12,7 +12,7 @@ fn tables() -> String {
     let mut functions: Vec<_> = library.builtins().iter().map(|builtin| Declared::parse(builtin)).collect();
     let module_order = |prefix: &str| ["fn", "math", "map", "array"].iter().position(|w3c| *w3c == prefix).unwrap_or(4);
     functions
-        .sort_by_key(|each| (module_order(&each.name.prefix()), each.name.lexical().to_lowercase(), each.min_arity()));
+        .sort_by_key(|each| (module_order(&each.name.prefix()), each.name.lexical().to_ascii_lowercase(), each.min_arity()));
     let mut text = String::new();
     for module in functions.chunk_by(|a, b| a.name.prefix() == b.name.prefix()) {
         let name = module[0].name;

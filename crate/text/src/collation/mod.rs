@@ -9,7 +9,7 @@ use std::fmt;
 use std::ops::Range;
 use std::rc::Rc;
 
-use unicode_properties::{GeneralCategoryGroup, UnicodeGeneralCategory};
+use unicode::Categories;
 use xdm::{Collate, Comparer, Platform, Result, Timezone, bail};
 
 pub const CODEPOINT: &str = "http://www.w3.org/2005/xpath-functions/collation/codepoint";
@@ -143,7 +143,7 @@ impl Tailored {
             Kind::Uca { numeric: true, .. } => bail!("FOCH0004", "A numeric collation cannot match substrings."),
             Kind::Uca { .. } if self.ignores(part) => Ok(Some(0..0)),
             Kind::Uca { .. } => {
-                let is_base = |c: char| c.is_ascii() || c.general_category_group() != GeneralCategoryGroup::Mark;
+                let is_base = |c: char| c.is_ascii() || !Categories::MARKS.contains(c);
                 let starts = text.char_indices().filter(|(index, c)| *index == 0 || is_base(*c));
                 let bounds: Vec<usize> = starts.map(|(index, _)| index).chain([text.len()]).collect();
                 Ok((1..bounds.len()).find_map(|next| {

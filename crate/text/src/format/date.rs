@@ -2,7 +2,7 @@
 
 use xdm::atomic::date_time::day_number;
 use xdm::atomic::duration::{DAY, SECOND};
-use xdm::{AtomicType, DateTime, Platform, Result, Timezone, bail, chars, error};
+use xdm::{AtomicType, ChangeCase, DateTime, Platform, Result, Timezone, bail, chars, error};
 
 use super::Language;
 use super::digits::{DigitPattern, Grouping};
@@ -116,9 +116,9 @@ impl Marker<'_> {
 
     fn name(&self, name: &str) -> String {
         let name = match self.token {
-            "N" => name.to_uppercase(),
+            "N" => name.upper_case(),
             "Nn" => title_case(name),
-            _ => name.to_lowercase(),
+            _ => name.lower_case(),
         };
         let length = match self.most {
             // Three letters are the customary abbreviation of a month or a day.

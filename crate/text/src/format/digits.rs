@@ -1,9 +1,9 @@
 //! Digit families, grouping, and the digit patterns that integers and dates share.
 
-use unicode_properties::{GeneralCategory, GeneralCategoryGroup, UnicodeGeneralCategory};
+use unicode::{Categories, Category};
 
 fn is_digit(c: char) -> bool {
-    c.is_ascii_digit() || !c.is_ascii() && c.general_category() == GeneralCategory::DecimalNumber
+    c.is_ascii_digit() || !c.is_ascii() && Categories::of(&[Category::DecimalNumber]).contains(c)
 }
 
 /// The zero of the family of a decimal digit. Unicode keeps each family as ten characters in a row.
@@ -70,11 +70,7 @@ impl DigitPattern {
                 Some(_) if width > mandatory => return Err("\"#\" is on the wrong side of a digit"),
                 Some(_) => (mandatory, width) = (mandatory + 1, width + 1),
                 None if c == '#' => width += 1,
-                None if matches!(
-                    c.general_category_group(),
-                    GeneralCategoryGroup::Letter | GeneralCategoryGroup::Number
-                ) =>
-                {
+                None if Categories::LETTERS.contains(c) || Categories::NUMBERS.contains(c) => {
                     return Err("it mixes digits and letters");
                 }
                 None if separators.last().map_or(0, |(position, _)| *position) == width => {

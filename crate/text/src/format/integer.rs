@@ -1,6 +1,6 @@
 //! `fn:format-integer`.
 
-use xdm::{Decimal, Result, error};
+use xdm::{ChangeCase, Decimal, Result, error};
 
 use super::Language;
 use super::digits::DigitPattern;
@@ -61,7 +61,7 @@ impl Numbering<'_> {
             "①" | "⑴" | "⒈" => enclosed(self.token.chars().next()?)?.into(),
             _ => return None,
         };
-        Some(if self.token.starts_with(char::is_uppercase) { lower.to_uppercase() } else { lower })
+        Some(if self.token.starts_with(char::is_uppercase) { lower.upper_case() } else { lower })
     }
 }
 
@@ -70,7 +70,7 @@ pub(super) fn title_case(text: &str) -> String {
     for word in text.split_inclusive([' ', '-']) {
         let mut chars = word.chars();
         if word != "and " {
-            titled.extend(chars.next().into_iter().flat_map(char::to_uppercase));
+            chars.next().into_iter().for_each(|first| unicode::UPPER.push(first, &mut titled));
         }
         titled.extend(chars);
     }

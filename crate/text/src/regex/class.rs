@@ -1,6 +1,6 @@
 //! Sets of characters.
 
-use unicode_properties::{GeneralCategory as Category, UnicodeGeneralCategory};
+use unicode::{Categories, Category, LOWER, Mapping, UPPER};
 use xdm::chars;
 
 #[derive(Clone, Copy)]
@@ -8,8 +8,7 @@ pub enum Member {
     Range(char, char),
     /// A block. Unlike a range, it is not widened by the `i` flag.
     Block(u32, u32),
-    /// A bit for each general category.
-    Categories(u32),
+    Categories(Categories),
     Space,
     NameStart,
     NameChar,
@@ -33,34 +32,28 @@ impl Member {
     /// The categories whose names start with one of `names`.
     pub fn categories(names: &[&str]) -> Member {
         let chosen = CATEGORIES.iter().filter(|(known, _)| names.iter().any(|name| known.starts_with(name)));
-        Member::Categories(chosen.fold(0, |mask, (_, category)| mask | 1 << *category as u32))
+        Member::Categories(chosen.fold(Categories::default(), |all, (_, category)| all.with(*category)))
     }
 
     /// What `\p{name}` stands for.
     pub fn property(name: &str) -> Option<Member> {
         let Some(block) = name.strip_prefix("Is") else {
             let member = Member::categories(&[name]);
-            return (!name.is_empty() && !matches!(member, Member::Categories(0))).then_some(member);
+            return (!name.is_empty()
+                && !matches!(member, Member::Categories(found) if found == Categories::default()))
+            .then_some(member);
         };
         // XML Schema 1.0 uses the names of Unicode 3.1.
         let block = match block {
             "Greek" => "GreekandCoptic",
             "CombiningMarksforSymbols" => "CombiningDiacriticalMarksforSymbols",
             "PrivateUse" => return Some(Member::categories(&["Co"])),
-            "HighSurrogates" | "HighPrivateUseSurrogates" | "LowSurrogates" => return Some(Member::Categories(0)),
+            "HighSurrogates" | "HighPrivateUseSurrogates" | "LowSurrogates" => {
+                return Some(Member::Categories(Categories::default()));
+            }
             other => other,
         };
-        let mut code = 0;
-        while code <= u32::from(char::MAX) {
-            match char::from_u32(code).and_then(unicode_blocks::find_unicode_block) {
-                Some(found) if found.name().chars().filter(|c| *c != ' ').eq(block.chars()) => {
-                    return Some(Member::Block(found.start(), found.end()));
-                }
-                Some(found) => code = found.end() + 1,
-                None => code += 16,
-            }
-        }
-        None
+        unicode::block(block).map(|codes| Member::Block(*codes.start(), *codes.end()))
     }
 
     fn contains(self, c: char, ignore_case: bool) -> bool {
@@ -68,7 +61,7 @@ impl Member {
             Member::Range(first, last) if ignore_case => cases(c).iter().any(|c| (first..=last).contains(c)),
             Member::Range(first, last) => (first..=last).contains(&c),
             Member::Block(first, last) => (first..=last).contains(&u32::from(c)),
-            Member::Categories(mask) => mask >> c.general_category() as u32 & 1 == 1,
+            Member::Categories(categories) => categories.contains(c),
             Member::Space => chars::is_space(c),
             Member::NameStart => c == ':' || chars::is_ncname_start(c),
             Member::NameChar => c == ':' || chars::is_ncname_char(c),
@@ -78,11 +71,9 @@ impl Member {
 
 /// `c` and its case variants, with repeats.
 pub fn cases(c: char) -> [char; 5] {
-    fn single(mut mapped: impl ExactSizeIterator<Item = char>, c: char) -> char {
-        if mapped.len() == 1 { mapped.next().unwrap_or(c) } else { c }
-    }
-    let (lower, upper) = (single(c.to_lowercase(), c), single(c.to_uppercase(), c));
-    [c, lower, upper, single(lower.to_uppercase(), lower), single(upper.to_lowercase(), upper)]
+    let single = |mapping: &Mapping, c| mapping.single(c).unwrap_or(c);
+    let (lower, upper) = (single(&LOWER, c), single(&UPPER, c));
+    [c, lower, upper, single(&UPPER, lower), single(&LOWER, upper)]
 }
 
 /// A set as it is written.
