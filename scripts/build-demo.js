@@ -6,7 +6,7 @@ import path from 'node:path';
 import { root } from './run.js';
 
 const SOURCE = path.join(root, 'www/demo');
-const PACKAGE_FILES = ['index.js', 'docs.js', 'worker.js', 'xylarium.wasm'];
+const PACKAGE_FILES = ['full.js', 'docs.js', 'worker.js', 'xylarium-full.wasm'];
 const NOTICES = 'THIRD-PARTY-NOTICES.txt';
 const SERVICE_WORKER = 'service-worker.js';
 
@@ -88,8 +88,8 @@ export async function buildDemo({ minify }) {
       {
         name: 'the package as it is built',
         setup(bundler) {
-          bundler.onResolve({ filter: /^xylarium(\/docs)?$/ }, ({ path: name }) => ({
-            path: `./xylarium/${name === 'xylarium' ? 'index' : 'docs'}.js`,
+          bundler.onResolve({ filter: /^xylarium\/(full|docs)$/ }, ({ path: name }) => ({
+            path: `./${name}.js`,
             external: true,
           }));
         },

@@ -1,7 +1,8 @@
 // Builds dist/.
-//   --quick    a lightly optimized wasm that is fast to rebuild, for development
-//   --names    keeps function names in the wasm, for profiling
-//   --scripts  leaves the wasm as it is
+//   --quick          one lightly optimized wasm, with everything, that is fast to rebuild, for development
+//   --editions LIST  with --quick, also compiles these: lite, default
+//   --names          keeps function names in the wasm, for profiling
+//   --scripts        leaves the wasm as it is
 // XYLARIUM_WASM_FROM may name a built checkout of the same sources. Its wasm is then taken, and no Rust is needed.
 
 import { cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
@@ -10,6 +11,7 @@ import { parseArgs } from 'node:util';
 import { gzipSync } from 'node:zlib';
 import { buildDemo } from './build-demo.js';
 import { bundling, workerBundling } from './bundling.js';
+import { EDITIONS } from './editions.js';
 import { notices } from './notices.js';
 import { markWasm } from './release.js';
 import { fail, root, runPackage } from './run.js';
@@ -17,14 +19,27 @@ import { needNodeModules } from './setup.js';
 import { buildWasm } from './wasm/build.js';
 
 const { values: options } = parseArgs({
-  options: { quick: { type: 'boolean' }, names: { type: 'boolean' }, scripts: { type: 'boolean' } },
+  options: {
+    quick: { type: 'boolean' },
+    names: { type: 'boolean' },
+    scripts: { type: 'boolean' },
+    editions: { type: 'string' },
+  },
 });
+
+const all = Object.values(EDITIONS);
+const editions = (options.editions?.split(',') ?? []).map(
+  (name) =>
+    all.find((it) => it.name === name) ??
+    fail(`There is no edition "${name}". Choose from: ${Object.keys(EDITIONS).join(', ')}.`),
+);
+const wasmFiles = all.map(({ wasm }) => `dist/${wasm}`);
 
 const NOTICES = 'dist/THIRD-PARTY-NOTICES.txt';
 
 /** @param {string} checkout */
 function takeWasm(checkout) {
-  for (const built of ['build/wasm', 'dist/xylarium.wasm', NOTICES]) {
+  for (const built of ['build/wasm', ...wasmFiles, NOTICES]) {
     const from = path.resolve(checkout, built);
     if (!existsSync(from)) fail(`XYLARIUM_WASM_FROM must name a built checkout, but there is no ${from}.`);
     if (from !== path.resolve(built)) cpSync(from, built, { recursive: true });
@@ -36,7 +51,7 @@ async function buildScripts() {
   const common = { ...bundling, outdir: 'dist', minify: !options.quick };
   // Each entry stands alone: a bundler copies a worker's file without following its imports.
   await Promise.all([
-    build({ ...common, entryPoints: { index: 'www/lib/index.ts' } }),
+    build({ ...common, entryPoints: all.map(({ entry }) => `www/lib/${entry}.ts`) }),
     build({ ...common, ...workerBundling, entryPoints: { worker: 'www/lib/browser/worker.ts' } }),
     build({
       ...common,
@@ -61,12 +76,12 @@ mkdirSync('dist', { recursive: true });
 if (process.env.XYLARIUM_WASM_FROM) {
   takeWasm(process.env.XYLARIUM_WASM_FROM);
 } else {
-  if (!options.scripts) buildWasm(options);
+  if (!options.scripts) buildWasm({ ...options, editions });
   if (!options.quick) writeFileSync(NOTICES, notices());
 }
 markWasm();
 await buildScripts();
-for (const file of options.quick ? [] : ['dist/xylarium.wasm', 'dist/index.js', 'dist/worker.js']) {
+for (const file of options.quick ? [] : [...wasmFiles, 'dist/index.js', 'dist/worker.js']) {
   const bytes = readFileSync(file);
   console.error(`${file}: ${bytes.length} bytes, ${gzipSync(bytes, { level: 9 }).length} gzipped`);
 }

@@ -56,6 +56,9 @@ export function notices() {
   for (const { name, version, license, manifest_path } of linkedCrates()) {
     const files = licenceFiles(path.dirname(manifest_path));
     if (!PERMISSIVE.test(license ?? '')) fail(`The crate ${name} has the licence ${license}, which is not permitted.`);
+    // The Apache licence names no holder, so its text is the same for all.
+    if (files.length === 0 && /^(MIT OR )?Apache-2\.0( OR MIT)?$/.test(license ?? ''))
+      files.push(path.join(root, 'LICENSE-APACHE'));
     if (files.length === 0) fail(`The crate ${name} comes without the text of its licence.`);
     for (const file of files) add(file, `${name} ${version} (${license})`);
   }

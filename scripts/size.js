@@ -2,9 +2,10 @@
 
 import { readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
+import { EDITIONS } from './editions.js';
 import { root } from './run.js';
 import { DATA_SECTION, WasmBinary } from './wasm/binary.js';
-import { NAMED_WASM } from './wasm/build.js';
+import { distinctEditions, namedWasm } from './wasm/build.js';
 import { orderBySimilarity } from './wasm/similarity.js';
 
 const PARTS = {
@@ -23,19 +24,42 @@ const PARTS = {
 
 const kilobytes = (/** @type {number} */ bytes) => Math.round(bytes / 1000).toLocaleString('en');
 const gzipped = (/** @type {Buffer} */ bytes) => gzipSync(bytes, { level: 9 }).length;
-const row = (/** @type {string} */ title, /** @type {Buffer} */ bytes) =>
-  console.log(`| ${title} | ${kilobytes(bytes.length)} | ${kilobytes(gzipped(bytes))} |`);
+const row = (/** @type {string[]} */ ...cells) => console.log(`| ${cells.join(' | ')} |`);
+
+/** @param {string} name */
+function partOf(name) {
+  const path = name.replace(/^[<&]+|\[[0-9a-f]{8,16}\]/g, '');
+  return Object.entries(PARTS).find(([, pattern]) => pattern.test(path))?.[0];
+}
+
+/**
+ * @param {WasmBinary} module
+ * @param {string} part
+ */
+function codeOf(module, part) {
+  const functions = orderBySimilarity(module.functions.filter(({ name }) => partOf(name) === part));
+  return Buffer.concat(functions.map(({ body }) => body));
+}
 
 process.chdir(root);
-console.log('| File | KB | Gzipped |\n|---|--:|--:|');
-for (const file of ['xylarium.wasm', 'index.js', 'worker.js', 'docs.js']) row(file, readFileSync(`dist/${file}`));
-
-const module = new WasmBinary(readFileSync(NAMED_WASM));
-const partOf = (/** @type {string} */ name) =>
-  Object.entries(PARTS).find(([, pattern]) => pattern.test(name.replace(/^[<&]+|\[[0-9a-f]{8,16}\]/g, '')))?.[0];
-console.log('\n| Part of the wasm | KB | Gzipped alone |\n|---|--:|--:|');
-for (const part of Object.keys(PARTS)) {
-  const functions = orderBySimilarity(module.functions.filter(({ name }) => partOf(name) === part));
-  row(part, Buffer.concat(functions.map(({ body }) => body)));
+console.log('| File | kB | Gzipped | Limit |\n|---|--:|--:|--:|');
+const scripts = [...Object.values(EDITIONS).map(({ entry }) => `${entry}.js`), 'worker.js', 'docs.js'];
+for (const { wasm, limit } of Object.values(EDITIONS)) {
+  const bytes = readFileSync(`dist/${wasm}`);
+  row(wasm, kilobytes(bytes.length), kilobytes(gzipped(bytes)), kilobytes(limit));
 }
-row('Data: messages, signatures, Unicode and stemming tables', module.content(DATA_SECTION));
+for (const file of scripts) {
+  const bytes = readFileSync(`dist/${file}`);
+  row(file, kilobytes(bytes.length), kilobytes(gzipped(bytes)), '');
+}
+
+const editions = distinctEditions();
+const modules = editions.map((edition) => new WasmBinary(readFileSync(namedWasm(edition))));
+console.log();
+row('Part of the wasm, in kB, gzipped alone', ...editions.map(({ name }) => name));
+console.log(`|---|${'--:|'.repeat(editions.length)}`);
+for (const part of Object.keys(PARTS)) row(part, ...modules.map((module) => kilobytes(gzipped(codeOf(module, part)))));
+row(
+  'Data: messages, signatures, Unicode and stemming tables',
+  ...modules.map((module) => kilobytes(gzipped(module.content(DATA_SECTION)))),
+);

@@ -32,7 +32,8 @@ const CHECKED = {
 let built = false;
 
 function buildPackage() {
-  if (!built) run(process.execPath, ['scripts/build.js', ...(options.quick ? ['--quick'] : [])]);
+  if (!built)
+    run(process.execPath, ['scripts/build.js', ...(options.quick ? ['--quick', '--editions', 'lite,default'] : [])]);
   built = true;
 }
 

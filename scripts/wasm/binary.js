@@ -1,6 +1,7 @@
 // Reads and rewrites the bodies and names of a wasm module's functions.
 
 const CUSTOM_SECTION = 0;
+const EXPORT_SECTION = 7;
 const CODE_SECTION = 10;
 export const DATA_SECTION = 11;
 const FUNCTION_NAMES = 1;
@@ -80,6 +81,16 @@ export class WasmBinary {
   /** @param {number} id */
   content(id) {
     return this.sections.find((candidate) => candidate.id === id)?.content ?? Buffer.from([0]);
+  }
+
+  /** @param {Map<string, string>} names the new name of each export that gets one */
+  renameExports(names) {
+    const reader = new Reader(this.content(EXPORT_SECTION));
+    const exports = reader.vector(() => {
+      const [name, kind, index] = [reader.sized().toString(), reader.number(), reader.number()];
+      return Buffer.concat([sized(Buffer.from(names.get(name) ?? name)), number(kind), number(index)]);
+    });
+    this.sections = this.sections.map((it) => (it.id === EXPORT_SECTION ? { ...it, content: vector(exports) } : it));
   }
 
   toBytes() {

@@ -8,6 +8,7 @@ import { promisify } from 'node:util';
 import { gzipSync } from 'node:zlib';
 import { build, createServer } from 'vite';
 import webpack from 'webpack';
+import { EDITIONS } from '../../scripts/editions.js';
 import { serve } from '../../scripts/server.js';
 import { examplesOf, textOf, withChecks } from '../support/examples.js';
 import { useChromium } from '../support/fixture.js';
@@ -23,6 +24,7 @@ function report(actual: unknown, expected: unknown) { console.log('outcome ' + J
 const SCRIPT = APP.replaceAll(': unknown', '');
 
 const ENTRIES = Object.keys(ENTRY_POINTS);
+const WASM_FILES = Object.values(EDITIONS).map(({ wasm }) => wasm);
 
 const chromium = useChromium();
 
@@ -116,6 +118,33 @@ describe('the tarball, installed without Rust', { timeout: 600_000 }, () => {
     await runsFrom({ '/my/app/': project.path('dist') }, '/my/app/');
   });
 
+  for (const { name, wasm } of Object.values(EDITIONS)) {
+    const specifier = name === 'default' ? 'xylarium' : `xylarium/${name}`;
+
+    test(`a bundle of ${specifier} carries the wasm of that edition alone`, RELEASE_ONLY, async () => {
+      project.write(`${name}/src/index.js`, SCRIPT.replace(`'xylarium'`, `'${specifier}'`));
+      project.write(`${name}/index.html`, html('/src/index.js'));
+      await build({ root: project.path(name), logLevel: 'error' });
+      const output = { path: project.path(`${name}/packed`), assetModuleFilename: '[name][ext]' };
+      await promisify(webpack)({ context: project.path(name), mode: 'production', output });
+      project.write(`${name}/packed/index.html`, html('main.js'));
+      for (const folder of [project.path(`${name}/dist`), output.path]) {
+        const emitted = readdirSync(folder, { recursive: true }).filter((file) => file.endsWith('.wasm'));
+        assert.deepEqual(
+          emitted.map((file) => path.basename(file).replace(/-[\w-]{8}\./, '.')),
+          [wasm],
+        );
+        await runsFrom({ '/': folder }, '/');
+      }
+    });
+
+    test(`${specifier} has everything in Node`, async () => {
+      const script = `const store = await (await import('${specifier}')).open('all', { storage: 'memory' });
+        console.log(await store.execute("XQUERY 'houses' contains text 'house' using stemming"));`;
+      assert.equal((await project.run(process.execPath, ['--input-type=module', '-e', script])).trim(), 'true');
+    });
+  }
+
   test('with its script alone in the cache of a development server, as in Vite 7', async () => {
     project.write('cache/xylarium.js', readFileSync(installed('dist/index.js')));
     project.write('cached.js', SCRIPT.replace(`'xylarium'`, `'/node_modules/.vite/deps/xylarium.js'`));
@@ -171,7 +200,7 @@ describe('the tarball, installed without Rust', { timeout: 600_000 }, () => {
 
   test('publint and attw pass', RELEASE_ONLY, async () => {
     await tool('publint', 'run', file, '--strict');
-    await tool('attw', file, '--profile', 'esm-only', '--exclude-entrypoints', 'worker.js', 'xylarium.wasm');
+    await tool('attw', file, '--profile', 'esm-only', '--exclude-entrypoints', 'worker.js', ...WASM_FILES);
   });
 
   test('it has its licences, and those of what is compiled in', RELEASE_ONLY, () => {
@@ -181,7 +210,11 @@ describe('the tarball, installed without Rust', { timeout: 600_000 }, () => {
     for (const owner of [/^wasm-bindgen \d/m, /Unicode, Inc\./, /Martin Porter/]) assert.match(notices, owner);
   });
 
-  for (const [file, limit] of Object.entries({ 'index.js': 20_000, 'xylarium.wasm': 1_200_000 })) {
+  const limits = Object.values(EDITIONS).flatMap(({ entry, wasm, limit }) => [
+    [`${entry}.js`, 20_000],
+    [wasm, limit],
+  ]);
+  for (const [file, limit] of limits) {
     test(`${file} is at most ${limit} bytes gzipped`, RELEASE_ONLY, () => {
       const { length } = gzipSync(readFileSync(installed(`dist/${file}`)));
       assert.ok(length <= limit, `It has ${length} bytes. \`npm run size\` shows what takes the space.`);

@@ -1,4 +1,4 @@
-import { open } from 'xylarium';
+import { open } from 'xylarium/full';
 import { takeDrops } from './import/start.js';
 import { keepOffline } from './offline.js';
 import { rescueCard } from './panels/rescue.js';

@@ -1,4 +1,4 @@
-import type { Store } from 'xylarium';
+import type { Store } from 'xylarium/full';
 import { suffixOf } from './ui/format.js';
 
 /** The build gathers the folder `sample` in this file: the texts by database and path. */

@@ -1,4 +1,4 @@
-import { type Database, type Files, type Store, open } from 'xylarium';
+import { type Database, type Files, type Store, open } from 'xylarium/full';
 import { recall, remember } from './preferences.js';
 import type { Form } from './results/results.js';
 import { type Route, go } from './routes.js';

@@ -1,47 +1,14 @@
-// The package's entry point in browsers.
+// The entry point of the default edition in browsers.
 
-import { checkName, settingsOf } from './api/settings.js';
-import { type Store, openStore } from './api/store.js';
+import type { Store } from './api/store.js';
 import type { OpenOptions } from './api/types.js';
-import { annexName, databaseName } from './browser/port.js';
-import { browserRuntime, loadEngine } from './browser/runtime.js';
-import { explain, failure } from './common/error.js';
+import { openWith } from './browser/entry.js';
 
 export * from './api/exports.js';
-
-function needIndexedDb(): IDBFactory {
-  if (globalThis.indexedDB) return indexedDB;
-  throw failure('store:unsupported', "IndexedDB is not available here. `storage: 'memory'` works, but keeps nothing.");
-}
-
-/** Before version 8, Vite's development server moves this script into its cache and leaves the other files behind. */
-function inPackage({ href }: URL): string {
-  return href.replace('/node_modules/.vite/deps/', '/node_modules/xylarium/dist/');
-}
+export { destroy } from './browser/entry.js';
 
 /** Opens a store, and makes it if there is none of this name. In Node, the name is a directory. */
-export async function open(name: string, options: OpenOptions = {}): Promise<Store> {
-  for (const needed of ['Worker', 'WebAssembly'] as const) {
-    if (!globalThis[needed]) throw failure('store:unsupported', `${needed} is not available here.`);
-  }
-  const settings = settingsOf(name, options, navigator.hardwareConcurrency || 2);
-  if (!settings.memory) needIndexedDb();
-  // Bundlers find the two files by exactly these forms.
-  const wasmUrl = options.wasmUrl ?? inPackage(new URL('./xylarium.wasm', import.meta.url));
-  const workerUrl = options.workerUrl ?? inPackage(new URL('./worker.js', import.meta.url));
-  return openStore(browserRuntime(await loadEngine(String(wasmUrl)), String(workerUrl), settings.memory), settings);
-}
-
-/** Deletes a store. Wherever it is open, it is closed. */
-export async function destroy(name: string): Promise<void> {
-  checkName(name);
-  for (const database of [databaseName(name), annexName(name)]) {
-    await new Promise((resolve, reject) => {
-      const request = needIndexedDb().deleteDatabase(database);
-      request.onsuccess = resolve;
-      request.onerror = () => reject(request.error);
-    }).catch((error) => {
-      throw explain(error, 'store:io', `Cannot delete the store "${name}"`);
-    });
-  }
+export function open(name: string, options: OpenOptions = {}): Promise<Store> {
+  const wasmUrl = () => new URL('./xylarium.wasm', import.meta.url);
+  return openWith({ wasmUrl, answersHttp: true }, name, options);
 }

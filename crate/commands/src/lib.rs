@@ -86,6 +86,7 @@ impl Invocation {
     }
 
     pub fn requested(protocol::Command { syntax, arguments, .. }: &protocol::Command) -> Result<Invocation> {
+        xdm::require_edition!(Standard, "run commands");
         let command = all().find(|command| *syntax == command.syntax).ok_or_else(|| parse::unknown(syntax))?;
         let arguments = protocol::Record::members(arguments).map(|(name, value)| (name.into(), value.into()));
         Ok(Invocation { command, arguments: Arguments(arguments.collect()) })

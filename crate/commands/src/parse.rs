@@ -12,6 +12,7 @@ const CODE: &str = "basex:command";
 
 /// The whole script is read before any of it runs.
 pub fn parse(script: &str) -> Result<Vec<Invocation>> {
+    xdm::require_edition!(Standard, "run commands");
     let script = script.trim_start_matches('\u{FEFF}');
     if script.trim_start().starts_with('<') {
         return from_xml(script.trim_start());

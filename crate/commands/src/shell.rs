@@ -33,6 +33,7 @@ impl Shell {
     }
 
     pub fn run(&mut self, Invocation { command, arguments }: &Invocation) -> Result<()> {
+        xdm::require_edition!(Standard, "run commands");
         self.advance();
         self.env.heartbeat()?;
         let opened = self.state.opened.as_ref().filter(|_| command.permission <= Permission::Write);

@@ -78,7 +78,7 @@ impl<'a> Draft<'a> {
         let transaction = self.writer.transaction();
         let (table, replaced) = old.apply(transaction, edits)?;
         self.record.table = table;
-        let indexer = Indexer::new(transaction.clone(), self.record.options.index_settings()?);
+        let indexer = Indexer::new(transaction.clone(), self.record.options.index_settings()?)?;
         self.record.indexes = indexer.update(self.record.indexes, [old, &self.rows()], &replaced)?;
         Ok(())
     }

@@ -64,7 +64,7 @@ impl Writer {
     /// May say "not yet".
     pub fn import(&self, database: &str) -> Result<Import> {
         let database = self.store().database(database)?;
-        let indexer = Indexer::new(self.transaction().clone(), database.indexes().settings.clone());
+        let indexer = Indexer::new(self.transaction().clone(), database.indexes().settings.clone())?;
         let appender = Appender::new(self.transaction().clone(), database.record().table, indexer);
         Ok(Import {
             stream: self.open_stream()?,

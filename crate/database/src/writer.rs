@@ -125,6 +125,7 @@ impl Writer {
         path::check_database_name(name)?;
         self.step(|store| {
             let options = options.completed(store)?;
+            options.index_settings()?.check_writable()?;
             let record = Record { created: self.now(), modified: self.now(), options, ..Record::default() };
             self.succeed(name, record, Numbering::Own)
         })
@@ -175,7 +176,7 @@ impl Writer {
             let (old, new) = (&database.indexes().settings, options.index_settings()?);
             let values = [0, 1, 2].map(|kind| all || old.names[kind] != new.names[kind] || old.max_len != new.max_len);
             let full_text = all || old.text != new.text;
-            let indexer = Indexer::new(self.transaction().clone(), new);
+            let indexer = Indexer::new(self.transaction().clone(), new)?;
             let indexes = indexer.rebuild(
                 database.record().indexes,
                 database.rows(),
@@ -203,6 +204,7 @@ impl Writer {
 
     /// Makes `record` the next version of `database`.
     pub(crate) fn save(&self, database: &Database, record: Record) -> Result<()> {
+        database.indexes().settings.check_writable()?;
         self.transaction().free(database.link);
         let link = Record { modified: self.now(), ..record }.write(self.transaction())?;
         self.set_link(Space::Database, database.name(), Some(link))

@@ -1,6 +1,6 @@
 //! The entry to every parser.
 
-use xdm::{Result, Sink, bail};
+use xdm::{Edition, Result, Sink, bail};
 
 use crate::csv::CsvParser;
 use crate::filter::{Filter, Filtered};
@@ -58,6 +58,16 @@ pub(crate) trait Parser {
     fn run(&mut self, input: &mut Input, context: &mut Context<'_>, sink: &mut dyn Sink) -> Result<()>;
 }
 
+/// The parser of a format that this edition lacks.
+struct Lacking(&'static str);
+
+impl Parser for Lacking {
+    /// Fatal, since the file is not at fault and must not be skipped as corrupt.
+    fn run(&mut self, _: &mut Input, _: &mut Context<'_>, _: &mut dyn Sink) -> Result<()> {
+        Err(Edition::Standard.needed_for(format_args!("parse {}", self.0)).fatal())
+    }
+}
+
 struct Document {
     path: String,
     input: Input,
@@ -108,6 +118,9 @@ impl Importer {
                 Syntax { checks_characters: false, ..Syntax::TEXT },
                 &json.encoding,
             ),
+            ParserKind::Csv | ParserKind::Html if const { !Edition::Standard.is_included() } => {
+                (Box::new(Lacking(if options.parser == ParserKind::Csv { "CSV" } else { "HTML" })), Syntax::TEXT, &None)
+            }
             // A quoted field keeps its line ends.
             ParserKind::Csv => {
                 (Box::new(CsvParser::new(csv)), Syntax { normalizes_line_ends: false, ..Syntax::TEXT }, &csv.encoding)

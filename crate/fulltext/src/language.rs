@@ -52,7 +52,9 @@ impl Language {
         Ok(())
     }
 
-    /// Each algorithm is a constant argument, so that the others stay out of the binary.
+    /// Each algorithm is a constant argument, so that the others stay out of the binary. Inlined, asking whether
+    /// there is one brings in none.
+    #[inline(always)]
     fn stemmer(self) -> Option<Stemmer> {
         Some(match &self.0 {
             b"da" => Stemmer::create(Algorithm::Danish),

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use pages::Transaction;
 use tree::stored::{Replaced, RowData, RowVisitor, StoredRows};
 use tree::{PagedRows, Pre, Table};
-use xdm::{Axis, NodeKind, QName, Result, chars};
+use xdm::{Axis, Edition, NodeKind, QName, Result, chars};
 
 use crate::full_text::TextIndexer;
 use crate::postings::{Change, UNKEYED};
@@ -59,6 +59,12 @@ pub struct Indexer {
     budget: usize,
 }
 
+/// There is none in an edition without full text, and this lets the compiler know.
+#[inline]
+fn included(text: &mut Option<TextIndexer>) -> Option<&mut TextIndexer> {
+    if const { Edition::Standard.is_included() } { text.as_mut() } else { None }
+}
+
 impl RowVisitor for Indexer {
     #[inline]
     fn row(&mut self, row: &RowData<'_>) -> Result<()> {
@@ -66,15 +72,17 @@ impl RowVisitor for Indexer {
         if self.is_over_budget() {
             self.terms.iter_mut().try_for_each(|terms| terms.spill(&self.transaction))?;
         }
-        self.text.as_mut().map_or(Ok(()), |text| text.row(row, &self.transaction, self.budget / 2))
+        included(&mut self.text).map_or(Ok(()), |text| text.row(row, &self.transaction, self.budget / 2))
     }
 }
 
 impl Indexer {
-    pub fn new(transaction: Transaction, settings: Settings) -> Indexer {
+    /// Fails if this edition cannot keep all the indexes current.
+    pub fn new(transaction: Transaction, settings: Settings) -> Result<Indexer> {
+        settings.check_writable()?;
         let (terms, paths) = Default::default();
         let text = TextIndexer::new(&settings.text);
-        Indexer { transaction, settings, terms, text, paths, value_bytes: 0, budget: DEFAULT_BUDGET }
+        Ok(Indexer { transaction, settings, terms, text, paths, value_bytes: 0, budget: DEFAULT_BUDGET })
     }
 
     pub fn set_budget(&mut self, bytes: usize) {
@@ -112,7 +120,7 @@ impl Indexer {
                 })?;
             }
         }
-        if let Some(text) = &mut self.text {
+        if let Some(text) = included(&mut self.text) {
             text.update([old, new], replaced, &self.transaction, self.budget / 2)?;
         }
         self.finish(state)
@@ -171,7 +179,7 @@ impl Indexer {
     }
 
     fn merge_text(&mut self, state: &mut IndexState) -> Result<()> {
-        if let Some(text) = &mut self.text {
+        if let Some(text) = included(&mut self.text) {
             state.full_text = text.finish(&self.transaction, state.full_text)?;
         }
         Ok(())

@@ -74,6 +74,14 @@ pub struct Settings {
 }
 
 impl Settings {
+    /// An index that is not kept current would give wrong results in the editions that read it.
+    pub fn check_writable(&self) -> Result<()> {
+        if self.text.names.is_some() {
+            xdm::require_edition!(Standard, "write to a database with a full-text index");
+        }
+        Ok(())
+    }
+
     /// Whatever `MAXLEN` says.
     pub const MAX_KEY: usize = 2048;
 

@@ -44,7 +44,7 @@ impl Indexes {
                 return Err(corrupt(format_args!("the {} index disagrees with the documents", kind.name())));
             }
         }
-        if self.settings.text.names.is_some() {
+        if const { xdm::Edition::Standard.is_included() } && self.settings.text.names.is_some() {
             step(|| self.full_text()).await?.verify().await?;
         }
         self.state.summary.verify(&self.pages).await?;

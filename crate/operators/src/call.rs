@@ -65,20 +65,21 @@ impl Op for BuiltinCall {
     fn value(&self, cx: &Context<'_>) -> Result<Sequence> {
         match self.declared.builtin.body {
             Body::Eager(body) => self.with_call(cx, 0, body).at(cx, self.at),
+            Body::Absent => Err(self.declared.absence()).at(cx, self.at),
             Body::Streaming(_) => gather(&|visit| self.each(cx, visit)),
         }
     }
 
     fn test(&self, cx: &Context<'_>) -> Result<bool> {
         match self.declared.builtin.body {
-            Body::Eager(_) => self.value(cx)?.is_true(),
+            Body::Eager(_) | Body::Absent => self.value(cx)?.is_true(),
             Body::Streaming(_) => runtime::op::test(&|visit| self.each(cx, visit)),
         }
     }
 
     fn count(&self, cx: &Context<'_>) -> Result<u64> {
         match self.declared.builtin.body {
-            Body::Eager(_) => Ok(self.value(cx)?.len()),
+            Body::Eager(_) | Body::Absent => Ok(self.value(cx)?.len()),
             Body::Streaming(_) => runtime::op::count(&|visit| self.each(cx, visit)),
         }
     }

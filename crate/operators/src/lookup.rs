@@ -81,6 +81,7 @@ impl Lookup {
         let all = |parts: &'a [Lookup]| parts.iter().map(|part| part.search(cx, database)).collect::<Result<Vec<_>>>();
         Ok(match self {
             Lookup::Value(lookup) => lookup.search(cx, database)?,
+            Lookup::Text(_) if const { !xdm::Edition::Standard.is_included() } => None,
             Lookup::Text(lookup) => lookup.search(cx, database)?,
             Lookup::Best(parts) => all(parts)?.into_iter().flatten().min_by_key(|search| search.cost),
             Lookup::Any(parts) => all(parts)?.into_iter().reduce(|a, b| Some(a?.or(b?))).flatten(),

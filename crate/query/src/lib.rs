@@ -10,7 +10,7 @@ pub use operators::full_text;
 use runtime::library::Builtin;
 pub use runtime::{
     CompileOptions, Environment, Indexed, Inputs, Instance, Item, Library, ModuleSource, Permission, Query, Reference,
-    Resource, Run, Sequence, library, output, serialize, types, update, value,
+    Resource, Run, Sequence, library, output, serialize, since, types, update, value,
 };
 use xdm::Result;
 pub use {ir, runtime};

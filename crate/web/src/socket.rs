@@ -36,6 +36,7 @@ fn mentions(module: &WebModule, path: &str) -> bool {
 }
 
 pub fn serve(server: &Server, env: &Rc<Env>, request: &Socket) -> Result<Value> {
+    xdm::require_edition!(Standard, "connect sockets");
     let (event, path) = (request.event.name(), request.path.as_str());
     let modules = webapp::modules(server, env)?;
     for module in modules.iter() {

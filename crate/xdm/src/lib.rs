@@ -3,6 +3,7 @@
 pub mod atomic;
 mod axis;
 pub mod chars;
+mod edition;
 mod error;
 mod events;
 mod flow;
@@ -19,6 +20,7 @@ pub use atomic::{
     Rounding, Timezone, arithmetic, untyped_to_double,
 };
 pub use axis::Axis;
+pub use edition::Edition;
 pub use error::{CallSite, Error, Location, Result, Severity};
 pub use events::{IdRole, NodeKind, Sink};
 pub use flow::{Flow, FlowExt, Halt};

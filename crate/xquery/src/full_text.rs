@@ -6,11 +6,18 @@ use fulltext::{Bounds, Case, Filter, Language, Mode, Unit};
 use ir::full_text::{MatchOptions, Operands, Part, Place, Template, ThesaurusUse, WordList};
 use ir::{Clause, ContainsText, Expr, For, Kind, Role};
 use operators::full_text::{SCORE_OF, SCORED};
+use runtime::library::{Builtin, streaming};
 use syntax::ast::{self, FtCase, FtFilter, FtKind, FtMode, FtOption, FtRange, FtSelection, FtUnit, FtWordSource};
-use xdm::{QName, Result, ns};
+use xdm::{Edition, QName, Result, ns};
 
 use crate::Resolver;
 use crate::statics::{Statics, refuse};
+
+/// Stands for `contains text` in an edition without it. Like a function of another edition, it fails only if it is reached.
+static LACKING: Builtin = streaming("contains-text($source as item()*) as xs:boolean", "", |_, _, _| {
+    Err(Edition::Standard.needed_for(format_args!("evaluate 'contains text'")).into())
+})
+.impure();
 
 fn unit(unit: FtUnit) -> Unit {
     match unit {
@@ -111,6 +118,10 @@ impl Resolver<'_> {
         selection: &FtSelection<'_>,
         ignored: Option<&ast::Expr<'_>>,
     ) -> Result<Kind> {
+        if const { !Edition::Standard.is_included() } {
+            let operand = self.expr(source)?;
+            return Ok(self.hidden_call(&LACKING, vec![operand], source.at).kind);
+        }
         let (source, mut operands) = (self.expr(source)?, Vec::new());
         let template =
             Rc::new(Template(self.selection(selection, &self.statics.match_options.clone(), &mut operands)?));

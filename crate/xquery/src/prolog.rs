@@ -161,6 +161,7 @@ fn read_setting(declaration: &ast::Declaration<'_>, statics: &mut Statics, platf
         Kind::Revalidation(mode @ ("strict" | "lax")) => {
             refuse!(statics, "XUST0026", at, "Revalidation mode '{mode}' needs schemas, which are not supported.")
         }
+        Kind::FtOptions(_) if const { !xdm::Edition::Standard.is_included() } => {}
         Kind::FtOptions(written) => statics.match_options = statics.match_options(&statics.match_options, written)?,
         _ => {}
     }

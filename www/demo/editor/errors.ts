@@ -1,7 +1,7 @@
 import { type Diagnostic, linter, setDiagnostics } from '@codemirror/lint';
 import type { Extension, Text } from '@codemirror/state';
 import type { EditorView } from '@codemirror/view';
-import type { Store } from 'xylarium';
+import type { Store } from 'xylarium/full';
 import { type Fault, describe, faultOf } from '../ui/format.js';
 
 const PAUSE = 400;

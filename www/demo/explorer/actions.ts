@@ -1,6 +1,6 @@
 // What can be done to a database, a folder or a resource.
 
-import { xq } from 'xylarium';
+import { xq } from 'xylarium/full';
 import { importChosen } from '../import/start.js';
 import { parserFor } from '../import/kinds.js';
 import { go, route } from '../routes.js';

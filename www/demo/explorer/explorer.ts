@@ -1,4 +1,4 @@
-import type { Subscription } from 'xylarium';
+import type { Subscription } from 'xylarium/full';
 import { importChosen } from '../import/start.js';
 import { go, route } from '../routes.js';
 import { button, iconButton, spacer } from '../ui/controls.js';

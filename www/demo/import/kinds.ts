@@ -1,6 +1,6 @@
 // What a file is, by its name.
 
-import type { Parser } from 'xylarium';
+import type { Parser } from 'xylarium/full';
 import { GLOBS } from '../../lib/generated/options.js';
 import { suffixOf } from '../ui/format.js';
 

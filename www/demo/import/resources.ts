@@ -1,4 +1,4 @@
-import type { ImportReport, Problem, PutAllOptions, Store } from 'xylarium';
+import type { ImportReport, Problem, PutAllOptions, Store } from 'xylarium/full';
 import { button, table } from '../ui/controls.js';
 import { openDialog } from '../ui/dialogs.js';
 import { h } from '../ui/dom.js';

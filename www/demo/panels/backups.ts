@@ -1,4 +1,4 @@
-import type { BackupInfo } from 'xylarium';
+import type { BackupInfo } from 'xylarium/full';
 import { uploadBackup } from '../import/start.js';
 import { button, empty, field, form, page, spacer, table, textInput } from '../ui/controls.js';
 import { databaseSelect } from '../ui/database-select.js';

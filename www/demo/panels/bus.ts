@@ -1,4 +1,4 @@
-import type { Store } from 'xylarium';
+import type { Store } from 'xylarium/full';
 import { field, form, iconButton, page, spacer, textInput } from '../ui/controls.js';
 import { h } from '../ui/dom.js';
 import { bytes, clipped } from '../ui/format.js';

@@ -1,4 +1,4 @@
-import type { JobDetails, ServiceDetails } from 'xylarium';
+import type { JobDetails, ServiceDetails } from 'xylarium/full';
 import { textView } from '../results/text-view.js';
 import { button, checkbox, empty, field, form, page, table, textInput } from '../ui/controls.js';
 import { confirmLoss } from '../ui/dialogs.js';

@@ -1,4 +1,4 @@
-import { xq } from 'xylarium';
+import { xq } from 'xylarium/full';
 import { button, checkbox, empty, spacer, table } from '../ui/controls.js';
 import { fill, h } from '../ui/dom.js';
 import { counted, duration } from '../ui/format.js';

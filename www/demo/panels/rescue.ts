@@ -1,6 +1,6 @@
 // Backs up, restores and repairs the whole store: in the storage panel, and when damage keeps the workbench from starting.
 
-import type { Store } from 'xylarium';
+import type { Store } from 'xylarium/full';
 import { describeLoss } from '../../lib/common/losses.js';
 import { button } from '../ui/controls.js';
 import { confirmLoss } from '../ui/dialogs.js';

@@ -1,6 +1,6 @@
 // Reads a resource in the form in which it can be shown, and writes it back.
 
-import type { PutOptions, Transaction } from 'xylarium';
+import type { PutOptions, Transaction } from 'xylarium/full';
 import { isImage } from '../ui/images.js';
 import { FILE_AREA, type Workspace } from '../workspace.js';
 

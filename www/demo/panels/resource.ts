@@ -1,7 +1,7 @@
 import { xml } from '@codemirror/lang-xml';
 import { EditorState, type Extension, type Text } from '@codemirror/state';
 import { EditorView, keymap } from '@codemirror/view';
-import { xq } from 'xylarium';
+import { xq } from 'xylarium/full';
 import { completion } from '../editor/completion.js';
 import { MODIFIER, createEditor, editorState } from '../editor/editor.js';
 import { goToFault, markFault, staticErrors } from '../editor/errors.js';

@@ -1,4 +1,4 @@
-import { destroy } from 'xylarium';
+import { destroy } from 'xylarium/full';
 import { offline } from '../offline.js';
 import { forgetAll } from '../preferences.js';
 import { addSamples } from '../samples.js';

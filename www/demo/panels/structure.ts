@@ -1,4 +1,4 @@
-import { xq } from 'xylarium';
+import { xq } from 'xylarium/full';
 import { type Route, go } from '../routes.js';
 import { button, empty } from '../ui/controls.js';
 import { databaseSelect } from '../ui/database-select.js';

@@ -1,4 +1,4 @@
-import type { Database } from 'xylarium';
+import type { Database } from 'xylarium/full';
 import { render } from 'xylarium/docs';
 import { type Route, hrefOf } from '../routes.js';
 import { h } from '../ui/dom.js';

@@ -1,6 +1,6 @@
 // Conditional text: a documentation set may hold the variants for several products, platforms or audiences.
 
-import type { Store } from 'xylarium';
+import type { Store } from 'xylarium/full';
 import type { ReadingOptions } from 'xylarium/docs';
 import type { Route } from '../routes.js';
 import { h } from '../ui/dom.js';

@@ -1,4 +1,4 @@
-import type { Database } from 'xylarium';
+import type { Database } from 'xylarium/full';
 import { search } from 'xylarium/docs';
 import { type Route, hrefOf } from '../routes.js';
 import { fill, h } from '../ui/dom.js';

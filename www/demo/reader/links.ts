@@ -1,6 +1,6 @@
 // What refers to a document, and the references that lead nowhere.
 
-import type { Database } from 'xylarium';
+import type { Database } from 'xylarium/full';
 import { brokenLinks, rootMaps, whereUsed } from 'xylarium/docs';
 import { type Route, hrefOf } from '../routes.js';
 import { empty, table } from '../ui/controls.js';

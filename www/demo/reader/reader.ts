@@ -1,4 +1,4 @@
-import type { Database } from 'xylarium';
+import type { Database } from 'xylarium/full';
 import { type Publication, publications, tableOfContents } from 'xylarium/docs';
 import { type Route, go, hrefOf, route } from '../routes.js';
 import { button, empty } from '../ui/controls.js';

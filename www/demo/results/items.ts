@@ -1,4 +1,4 @@
-import type { Member, XmlNode } from 'xylarium';
+import type { Member, XmlNode } from 'xylarium/full';
 
 const KINDS = ['document', 'element', 'attribute', 'text', 'comment', 'processing-instruction', 'namespace'];
 

@@ -1,4 +1,4 @@
-import { type Store, xq } from 'xylarium';
+import { type Store, xq } from 'xylarium/full';
 import { facts } from '../ui/controls.js';
 import { fill, h } from '../ui/dom.js';
 import { clipped, describe, duration, number } from '../ui/format.js';

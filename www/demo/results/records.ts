@@ -1,6 +1,6 @@
 // Reads items as the rows of a table.
 
-import type { Item, Member } from 'xylarium';
+import type { Item, Member } from 'xylarium/full';
 import { entriesOf, isNode, isTree, written } from './items.js';
 import { type Markup, attributesOf, childrenOf, elementOf, hasMarkup, nameOf, nodesOf, textOf } from './markup.js';
 

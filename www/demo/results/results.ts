@@ -1,4 +1,4 @@
-import type { Store } from 'xylarium';
+import type { Store } from 'xylarium/full';
 import { recall, remember } from '../preferences.js';
 import { button, checkbox, empty, iconButton, spacer } from '../ui/controls.js';
 import { fill, h } from '../ui/dom.js';

@@ -1,4 +1,4 @@
-import type { Item, QueryOptions, Store } from 'xylarium';
+import type { Item, QueryOptions, Store } from 'xylarium/full';
 import { faultOf } from '../ui/format.js';
 import { isNode } from './items.js';
 

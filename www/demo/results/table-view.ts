@@ -1,4 +1,4 @@
-import type { Item } from 'xylarium';
+import type { Item } from 'xylarium/full';
 import { hrefOf } from '../routes.js';
 import { table } from '../ui/controls.js';
 import { h } from '../ui/dom.js';

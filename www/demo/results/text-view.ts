@@ -1,4 +1,4 @@
-import type { Item } from 'xylarium';
+import type { Item } from 'xylarium/full';
 import { fill, h } from '../ui/dom.js';
 import { number } from '../ui/format.js';
 import { pager } from '../ui/pager.js';

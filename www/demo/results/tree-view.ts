@@ -1,4 +1,4 @@
-import type { Item, Member } from 'xylarium';
+import type { Item, Member } from 'xylarium/full';
 import { type Child, h } from '../ui/dom.js';
 import { counted, oneLine } from '../ui/format.js';
 import { Tree } from '../ui/tree.js';

@@ -1,4 +1,4 @@
-// The package's entry point in Node.
+// The entry point of every edition in Node, where nothing is downloaded and so nothing is left out.
 
 import { availableParallelism } from 'node:os';
 import { resolve } from 'node:path';
@@ -13,7 +13,7 @@ export * from '../api/exports.js';
 
 export async function open(name: string, options: OpenOptions = {}): Promise<Store> {
   const settings = settingsOf(name, options, availableParallelism());
-  const module = await loadEngine(options.wasmUrl ?? new URL('./xylarium.wasm', import.meta.url));
+  const module = await loadEngine(options.wasmUrl ?? new URL('./xylarium-full.wasm', import.meta.url));
   const script = await workerScript(fileOf(options.workerUrl ?? new URL('./node-worker.js', import.meta.url)));
   return openStore(nodeRuntime(module, script, settings.memory ? undefined : resolve(name)), settings);
 }

@@ -20,7 +20,8 @@ export interface RequestEvent {
 declare const registration: { scope: string };
 declare const clients: { claim(): Promise<void> };
 
-const NO_TAB = 'No tab that has the store open is responding. Open the application, and try again.';
+const NO_TAB =
+  "No tab that has the store open is responding. Open the application, and try again. A tab with 'xylarium/lite' does not count.";
 /** Static files wait this long for a tab that is frozen. */
 const PROMPT_MS = 1000;
 /** What a static host says of a path or a method that it does not know. */

@@ -5,7 +5,7 @@ use operators::full_text::{ContainsText, Selector, TextLookup};
 use operators::lookup::{Key, Lookup};
 use runtime::op::Operand;
 use runtime::types::NodeTest;
-use xdm::NodeKind;
+use xdm::{Edition, NodeKind};
 
 use super::lookup::{exact_name, target};
 use super::{Lowering, op};
@@ -13,6 +13,7 @@ use super::{Lowering, op};
 impl Lowering<'_> {
     #[inline(never)]
     pub(super) fn contains_text(&mut self, search: &ir::ContainsText, at: Place) -> Operand {
+        assert!(const { Edition::Standard.is_included() }, "a front end has made a search without full text");
         let selector = Selector { template: search.template.clone(), operands: self.all(&search.operands) };
         let ignored = search.ignored.as_ref().map(|ignored| self.expr(ignored));
         op(ContainsText { source: self.expr(&search.source), selector, ignored, at })

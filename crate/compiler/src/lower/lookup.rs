@@ -137,7 +137,9 @@ impl Lowering<'_> {
         let attribute = |expr| string_key(expr, judged).filter(|key| key.is_attribute);
         let (key, test) = match &condition.kind {
             Kind::And(conditions) => return self.best(conditions, judged),
-            Kind::ContainsText(search) => return self.text_lookup(search, judged),
+            Kind::ContainsText(search) if const { xdm::Edition::Standard.is_included() } => {
+                return self.text_lookup(search, judged);
+            }
             Kind::Or(conditions) => {
                 return conditions
                     .iter()

@@ -1,7 +1,7 @@
 //! Deleting from a damaged database.
 
 use pages::{Survey, Task};
-use xdm::{Error, Result};
+use xdm::{Edition, Error, Result};
 
 use super::rebuild::Plan;
 use super::{Holder, Repair};
@@ -13,6 +13,10 @@ impl Writer {
     ///
     /// Only a repair gives anything else up, so other broken resources stay listed, and reading them still fails.
     pub(crate) fn delete_despite(&self, damage: &Error, store: &Store, name: &str, paths: &[&str]) -> Result<usize> {
+        if const { !Edition::Standard.is_included() } {
+            let refusal = Edition::Standard.needed_for(format_args!("delete from a damaged database"));
+            return Err(damage.clone().with_message(format!("{} {}", damage.message(), refusal.message())));
+        }
         let link = store.database_link(name)?;
         let folders: Vec<String> = paths.iter().map(|path| path::normalize(path)).collect();
         let is_deleted = |path: &String| folders.iter().any(|folder| path::is_within(path, folder));

@@ -177,7 +177,7 @@ impl Plan {
         resources.extend(self.broken.into_iter().map(|(resource, _)| resource));
 
         let mut record = Record { documents: 0, binaries: 0, binary_bytes: 0, ..self.record };
-        let mut indexer = Indexer::new(transaction.clone(), record.options.index_settings()?);
+        let mut indexer = Indexer::new(transaction.clone(), record.options.index_settings()?)?;
         record.table = assemble(transaction, &documents, record.table.next_id, &mut indexer).await?;
         record.indexes = step(|| transaction.atomically(|| indexer.finish(IndexState::default()))).await?;
 

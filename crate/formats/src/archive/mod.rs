@@ -11,7 +11,7 @@ use std::rc::Rc;
 use stream::Stream;
 pub use streamed::StreamedEntry;
 pub use writer::{ZipWriter, gzip};
-use xdm::{Error, Result, bail, error};
+use xdm::{Edition, Error, Result, bail, error};
 
 use crate::Limits;
 use crate::limits::exceeded;
@@ -87,6 +87,10 @@ impl Archive {
 
     /// A GZIP archive that holds a TAR archive gives the entries of that. Any other gives one entry, `name`.
     pub fn open(bytes: Rc<[u8]>, name: &str, limits: &Limits) -> Result<Archive> {
+        if const { !Edition::Standard.is_included() } {
+            // Fatal, since the file is not at fault and must not be skipped as corrupt.
+            return Err(Edition::Standard.needed_for(format_args!("unpack archives")).fatal());
+        }
         let mut archive = Archive::open_outer(bytes, name, limits)?;
         if let (Entries::Single(_), Some(stream)) = (&archive.entries, &mut archive.stream)
             && tar::is_header(stream.peek(ArchiveFormat::HEAD_BYTES)?)

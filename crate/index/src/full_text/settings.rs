@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use fulltext::{Case, Folding, Language, Options, StopWords};
-use xdm::{QName, Result, SharedSort};
+use xdm::{Edition, QName, Result, SharedSort};
 
 use crate::NameSet;
 
@@ -49,6 +49,10 @@ impl TextSettings {
         max_len: usize,
     ) -> Result<TextSettings> {
         let folding = defaults.options().folding()?;
+        if const { !Edition::Standard.is_included() } {
+            // Nothing will read the stop words, and folding them would bring in the stemmers.
+            return Ok(TextSettings { defaults, names, inline, ..TextSettings::default() });
+        }
         let mut written = StopWords::default();
         written.add(stop_words);
         let mut stop_words: Vec<_> = stop_words.split_ascii_whitespace().map(|word| folding.folded(word)).collect();

@@ -9,7 +9,7 @@ use runtime::library::{Builtin, Input, streaming};
 use runtime::value::{Array, Item};
 use tree::{Node, Selector};
 use xdm::hash::HashMap;
-use xdm::{Atomic, Axis, FlowExt, Result, SharedSort, Str};
+use xdm::{Atomic, Axis, Edition, FlowExt, Result, SharedSort, Str};
 
 use super::contains::{Prepared, State};
 
@@ -22,13 +22,15 @@ pub static SCORED: Builtin =
         let matches = Matches::of(call.run(), input)?;
         let pair = |(item, score): (&Item, f64)| Array::from_iter([item.clone().into(), Atomic::Double(score).into()]);
         matches.items().zip(matches.scores()?).try_for_each(|scored| visit(pair(scored).into()))
-    });
+    })
+    .since(Edition::Standard);
 
 /// `let score $s := E`
 pub static SCORE_OF: Builtin =
     streaming("ft:score-of($items as item()*) as xs:double", "The best score of any item.", |call, input, visit| {
         visit(Atomic::Double(Matches::of(call.run(), input)?.scores()?.into_iter().fold(0.0, f64::max)).into())
-    });
+    })
+    .since(Edition::Standard);
 
 /// A query held for an item.
 #[derive(Clone)]

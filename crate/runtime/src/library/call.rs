@@ -182,6 +182,7 @@ impl<'a> Call<'a> {
     pub fn apply(&self, declared: &Declared) -> Result<Sequence> {
         match declared.builtin.body {
             Body::Eager(body) => body(self),
+            Body::Absent => Err(declared.absence()),
             Body::Streaming(body) => {
                 let first = self.sequence(0);
                 Sequence::gather(|visit| body(self, Input(&|visit| first.each(visit)), visit))

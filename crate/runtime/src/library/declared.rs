@@ -1,6 +1,6 @@
 //! A built-in function with its signature parsed.
 
-use xdm::QName;
+use xdm::{Error, QName};
 
 use super::Builtin;
 use crate::types::{SequenceType, Signature};
@@ -59,6 +59,11 @@ impl Declared {
         }
         let result = SequenceType::read(rest[start..].trim().strip_prefix("as")?)?;
         Some(Declared { builtin, name: QName::predeclared(name), params, is_variadic, result })
+    }
+
+    /// Why a call fails if the body is in another edition.
+    pub fn absence(&self) -> Error {
+        self.builtin.edition.needed_for(format_args!("call {}", self.name))
     }
 
     pub fn min_arity(&self) -> usize {

@@ -13,7 +13,7 @@ pub use call::SiteCache;
 pub use call::{Call, Input};
 pub use declared::{Declared, Fallback, Param};
 use xdm::hash::HashMap;
-use xdm::{Flow, QName, Result};
+use xdm::{Edition, Flow, QName, Result};
 
 use crate::value::{Sequence, Visit};
 
@@ -27,6 +27,8 @@ pub struct Builtin {
     /// Empty in the wasm, which has no use for it.
     pub doc: &'static str,
     pub body: Body,
+    /// The least edition that has the body.
+    pub edition: Edition,
     pub reads_focus: bool,
     pub is_impure: bool,
     pub is_updating: bool,
@@ -37,6 +39,8 @@ pub struct Builtin {
 pub enum Body {
     Eager(fn(&Call<'_>) -> Result<Sequence>),
     Streaming(fn(&Call<'_>, Input<'_>, Visit<'_>) -> Flow),
+    /// It is in another edition. A call compiles, and fails if it is made.
+    Absent,
 }
 
 pub const fn builtin(signature: &'static str, doc: &'static str, body: fn(&Call<'_>) -> Result<Sequence>) -> Builtin {
@@ -55,7 +59,16 @@ pub const fn streaming(
 impl Builtin {
     const fn new(signature: &'static str, doc: &'static str, body: Body) -> Builtin {
         let doc = if cfg!(target_family = "wasm") { "" } else { doc };
-        Builtin { signature, doc, body, reads_focus: false, is_impure: false, is_updating: false, is_writing: false }
+        Builtin {
+            signature,
+            doc,
+            body,
+            edition: Edition::Lite,
+            reads_focus: false,
+            is_impure: false,
+            is_updating: false,
+            is_writing: false,
+        }
     }
 
     /// The body reads the focus itself, other than through a `:= .` parameter.
@@ -82,10 +95,38 @@ impl Builtin {
         Builtin { is_writing: true, ..self.impure() }
     }
 
+    /// Editions below this one keep the signature, and leave the body out.
+    #[must_use]
+    pub const fn since(self, edition: Edition) -> Builtin {
+        if edition.is_included() {
+            Builtin { edition, ..self }
+        } else {
+            Builtin { edition, body: Body::Absent, ..self.impure() }
+        }
+    }
+
     /// The name with its prefix, as in `fn:count`.
     pub fn lexical_name(&self) -> &'static str {
         self.signature.split_once('(').map_or(self.signature, |(name, _)| name)
     }
+}
+
+/// [`Builtin::since`] for a whole module: `since!(Standard, csv::FUNCTIONS)`.
+#[macro_export]
+macro_rules! since {
+    ($edition:ident, $module:expr) => {
+        &const { $crate::library::all_since::<{ $module.len() }>(xdm::Edition::$edition, $module) }
+    };
+}
+
+#[doc(hidden)]
+pub const fn all_since<const N: usize>(edition: Edition, module: &[Builtin]) -> [Builtin; N] {
+    let (mut all, mut index) = ([module[0]; N], 0);
+    while index < N {
+        all[index] = module[index].since(edition);
+        index += 1;
+    }
+    all
 }
 
 struct Entry {

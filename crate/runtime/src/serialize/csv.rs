@@ -11,6 +11,7 @@ use crate::{Item, Sequence};
 const INVALID: &str = "csv:serialize";
 
 pub(super) fn to_string(item: &Item, params: &SerializationParams) -> Result<String> {
+    xdm::require_edition!(Standard, "write CSV");
     let (options, mut output) = (CsvOptions::from_list(&params.csv)?, String::new());
     match item {
         Item::Node(node) if matches!(node.kind(), NodeKind::Document | NodeKind::Element) => {

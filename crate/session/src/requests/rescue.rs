@@ -40,6 +40,7 @@ impl Restore {
 }
 
 pub fn repair(env: Rc<Env>) -> Result<Ongoing> {
+    xdm::require_edition!(Standard, "repair a store");
     let (writer, stored) = (env.writer()?.clone(), stored_pages(&env)?);
     env.forget_cached_pages();
     Ok(writing(env, Task::new(async { writer.repair(stored).await.map(report) })))

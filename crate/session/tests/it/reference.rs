@@ -3,24 +3,37 @@
 use std::fmt::Write;
 
 use query::library::Declared;
+use xdm::Edition;
 
 const PAGE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/functions.md");
 const MARK: &str = "<!-- Generated from here on. Run: UPDATE_DOCS=1 cargo test -p xylarium-session reference -->\n";
+
+fn availability(edition: Edition) -> &'static str {
+    match edition {
+        Edition::Lite => "",
+        Edition::Standard => " Not in `xylarium/lite`.",
+        Edition::Full => " Only in `xylarium/full`.",
+    }
+}
 
 fn tables() -> String {
     let library = session::library();
     let mut functions: Vec<_> = library.builtins().iter().map(|builtin| Declared::parse(builtin)).collect();
     let module_order = |prefix: &str| ["fn", "math", "map", "array"].iter().position(|w3c| *w3c == prefix).unwrap_or(4);
-    functions
-        .sort_by_key(|each| (module_order(&each.name.prefix()), each.name.lexical().to_ascii_lowercase(), each.min_arity()));
+    functions.sort_by_key(|each| {
+        (module_order(&each.name.prefix()), each.name.lexical().to_ascii_lowercase(), each.min_arity())
+    });
     let mut text = String::new();
     for module in functions.chunk_by(|a, b| a.name.prefix() == b.name.prefix()) {
         let name = module[0].name;
-        writeln!(text, "\n## {}\n\n`{}`\n\n| Function | Description |\n|---|---|", name.prefix(), name.uri()).unwrap();
+        let least = module.iter().map(|each| each.builtin.edition).min().unwrap();
+        writeln!(text, "\n## {}\n\n`{}`{}\n", name.prefix(), name.uri(), availability(least)).unwrap();
+        writeln!(text, "| Function | Description |\n|---|---|").unwrap();
         for Declared { builtin, .. } in module {
             let signature = builtin.signature.split_whitespace().collect::<Vec<_>>().join(" ");
             let updating = if builtin.is_updating { " Updating." } else { "" };
-            writeln!(text, "| `{signature}` | {}{updating} |", builtin.doc.replace('|', "\\|")).unwrap();
+            let edition = if builtin.edition == least { "" } else { availability(builtin.edition) };
+            writeln!(text, "| `{signature}` | {}{updating}{edition} |", builtin.doc.replace('|', "\\|")).unwrap();
         }
     }
     text

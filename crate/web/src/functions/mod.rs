@@ -6,5 +6,11 @@ mod web;
 pub mod ws;
 
 use query::library::Builtin;
+use query::since;
 
-pub const ALL: &[&[Builtin]] = &[request::FUNCTIONS, session::FUNCTIONS, web::FUNCTIONS, ws::FUNCTIONS];
+pub const ALL: &[&[Builtin]] = &[
+    since!(Standard, request::FUNCTIONS),
+    since!(Standard, session::FUNCTIONS),
+    since!(Standard, web::FUNCTIONS),
+    since!(Standard, ws::FUNCTIONS),
+];

@@ -27,6 +27,7 @@ pub fn attach(env: &Env, request: &Http) {
 }
 
 pub fn serve(server: &Server, env: &Rc<Env>, request: &Http) -> Result<Value> {
+    xdm::require_edition!(Standard, "answer HTTP requests");
     attach(env, request);
     respond(server, env, Exchange::of(env)?).map_err(refusal)
 }
