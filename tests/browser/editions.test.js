@@ -7,6 +7,8 @@ import { existsSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { describe, test } from 'node:test';
 import { EDITIONS, fullHasMore } from '../../scripts/editions.js';
+import { WasmBinary } from '../../scripts/wasm/binary.js';
+import { namedWasm } from '../../scripts/wasm/build.js';
 import { cases as bus } from '../support/cases/bus.js';
 import { cases } from '../support/cases/index.js';
 import { useChromium } from '../support/fixture.js';
@@ -47,6 +49,19 @@ for (const edition of Object.values(EDITIONS)) {
 }
 
 describe('lite', WITH_LITE, () => {
+  const releaseOnly = { skip: Boolean(process.env.XYLARIUM_QUICK) && 'skipped: it needs the release build' };
+
+  test('holds no code of the large libraries that it has no use for', releaseOnly, () => {
+    const librariesIn = (edition) => {
+      const { functions } = new WasmBinary(readFileSync(path.join(root, namedWasm(edition))));
+      return ['argon2', 'html5ever', 'sha2', 'snowball'].filter((it) =>
+        functions.some(({ name }) => name.includes(it)),
+      );
+    };
+    assert.deepEqual(librariesIn(EDITIONS.full), ['argon2', 'html5ever', 'sha2', 'snowball']);
+    assert.deepEqual(librariesIn(EDITIONS.lite), []);
+  });
+
   test('has the functions that the reference says, and names the import for the others', async () => {
     const modules = readFileSync(path.join(root, 'docs/functions.md'), 'utf8')
       .split('<!-- Generated')[1]
@@ -213,7 +228,8 @@ describe('the API cases', WITH_LITE, () => {
     test(`on lite, unless it says what it lacks: ${title}`, { timeout: 120_000 }, (t) =>
       run('lite', title).then(
         () => passed++,
-        (error) => t.diagnostic(/'xylarium\/lite' cannot .*?\. /.exec(error.message)?.[0] ?? assert.fail(error)),
+        (error) =>
+          t.diagnostic(/'xylarium\/lite' cannot .*?\. |store:edition/.exec(error.message)?.[0] ?? assert.fail(error)),
       ),
     );
   }

@@ -1,12 +1,13 @@
 //! Checks the indexes against the rows.
 
 use std::hash::BuildHasher;
+use std::pin::Pin;
 
 use pages::{corrupt, step};
 use tree::PagedRows;
 use tree::stored::{NodeId, RowData};
 use xdm::hash::{HashMap, State};
-use xdm::{NodeKind, Result};
+use xdm::{Edition, NodeKind, Result};
 
 use crate::indexer::each_value;
 use crate::postings::{Chunk, RECENT, name_hash};
@@ -19,6 +20,15 @@ fn fingerprint(value: &[u8], name_hash: u8, id: NodeId) -> u64 {
 }
 
 impl Indexes {
+    /// Behind a pointer, since a future keeps the code of all that it could await, even where it never does.
+    fn full_text_check(&self) -> Option<Pin<Box<dyn Future<Output = Result<()>> + '_>>> {
+        if const { !Edition::Standard.is_included() } {
+            return None;
+        }
+        self.settings.text.names.as_ref()?;
+        Some(Box::pin(async { step(|| self.full_text()).await?.verify().await }))
+    }
+
     /// Reads all rows and all indexes, in steps. The first fault is a `store:corrupt` error.
     pub async fn verify(&self) -> Result<()> {
         let (mut paths, mut expected, mut value_bytes) = (SummaryDelta::default(), [0_u64; 3], 0);
@@ -44,8 +54,8 @@ impl Indexes {
                 return Err(corrupt(format_args!("the {} index disagrees with the documents", kind.name())));
             }
         }
-        if const { xdm::Edition::Standard.is_included() } && self.settings.text.names.is_some() {
-            step(|| self.full_text()).await?.verify().await?;
+        if let Some(check) = self.full_text_check() {
+            check.await?;
         }
         self.state.summary.verify(&self.pages).await?;
         if value_bytes == self.state.value_bytes && self.summary_matches(paths).await? {

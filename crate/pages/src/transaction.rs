@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::rc::{Rc, Weak};
 
 use xdm::hash::HashMap;
-use xdm::{Result, error};
+use xdm::{Result, SharedSort, error};
 
 use crate::page::HAS_SPARE;
 use crate::snapshot::root_record;
@@ -244,7 +244,7 @@ impl Transaction {
     pub fn take_pages(&self) -> Vec<SealedPage> {
         let mut state = self.overlay.state.borrow_mut();
         let mut pages: Vec<_> = state.unwritten.drain().map(|(id, bytes)| SealedPage { id, bytes }).collect();
-        pages.sort_unstable_by_key(|page| page.id);
+        pages.shared_sort_by_key(|page| page.id);
         state.unwritten_bytes = 0;
         state.staged.extend(pages.iter().map(|page| page.id));
         for page in &pages {
@@ -260,7 +260,7 @@ impl Transaction {
         let mut state = self.overlay.state.borrow_mut();
         state.committed = true;
         let mut freed: Vec<PageId> = state.freed.iter().map(|(id, _)| *id).collect();
-        freed.sort_unstable();
+        freed.shared_sort();
         let mut cache = self.pages.pager.0.cache.borrow_mut();
         freed.iter().for_each(|id| cache.remove(*id));
         Commit { root: root_record(self.base.generation() + 1, top), pages, numbers: state.used.clone(), freed }

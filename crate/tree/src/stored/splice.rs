@@ -56,7 +56,7 @@ impl StoredRows {
     /// Moves the first document of each pair before the second, which comes earlier and is about to be removed. All
     /// rows keep their ids. It reads and fails as [`StoredRows::apply`] does.
     pub fn move_documents(&self, transaction: &Transaction, mut moves: Vec<Move>) -> Result<TableState> {
-        moves.sort_unstable_by_key(|(_, old)| old.start);
+        moves.shared_sort_by_key(|(_, old)| old.start);
         // If the old documents lie together, with the new ones right after them, removing them is enough.
         let mut all = moves.iter().map(|(_, old)| old).chain(moves.iter().map(|(new, _)| new)).peekable();
         if std::iter::from_fn(|| Some(all.next()?.end == all.peek()?.start)).all(|touches| touches) {
@@ -66,7 +66,7 @@ impl StoredRows {
         for (new, old) in &moves {
             splices.extend([old.start..old.start, new.clone()].map(|old| Splice { old, rows: Vec::new() }));
         }
-        splices.sort_by_key(|splice| splice.old.start);
+        splices.shared_sort_by_key(|splice| splice.old.start);
         self.splice(transaction, &splices, &moves)
     }
 
