@@ -10,6 +10,7 @@ import { build, createServer } from 'vite';
 import webpack from 'webpack';
 import { EDITIONS } from '../../scripts/editions.js';
 import { serve } from '../../scripts/server.js';
+import { sizeTestOptions } from '../../scripts/toolchain.js';
 import { examplesOf, textOf, withChecks } from '../support/examples.js';
 import { useChromium } from '../support/fixture.js';
 import { root } from '../support/paths.js';
@@ -215,7 +216,8 @@ describe('the tarball, installed without Rust', { timeout: 600_000 }, () => {
     [wasm, limit],
   ]);
   for (const [file, limit] of limits) {
-    test(`${file} is at most ${limit} bytes gzipped`, RELEASE_ONLY, () => {
+    const options = { ...RELEASE_ONLY, ...(file.endsWith('.wasm') && sizeTestOptions()) };
+    test(`${file} is at most ${limit} bytes gzipped`, options, () => {
       const { length } = gzipSync(readFileSync(installed(`dist/${file}`)));
       assert.ok(length <= limit, `It has ${length} bytes. \`npm run size\` shows what takes the space.`);
     });
