@@ -22,6 +22,12 @@ const REPLACEMENTS = {
     await fill(store, 'e', xml);
     await store.backups.restore(await store.database('e').backup(), { database: 'd' });
   },
+  async 'store.restore'(store, xml, { open }) {
+    const other = await open('other', { storage: 'memory' });
+    await fill(other, 'd', xml);
+    await store.restore(await other.backup());
+    await other.close();
+  },
   async install(store, xml) {
     await fill(store, 'e', xml);
     await store.drop('d');
@@ -30,18 +36,18 @@ const REPLACEMENTS = {
 };
 
 export const cases = {
-  async 'a node of a replaced database is never taken for the node that now has its id'(store, { xq }) {
+  async 'a node of a replaced database is never taken for the node that now has its id'(store, { xq, open }) {
     for (const [how, replace] of Object.entries(REPLACEMENTS)) {
       await store.drop('d');
       await fill(store, 'd', '<r><p>draft</p></r>');
       const draft = await first(store, '//p');
-      await replace(store, '<r><p>contract</p></r>');
+      await replace(store, '<r><p>contract</p></r>', { open });
       equal((await first(store, '//p')).id, draft.id, how);
       for (const keep of Object.values(KEEPERS)) {
         await rejects(store.query(xq`delete node ${keep(draft)}`), { code: 'db:stale', message: /'d'/ });
         equal(await store.query(xq`string(${keep(draft)}), count(${keep(draft)}/..)`), ['draft', 0], how);
       }
-      await replace(store, '<r><p>draft</p></r>');
+      await replace(store, '<r><p>draft</p></r>', { open });
       await rejects(store.query(xq`delete node ${draft}`), { code: 'db:stale' });
       for (const keep of Object.values(KEEPERS)) {
         equal(await store.query(xq`${keep(await first(store, '//p'))} is db:get('d')//p`), [true], how);
@@ -61,6 +67,8 @@ export const cases = {
         equal(await store.query(xq`${keep(node)} is db:get('d')//p`), [true], step);
       }
     }
+    await store.restore(await store.backup());
+    await store.repair();
     await store.database('d').rename('a.xml', 'b.xml');
     equal(await store.query(xq`db:path(${node})`), ['b.xml']);
   },
