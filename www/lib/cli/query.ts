@@ -4,16 +4,7 @@ import { readFile } from 'node:fs/promises';
 import { isAbsolute, relative, sep } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import type { Store } from '../node/index.js';
-import {
-  type Command,
-  type Invocation,
-  UsageError,
-  needPath,
-  pairs,
-  textFlag,
-  timeoutFlag,
-  withStore,
-} from './command.js';
+import { type Command, type Invocation, needPath, pairs, textFlag, timeoutFlag, withStore } from './command.js';
 import { mount } from './mount.js';
 
 const flags = {
