@@ -23,11 +23,20 @@ test('a full quota gives a typed error, and the store can still be read and dele
     await rejects(db.put('huge.xml', bigDocument(20_000)), { code: 'store:quota' });
     equal(await db.list(), stored);
 
-    const fill = async (content) => {
-      for (let path; stored.length < 2000; stored.push(path))
-        await db.put((path = `more/${stored.length}.xml`), content);
+    const fillsUp = async (paragraphs) => {
+      try {
+        for (let count = 0, path; count < 60; count++, stored.push(path))
+          await db.put((path = `more/${stored.length}.xml`), bigDocument(paragraphs));
+        return false;
+      } catch (error) {
+        equal(error.code, 'store:quota');
+        return true;
+      }
     };
-    for (const paragraphs of [500, 50, 1]) await rejects(fill(bigDocument(paragraphs)), { code: 'store:quota' });
+    // A compaction may give back megabytes at any moment, and small documents would take too long to use them up.
+    while (!((await fillsUp(500)) && (await fillsUp(50)) && (await fillsUp(1)))) {
+      ok(stored.length < 1000, 'The quota is not enforced.');
+    }
     equal(await db.list(), stored);
     ok((await db.get('first.xml')) === bigDocument(500), 'A stored document has changed.');
 
