@@ -38,8 +38,9 @@ fn fill(store: &Store) {
 
 fn records_of(store: &Store) -> Vec<Vec<u8>> {
     let (mut frames, mut records) = (FrameReader::new(&PACK), Vec::new());
-    let chunks = store.request(vec![("op", "pack".into()), ("database", "d".into())]).unwrap();
-    chunks.members().iter().for_each(|chunk| frames.push(chunk.as_bytes().unwrap()));
+    let turn = store.request(vec![("op", "pack".into()), ("database", "d".into())]).unwrap();
+    assert!(turn.field("done").is_true());
+    frames.push(turn.field("result").as_bytes().unwrap());
     while let Some(frame) = frames.next_frame().unwrap() {
         let block = decompress_to_vec(frame).unwrap();
         let mut reader = Reader::new(&block);
