@@ -7,7 +7,8 @@ import { needChromium, needNodeModules, needPeers } from './setup.js';
 
 const USAGE = `npm run bench -- [OPTION...]
   --workloads LIST  dita, search, kit, packs, xmark with any factor, inserts, large for 355 MB, services for jobs and the
-                    bus, and catalog for the cost of DTDs (xmark1,xmark10,dita,search,kit,packs,inserts,services)
+                    bus, catalog for the cost of DTDs, and validation
+                    (xmark1,xmark10,dita,search,kit,packs,inserts,services,validation)
   --engines LIST    (xylarium,basex,saxon,fontoxpath,minisearch)
   --queries LIST    such as Q08,Q09 or where-used (all)
   --budget MS       how long each query is repeated (1500)
@@ -18,7 +19,7 @@ const USAGE = `npm run bench -- [OPTION...]
 
 const { values: options } = parseArgs({
   options: {
-    workloads: { type: 'string', default: 'xmark1,xmark10,dita,search,kit,packs,inserts,services' },
+    workloads: { type: 'string', default: 'xmark1,xmark10,dita,search,kit,packs,inserts,services,validation' },
     engines: { type: 'string', default: 'xylarium,basex,saxon,fontoxpath,minisearch' },
     queries: { type: 'string' },
     budget: { type: 'string', default: '1500' },
@@ -39,7 +40,7 @@ if (engines.some((engine) => !['xylarium', 'basex', 'saxon', 'fontoxpath', 'mini
 const workloads = options.workloads.split(',');
 const dataOf = (/** @type {string} */ name) =>
   /^(xmark|inserts|large|services)/.test(name) ? ['qt3'] : ['dita-oxygen', ...(name === 'catalog' ? ['dita-dtd'] : [])];
-const absent = absence(...workloads.flatMap(dataOf));
+const absent = absence(...workloads.flatMap(dataOf), ...(workloads.includes('validation') ? ['qt3', 'dita-dtd'] : []));
 if (absent) fail(absent);
 needNodeModules();
 needChromium();

@@ -80,6 +80,19 @@ export function needWebKit() {
   return find() ?? fail('WebKitGTK was not found. Set MINIBROWSER to the path of its MiniBrowser.');
 }
 
+/** The validators and the DocBook schemas that verdicts are compared with. */
+export function needValidators() {
+  const schemas = ['/usr/share/xml/docbook/schema/dtd/4.5', '/usr/share/xml/docbook/schema/rng/5.0'];
+  if (!which('xmllint') || !which('jing') || !schemas.every(existsSync)) {
+    installDebianPackages('xmllint, Jing and the DocBook schemas', [
+      'libxml2-utils',
+      'jing',
+      'docbook-xml',
+      'docbook5-xml',
+    ]);
+  }
+}
+
 /** Gives the Java class path of BaseX and Saxon-HE: the `PEERS_CLASSPATH` variable, or Debian's. */
 export function needPeers() {
   if (process.env.PEERS_CLASSPATH) return process.env.PEERS_CLASSPATH;

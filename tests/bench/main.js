@@ -11,6 +11,7 @@ import { fontoxpath, native } from './peers.js';
 import { report } from './report.js';
 import { measureServices } from './services.js';
 import { benchSearch } from './search.js';
+import { benchValidation } from './validation.js';
 import { workload as makeWorkload } from './workloads.js';
 import { measureXylarium } from './xylarium.js';
 
@@ -52,6 +53,7 @@ export async function bench(settings) {
     else if (name === 'packs') await benchPacks(settings);
     else if (name === 'kit') await benchKit(settings);
     else if (name === 'inserts') await benchInserts(settings);
+    else if (name === 'validation') sound = (await benchValidation(settings)) && sound;
     else sound = (await measure(makeWorkload(name, settings.queries), settings, bundle)) && sound;
   }
   return sound;

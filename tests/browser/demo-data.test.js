@@ -113,6 +113,16 @@ test('the tree of databases', async (t) => {
     assert.equal(readFileSync(await bench.downloaded(() => bench.choose('a.xml', 'Download')), 'utf8'), '<a>mine</a>');
   });
 
+  await t.test('marks what is not valid while one types', async () => {
+    const marks = page.locator('.resource .cm-lintRange-error');
+    const doctype = '<!DOCTYPE a [<!ELEMENT a (b)><!ELEMENT b EMPTY>]>';
+    await bench.write(`${doctype}<a><b/><banana/></a>`, 'Content');
+    await marks.filter({ hasText: 'banana' }).first().hover();
+    await bench.sees('<banana> is not allowed here in <a>.');
+    await bench.write('<a>mine</a>', 'Content');
+    await marks.first().waitFor({ state: 'detached' });
+  });
+
   await t.test('renames, and deletes only when that is confirmed', async () => {
     await bench.choose('in', 'Rename…');
     await name('out', 'Rename');

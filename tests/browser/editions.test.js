@@ -18,6 +18,10 @@ const built = (file) => path.join(root, 'dist', file);
 const isLeftOut = Boolean(process.env.XYLARIUM_QUICK) && !existsSync(built(EDITIONS.lite.wasm));
 const WITH_LITE = { skip: isLeftOut && 'skipped: it needs `npm run build:quick -- --editions lite`' };
 
+const hasNoDefault =
+  Boolean(process.env.XYLARIUM_QUICK) &&
+  readFileSync(built(EDITIONS.default.wasm)).equals(readFileSync(built(EDITIONS.full.wasm)));
+
 const chromium = useChromium();
 
 /** A tab with the three entry points as `lite`, `standard` and `full`, and a check for what lite refuses. */
@@ -48,6 +52,23 @@ for (const edition of Object.values(EDITIONS)) {
   });
 }
 
+test('only the full edition validates', { skip: hasNoDefault && 'skipped: it needs the default edition' }, () =>
+  inTab(async () => {
+    const [whole, other] = await Promise.all([full, standard].map((it) => it.open('valid', { storage: 'memory' })));
+    const calls = [
+      (store) => store.validate('<a/>', { schema: '<!ELEMENT a EMPTY>' }),
+      (store) => store.query(`validate:dtd(<a/>, '<!ELEMENT a EMPTY>')`),
+      async (store) =>
+        (await store.ensure('d')).put('a.xml', '<!DOCTYPE a [<!ELEMENT a EMPTY>]><a/>', { dtdvalidation: true }),
+    ];
+    for (const call of calls) {
+      await call(whole);
+      await rejects(call(other), { code: 'store:edition', message: /Import 'xylarium\/full'/ });
+    }
+    await Promise.all([whole.close(), other.close()]);
+  }),
+);
+
 describe('lite', WITH_LITE, () => {
   const releaseOnly = { skip: Boolean(process.env.XYLARIUM_QUICK) && 'skipped: it needs the release build' };
 
@@ -69,6 +90,7 @@ describe('lite', WITH_LITE, () => {
     const functions = modules.flatMap((module) =>
       Array.from(module.matchAll(/^\| `([\w:-]+)\((.*)\) as .*$/gm), ([row, name, parameters]) => ({
         name,
+        isFull: /Only in `xylarium\/full`/.test(module.slice(0, module.indexOf('|')) + row),
         arity: parameters.split('$').length - 1,
         isLacking: /Not in `xylarium\/lite`/.test(module.slice(0, module.indexOf('|')) + row),
       })),
@@ -76,7 +98,7 @@ describe('lite', WITH_LITE, () => {
     assert.ok(functions.filter((it) => it.isLacking).length > 200 && functions.some((it) => it.name === 'db:open'));
     await inTab(async (functions) => {
       const store = await lite.open('functions', { storage: 'memory' });
-      for (const { name, arity, isLacking } of functions) {
+      for (const { name, arity, isLacking, isFull } of functions) {
         // A function that is there fails on its arguments, or is given none.
         const call = `${name}(${Array(arity).fill('error()')})`;
         const { code, message } = await store.query(call).then(
@@ -85,6 +107,7 @@ describe('lite', WITH_LITE, () => {
         );
         // The compiler turns these two into `if`.
         if (name === 'util:if' || name === 'util:or') equal(code, 'FOER0000', call);
+        else if (isFull) equal([code, message.includes('xylarium/full')], ['store:edition', true], call);
         else if (isLacking) equal([code, message], ['store:edition', refusal(`call ${name}`)], call);
         else ok(code !== 'store:edition' && code !== 'XPST0017', `${call}: ${message}`);
       }

@@ -28,8 +28,12 @@ test('a DITA corpus gets its classes from the DTDs of a catalog', needsData('dit
         },
         [WITH_CATALOG, suspend],
       );
-      assert.deepEqual([report.added, report.skipped, report.warnings.length], [ditaPaths().length, [], 30]);
-      assert.deepEqual(unclassed.sort(), [...report.warnings.map(({ path }) => path), ...withoutDoctype].sort());
+      // Thirty name a DTD that the catalog lacks, and one a RELAX NG schema.
+      assert.deepEqual([report.added, report.skipped, report.warnings.length], [ditaPaths().length, [], 31]);
+      assert.deepEqual(
+        unclassed.sort(),
+        [...new Set([...report.warnings.map(({ path }) => path), ...withoutDoctype])].sort(),
+      );
     });
   }
 });

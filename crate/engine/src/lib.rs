@@ -21,6 +21,7 @@ pub mod repo;
 pub mod socket_id;
 pub mod updates;
 pub mod users;
+pub mod validation;
 pub mod web_sessions;
 
 pub use compiled::CompiledQueries;

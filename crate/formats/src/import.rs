@@ -2,6 +2,7 @@
 
 use xdm::{Edition, Result, Sink, bail};
 
+use crate::checker::{Checked, Checker};
 use crate::csv::CsvParser;
 use crate::filter::{Filter, Filtered};
 use crate::html::HtmlParser;
@@ -73,6 +74,9 @@ struct Document {
     input: Input,
     parser: Box<dyn Parser>,
     filter: Option<Filter>,
+    /// The location of a document that is to be validated, until its checker is made.
+    unchecked: Option<String>,
+    checker: Option<Box<dyn Checker>>,
     started: bool,
     warnings: Vec<String>,
 }
@@ -90,7 +94,9 @@ pub struct Importer {
 }
 
 impl Importer {
-    pub fn new(options: ImportOptions) -> Importer {
+    pub fn new(mut options: ImportOptions) -> Importer {
+        options.dtd |= options.dtd_validation;
+        options.for_validator |= options.dtd_validation || options.xsd_validation;
         Importer { options, shared: xml::Shared::default(), document: None, warnings: Vec::new() }
     }
 
@@ -130,8 +136,10 @@ impl Importer {
         };
         let input = Input::new(syntax, encoding.as_ref().or(options.encoding.as_ref()).cloned());
         let filter = Filter::new(options).filter(|_| matches!(options.parser, ParserKind::Xml | ParserKind::Html));
+        let is_checked = options.parser == ParserKind::Xml && (options.dtd_validation || options.xsd_validation);
+        let (path, unchecked, warnings) = (path.to_owned(), is_checked.then(|| base.to_owned()), Vec::new());
         self.document =
-            Some(Document { path: path.to_owned(), input, parser, filter, started: false, warnings: Vec::new() });
+            Some(Document { path, input, parser, filter, unchecked, checker: None, started: false, warnings });
     }
 
     /// The chunk is taken whole even if this fails with "not yet": go on with the next chunk (an empty one will do)
@@ -155,6 +163,9 @@ impl Importer {
     pub fn finish(&mut self, resolver: &dyn Resolver, sink: &mut dyn Sink) -> Result<()> {
         self.with_input(|input| input.end(resolver))?;
         self.run(resolver, sink)?;
+        let checker = self.document.as_mut().and_then(|document| document.checker.as_mut());
+        let verdict = checker.map_or(Ok(()), |checker| checker.finish());
+        self.settle(verdict)?;
         if let Some(Document { path, warnings, .. }) = self.document.take() {
             self.warnings.extend(warnings.into_iter().map(|message| Warning { path: path.clone(), message }));
         }
@@ -166,6 +177,19 @@ impl Importer {
         self.begin(path);
         self.feed(whole, resolver, sink)?;
         self.finish(resolver, sink)
+    }
+
+    /// Reads a document type declaration and the files that it names, as if it stood in a document at `base`.
+    pub fn read_doctype(&mut self, declaration: &str, base: &str, resolver: &dyn Resolver) -> Result<xml::Doctype> {
+        let warnings = &mut Vec::new();
+        let context = &mut Context { options: &self.options, resolver, shared: &mut self.shared, warnings };
+        xml::Doctype::read(declaration, base, context)
+    }
+
+    /// Where the catalogs say that `uri` is.
+    pub fn look_up(&mut self, uri: &str, resolver: &dyn Resolver) -> Result<Option<String>> {
+        let warnings = &mut Vec::new();
+        xml::find_uri(uri, &mut Context { options: &self.options, resolver, shared: &mut self.shared, warnings })
     }
 
     /// The warnings about the documents finished since the last call.
@@ -185,14 +209,25 @@ impl Importer {
     }
 
     fn run(&mut self, resolver: &dyn Resolver, sink: &mut dyn Sink) -> Result<()> {
-        let Some(Document { input, parser, filter, started, warnings, .. }) = &mut self.document else { return Ok(()) };
+        let Some(document) = &mut self.document else { return Ok(()) };
+        let Document { input, parser, filter, unchecked, checker, started, warnings, .. } = document;
+        if let Some(base) = unchecked {
+            *checker = Some(resolver.checker(&self.options, base)?);
+            *unchecked = None;
+        }
         if !std::mem::replace(started, true) {
             sink.start_document()?;
         }
         let context = &mut Context { options: &self.options, resolver, shared: &mut self.shared, warnings };
-        let result = match filter {
-            Some(filter) => parser.run(input, context, &mut Filtered(filter, sink)),
+        let mut run = |sink: &mut dyn Sink| match checker {
+            Some(checker) => {
+                parser.run(input, context, &mut Checked(checker.sink(), sink)).and_then(|()| checker.catch_up())
+            }
             None => parser.run(input, context, sink),
+        };
+        let result = match filter {
+            Some(filter) => run(&mut Filtered(filter, sink)),
+            None => run(sink),
         };
         self.settle(result)
     }

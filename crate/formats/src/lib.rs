@@ -1,6 +1,7 @@
 //! Files in, node events out, and back again. Nothing here does I/O: other files come through a [`Resolver`].
 
 pub mod archive;
+mod checker;
 pub mod csv;
 pub mod encoding;
 mod filter;
@@ -18,13 +19,15 @@ pub mod serialize;
 mod text;
 mod xml;
 
+pub use checker::{Checker, DefaultAttributes};
 pub use import::{Chunk, Importer, Warning, parse_bytes, parse_str};
 pub use input::find_forbidden;
 pub use limits::Limits;
 pub use options::{ImportOptions, ParserKind};
 pub use recording::Recording;
-pub use resolver::{NoFiles, Resolver};
+pub use resolver::{NoFiles, Resolver, resolve};
 pub use serialize::{Method, SerializationParams, Serializer};
+pub use xml::{Declaration, Doctype};
 
 /// The code of input that cannot be read, as in BaseX.
 pub const MALFORMED: &str = "FODC0002";

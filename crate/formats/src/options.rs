@@ -55,6 +55,12 @@ pub struct ImportOptions {
     /// Paths of OASIS catalogs.
     pub catalogs: Vec<String>,
     pub xinclude: bool,
+    /// Refuse a document that is not valid against its DTD.
+    pub dtd_validation: bool,
+    /// Refuse a document that is not valid against the XML Schema that it names.
+    pub xsd_validation: bool,
+    /// Give the sink [hints](xdm::Hint), and keep the declarations of DTDs.
+    pub for_validator: bool,
     /// Accept an external parsed entity: text and any number of elements at the top.
     pub fragment: bool,
     pub selection: Selection,
@@ -75,6 +81,9 @@ impl Default for ImportOptions {
             dtd: const { IMPORT.is_on("dtd") },
             catalogs: Vec::new(),
             xinclude: const { IMPORT.is_on("xinclude") },
+            dtd_validation: false,
+            xsd_validation: false,
+            for_validator: false,
             fragment: false,
             selection: Selection::default(),
             json: JsonOptions::default(),
@@ -102,6 +111,8 @@ impl ImportOptions {
             "dtd" => self.dtd = flag(name, value)?,
             "catfile" => self.catalogs = value.split(';').filter_map(non_empty).collect(),
             "xinclude" => self.xinclude = flag(name, value)?,
+            "dtdvalidation" => self.dtd_validation = flag(name, value)?,
+            "xsdvalidation" => self.xsd_validation = flag(name, value)?,
             "jsonparser" => self.json = Settings::from_list(value)?,
             "csvparser" => self.csv = Settings::from_list(value)?,
             "htmlparser" => self.html = Settings::from_list(value)?,

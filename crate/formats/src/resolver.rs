@@ -1,6 +1,10 @@
 //! The only way from a parser to another file.
 
-use xdm::{Result, TextDecoder};
+use std::rc::Rc;
+
+use xdm::{Result, TextDecoder, bail};
+
+use crate::{Checker, DefaultAttributes, ImportOptions};
 
 /// Gives DTDs, entities, catalogs and inclusions, and the host's decoders.
 pub trait Resolver {
@@ -13,6 +17,21 @@ pub trait Resolver {
     /// See [`xdm::Platform::decoder`]. Unicode encodings, ASCII and windows-1252 are built in.
     fn decoder(&self, _label: &str) -> Option<Box<dyn TextDecoder>> {
         None
+    }
+
+    /// The validator that `options` ask for, for the document at `base`.
+    fn checker(&self, _options: &ImportOptions, _base: &str) -> Result<Box<dyn Checker>> {
+        bail!("store:unsupported", "Documents cannot be validated here.")
+    }
+
+    /// The default attributes of the grammar that an `xml-model` instruction names. It may fail with "not yet".
+    fn model_defaults(
+        &self,
+        _model: &str,
+        _base: &str,
+        _options: &ImportOptions,
+    ) -> Result<Option<Rc<DefaultAttributes>>> {
+        Ok(None)
     }
 }
 
@@ -38,7 +57,7 @@ fn origin_length(location: &str) -> usize {
 }
 
 /// Where the URI `reference` in the file at `base` points. As in any URI, `..` stops at the root.
-pub(crate) fn resolve(base: &str, reference: &str) -> String {
+pub fn resolve(base: &str, reference: &str) -> String {
     if origin_length(reference) > 0 {
         return reference.to_owned();
     }

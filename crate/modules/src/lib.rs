@@ -25,6 +25,7 @@ mod strings;
 pub mod unit;
 mod user;
 mod util;
+mod validate;
 
 use query::library::Builtin;
 use query::since;
@@ -61,4 +62,5 @@ pub const ALL: &[&[Builtin]] = &[
     since!(Standard, unit::FUNCTIONS),
     since!(Standard, user::FUNCTIONS),
     since!(Standard, util::FUNCTIONS),
+    since!(Full, validate::FUNCTIONS),
 ];

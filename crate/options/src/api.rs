@@ -137,6 +137,32 @@ pub const RESTORE: Group = Group(&[
     TIMEOUT,
 ]);
 
+pub const VALIDATE: Group = Group(&[
+    text(
+        "schema",
+        "",
+        "A URI that `doc` would find, or the text of the schema if it begins with `<`. Without it, each document names \
+         its own.",
+    ),
+    text(
+        "catfile",
+        "",
+        "The paths of OASIS catalogs, between semicolons, in place of the database's or the session's.",
+    )
+    .or("catalog"),
+    RESOURCES,
+    SIGNAL,
+    TIMEOUT,
+]);
+
+/// Beside [`VALIDATE`].
+pub const VALIDATE_CONTENT: Group = Group(&[
+    text("path", "", "Where the content is or will be. Its relative references start there."),
+    text("database", "", "The database that it is meant for. Its catalogs apply, and references may point into it."),
+    script("xinclude", "boolean", "With `false`, `xi:include` is validated as it stands, and not resolved first."),
+    text("encoding", "", "The encoding of bytes without a byte-order mark."),
+]);
+
 /// `jobs:eval` takes those that are not `bindings` or `baseUri`.
 pub const JOB: Group = Group(&[
     script(

@@ -24,6 +24,8 @@ pub const IMPORT: Group = Group(&[
     ),
     flag("dtd", false, "Reads external DTDs and entities. An internal subset always applies."),
     text("catfile", "", "The paths of OASIS catalogs, between semicolons.").or("catalog"),
+    flag("dtdvalidation", false, "Refuses a document that is not [valid](validation.md#on-import) against its DTD."),
+    flag("xsdvalidation", false, "Refuses a document that is not valid against the XML Schema that it names."),
     flag("xinclude", true, "Resolves `xi:include`."),
     text(
         "createfilter",

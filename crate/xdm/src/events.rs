@@ -49,6 +49,21 @@ pub enum IdRole {
     IdRefs = 2,
 }
 
+/// How a document was written. Only a validator needs to know, and a parser says it only when asked.
+#[derive(Clone, Copy, Debug)]
+pub enum Hint {
+    /// Where the next events stand. Those of an entity or an inclusion stand at its reference.
+    At { line: u32, column: u32 },
+    /// The XML declaration says `standalone="yes"`.
+    Standalone,
+    /// A CDATA section or a character reference.
+    Escape,
+    /// A reference to a declared entity.
+    Entity,
+    /// In a standalone document, the DTD supplied or changed the value of this attribute of the element just started.
+    Completed(QName),
+}
+
 /// Receives well-formed, namespace-well-formed content in document order.
 ///
 /// The producer does the checking. After `start_element` come that element's `namespace` and `attribute` events, in
@@ -63,6 +78,8 @@ pub trait Sink {
     fn doctype(&mut self, _declaration: &str) -> Result<()> {
         Ok(())
     }
+
+    fn hint(&mut self, _hint: Hint) {}
 
     fn start_element(&mut self, name: QName) -> Result<()>;
 

@@ -22,7 +22,7 @@ pub use atomic::{
 pub use axis::Axis;
 pub use edition::Edition;
 pub use error::{CallSite, Error, Location, Result, Severity};
-pub use events::{IdRole, NodeKind, Sink};
+pub use events::{Hint, IdRole, NodeKind, Sink};
 pub use flow::{Flow, FlowExt, Halt};
 pub use lines::LineIndex;
 pub use name::{NameId, QName, Symbol, interned_bytes};

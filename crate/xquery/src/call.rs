@@ -156,7 +156,6 @@ fn is_partial(arguments: &Arguments<'_>) -> bool {
 fn out_of_scope(name: QName) -> Option<&'static str> {
     match (ns::predeclared_prefix(&name.uri()), name.local().as_str()) {
         (Some("xslt"), _) | (Some("fn"), "transform") => Some("XSLT"),
-        (Some("validate"), _) => Some("validation"),
         _ => name.uri().starts_with("java:").then_some("calling Java"),
     }
 }

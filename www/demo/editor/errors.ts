@@ -4,9 +4,9 @@ import type { EditorView } from '@codemirror/view';
 import type { Store } from 'xylarium/full';
 import { type Fault, describe, faultOf } from '../ui/format.js';
 
-const PAUSE = 400;
-const TIMEOUT = 5000;
-const TOKEN = /^(?:[$@<]?[\p{L}\p{N}_:.-]+|"[^"]*"|'[^']*'|.)/u;
+export const PAUSE = 400;
+export const TIMEOUT = 5000;
+const TOKEN = /^(?:(?:<\/|[$@<])?[\p{L}\p{N}_:.-]+|"[^"]*"|'[^']*'|.)/u;
 
 /** The token at the place of a fault. The engine counts columns in code points, and the editor in UTF-16 units. */
 export function rangeOf(text: Text, { line = 1, column = 1 }: Fault): { from: number; to: number } {

@@ -5,6 +5,7 @@ import { xq } from 'xylarium/full';
 import { completion } from '../editor/completion.js';
 import { MODIFIER, createEditor, editorState } from '../editor/editor.js';
 import { goToFault, markFault, staticErrors } from '../editor/errors.js';
+import { validity } from '../editor/validity.js';
 import { xquery } from '../editor/xquery-language.js';
 import { actionsFor } from '../explorer/actions.js';
 import { isQuery } from '../import/kinds.js';
@@ -106,7 +107,7 @@ export class ResourcePanel implements Panel {
     );
   }
 
-  #edit({ path, isDocument }: Stored, text: string): void {
+  #edit({ database, path, isDocument }: Stored, text: string): void {
     const language = isQuery(path)
       ? [xquery, this.#completion, staticErrors(this.#workspace.store, `file:///${encodeURI(path)}`)]
       : isDocument || /^\s*</.test(text)
@@ -114,6 +115,9 @@ export class ResourcePanel implements Panel {
         : [];
     const state = editorState('Content', text, [
       language,
+      isDocument || /\.(xml|dita|ditamap)$/i.test(path)
+        ? validity(this.#workspace.store, database === FILE_AREA ? undefined : database, path)
+        : [],
       // A file keeps its line ends.
       text.includes('\r\n') && !/(?<!\r)\n/.test(text) ? EditorState.lineSeparator.of('\r\n') : [],
       keymap.of([{ key: 'Mod-s', run: () => (attempt(() => this.#save()), true) }]),
@@ -142,7 +146,6 @@ export class ResourcePanel implements Panel {
       this.#clean = state.doc;
       this.#status.textContent = this.#isEdited ? 'Not saved' : 'Saved';
       fill(this.#problem);
-      if (stored.isDocument) markFault(view, undefined);
       const preview = this.element.querySelector('img');
       if (preview) preview.src = await imageUrl(stored.path, new TextEncoder().encode(text));
     } catch (error) {

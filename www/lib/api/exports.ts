@@ -8,5 +8,6 @@ export type { Database, Files } from './resources.js';
 export type { Socket, SocketCloseEvent, SocketEventMap } from './socket.js';
 export type { Store } from './store.js';
 export type * from './types.js';
+export type { ValidationProblem, ValidationReport } from './validate.js';
 export { type BoundSource, type Source, xq } from './xq.js';
 export type { Loss, RepairReport } from '../common/losses.js';

@@ -8,7 +8,16 @@ import { type Fate, tieNodes } from './drafted-nodes.js';
 import { execute } from './execute.js';
 import { queryOptions, queryRequest } from './query-request.js';
 import { Database, Files, single } from './resources.js';
-import type { DatabaseOptions, ExecuteOptions, Item, QueryOptions } from './types.js';
+import type {
+  DatabaseOptions,
+  Content,
+  ExecuteOptions,
+  Item,
+  QueryOptions,
+  ValidateContentOptions,
+  XmlNode,
+} from './types.js';
+import { type ValidationReport, validate, validateContent } from './validate.js';
 import type { Source } from './xq.js';
 
 /** The queries and databases of a store, or of a transaction in it. */
@@ -46,6 +55,16 @@ export abstract class Queries {
   execute(script: string, options: ExecuteOptions = {}): Promise<string> {
     warnOfUnknown('execute', options, EXECUTE_OPTIONS);
     return this.#scripts.run(() => execute(this.#access, script, options));
+  }
+
+  /** All problems of some XML against a DTD, an XML Schema or a RELAX NG schema. It needs `xylarium/full` or Node. */
+  validate(content: Content | XmlNode, options: ValidateContentOptions = {}): Promise<ValidationReport> {
+    return validateContent(this.#access, content, options);
+  }
+
+  /** @internal For the command line. */
+  validateFiles(paths: string[], options: ValidateContentOptions): Promise<ValidationReport> {
+    return validate(this.#access, { files: paths }, options);
   }
 
   /**

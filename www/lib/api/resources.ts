@@ -18,7 +18,9 @@ import type {
   ImportReport,
   PutAllOptions,
   PutOptions,
+  ValidateOptions,
 } from './types.js';
+import { type ValidationReport, validateStored } from './validate.js';
 
 /** @internal */
 export function single<T>(request: Request): Task<T> {
@@ -100,6 +102,11 @@ export class Database extends Resources {
 
   info(): Promise<DatabaseInfo> {
     return this.access.read(single({ op: 'info', database: this.name ?? '' }));
+  }
+
+  /** All problems of the documents, or of those at or below `prefix`. It needs `xylarium/full` or Node. */
+  validate(prefix = '', options: ValidateOptions = {}): Promise<ValidationReport> {
+    return validateStored(this.access, this.name ?? '', prefix, options);
   }
 
   /** A ZIP of the resources. Documents have their DOCTYPE. */

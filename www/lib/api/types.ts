@@ -12,6 +12,8 @@ export type {
   Parser,
   QueryOptions,
   RestoreOptions,
+  ValidateContentOptions,
+  ValidateOptions,
 } from '../generated/options.js';
 
 export type NodeKind =

@@ -44,7 +44,7 @@ function domFields(node: Node): NodeFields {
   return { kind, name: named ? node.nodeName : null, xml, text: node.nodeValue ?? '' };
 }
 
-function isResultNode({ kind, xml, text }: NodeFields): boolean {
+export function isResultNode({ kind, xml, text }: NodeFields): boolean {
   return typeof xml === 'string' && typeof text === 'string' && NODE_KINDS.includes(kind as string);
 }
 

@@ -175,6 +175,36 @@ export interface RestoreOptions {
 /** @internal */
 export const RESTORE_OPTIONS = ["database", "name", "signal", "timeout"];
 
+export interface ValidateOptions {
+  /** A URI that `doc` would find, or the text of the schema if it begins with `<`. Without it, each document names its own. */
+  "schema"?: string;
+  /** The paths of OASIS catalogs, between semicolons, in place of the database's or the session's. */
+  "catfile"?: string;
+  /** The same as `catfile`. */
+  "catalog"?: string;
+  /** Content by URI, which is found before anything stored: a string, a `Uint8Array`, `{ content, encoding?, mediaType? }`, `{ collection: [uris] }` or `{ items: [values] }`. */
+  "resources"?: Record<string, GivenResource>;
+  /** Ends the call when it is aborted. */
+  "signal"?: AbortSignal;
+  /** Ends the call after this many milliseconds. */
+  "timeout"?: number;
+}
+/** @internal */
+export const VALIDATE_OPTIONS = ["schema", "catfile", "catalog", "resources", "signal", "timeout"];
+
+export interface ValidateContentOptions extends ValidateOptions {
+  /** Where the content is or will be. Its relative references start there. */
+  "path"?: string;
+  /** The database that it is meant for. Its catalogs apply, and references may point into it. */
+  "database"?: string;
+  /** With `false`, `xi:include` is validated as it stands, and not resolved first. */
+  "xinclude"?: boolean;
+  /** The encoding of bytes without a byte-order mark. */
+  "encoding"?: string;
+}
+/** @internal */
+export const VALIDATE_CONTENT_OPTIONS = ["path", "database", "xinclude", "encoding", "schema", "catfile", "catalog", "resources", "signal", "timeout"];
+
 export interface JobOptions {
   /** Values by variable name, where `''` is the context. In XQuery they are the second argument. */
   "bindings"?: Record<string, Binding>;

@@ -326,6 +326,14 @@ export type StoreBackup = {
 services: string, };
 
 /**
+ * What is validated.
+ */
+export type Subject = { "content": { content: Chunk, path: string, } }
+  | { "node": Encoded }
+  | { "stored": string }
+  | { "files": Array<string> };
+
+/**
  * A request with its parameters. In JavaScript it is an object with one member, which is named for its kind.
  */
 export type Tagged = { "query": Query }
@@ -350,6 +358,7 @@ export type Tagged = { "query": Query }
   | { "delete": Place }
   | { "rename": Rename }
   | { "import": Import }
+  | { "validate": Validate }
   | { "backups": Backups }
   | { "archive": Named }
   | { "download-backup": NamedBackup }
@@ -358,6 +367,20 @@ export type Tagged = { "query": Query }
   | { "store-backup": StoreBackup }
   | { "repair": Nothing }
   | { "more": Nothing };
+
+export type Validate = { subject: Subject,
+/**
+ * Its text or its URI. Without one, each document names its own.
+ */
+schema?: string | null,
+/**
+ * The database that the documents are in, or are meant for.
+ */
+database?: string | null,
+/**
+ * Import options, such as `catfile`.
+ */
+options?: Members<OptionText> | null, resources?: Members<Given> | null, };
 
 export type Service = "pages:read" | "pages:list" | "pages:stage" | "pages:finish" | "items" | "fetch" | "fork" | "trace" | "sleep" | "mount:list" | "mount:read" | "jobs:eval" | "jobs:result" | "jobs:stop" | "jobs:current" | "jobs:details" | "jobs:finished" | "jobs:wait" | "jobs:services" | "jobs:export-services" | "jobs:stage-services" | "jobs:restart-services" | "ws:send" | "ws:close" | "ws:set" | "ws:ids" | "ws:path" | "ws:get" | "log:write" | "log:delete" | "log:days" | "log:read";
 

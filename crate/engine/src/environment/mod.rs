@@ -7,6 +7,7 @@ mod locations;
 mod mount;
 mod postponed;
 mod reads;
+mod schemas;
 mod settings;
 mod stand_ins;
 mod state;
@@ -20,6 +21,7 @@ use std::rc::Rc;
 use chacha20::ChaCha20Rng;
 use chacha20::rand_core::{Rng, SeedableRng};
 use database::{Database, Store, Writer};
+use formats::{Checker, DefaultAttributes, ImportOptions};
 use pages::{Pager, Snapshot};
 use protocol::{Context, Record, Service};
 use query::library::Call;
@@ -35,9 +37,9 @@ pub use self::reads::Reads;
 use self::reads::Subject;
 pub use self::state::{Opened, SessionState};
 pub use self::uris::{absolute, file_uri};
-use crate::Link;
 use crate::link::{Moment, NEEDS_WRITE};
 use crate::options::Options;
+use crate::{Link, validation};
 
 /// Databases are read in the state in which it began, whatever it writes. Files are read with its own writes.
 #[derive(Clone)]
@@ -243,6 +245,19 @@ impl formats::Resolver for Env {
 
     fn decoder(&self, label: &str) -> Option<Box<dyn TextDecoder>> {
         self.platform().decoder(label)
+    }
+
+    fn checker(&self, options: &ImportOptions, base: &str) -> Result<Box<dyn Checker>> {
+        validation::checker(self, options, base)
+    }
+
+    fn model_defaults(
+        &self,
+        model: &str,
+        base: &str,
+        options: &ImportOptions,
+    ) -> Result<Option<Rc<DefaultAttributes>>> {
+        validation::model_defaults(self, model, base, options)
     }
 }
 

@@ -67,7 +67,7 @@ pub(super) fn find_entity(id: &ExternalId, context: &mut Context<'_>) -> Result<
     find(keys, context)
 }
 
-pub(super) fn find_uri(uri: &str, context: &mut Context<'_>) -> Result<Option<String>> {
+pub(crate) fn find_uri(uri: &str, context: &mut Context<'_>) -> Result<Option<String>> {
     find(vec![(Key::Uri, uri.to_owned()), (Key::System, uri.to_owned())], context)
 }
 

@@ -2,18 +2,19 @@
 
 use std::rc::Rc;
 
-use xdm::{QName, Result, Sink, Symbol, bail, error};
+use xdm::{Hint, QName, Result, Sink, Symbol, bail, error};
 
 use super::cursor::{Cursor, Halt, Scan};
 use super::dtd::{self, Dtd, Entity};
 use super::names::{Names, Scope};
+use super::position::Position;
 use super::references::{self, Reference};
 use super::tag::Tag;
-use super::{declaration, markup, xinclude};
+use super::{declaration, markup, model, xinclude};
 use crate::import::Context;
 use crate::limits::Expansion;
 use crate::resolver::resolve;
-use crate::{ImportOptions, MALFORMED};
+use crate::{DefaultAttributes, ImportOptions, MALFORMED};
 
 /// Why reading stopped.
 pub(super) enum Pause {
@@ -26,7 +27,7 @@ pub(super) enum Pause {
     IncludeEnded,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd)]
 enum Stage {
     Start,
     BeforeDoctype,
@@ -46,6 +47,8 @@ pub(super) struct Content {
     fragment: bool,
     standalone: bool,
     dtd: Rc<Dtd>,
+    /// The default attributes of the grammar that `xml-model` names.
+    model: Option<Rc<DefaultAttributes>>,
     open: Vec<Open>,
     pub scope: Scope,
     tag: Tag,
@@ -62,6 +65,9 @@ pub(super) struct Content {
     pub floor: usize,
     /// Where the last token began.
     pub token_start: usize,
+    /// How far the lines of the document are counted, if the sink gets hints.
+    pub position: Option<Position>,
+    pub in_entity: bool,
 }
 
 impl Content {
@@ -71,6 +77,7 @@ impl Content {
             fragment: options.fragment,
             standalone: false,
             dtd: Rc::default(),
+            model: None,
             open: Vec::new(),
             scope: Scope::new(),
             tag: Tag::default(),
@@ -81,6 +88,8 @@ impl Content {
             include_depth: None,
             floor: 0,
             token_start: 0,
+            position: None,
+            in_entity: false,
         }
     }
 
@@ -106,6 +115,9 @@ impl Content {
     ) -> Scan<Pause> {
         loop {
             self.token_start = cursor.at;
+            if let (Some(position), false) = (&mut self.position, self.in_entity) {
+                sink.hint(position.move_to(cursor));
+            }
             let pause = match (self.stage, cursor.bytes()) {
                 (Stage::Start, _) => self.declaration(cursor, ended)?,
                 (_, []) => return Ok(Pause::Drained),
@@ -147,6 +159,13 @@ impl Content {
         }
         self.stage = if self.fragment { Stage::Inside } else { Stage::BeforeDoctype };
         Ok(None)
+    }
+
+    #[inline]
+    fn hint(&self, hint: Hint, sink: &mut dyn Sink) {
+        if self.position.is_some() {
+            sink.hint(hint);
+        }
     }
 
     #[inline]
@@ -195,10 +214,12 @@ impl Content {
     ) -> Scan<Option<Pause>> {
         match references::read(cursor)? {
             Reference::Character(c) | Reference::Predefined(c) => {
+                self.hint(Hint::Escape, sink);
                 self.write_text(c.encode_utf8(&mut [0; 4]), context, sink)
             }
             Reference::Entity(name) => {
                 cursor.at = self.token_start;
+                self.hint(Hint::Entity, sink);
                 Ok(Some(Pause::Entity(self.dtd.entity(name, self.standalone)?.clone(), name.len() + 2)))
             }
         }
@@ -240,6 +261,12 @@ impl Content {
             self.scope.declared_since(scope_mark).try_for_each(|(prefix, uri)| sink.namespace(prefix, uri))?;
         }
         self.tag.write_attributes(cursor.text, sink)?;
+        if let Some(defaults) = self.model.as_ref().and_then(|model| model.get(&name)) {
+            model::supply(defaults, &self.tag, &mut self.scope, &mut self.expansion, sink)?;
+        }
+        if self.standalone {
+            self.tag.completed().for_each(|name| self.hint(Hint::Completed(name), sink));
+        }
         self.open.push(Open { name, scope_mark });
         if let Some(base) = base {
             self.bases.push((self.open.len(), resolve(self.base(), &base)));
@@ -293,6 +320,9 @@ impl Content {
         if cursor.sees("<?")? {
             let (target, data) = markup::instruction(cursor)?;
             limits.check_name(target.len()).and(limits.check_value(data.len()))?;
+            if target == "xml-model" && context.options.dtd && self.stage < Stage::Inside && self.model.is_none() {
+                self.model = model::defaults(data, self.base(), context)?;
+            }
             self.text_bytes = 0;
             sink.processing_instruction(QName::plain(target), data)?;
         } else if cursor.sees("<!--")? {
@@ -306,6 +336,7 @@ impl Content {
             }
             cursor.at += "<![CDATA[".len();
             self.stage = Stage::Cdata;
+            self.hint(Hint::Escape, sink);
         } else if cursor.sees("<!DOCTYPE")? {
             if self.stage != Stage::BeforeDoctype {
                 bail!(MALFORMED, "A document may have one DOCTYPE, before its root element.");
@@ -315,6 +346,9 @@ impl Content {
             }
             self.dtd = dtd::read_doctype(cursor, self.base(), self.standalone, context)?;
             self.stage = Stage::BeforeRoot;
+            if self.standalone {
+                self.hint(Hint::Standalone, sink);
+            }
             sink.doctype(&cursor.text[self.token_start..cursor.at])?;
         } else if cursor.sees("<!doctype")? {
             bail!(MALFORMED, "XML spells 'DOCTYPE' in capitals. For HTML, set the option 'parser'.");

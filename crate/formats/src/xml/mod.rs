@@ -7,12 +7,16 @@ mod declaration;
 mod dtd;
 mod files;
 mod markup;
+mod model;
 mod names;
 mod parser;
+mod position;
 mod references;
 mod tag;
 mod xinclude;
 
+pub(crate) use catalog::find_uri;
+pub use dtd::{Declaration, Doctype};
 pub(crate) use parser::XmlParser;
 
 use crate::input::Syntax;

@@ -103,11 +103,15 @@ impl Scope {
         Scope { default: Symbol::EMPTY, prefixed, hidden: Vec::new() }
     }
 
+    pub fn bound(&self, prefix: Symbol) -> Option<Symbol> {
+        self.prefixed.get(&prefix).copied().filter(|uri| !uri.is_empty())
+    }
+
     fn uri(&self, name: QName) -> Result<Symbol> {
         let prefix = name.prefix();
-        match self.prefixed.get(&prefix) {
-            Some(uri) if !uri.is_empty() => Ok(*uri),
-            _ => bail!(MALFORMED, "The prefix '{prefix}' of '{}' is not declared.", name.lexical()),
+        match self.bound(prefix) {
+            Some(uri) => Ok(uri),
+            None => bail!(MALFORMED, "The prefix '{prefix}' of '{}' is not declared.", name.lexical()),
         }
     }
 

@@ -9,6 +9,7 @@ use super::cursor::{Cursor, Halt};
 use super::dtd::{Entity, Replacement};
 use super::files::{self, Source};
 use super::markup::Unfinished;
+use super::position::Position;
 use super::references::check_nesting;
 use super::xinclude;
 use crate::import::{Context, Parser};
@@ -80,6 +81,7 @@ impl XmlParser {
         self.unfinished = None;
         // Counted once for each place in the input, so that the cost of locating stays linear.
         let mut located = (0, input.location(0));
+        self.content.position = context.options.for_validator.then(|| Position::new(&located.1));
         loop {
             if let Some(Inclusion { element, location, complete: true }) = &self.inclusion {
                 let included = xinclude::resolve(element, &mut self.content, context);
@@ -96,6 +98,7 @@ impl XmlParser {
                 None => (input.text.as_str(), &mut *at),
             };
             let mut cursor = Cursor { text, at: *position };
+            self.content.in_entity = in_entity;
             let ended = in_entity || input.ended;
             let outcome = self.content.read(&mut cursor, ended, context, target);
             let retry = outcome.as_ref().is_err_and(|halt| !matches!(halt, Halt::Fail(error) if !error.is_not_yet()));

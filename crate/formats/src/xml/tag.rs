@@ -25,6 +25,8 @@ struct Attribute {
     at: usize,
     value: Value,
     role: IdRole,
+    /// Whether the DTD supplied or changed the value.
+    completed: bool,
     /// `None` for a namespace declaration, and until the tag is resolved.
     name: Option<QName>,
 }
@@ -88,7 +90,7 @@ impl Tag {
                 Value::Normalized(start..self.normalized.len())
             };
             cursor.at += 1;
-            self.attributes.push(Attribute { key, at, value, role: IdRole::None, name: None });
+            self.attributes.push(Attribute { key, at, value, role: IdRole::None, completed: false, name: None });
         }
     }
 
@@ -108,6 +110,7 @@ impl Tag {
     fn collapse(&mut self, index: usize, text: &str) {
         if let Some(collapsed) = collapse_spaces(self.value(&self.attributes[index], text)) {
             self.attributes[index].value = self.keep(&collapsed);
+            self.attributes[index].completed = true;
         }
     }
 
@@ -129,7 +132,14 @@ impl Tag {
             if !is_written {
                 expansion.add(default.value.len() / 4)?;
                 let value = self.keep(&default.value);
-                self.attributes.push(Attribute { key: default.key, at, value, role: default.role, name: None });
+                self.attributes.push(Attribute {
+                    key: default.key,
+                    at,
+                    value,
+                    role: default.role,
+                    completed: true,
+                    name: None,
+                });
             }
         }
         Ok(())
@@ -182,6 +192,14 @@ impl Tag {
         }
         let repeats = |at: &usize| key(&all[*at]).is_some() && all[..*at].iter().any(|a| key(a) == key(&all[*at]));
         (1..all.len()).find(repeats).map(|at| &all[at])
+    }
+
+    pub fn has(&self, name: QName) -> bool {
+        self.attributes.iter().any(|attribute| attribute.name == Some(name))
+    }
+
+    pub fn completed(&self) -> impl Iterator<Item = QName> {
+        self.attributes.iter().filter(|attribute| attribute.completed).filter_map(|attribute| attribute.name)
     }
 
     #[inline]

@@ -19,6 +19,8 @@ const API: &[Interface] = &[
     ("InstallOptions", "", api::INSTALL),
     ("BackupOptions", "", api::BACKUP),
     ("RestoreOptions", "", api::RESTORE),
+    ("ValidateOptions", "", api::VALIDATE),
+    ("ValidateContentOptions", "ValidateOptions", api::VALIDATE_CONTENT),
     ("JobOptions", "", api::JOB),
     ("StopOptions", "", api::STOP),
     ("HandleSettings", "", api::HANDLE),

@@ -31,6 +31,8 @@ pub const TABLES: &[Table] = &[
     table("put", Style::Script, &[api::PUT_ALL]),
     table("install", Style::Script, &[api::INSTALL]),
     table("restore", Style::Script, &[api::RESTORE]),
+    table("validate", Style::Script, &[api::VALIDATE]),
+    table("validate-content", Style::Script, &[api::VALIDATE_CONTENT]),
     table("job", Style::Script, &[api::JOB]),
     table("handle", Style::Script, &[api::HANDLE]),
     table("reading", Style::Script, &[kit::READING]),

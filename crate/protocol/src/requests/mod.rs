@@ -3,12 +3,14 @@
 mod evaluation;
 mod storage;
 mod upload;
+mod validation;
 mod web;
 
 pub use evaluation::*;
 use serde::Deserialize;
 pub use storage::*;
 pub use upload::*;
+pub use validation::*;
 pub use web::*;
 
 /// A request with its parameters. In JavaScript it is an object with one member, which is named for its kind.
@@ -44,6 +46,7 @@ pub enum Request {
     Delete(Place),
     Rename(Rename),
     Import(Import),
+    Validate(Validate),
 
     Backups(Backups),
     /// A database as a backup file.

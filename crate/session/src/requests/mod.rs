@@ -13,6 +13,7 @@ mod packs;
 mod query;
 mod rescue;
 mod upload;
+mod validation;
 
 use std::rc::Rc;
 
@@ -70,6 +71,9 @@ pub(crate) fn serve(session: &Session, context: &Context, request: &Request) -> 
         Request::Delete(Place { database: None, path }) => run(&|env| files::delete(env, path)),
         Request::Delete(Place { database: Some(name), path }) => run(&|env| databases::delete(env, name, path)),
         Request::Rename(rename) => run(&|env| databases::rename(env, rename)),
+        Request::Validate(request) => {
+            run_with(Given::new(None, &request.resources), &|env| validation::serve(env, request))
+        }
 
         Request::Backups(backups) => start(&|env| backups::serve(env, &backups.action)),
         Request::Archive(named) => start(&|env| downloads::database(&env, &named.database)),

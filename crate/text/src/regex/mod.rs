@@ -29,6 +29,8 @@ struct Flags {
     ignore_case: bool,
     ignore_space: bool,
     literal: bool,
+    /// The dialect of XML Schema, without the additions of XPath.
+    schema: bool,
 }
 
 pub struct Regex {
@@ -64,6 +66,14 @@ impl Regex {
         let mut regex = compile::compile(pattern, flags, parse::parse(pattern, flags)?);
         regex.matches_empty = regex.is_match("", &|| Ok(()))?;
         Ok(regex)
+    }
+
+    /// The pattern of a facet in XML Schema, which must match a whole value.
+    pub fn for_schema(pattern: &str) -> Result<Regex> {
+        let flags = Flags { schema: true, ..Flags::default() };
+        let mut parsed = parse::parse(pattern, flags)?;
+        parsed.root = parse::Node::Sequence(vec![parse::Node::Start, parsed.root, parse::Node::End]);
+        Ok(compile::compile(pattern, flags, parsed))
     }
 
     /// The number of capturing groups.

@@ -130,7 +130,7 @@ impl Parser<'_> {
         } else {
             return Ok(None);
         };
-        Ok(Some(Bounds { min, max, greedy: !self.eat('?') }))
+        Ok(Some(Bounds { min, max, greedy: self.flags.schema || !self.eat('?') }))
     }
 
     fn number(&mut self) -> Option<u32> {
@@ -154,6 +154,7 @@ impl Parser<'_> {
     fn atom(&mut self) -> Result<Node> {
         let set = match self.next().unwrap_or_default() {
             '(' => return self.group(),
+            c @ ('^' | '$') if self.flags.schema => return Ok(Node::Char(c)),
             '^' => return Ok(Node::Start),
             '$' => return Ok(Node::End),
             '[' => self.set()?,
@@ -162,7 +163,7 @@ impl Parser<'_> {
                 let members = excluded.chars().map(|c| (Member::Range(c, c), true)).collect();
                 Set { members, negated: true, ..Set::default() }
             }
-            '\\' if matches!(self.peek(), Some('1'..='9')) => return self.back_reference(),
+            '\\' if !self.flags.schema && matches!(self.peek(), Some('1'..='9')) => return self.back_reference(),
             '\\' => match self.escape()? {
                 Escape::Char(c) => return Ok(Node::Char(c)),
                 Escape::Member(member, meant) => Set { members: vec![(member, meant)], ..Set::default() },
@@ -177,7 +178,9 @@ impl Parser<'_> {
 
     fn group(&mut self) -> Result<Node> {
         let mut number = 0;
-        if !self.eat('?') {
+        if self.flags.schema {
+            // Nothing can refer to a group.
+        } else if !self.eat('?') {
             self.parents.push(self.open.iter().copied().max().unwrap_or(0));
             number = self.parents.len();
         } else if !self.eat(':') {
@@ -226,7 +229,7 @@ impl Parser<'_> {
                 self.expect('}')?;
                 Member::property(&name).ok_or_else(|| self.invalid(&format!("\"{name}\" is no category or block")))?
             }
-            _ => return Err(self.invalid(&format!("\"\\{c}\" is not an escape in XPath"))),
+            _ => return Err(self.invalid(&format!("\"\\{c}\" is not an escape"))),
         };
         Ok(Escape::Member(member, c.is_ascii_lowercase()))
     }

@@ -42,6 +42,9 @@ impl Subset<'_, '_> {
             let declared = attribute_type(cursor)?;
             cursor.require_space()?;
             let default = self.default_value(cursor, declared)?;
+            if let Some(kept) = self.dtd.declarations.last_mut() {
+                kept.defaults.extend(default.clone());
+            }
             self.dtd.attribute_lists.entry(element).or_default().declare(key, declared, default);
         }
         Ok(())
@@ -62,6 +65,7 @@ impl Subset<'_, '_> {
     }
 
     fn entity(&mut self, cursor: &mut Cursor<'_>, base: &Rc<str>) -> Scan<()> {
+        let own = self.dtd.declarations.len().saturating_sub(1);
         let is_parameter = cursor.eat("%");
         if is_parameter {
             cursor.require_space()?;
@@ -83,6 +87,10 @@ impl Subset<'_, '_> {
                 Replacement::External(id)
             }
         };
+        let is_unparsed = matches!(replacement, Replacement::Unparsed) && !self.dtd.entities.contains_key(&name);
+        if !is_unparsed && self.context.options.for_validator {
+            self.dtd.declarations.remove(own);
+        }
         let declared_outside = self.is_outside_document();
         let entities = if is_parameter { &mut self.dtd.parameters } else { &mut self.dtd.entities };
         entities.entry(name.clone()).or_insert_with(|| Rc::new(Entity { name, replacement, declared_outside }));

@@ -2,11 +2,13 @@
 
 mod declarations;
 mod doctype;
+mod kept;
 mod subset;
 
 use std::rc::Rc;
 
 pub(super) use doctype::{Cache, is_complete, read_doctype};
+pub use kept::{Declaration, Doctype};
 use xdm::hash::{HashMap, HashSet};
 use xdm::{Error, IdRole, Result, bail, error};
 
@@ -67,6 +69,8 @@ pub(super) struct Dtd {
     has_references_in_defaults: bool,
     /// The system identifiers of the parts that were not read.
     unread: Vec<String>,
+    /// Kept only for a validator.
+    declarations: Vec<Declaration>,
     /// The external subset, if it is shared with other documents. The declarations here come first.
     shared: Option<Rc<Dtd>>,
 }

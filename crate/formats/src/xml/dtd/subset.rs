@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use xdm::{Error, Result, bail};
 
-use super::{Dtd, Replacement};
+use super::{Declaration, Dtd, Replacement, kept};
 use crate::MALFORMED;
 use crate::import::Context;
 use crate::limits::Expansion;
@@ -59,6 +59,20 @@ impl<'a, 'c> Subset<'a, 'c> {
         self.frames.iter().rev().find_map(|frame| frame.source.path.as_ref()).unwrap_or(&self.base)
     }
 
+    /// The file being read, and how far. `None` in the document itself.
+    fn file(&self) -> Option<Source> {
+        self.frames.iter().rev().map(|frame| &frame.source).find(|source| source.path.is_some()).cloned()
+    }
+
+    /// Notes what is well-formed, but not valid.
+    fn keep_fault(&mut self, message: &str) {
+        if self.context.options.for_validator {
+            let mut declaration = Declaration::new(String::new(), false, self.file());
+            declaration.fault = Some(message.to_owned());
+            self.dtd.declarations.push(declaration);
+        }
+    }
+
     pub fn is_external(&self) -> bool {
         self.frames.iter().any(|frame| frame.source.path.is_some())
     }
@@ -99,12 +113,22 @@ impl<'a, 'c> Subset<'a, 'c> {
                 [b'<', b'!', b'-', b'-', ..] => self.scan(|cursor| markup::comment(cursor).map(drop))?,
                 [b'<', b'!', b'[', ..] => self.conditional_section()?,
                 [b']', b']', b'>', ..] if self.sections > 0 => {
+                    if self.top().sections == self.sections {
+                        self.keep_fault("The brackets of a conditional section stand in different entities.");
+                    }
                     self.sections -= 1;
                     self.top().source.at += 3;
                 }
                 [b'<', b'!', ..] => {
                     let (depth, base) = (self.frames.len(), self.base().clone());
+                    let (start, is_external) = (self.file(), self.is_outside_document());
                     let declaration = self.gather(b'>')?;
+                    if self.frames.len() != depth || !Rc::ptr_eq(&self.top().source.text, &text) {
+                        self.keep_fault("A declaration begins and ends in different entities.");
+                    }
+                    if self.context.options.for_validator {
+                        self.dtd.declarations.push(Declaration::new(declaration.clone(), is_external, start));
+                    }
                     let mut cursor = Cursor::new(&declaration);
                     if let Err(halt) = self.declare(&mut cursor, &base) {
                         if self.frames.len() == depth && text[at..].starts_with(&declaration) {
@@ -123,7 +147,11 @@ impl<'a, 'c> Subset<'a, 'c> {
             bail!(MALFORMED, "Only an external subset may have conditional sections.");
         }
         self.top().source.at += 3;
-        match xdm::chars::trim(self.gather(b'[')?.trim_end_matches('[')) {
+        let (depth, keyword) = (self.frames.len(), self.gather(b'[')?);
+        if self.frames.len() != depth {
+            self.keep_fault("The brackets of a conditional section stand in different entities.");
+        }
+        match xdm::chars::trim(keyword.trim_end_matches('[')) {
             "INCLUDE" => self.sections += 1,
             "IGNORE" => {
                 while self.frames.pop_if(|top| !top.whole && top.source.at == top.source.text.len()).is_some() {}
@@ -156,7 +184,12 @@ impl<'a, 'c> Subset<'a, 'c> {
                 Some(b' ') => continue,
                 Some(b'%') => {
                     self.check_reference_in_declaration()?;
+                    let depth = self.frames.len();
                     self.enter_parameter(false)?;
+                    let is_model = self.context.options.for_validator && gathered.starts_with("<!ELEMENT");
+                    if is_model && self.frames.len() > depth && !kept::is_balanced(&self.top().source.text) {
+                        self.keep_fault("The parentheses of a group stand in different entities.");
+                    }
                 }
                 Some(_) => return Ok(gathered),
                 None if self.top().whole => bail!(MALFORMED, "A declaration is not closed."),
@@ -196,6 +229,7 @@ impl<'a, 'c> Subset<'a, 'c> {
             _ if self.standalone => bail!(MALFORMED, "The parameter entity '%{name};' is not declared."),
             _ => {
                 self.dtd.undeclared.insert(name.to_owned());
+                self.keep_fault(&format!("The parameter entity '%{name};' is not declared."));
                 None
             }
         };
