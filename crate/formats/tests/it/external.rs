@@ -102,7 +102,9 @@ fn inclusions() {
     check("href='sub/n.xml'/>", "<n xmlns=\"\" xml:base=\"sub/n.xml\">&lt;t&gt;\n</n>");
     check("href='a.xml' xpointer='x'/>", "<p:b xmlns=\"\" xmlns:p=\"u\" xml:id=\"x\" xml:base=\"a.xml\"/>");
     check("href='a.xml' xpointer='element(/1/2)'/>", "<c xmlns=\"\" xmlns:p=\"u\" xml:base=\"a.xml\"/>");
-    check("href='none'><xi:fallback>gone</xi:fallback></xi:include>", "gone");
+    let fallback = format!("<r><xi:include {xi} href='none'><xi:fallback>gone</xi:fallback></xi:include></r>");
+    let warning = "The fallback of an inclusion stands in for 'in/none': it is not in the file area.";
+    check_with("", &files, fallback, &format!("<r>gone</r> ! {warning}"));
     check("href='none'/>", "2:1 Cannot include 'in/none'");
     check("href='loop.xml'/>", "2:1 includes itself");
     check_with("xinclude=false", &[], looping.as_str(), &looping.replace('\'', "\""));
