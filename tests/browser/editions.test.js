@@ -148,6 +148,7 @@ describe('lite', WITH_LITE, () => {
       await lacks(store.serialize('<csv/>', { serialization: { method: 'csv' } }), 'write CSV');
       await lacks(store.execute('LIST'), 'run commands');
       await lacks(store.repair(), 'repair a store');
+      await lacks(db.pack(), 'make packs');
       const response = await store.fetch('/rest').then(
         (it) => it.text(),
         (error) => error.message,
@@ -182,6 +183,8 @@ describe('lite', WITH_LITE, () => {
         await lacks(write(), 'write to a database with a full-text index');
       }
       equal(await reader.list(), ['d', 'plain']);
+      await reader.install(await writer.database('plain').pack(), { database: 'installed' });
+      equal(await reader.database('installed').get('b.xml'), '<b/>');
       equal(await reader.serialize(`db:open('d')//a[@id = '1'], db:open('plain')`), '<a id="1">Häuser</a>\n<b/>');
 
       // A copy and a backup take the index along as it is.

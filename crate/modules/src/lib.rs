@@ -50,7 +50,7 @@ pub const ALL: &[&[Builtin]] = &[
     since!(Standard, hash::FUNCTIONS),
     since!(Standard, hof::FUNCTIONS),
     since!(Standard, html::FUNCTIONS),
-    index::FUNCTIONS,
+    since!(Standard, index::FUNCTIONS),
     since!(Standard, inspect::FUNCTIONS),
     jobs::FUNCTIONS,
     json::FUNCTIONS,

@@ -68,6 +68,7 @@ impl Env {
 
     /// Makes the changes that an earlier request postponed, and keeps what others have changed since.
     pub fn settle(&self, changes: &[PostponedChange]) -> Result<()> {
+        xdm::require_edition!(Standard, "answer HTTP requests");
         if users::Users::load(self)?.find(&self.user_name()).is_none() {
             return Ok(());
         }

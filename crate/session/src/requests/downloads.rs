@@ -34,5 +34,6 @@ pub fn backup(env: &Env, name: &str) -> Result<Ongoing> {
 }
 
 pub fn pack(env: &Env, database: &str) -> Result<Ongoing> {
+    xdm::require_edition!(Standard, "make packs");
     env.store().pack_database(database).map(in_chunks)
 }

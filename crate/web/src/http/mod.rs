@@ -34,6 +34,7 @@ pub fn serve(server: &Server, env: &Rc<Env>, request: &Http) -> Result<Value> {
 
 /// Tells the page, before it sends a request, whether to count a failure and where the request is to wait.
 pub fn login(env: &Env, given: &str) -> Result<Value> {
+    xdm::require_edition!(Standard, "answer HTTP requests");
     Ok(Value::record([("isValid", is_password(env, given)?.into()), ("onlyReads", env.only_reads().into())]))
 }
 
