@@ -25,8 +25,9 @@ fn named(library: &str, name: &str, node: &Node) -> Result<Rc<SimpleType>> {
         DTD_TYPES => matches!(name, "ID" | "IDREF" | "IDREFS"),
         XSD_TYPES => name != "anySimpleType",
         _ => {
-            return Err(node
-                .fault(format!("The datatype library \"{library}\" is not known. That of XML Schema is {XSD_TYPES}.")));
+            return Err(node.fault(format!(
+                "The datatype library \"{library}\" is not known. That of XML Schema is {XSD_TYPES}."
+            )));
         }
     };
     let library = if library.is_empty() { "The built-in datatype library" } else { library };
