@@ -61,21 +61,13 @@ function xerces(folder, { documents, schema }) {
   return { ms: middle(rounds.map(parseFloat)), valid: rounds.every((round) => round.endsWith(' 0')) };
 }
 
-/** It reads a DTD anew for each document, so one round of the manual is long enough. */
-async function xmllint(folder, { documents, others, schema }) {
-  // Its file system has no folders.
-  const flat = (file) => {
-    const bytes = read(folder, file);
-    const contents = schema ? bytes : bytes.toString().replace(/"[\w./-]*\/([\w.-]+\.(?:dtd|ent|mod))"/g, '"$1"');
-    return { fileName: path.basename(file), contents };
-  };
-  const [xml, preload] = [documents.map(flat), others.map(flat)];
-  const modifyArguments = () => ['--noout', '--nonet', '--valid', ...xml.map(({ fileName }) => fileName)];
-  const options = schema ? { schema: preload, stream: true } : { schema: [], preload, modifyArguments };
+async function xmllint(folder, { documents, schema }) {
+  const file = (fileName) => ({ fileName, contents: read(folder, fileName) });
+  const [xml, options] = [documents.map(file), { schema: [file(schema)], stream: true }];
   const [times, verdicts] = [[], []];
   const run = async () =>
     verdicts.push((await validateXML({ xml, maxMemoryPages: memoryPages.GiB, ...options })).valid);
-  while (times.length < (schema ? ROUNDS : 1)) times.push(await timed(run));
+  while (times.length < ROUNDS) times.push(await timed(run));
   return { ms: middle(times), valid: verdicts.every(Boolean) };
 }
 
@@ -106,7 +98,7 @@ async function xylarium(folder, { documents, others, schema }, settings) {
   }
 }
 
-/** Gives whether all three find every document valid. */
+/** Gives whether all engines find every document valid. */
 export async function benchValidation(settings) {
   const rows = [['Milliseconds', 'Xylarium', 'Xerces', 'xmllint-wasm', 'Ratio to the faster peer']];
   let [isSound, notes] = [true, ''];
@@ -114,11 +106,18 @@ export async function benchValidation(settings) {
     const folder = scratch();
     const workload = make(folder);
     const own = await xylarium(folder, workload, settings);
-    const peers = [xerces(folder, workload), await xmllint(folder, workload)];
+    // That build of libxml2 cannot validate with a DTD.
+    const peers = [xerces(folder, workload), ...(workload.schema ? [await xmllint(folder, workload)] : [])];
     const fastest = Math.min(...peers.map(({ ms }) => ms));
     for (const [how, ms] of Object.entries({ 'from bytes': own.text, stored: own.stored })) {
       const title = `${workload.title}, ${megabytes(own.bytes)}, ${how}`;
-      rows.push([title, ...[ms, ...peers.map((peer) => peer.ms), ms / fastest].map(figure)]);
+      rows.push([
+        title,
+        figure(ms),
+        figure(peers[0].ms),
+        peers[1] ? figure(peers[1].ms) : 'no DTDs',
+        figure(ms / fastest),
+      ]);
     }
     if (own.single) notes += `\nOne topic of median size, with its DTD compiled: ${figure(own.single)} ms.`;
     const verdicts = [own, ...peers].map(({ valid }) => valid);

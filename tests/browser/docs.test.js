@@ -146,7 +146,7 @@ test('the README links to every page', () => {
 test('the scripts of the checkout that are named exist', () => {
   const { scripts } = JSON.parse(textOf('package.json'));
   const text = PAGES.map(textOf).join('\n');
-  for (const [, name] of text.matchAll(/npm run ([\w:]+)/g)) assert.ok(name in scripts, `npm run ${name}`);
+  for (const [, name] of text.matchAll(/npm run ([\w:-]+)/g)) assert.ok(name in scripts, `npm run ${name}`);
   for (const [, file] of text.matchAll(/node ((?:tests|scripts)\/[\w/.-]+\.js)/g))
     assert.ok(existsSync(path.join(root, file)), file);
 });
