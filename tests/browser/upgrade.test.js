@@ -26,7 +26,13 @@ describe('an earlier release', { skip: !existsSync(earlier) && `skipped: ${earli
     const current = await chromium.tabWithStore('mixed');
     const read = (page) => page.evaluate(() => store.database('d').get('a.xml'));
     assert.equal(await read(current), '<r><p/></r>');
+    const { token } = await current.evaluate(() => store.database('d').changes());
     await old.evaluate(() => store.query(`insert node <old/> into db:get('d')/r`));
+    // That release keeps no list of changes, so no token may outlast its writes.
+    const next = await current.evaluate(async (token) => {
+      await rejects(store.database('d').changes(token), { code: 'db:token' });
+      return (await store.database('d').changes()).token;
+    }, token);
 
     await current.evaluate((node) => store.query('insert node <new/> into $node', { bindings: { node } }), kept);
     await old.evaluate(async () => {
@@ -36,6 +42,13 @@ describe('an earlier release', { skip: !existsSync(earlier) && `skipped: ${earli
       await store.close();
     });
     assert.equal(await read(current), '<r><p/><old/><new/></r>');
+    await current.evaluate(async (token) => {
+      const db = store.database('d');
+      equal((await db.changes(token)).changes, [{ path: 'a.xml', deleted: false }]);
+      await store.query(`db:optimize('d', false(), map { 'sources': true() })`);
+      await db.put('b.xml', "<b  c='1' />");
+      equal(new TextDecoder().decode(await db.getSource('b.xml')), "<b  c='1' />");
+    }, next);
 
     await current.evaluate(async () => {
       const [node] = await store.query(`db:get('d')//p`);

@@ -10,7 +10,7 @@ use tree::{Namespaces, Node, Pre, Table};
 use xdm::{Error, NodeKind, Result, Sink, bail};
 
 use crate::record::{CachedRecord, Record};
-use crate::{Content, Options, Resource, Timestamp, path, resource};
+use crate::{Content, Heritage, Options, Resource, Timestamp, path, resource};
 
 /// The digests of packs depend on it.
 const PIECE_BYTES: u64 = 1 << 20;
@@ -162,7 +162,30 @@ impl Database {
     }
 
     pub fn doctype(&self, resource: &Resource) -> Result<Option<String>> {
-        resource.doctype.read(self.pages())
+        resource.extras.doctype(self.pages())
+    }
+
+    /// For [`formats::source::Source::unpack`].
+    pub fn packed_source(&self, resource: &Resource) -> Result<Option<Vec<u8>>> {
+        let extras = &resource.extras;
+        resource.has_source().then(|| extras.blob.read_range(self.pages(), 0..extras.source_len)).transpose()
+    }
+
+    /// The resource of one of its document nodes.
+    pub(crate) fn resource_of(&self, document: &Node) -> Result<Resource> {
+        let (content, path) = (document.id()?.map(Content::Document), document.path()?.unwrap_or_default());
+        let found = self.resources_at(&path)?.into_iter().find(|resource| Some(resource.content) == content);
+        found.ok_or_else(|| in_database(corrupt("a document has no path"), &self.name))
+    }
+
+    /// What a copy of one of its documents takes along. `differs` says that the copy may have other nodes.
+    pub fn heritage(&self, document: &Node, with_source: bool, differs: bool) -> Result<Heritage> {
+        let resource = self.resource_of(document)?;
+        Ok(Heritage {
+            doctype: self.doctype(&resource)?.map(|doctype| (resource.extras.position, doctype)),
+            source: if with_source { self.packed_source(&resource)?.unwrap_or_default() } else { Vec::new() },
+            is_edited: differs || resource.is_edited(),
+        })
     }
 
     /// Sends a document with its DOCTYPE, which stays at its place but never comes after the root element.
@@ -174,7 +197,7 @@ impl Database {
         sink.start_document()?;
         for (child, position) in document.children()?.iter().zip(0..) {
             if let Some(doctype) =
-                doctype.take_if(|_| position == resource.doctype.position || child.is(NodeKind::Element))
+                doctype.take_if(|_| position == resource.extras.position || child.is(NodeKind::Element))
             {
                 sink.doctype(&doctype)?;
             }
@@ -190,7 +213,7 @@ impl Database {
         sink: &mut S,
         after_step: &mut dyn FnMut(&mut S) -> Result<()>,
     ) -> Result<()> {
-        let doctype = step(|| self.doctype(resource)).await?.map(|doctype| (doctype, resource.doctype.position));
+        let doctype = step(|| self.doctype(resource)).await?.map(|doctype| (doctype, resource.extras.position));
         let mut excerpt = Excerpt::new(step(|| self.rows_of(resource)).await?, doctype);
         sink.start_document()?;
         while step(|| excerpt.write_some(self.rows(), sink)).await? {

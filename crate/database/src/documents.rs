@@ -1,10 +1,11 @@
 //! Changing what a database holds: nodes, and the paths of resources.
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use index::Indexer;
 use pages::Batch;
-use tree::stored::StoredRows;
+use tree::stored::{Replaced, StoredRows};
 use tree::{Edits, Node, Pre, Table};
 use xdm::hash::{HashMap, HashSet};
 use xdm::{Error, Result, bail, error};
@@ -29,23 +30,27 @@ pub(crate) struct Draft<'a> {
     documents: Vec<(u64, Option<String>)>,
     /// By the id of a new document, that of the document in whose place it is to stand.
     successors: HashMap<u64, u64>,
+    /// For the list of changes. Every write of a resource comes through a draft.
+    changed: BTreeSet<String>,
 }
 
 impl<'a> Draft<'a> {
     pub fn new(writer: &'a Writer, database: &Database) -> Draft<'a> {
-        let (paths, documents, successors) = Default::default();
-        Draft { writer, record: database.record().clone(), paths, documents, successors }
+        let (paths, documents, successors, changed) = Default::default();
+        Draft { writer, record: database.record().clone(), paths, documents, successors, changed }
     }
 
     /// Lists a resource whose content has been written.
     pub fn add(&mut self, resource: &Resource) {
         resource.put(&mut self.paths);
         self.record.count(resource, 1);
+        self.changed.insert(resource.path.clone());
     }
 
     pub fn remove(&mut self, resource: &Resource) -> Result<()> {
         self.paths.remove(&resource.key());
         self.record.count(resource, -1);
+        self.changed.insert(resource.path.clone());
         self.discard(resource)
     }
 
@@ -74,12 +79,33 @@ impl<'a> Draft<'a> {
     }
 
     /// `old` is the table as the record has it.
-    fn edit(&mut self, old: &Rc<StoredRows>, edits: &Edits) -> Result<()> {
+    fn edit(&mut self, old: &Rc<StoredRows>, edits: &Edits) -> Result<Vec<Replaced>> {
         let transaction = self.writer.transaction();
         let (table, replaced) = old.apply(transaction, edits)?;
         self.record.table = table;
         let indexer = Indexer::new(transaction.clone(), self.record.options.index_settings()?)?;
         self.record.indexes = indexer.update(self.record.indexes, [old, &self.rows()], &replaced)?;
+        Ok(replaced)
+    }
+
+    /// Notes the documents of `database` in which rows were replaced.
+    fn note_edits(&mut self, database: &Database, replaced: &[Replaced]) -> Result<()> {
+        let mut noted_until = 0;
+        for Replaced { old, .. } in replaced {
+            // Rows that are only inserted belong to the document of the row before them. Ranges may have been joined
+            // across the end of a document.
+            let mut pre = if old.is_empty() { old.start.saturating_sub(1) } else { old.start }.max(noted_until);
+            while pre < old.end {
+                let document = database.table().node(pre)?.root()?;
+                let mut resource = database.resource_of(&document)?;
+                if resource.has_source() && !std::mem::replace(&mut resource.extras.is_edited, true) {
+                    resource.put(&mut self.paths);
+                }
+                self.changed.insert(resource.path);
+                noted_until = document.end()?;
+                pre = noted_until;
+            }
+        }
         Ok(())
     }
 
@@ -113,6 +139,10 @@ impl<'a> Draft<'a> {
             self.edit(&rows, &edits)?;
         }
         self.record.resources = self.record.resources.apply_with_spares(self.writer.transaction(), &self.paths)?;
+        if !self.changed.is_empty() {
+            let resources = self.record.documents + self.record.binaries;
+            self.record.changes.add(self.writer.transaction(), &self.changed, resources)?;
+        }
         self.writer.save(database, self.record)
     }
 }
@@ -126,7 +156,8 @@ impl Writer {
                 bail!("db:conflict", "The nodes to update are not those that '{}' has now.", database.name());
             }
             let mut draft = Draft::new(self, database);
-            draft.edit(database.rows(), edits)?;
+            let replaced = draft.edit(database.rows(), edits)?;
+            draft.note_edits(database, &replaced)?;
             if draft.record.table == database.record().table { Ok(()) } else { draft.save(database) }
         })
     }
@@ -146,7 +177,7 @@ impl Writer {
 
     /// Deletes the resources at each path and in the folder of each path. Gives their number.
     pub fn delete(&self, database: &str, paths: &[&str]) -> Result<usize> {
-        match self.delete_in_place(database, paths) {
+        match self.delete_in_place(database, paths, Database::resources) {
             Err(damage) if pages::is_damage(&damage) => {
                 self.step_in(database, |store| self.delete_despite(&damage, store, database, paths))
             }
@@ -154,12 +185,22 @@ impl Writer {
         }
     }
 
-    fn delete_in_place(&self, database: &str, paths: &[&str]) -> Result<usize> {
+    /// Deletes the resources with exactly these paths, and none in folders of the same names.
+    pub fn delete_exactly(&self, database: &str, paths: &[&str]) -> Result<usize> {
+        self.delete_in_place(database, paths, Database::resources_at)
+    }
+
+    fn delete_in_place(
+        &self,
+        database: &str,
+        paths: &[&str],
+        find: fn(&Database, &str) -> Result<Vec<Resource>>,
+    ) -> Result<usize> {
         self.step_in(database, |store| {
             let database = store.database(database)?;
             let (mut draft, mut deleted) = (Draft::new(self, &database), HashSet::default());
             for path in paths {
-                for resource in database.resources(path)? {
+                for resource in find(&database, path)? {
                     if deleted.insert(resource.key()) {
                         draft.remove(&resource)?;
                     }
@@ -208,6 +249,9 @@ impl Writer {
                 }
                 if let Content::Document(id) = resource.content {
                     draft.documents.push((id, Some(path.clone())));
+                }
+                if *path != resource.path {
+                    draft.changed.extend([path.clone(), resource.path.clone()]);
                 }
                 Resource { path: path.clone(), ..resource.clone() }.put(&mut draft.paths);
             }

@@ -10,9 +10,9 @@ use xdm::hash::{HashMap, HashSet};
 use xdm::{IdRole, NodeKind, QName, Result, Sink, Symbol, bail};
 
 use crate::documents::{Draft, taken};
-use crate::resource::Doctype;
+use crate::resource::{Extras, MAX_INLINE_DOCTYPE};
 use crate::writer::Stream;
-use crate::{Content, Database, Resource, Writer, path, resource};
+use crate::{Content, Database, Heritage, Resource, Writer, path, resource};
 
 /// What happens when a resource is given a path that another has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,7 +38,9 @@ impl Collision {
 struct Open {
     resource: Resource,
     collision: Collision,
+    /// Those of a binary, or the source of a document.
     bytes: BlobWriter,
+    doctype: String,
     /// The comments and processing instructions so far, which place the DOCTYPE.
     prolog_nodes: u32,
 }
@@ -118,8 +120,9 @@ impl Import {
 
     fn begin(&mut self, path: String, content: Content, collision: Collision) -> Result<()> {
         let (stored, place) = (self.stream.writer()?.now(), if let Content::Document(id) = content { id } else { 0 });
-        let resource = Resource { path, content, stored, doctype: Doctype::default(), place };
-        self.open = Some(Open { resource, collision, bytes: BlobWriter::default(), prolog_nodes: 0 });
+        let resource = Resource { path, content, stored, extras: Extras::default(), place };
+        self.open =
+            Some(Open { resource, collision, bytes: BlobWriter::default(), doctype: String::new(), prolog_nodes: 0 });
         Ok(())
     }
 
@@ -128,6 +131,13 @@ impl Import {
             Some(open) => open.bytes.write(self.stream.writer()?.transaction(), bytes),
             None => bail!("store:conflict", "Bytes were sent while no binary resource was open."),
         }
+    }
+
+    /// The next bytes of the open document's packed source.
+    pub fn write_source(&mut self, packed: &[u8]) -> Result<()> {
+        let Some(open) = self.open.as_mut().filter(|open| open.resource.is_document()) else { return Ok(()) };
+        open.resource.extras.source_len += packed.len() as u64;
+        open.bytes.write(self.stream.writer()?.transaction(), packed)
     }
 
     /// Keeps the open resource.
@@ -146,9 +156,16 @@ impl Import {
     }
 
     fn close(&mut self, keep: bool) -> Result<()> {
-        let Some(Open { mut resource, collision, bytes, .. }) = self.open.take() else { return Ok(()) };
-        if let Content::Binary(blob) = &mut resource.content {
-            *blob = bytes.finish(self.stream.writer()?.transaction())?;
+        let Some(Open { mut resource, collision, mut bytes, doctype, .. }) = self.open.take() else { return Ok(()) };
+        let transaction = self.stream.writer()?.transaction();
+        if doctype.len() > MAX_INLINE_DOCTYPE {
+            bytes.write(transaction, doctype.as_bytes())?;
+        } else {
+            resource.extras.inline += &doctype;
+        }
+        // A document from a pack has its pages already.
+        if resource.blob().link.is_none() {
+            *resource.blob_mut() = bytes.finish(transaction)?;
         }
         if keep {
             let replaces = collision == Collision::Replace || !resource.is_document();
@@ -160,11 +177,21 @@ impl Import {
 
     /// A whole document, or one that has `node` as its child. Reading a stored node may say "not yet".
     pub fn add_node(&mut self, path: &str, node: &Node, collision: Collision) -> Result<()> {
+        self.add_heir(path, node, collision, Heritage::default())
+    }
+
+    /// As [`Import::add_node`], with the DOCTYPE and the source of the document that it was.
+    pub fn add_heir(&mut self, path: &str, node: &Node, collision: Collision, heritage: Heritage) -> Result<()> {
         if matches!(node.kind(), NodeKind::Attribute | NodeKind::Namespace) {
             bail!("FOUP0001", "An attribute or a namespace cannot be stored as a document.");
         }
         self.begin_document(path, collision)?;
         node.write(self, Namespaces::Preserve)?;
+        self.write_source(&heritage.source)?;
+        if let Some(open) = &mut self.open {
+            (open.resource.extras.position, open.doctype) = heritage.doctype.unwrap_or_default();
+            open.resource.extras.is_edited = heritage.is_edited;
+        }
         self.end()
     }
 
@@ -215,9 +242,9 @@ impl Import {
     }
 
     /// For the open document, which takes over its pages.
-    pub(crate) fn set_doctype(&mut self, doctype: Doctype) {
+    pub(crate) fn set_extras(&mut self, extras: Extras) {
         if let Some(open) = &mut self.open {
-            open.resource.doctype = doctype;
+            open.resource.extras = extras;
         }
     }
 
@@ -236,9 +263,8 @@ impl Sink for Import {
     }
 
     fn doctype(&mut self, declaration: &str) -> Result<()> {
-        let is_first = |open: &&mut Open| open.resource.is_document() && open.resource.doctype.long.link.is_none();
-        if let Some(open) = self.open.as_mut().filter(is_first) {
-            open.resource.doctype = Doctype::new(self.stream.writer()?.transaction(), open.prolog_nodes, declaration)?;
+        if let Some(open) = self.open.as_mut().filter(|open| open.resource.is_document() && open.doctype.is_empty()) {
+            (open.resource.extras.position, open.doctype) = (open.prolog_nodes, declaration.to_owned());
         }
         Ok(())
     }

@@ -7,10 +7,12 @@
 //! runs as a [`pages::Task`].
 
 mod backups;
+mod changes;
 mod database;
 mod documents;
 mod files;
 mod import;
+mod notes;
 mod options;
 mod pack;
 pub mod path;
@@ -24,13 +26,14 @@ mod verify;
 mod writer;
 
 pub use backups::{ArchiveImport, Backup};
+pub use changes::Change;
 pub use database::{Database, Info};
 pub use files::{File, FileImport, Mount};
 pub use import::{Collision, Import};
 pub use options::Options;
 pub use pack::{Installed, Outcome, Overwrite, PackImport};
 pub use repair::{Holder, Loss, Part, Repaired};
-pub use resource::{Content, Resource};
+pub use resource::{Content, Heritage, Resource};
 pub use store::Store;
 pub use store_file::StoreImport;
 pub use verify::Verified;

@@ -9,10 +9,11 @@ use pages::{Decode, Link, Map, Page, PageKind, Transaction, corrupt};
 use tree::stored::{Era, Lineage, TableState};
 use xdm::Result;
 
+use crate::changes::ChangeLog;
 use crate::{Content, Options, Resource, Timestamp};
 
 /// How many of the slots for links are in use. The page says which have a link, so more can be added.
-const SLOTS: usize = 9;
+const SLOTS: usize = 11;
 
 #[derive(Clone, Default)]
 pub(crate) struct Record {
@@ -28,6 +29,8 @@ pub(crate) struct Record {
     pub origins: Map,
     pub options: Options,
     pub lineage: Lineage,
+    pub changes: ChangeLog,
+    pub notes: Map,
 }
 
 impl Record {
@@ -55,6 +58,8 @@ impl Record {
             token,
             self.indexes.full_text.0,
             self.origins.0,
+            self.changes.older.0,
+            self.notes.0,
         ];
         let mut body = Vec::new();
         body.varint(slots.iter().rev().fold(0, |mask, slot| mask << 1 | u64::from(slot.is_some())));
@@ -65,6 +70,7 @@ impl Record {
         self.indexes.encode(&mut body);
         self.options.encode(&mut body);
         self.lineage.encode(&mut body);
+        self.changes.encode(&mut body);
         transaction.write(PageKind::Database, &slots.into_iter().flatten().collect::<Vec<_>>(), &body)
     }
 }
@@ -85,12 +91,12 @@ impl Decode for CachedRecord {
         if mask >> SLOTS != 0 || mask.count_ones() as usize != links.len() {
             return Err(corrupt("the record of a database is malformed"));
         }
-        let [root, locator, resources, summary, text, attribute, token, full_text, origins] =
+        let [root, locator, resources, summary, text, attribute, token, full_text, origins, changes, notes] =
             std::array::from_fn::<_, SLOTS, _>(|slot| Map(if mask >> slot & 1 == 1 { links.next() } else { None }));
-        let created = reader.varint()?;
+        let (created, modified) = (reader.varint()?, reader.varint()?);
         let record = Record {
             created,
-            modified: reader.varint()?,
+            modified,
             documents: reader.varint()?,
             binaries: reader.varint()?,
             binary_bytes: reader.varint()?,
@@ -105,6 +111,13 @@ impl Decode for CachedRecord {
             } else {
                 Lineage::decode(&mut reader)?
             },
+            // The release that wrote such a record may write it again, and then no token may hold.
+            changes: if reader.is_empty() {
+                ChangeLog::starting_at(modified)
+            } else {
+                ChangeLog::decode(&mut reader, changes)?
+            },
+            notes,
         };
         Ok(CachedRecord { settings: record.options.index_settings()?, record, summary: OnceCell::new() })
     }

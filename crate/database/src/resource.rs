@@ -3,7 +3,7 @@
 //! A key is a path, a zero byte, and for a document the id of its document node.
 
 use pages::codec::{Put, Reader, utf8};
-use pages::{Batch, Blob, Entry, Map, OwnedEntry, Pages, Transaction, corrupt};
+use pages::{Batch, Blob, Entry, Link, Map, OwnedEntry, Pages, corrupt};
 use tree::stored::NodeId;
 use xdm::{Result, SharedSort};
 
@@ -19,26 +19,58 @@ pub enum Content {
     Binary(Blob),
 }
 
+/// What is kept of a document beside its nodes: its DOCTYPE and its source.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Doctype {
-    /// How many children of the document come before it.
+pub(crate) struct Extras {
+    /// How many children of the document come before the DOCTYPE.
     pub position: u32,
-    /// The declaration is in one of these. Both are empty if there is none.
+    /// The DOCTYPE, if it is short.
     pub inline: String,
-    pub long: Blob,
+    /// The packed source, and then a long DOCTYPE. Either may be missing.
+    pub blob: Blob,
+    pub source_len: u64,
+    /// Whether the nodes may differ from those of the source.
+    pub is_edited: bool,
 }
 
-impl Doctype {
-    pub fn new(transaction: &Transaction, position: u32, declaration: &str) -> Result<Doctype> {
-        if declaration.len() <= MAX_INLINE_DOCTYPE {
-            return Ok(Doctype { position, inline: declaration.to_owned(), long: Blob::default() });
-        }
-        Ok(Doctype { position, inline: String::new(), long: Blob::write(transaction, declaration.as_bytes())? })
+/// The same on its way to a copy of the document.
+#[derive(Default)]
+pub struct Heritage {
+    pub(crate) doctype: Option<(u32, String)>,
+    pub(crate) source: Vec<u8>,
+    pub(crate) is_edited: bool,
+}
+
+impl Heritage {
+    /// It will stand right before the root element.
+    pub fn of_doctype(declaration: &str) -> Heritage {
+        Heritage { doctype: Some((u32::MAX, declaration.to_owned())), ..Heritage::default() }
+    }
+}
+
+impl Extras {
+    pub fn doctype(&self, pages: &Pages) -> Result<Option<String>> {
+        let declaration = self.inline.clone() + utf8(&self.blob.read_range(pages, self.source_len..u64::MAX)?)?;
+        Ok(Some(declaration).filter(|declaration| !declaration.is_empty()))
     }
 
-    pub fn read(&self, pages: &Pages) -> Result<Option<String>> {
-        let declaration = self.inline.clone() + utf8(&self.long.read(pages)?)?;
-        Ok(Some(declaration).filter(|declaration| !declaration.is_empty()))
+    /// The last fields of an entry, among the paths or in a pack.
+    pub fn encode(&self, blob: Blob, body: &mut Vec<u8>) {
+        body.varint(blob.len);
+        body.varint(self.position.into());
+        body.sized(self.inline.as_bytes());
+        if self.source_len > 0 {
+            body.varint(2 * self.source_len + u64::from(self.is_edited));
+        }
+    }
+
+    pub fn decode(reader: &mut Reader<'_>, link: Option<Link>) -> Result<Extras> {
+        let (blob, position, inline) = (Blob { link, len: reader.varint()? }, reader.u32()?, reader.str()?.to_owned());
+        let source = if reader.is_empty() { 0 } else { reader.varint()? };
+        if source / 2 > blob.len {
+            return Err(corrupt("a source is longer than its pages"));
+        }
+        Ok(Extras { position, inline, blob, source_len: source / 2, is_edited: source % 2 == 1 })
     }
 }
 
@@ -48,7 +80,7 @@ pub struct Resource {
     pub content: Content,
     /// When it was stored. Edits of a document's nodes do not change it.
     pub stored: Timestamp,
-    pub(crate) doctype: Doctype,
+    pub(crate) extras: Extras,
     /// Documents are in the order of this number: the id of the first that stood in this one's place, or less.
     pub(crate) place: u64,
 }
@@ -58,17 +90,26 @@ impl Resource {
         matches!(self.content, Content::Document(_))
     }
 
+    pub fn has_source(&self) -> bool {
+        self.extras.source_len > 0
+    }
+
+    /// Whether its nodes may differ from those of its source.
+    pub fn is_edited(&self) -> bool {
+        self.extras.is_edited
+    }
+
     /// The pages that belong to this entry.
     pub(crate) fn blob(&self) -> Blob {
         match self.content {
-            Content::Document(_) => self.doctype.long,
+            Content::Document(_) => self.extras.blob,
             Content::Binary(blob) => blob,
         }
     }
 
     pub(crate) fn blob_mut(&mut self) -> &mut Blob {
         match &mut self.content {
-            Content::Document(_) => &mut self.doctype.long,
+            Content::Document(_) => &mut self.extras.blob,
             Content::Binary(blob) => blob,
         }
     }
@@ -89,9 +130,7 @@ impl Resource {
         let mut value = Vec::new();
         value.varint(self.stored);
         value.varint(self.place);
-        value.varint(self.blob().len);
-        value.varint(self.doctype.position.into());
-        value.sized(self.doctype.inline.as_bytes());
+        self.extras.encode(self.blob(), &mut value);
         value
     }
 
@@ -108,13 +147,12 @@ impl Resource {
     fn decode(entry: Entry<'_>) -> Result<Resource> {
         let end = entry.key.iter().position(|byte| *byte == 0).ok_or_else(|| corrupt("a path is malformed"))?;
         let (mut id, mut value) = (Reader::new(&entry.key[end + 1..]), Reader::new(entry.value));
-        let (stored, place, blob) = (value.varint()?, value.varint()?, Blob { link: entry.link, len: value.varint()? });
-        let doctype = Doctype { position: value.u32()?, inline: value.str()?.to_owned(), long: blob };
-        let (content, doctype) = match id.is_empty() {
-            true => (Content::Binary(blob), Doctype::default()),
-            false => (Content::Document(id.ordered()?), doctype),
+        let (stored, place, extras) = (value.varint()?, value.varint()?, Extras::decode(&mut value, entry.link)?);
+        let (content, extras) = match id.is_empty() {
+            true => (Content::Binary(extras.blob), Extras::default()),
+            false => (Content::Document(id.ordered()?), extras),
         };
-        Ok(Resource { path: utf8(&entry.key[..end])?.to_owned(), content, stored, doctype, place })
+        Ok(Resource { path: utf8(&entry.key[..end])?.to_owned(), content, stored, extras, place })
     }
 }
 

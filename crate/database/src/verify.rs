@@ -34,6 +34,8 @@ pub(crate) async fn verify_database(pages: &Pages, name: &str, link: Link) -> Re
         let database = step(|| Database::open(pages, name, link)).await?;
         database.verify_resources().await?;
         database.record().origins.verify(database.pages()).await?;
+        database.record().changes.older.verify(database.pages()).await?;
+        database.record().notes.verify(database.pages()).await?;
         database.indexes().verify().await
     };
     verified.await.map_err(|error| in_database(error, name))

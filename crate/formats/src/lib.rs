@@ -16,6 +16,7 @@ pub mod options;
 mod recording;
 mod resolver;
 pub mod serialize;
+pub mod source;
 mod text;
 mod xml;
 

@@ -35,6 +35,10 @@ pub enum ParserKind {
 }
 
 impl ParserKind {
+    pub fn name(self) -> &'static str {
+        ["xml", "json", "csv", "html", "text", "raw"][self as usize]
+    }
+
     pub fn named(name: &str) -> Result<ParserKind> {
         use ParserKind::{Csv, Html, Json, Raw, Text, Xml};
         let kinds = [("xml", Xml), ("json", Json), ("csv", Csv), ("html", Html), ("text", Text), ("raw", Raw)];
@@ -69,6 +73,8 @@ pub struct ImportOptions {
     pub html: HtmlOptions,
     pub text: TextOptions,
     pub limits: Limits,
+    /// The options of the four parsers above as they were set, by name.
+    pub lists: Vec<(&'static str, String)>,
 }
 
 impl Default for ImportOptions {
@@ -91,6 +97,7 @@ impl Default for ImportOptions {
             html: HtmlOptions::default(),
             text: TextOptions::default(),
             limits: Limits::default(),
+            lists: Vec::new(),
         }
     }
 }
@@ -102,7 +109,23 @@ impl ImportOptions {
         self.assign(option.name, value).map_err(|error| error.recode("basex:options"))
     }
 
-    fn assign(&mut self, name: &str, value: &str) -> Result<bool> {
+    /// What to [`set`](ImportOptions::set) so that a file is read in the same way again.
+    pub(crate) fn of_parser(&self) -> Vec<(&'static str, String)> {
+        let parser = self.parser.name();
+        let flags = [("chop", self.chop), ("stripns", self.strip_namespaces), ("dtd", self.dtd)];
+        let mut settings = vec![("parser", parser.to_owned()), ("xinclude", self.xinclude.to_string())];
+        settings.extend(flags.into_iter().filter(|(_, is_on)| *is_on).map(|(name, _)| (name, "true".to_owned())));
+        settings.extend(self.encoding.clone().map(|encoding| ("encoding", encoding)));
+        settings.extend((!self.catalogs.is_empty()).then(|| ("catfile", self.catalogs.join(";"))));
+        settings.extend(self.lists.iter().filter(|(name, _)| name.starts_with(parser)).cloned());
+        settings
+    }
+
+    fn assign(&mut self, name: &'static str, value: &str) -> Result<bool> {
+        if name.ends_with("parser") && name != "parser" {
+            self.lists.retain(|(known, _)| *known != name);
+            self.lists.push((name, value.to_owned()));
+        }
         match name {
             "parser" => self.parser = ParserKind::named(value)?,
             "encoding" => self.encoding = non_empty(value),

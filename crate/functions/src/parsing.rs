@@ -75,7 +75,7 @@ pub fn build_document(call: &Call<'_>, write: impl FnOnce(&mut dyn Sink) -> Resu
 }
 
 fn finish(call: &Call<'_>, builder: Builder) -> Result<Sequence> {
-    Ok(builder.finish(Origin { base_uri: call.scope.base_uri.clone(), document_uri: None })?.into())
+    Ok(builder.finish(Origin { base_uri: call.scope.base_uri.clone(), ..Origin::default() })?.into())
 }
 
 /// A new document from `input`, whose faults get `code`.

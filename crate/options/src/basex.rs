@@ -63,6 +63,11 @@ pub const DATABASE: Group = Group(&[
         "",
         "A file of words to leave out of the full-text index. It is read when the index is built, and may hold about 24 KB.",
     ),
+    flag(
+        "sources",
+        false,
+        "Keeps each file as it came, so that it can be [given back](sources.md) with only its edits.",
+    ),
     flag("updindex", false, "Has no effect, since indexes are always current."),
     flag("autooptimize", false, "Has no effect, for the same reason."),
     number("maxcats", "100", "The most distinct values that statistics keep for a name."),

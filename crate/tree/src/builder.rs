@@ -1,10 +1,10 @@
 //! Builds a tree in memory from events.
 
-use xdm::{IdRole, NodeKind, QName, Result, Sink, Symbol, error};
+use xdm::{IdRole, NodeKind, QName, Result, Sink, Str, Symbol, error};
 
 use crate::{Columns, Declaration, Leaf, Node, Origin, Row, Table, Tag};
 
-/// Adjacent text is merged and empty text dropped. A DOCTYPE is not kept: only stored documents have one.
+/// Adjacent text is merged and empty text dropped. A DOCTYPE goes into the tree's [`Origin`].
 #[derive(Default)]
 pub struct Builder {
     tags: Vec<Tag>,
@@ -14,6 +14,7 @@ pub struct Builder {
     declarations: Vec<Declaration>,
     depth: u32,
     last_element: u32,
+    doctype: Option<Str>,
 }
 
 impl Builder {
@@ -35,11 +36,12 @@ impl Builder {
         }
         let mut builder = Builder::new();
         node.write(&mut builder, crate::Namespaces::Preserve)?;
-        builder.finish(Origin { base_uri: node.tree_base_uri()?, document_uri: None })
+        builder.finish(node.origin_of_copy()?)
     }
 
     /// The first node written.
-    pub fn finish(self, origin: Origin) -> Result<Node> {
+    pub fn finish(mut self, mut origin: Origin) -> Result<Node> {
+        origin.doctype = origin.doctype.or(self.doctype.take());
         Table::in_memory(self.into_leaf()?, origin).node(0)
     }
 
@@ -67,6 +69,11 @@ impl Sink for Builder {
 
     fn end_document(&mut self) -> Result<()> {
         self.end_element()
+    }
+
+    fn doctype(&mut self, declaration: &str) -> Result<()> {
+        self.doctype = Some(declaration.into());
+        Ok(())
     }
 
     fn start_element(&mut self, name: QName) -> Result<()> {

@@ -245,6 +245,11 @@ impl Node {
         }
     }
 
+    pub fn origin_of_copy(&self) -> Result<crate::Origin> {
+        let doctype = self.table.origin().filter(|_| self.is(NodeKind::Document)).and_then(|it| it.doctype.clone());
+        Ok(crate::Origin { base_uri: self.tree_base_uri()?, document_uri: None, doctype })
+    }
+
     /// Two numbers that tell this node from every other node in the process.
     pub fn identity(&self) -> (u64, Pre) {
         (self.table.serial, self.pre)

@@ -73,6 +73,8 @@ pub trait PagedRows: Any {
 pub struct Origin {
     pub base_uri: Option<Str>,
     pub document_uri: Option<Str>,
+    /// That of the parsed text. It comes along if the document is stored.
+    pub doctype: Option<Str>,
 }
 
 /// Nodes are identical if they have the same position in the same table, so a query must see one table per database.

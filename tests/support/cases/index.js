@@ -12,6 +12,7 @@ import { cases as queries } from './queries.js';
 import { cases as reruns } from './reruns.js';
 import { cases as rescue } from './rescue.js';
 import { cases as resources } from './resources.js';
+import { cases as sources } from './sources.js';
 import { cases as staleNodes } from './stale-nodes.js';
 import { cases as templates } from './templates.js';
 import { cases as transactions } from './transactions.js';
@@ -28,6 +29,7 @@ export const cases = {
   ...carelessCalls,
   ...reruns,
   ...staleNodes,
+  ...sources,
   ...packs,
   ...rescue,
   ...limits,

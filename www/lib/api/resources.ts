@@ -1,6 +1,6 @@
 import type { Access, Task } from '../client/access.js';
 import { resultOf } from '../client/evaluator.js';
-import { failure } from '../common/error.js';
+import { type ErrorDetails, XylariumError, failure } from '../common/error.js';
 import { warnOfUnknown } from '../common/options.js';
 import type { Request } from '../common/requests.js';
 import { type Bytes, decode } from '../common/wire.js';
@@ -12,6 +12,7 @@ import { queryRequest } from './query-request.js';
 import type {
   Binding,
   Cancellation,
+  Changes,
   Content,
   DatabaseInfo,
   ExportOptions,
@@ -30,10 +31,13 @@ export function single<T>(request: Request): Task<T> {
 /** @internal */
 export const BACKUP_TYPE = 'application/octet-stream';
 
+/** A request about one database, without its name. */
+type OwnRequest<One = Request> = One extends { database: string } ? Omit<One, 'database'> : never;
+
 /** What a database and the file area have in common. */
 export abstract class Resources {
   /** @internal */
-  protected readonly access: Access;
+  readonly access: Access;
   readonly #database: string | null;
 
   /** @internal */
@@ -109,7 +113,19 @@ export class Database extends Resources {
     return validateStored(this.access, this.name ?? '', prefix, options);
   }
 
-  /** A ZIP of the resources. Documents have their DOCTYPE. */
+  /** The resource as a file, or `undefined`. With the option `sources`, the file that was put in, with its edits. */
+  async getSource(path: string): Promise<Uint8Array | undefined> {
+    const [source] = await this.ask<(Uint8Array | ErrorDetails | null)[]>({ op: 'sources', keys: [path] });
+    if (source && 'code' in source) throw new XylariumError(source);
+    return source ?? undefined;
+  }
+
+  /** Each path that was written after `since` was given as a `token`, once. Without it, each path there is. */
+  changes(since?: string): Promise<Changes> {
+    return this.ask({ op: 'changes', since });
+  }
+
+  /** A ZIP of the resources. Documents have their DOCTYPE, and come as their sources if they have any. */
   export(options: ExportOptions = {}): Promise<Blob> {
     warnOfUnknown('export', options, EXPORT_OPTIONS);
     const { serialization } = options;
@@ -139,9 +155,25 @@ export class Database extends Resources {
     return (await this.access.state?.(options)) ?? {};
   }
 
-  /** @internal For `xylarium/docs`, whose errors must be of this build's class. */
-  refusal(code: string, message: string): Error {
-    return failure(code, message);
+  /** @internal For `xylarium/docs` and `xylarium/sync`, whose errors must be of this build's class. */
+  refusal(code: string, message: string, cause?: unknown): Error {
+    return failure(code, message, cause);
+  }
+
+  /** @internal */
+  ask<T>(request: OwnRequest): Promise<T> {
+    return this.access.read(single({ ...request, database: this.name ?? '' }));
+  }
+
+  /** @internal For `xylarium/sync`, as is the next. */
+  files(): Files {
+    return new Files(this.access, null);
+  }
+
+  /** @internal They keep their sources, whatever the options of the database say. */
+  putSources(entries: Entries, options: IntoDatabase['options']): Promise<ImportReport> {
+    const database = { database: this.name, options, single: false, sources: true };
+    return importEntries(this.access, { database }, entries, {});
   }
 
   /** The engine refuses the options that it does not know. */

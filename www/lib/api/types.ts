@@ -69,6 +69,13 @@ export interface BackupInfo {
   comment: string;
 }
 
+export interface Changes {
+  /** In the order of their paths. */
+  changes: { path: string; deleted: boolean }[];
+  /** For the next call. It can be stored, and holds in every tab. */
+  token: string;
+}
+
 export interface Subscription {
   close(): void;
 }

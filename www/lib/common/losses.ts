@@ -9,7 +9,7 @@ export interface Loss {
   /** Tells a backup from a database, and a setting such as `users` from a file. */
   within?: 'backup' | 'settings';
   /** With this, all else of it is kept. */
-  part?: 'doctype' | 'order' | 'options' | 'name';
+  part?: 'doctype' | 'source' | 'order' | 'options' | 'name';
   /** The file that has what could be read of it. */
   remains?: string;
 }
@@ -27,6 +27,7 @@ export function describeLoss({ database, path, within, part, remains }: Loss): s
   const subject = database === null ? `${outside} ${JSON.stringify(path)}` : `${JSON.stringify(path)} in ${holder}`;
   if (part === 'name') return `Lost: the name of a database or backup. It is now ${holder}.`;
   if (part === 'options') return `Lost: the options of ${holder}. It now has the defaults.`;
+  if (part === 'source') return `Lost: the formatting of ${subject}.`;
   if (part === 'doctype') return `Lost: the DOCTYPE, if it had one, of ${subject}.`;
   if (part === 'order') return `Lost: the order of the parts of ${subject}. It was guessed, so check the document.`;
   if (path === null) {

@@ -22,6 +22,8 @@ export type Backups = { action: BackupAction, };
  */
 export type Bytes = Uint8Array;
 
+export type Changes = { database: string, since?: string | null, };
+
 export type Chunk = { "text": string }
   | { "bytes": Bytes };
 
@@ -174,7 +176,11 @@ export type IntoDatabase = { database: string, options?: Members<OptionText> | n
 /**
  * The one entry was named alone, so it is never filtered.
  */
-single: boolean, };
+single: boolean,
+/**
+ * Whatever the database says. Sync needs them.
+ */
+sources?: boolean | null, };
 
 export type IntoPack = { database?: string | null,
 /**
@@ -223,6 +229,14 @@ name: string, };
 
 export type NewDatabase = { database: string, options?: Members<OptionText> | null, };
 
+export type Note = { key: string,
+/**
+ * Without one, the note is removed.
+ */
+value?: Bytes | null, };
+
+export type NoteKeys = { database: string, prefix: string, };
+
 export type Nothing = object;
 
 /**
@@ -256,6 +270,8 @@ database?: string | null, path: string, };
  */
 export type PostponedChange = { name: string, before?: Bytes | null, after?: Bytes | null, };
 
+export type PutNotes = { database: string, notes: Array<Note>, };
+
 export type Query = { output: Output, text: string,
 /**
  * Its documents are the context.
@@ -277,6 +293,8 @@ unless?: Encoded | null, };
 export type Rename = { database: string, from: string, to: string, };
 
 export type Script = { script: string, };
+
+export type Selected = { database: string, keys: Array<string>, };
 
 /**
  * What commands leave behind for later commands and queries. The page keeps it.
@@ -358,6 +376,13 @@ export type Tagged = { "query": Query }
   | { "delete": Place }
   | { "rename": Rename }
   | { "import": Import }
+  | { "changes": Changes }
+  | { "sources": Selected }
+  | { "parsing": Selected }
+  | { "discard": Selected }
+  | { "notes": Selected }
+  | { "note-keys": NoteKeys }
+  | { "put-notes": PutNotes }
   | { "validate": Validate }
   | { "backups": Backups }
   | { "archive": Named }

@@ -213,7 +213,7 @@ impl Merge {
         let mut import = writer.import(&self.name)?;
         for (resource, rows) in self.wanted.iter().filter(|resource| resource.is_document()).zip(&self.wanted_rows) {
             import.begin_document(&resource.path, Collision::Replace)?;
-            import.set_doctype(resource.doctype.clone());
+            import.set_extras(resource.extras.clone());
             source.write_excerpt(rows.clone(), &mut import).map_err(|error| PACK.blame(error))?;
             import.end()?;
         }

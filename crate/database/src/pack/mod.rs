@@ -11,7 +11,7 @@ mod writer;
 
 use index::IndexState;
 use pages::codec::{Put, Reader};
-use pages::{Blob, FileKind, Link, Map};
+use pages::{FileKind, Link, Map};
 use tree::stored::TableState;
 use xdm::Result;
 
@@ -19,7 +19,7 @@ pub use import::PackImport;
 pub use merge::{Installed, Outcome, Overwrite};
 
 use crate::record::Record;
-use crate::resource::{Doctype, MAX_INLINE_DOCTYPE};
+use crate::resource::{Extras, MAX_INLINE_DOCTYPE};
 use crate::{Content, Options, Resource, Timestamp, path};
 
 /// What a frame may hold, deflated or not.
@@ -87,9 +87,7 @@ impl Entry {
         body.extend_from_slice(&digest.to_le_bytes());
         body.varint((*rows).into());
         body.varint(if let Content::Document(id) = resource.content { id + 1 } else { 0 });
-        body.varint(resource.blob().len);
-        body.varint(resource.doctype.position.into());
-        body.sized(resource.doctype.inline.as_bytes());
+        resource.extras.encode(resource.blob(), &mut body);
         body
     }
 
@@ -97,15 +95,14 @@ impl Entry {
     fn decode(body: &[u8], place: u64, stored: Timestamp) -> Result<Entry> {
         let mut reader = Reader::new(body);
         let (path, digest, rows) = (reader.str()?.to_owned(), u64::from_le_bytes(reader.array()?), reader.u32()?);
-        let (id, blob) = (reader.varint()?.checked_sub(1), Blob { link: None, len: reader.varint()? });
-        let doctype = Doctype { position: reader.u32()?, inline: reader.str()?.to_owned(), long: blob };
-        if !path::for_resource(&path).is_ok_and(|normal| normal == path) || doctype.inline.len() > MAX_INLINE_DOCTYPE {
+        let (id, extras) = (reader.varint()?.checked_sub(1), Extras::decode(&mut reader, None)?);
+        if !path::for_resource(&path).is_ok_and(|normal| normal == path) || extras.inline.len() > MAX_INLINE_DOCTYPE {
             return Err(PACK.damaged());
         }
-        let (content, doctype) = match id {
-            Some(id) => (Content::Document(id), doctype),
-            None => (Content::Binary(blob), Doctype::default()),
+        let (content, extras) = match id {
+            Some(id) => (Content::Document(id), extras),
+            None => (Content::Binary(extras.blob), Extras::default()),
         };
-        Ok(Entry { resource: Resource { path, content, stored, doctype, place }, digest, rows })
+        Ok(Entry { resource: Resource { path, content, stored, extras, place }, digest, rows })
     }
 }

@@ -30,8 +30,10 @@ pub enum Holder {
 /// What is missing of something that is otherwise kept.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Part {
-    /// Of a document, if it had one.
+    /// Of a document, if it had one. Its source goes with it.
     Doctype,
+    /// Of a document whose DOCTYPE is kept.
+    Source,
     /// Of the pieces of a document, which may even be those of another.
     Order,
     /// Of a database.

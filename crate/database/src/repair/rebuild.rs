@@ -9,7 +9,7 @@ use xdm::{Result, SharedSort};
 
 use super::{Holder, Part, Repair};
 use crate::record::{CachedRecord, Record};
-use crate::resource::Doctype;
+use crate::resource::Extras;
 use crate::{Content, Resource, path};
 
 /// Without its record, the ids that a database gave to nodes that are deleted are not known. It has not given this many.
@@ -100,8 +100,9 @@ impl Plan {
             self.lose(repair, &resource, Part::Order);
         }
         if !has_blob {
-            self.lose(repair, &resource, Part::Doctype);
-            resource.doctype = Doctype::default();
+            let Extras { position, inline, blob, source_len, .. } = std::mem::take(&mut resource.extras);
+            self.lose(repair, &resource, if blob.len > source_len { Part::Doctype } else { Part::Source });
+            resource.extras = Extras { position, inline, ..Extras::default() };
         }
         self.kept.push((resource, rows));
     }
@@ -121,7 +122,7 @@ impl Plan {
                 continue;
             };
             let (content, stored) = (Content::Document(id), self.record.modified);
-            let resource = Resource { path, content, stored, doctype: Doctype::default(), place: id };
+            let resource = Resource { path, content, stored, extras: Extras::default(), place: id };
             if rows.fate != Fate::Broken {
                 self.lose(repair, &resource, Part::Doctype);
             }
@@ -177,6 +178,8 @@ impl Plan {
         resources.extend(self.broken.into_iter().map(|(resource, _)| resource));
 
         let mut record = Record { documents: 0, binaries: 0, binary_bytes: 0, ..self.record };
+        // With its notes, sync would take a lost resource for one that was deleted on purpose.
+        (record.changes, record.notes) = (record.changes.restarted(), Map::default());
         let mut indexer = Indexer::new(transaction.clone(), record.options.index_settings()?)?;
         record.table = assemble(transaction, &documents, record.table.next_id, &mut indexer).await?;
         record.indexes = step(|| transaction.atomically(|| indexer.finish(IndexState::default()))).await?;

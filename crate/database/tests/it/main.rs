@@ -1,4 +1,5 @@
 mod backups;
+mod changes;
 mod damage;
 mod edits;
 mod files;

@@ -307,3 +307,34 @@ fn with_each_page_damaged_a_database_can_be_emptied_or_dropped() {
         assert_eq!(fixture.repair().lost, [], "{id:?}");
     }
 }
+
+#[test]
+fn a_damaged_source_note_or_list_of_changes_costs_no_content() {
+    let source = Fixture::with(&[], &[]);
+    let fill = |writer: &Writer| {
+        let mut import = writer.import("d")?;
+        import.begin_document("a", Collision::Refuse)?;
+        import.write_source(b"the source")?;
+        formats::parse_str("<!DOCTYPE a><a/>", &mut import)?;
+        import.end()?;
+        import.add_binary(&noise(1500, 5), b"", Collision::Refuse)?;
+        import.finish()?;
+        writer.delete("d", &[&noise(1500, 5)])?;
+        writer.put_notes("d", &[("a note", Some(b"of sync"))])
+    };
+    source.write(fill).unwrap();
+    let token = source.database().change_token();
+    let pages = [(PageKind::Blob, "the source"), (PageKind::Map, "a note"), (PageKind::Map, &noise(1500, 5))];
+    for (kind, text) in pages {
+        let mut fixture = source.copy();
+        fixture.damage(source.pages_with(kind, text)[0], Damage::Missing);
+        assert_eq!(code(fixture.database().verify()), "store:corrupt");
+        let parts = Vec::from_iter(fixture.repair().lost.iter().map(|loss| loss.part));
+        assert_eq!(parts, Vec::from_iter((text == "the source").then_some(Some(Part::Source))));
+        let database = fixture.database();
+        assert_eq!(listing(&database), listing(&source.database()));
+        assert_eq!(database.resource("a").unwrap().unwrap().has_source(), parts.is_empty());
+        assert_eq!(code(database.changes(Some(&token))), "db:token");
+        assert!(database.note_keys("").unwrap().is_empty());
+    }
+}

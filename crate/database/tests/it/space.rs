@@ -63,7 +63,7 @@ fn documents_added_one_by_one_share_pages() {
     assert!(!writer.transaction().has_staged());
     fixture.commit(writer).unwrap();
     fixture.verify();
-    assert!(fixture.backend.page_ids().len() < 16, "{} pages", fixture.backend.page_ids().len());
+    assert!(fixture.backend.page_ids().len() < 17, "{} pages", fixture.backend.page_ids().len());
 }
 
 #[test]

@@ -130,7 +130,7 @@ impl Env {
     pub fn parse(&self, uri: Option<&str>, content: Chunk<'_>, options: ImportOptions) -> Result<Node> {
         let mut builder = Builder::new();
         Importer::new(options).parse(uri.unwrap_or_default(), content, self, &mut builder)?;
-        builder.finish(Origin { base_uri: uri.map(Str::from), document_uri: uri.map(Str::from) })
+        builder.finish(Origin { base_uri: uri.map(Str::from), document_uri: uri.map(Str::from), doctype: None })
     }
 
     pub(super) fn collection_at(&self, reference: Option<Reference<'_>>) -> Result<Vec<Node>> {

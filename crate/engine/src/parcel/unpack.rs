@@ -150,7 +150,7 @@ impl<'a> Unpacker<'a> {
             return Builder::single(kind, name, self.reader.str()?);
         }
         let mut uri = || self.reader.str().map(|uri| (!uri.is_empty()).then(|| uri.into()));
-        let origin = Origin { base_uri: uri()?, document_uri: uri()? };
+        let origin = Origin { base_uri: uri()?, document_uri: uri()?, doctype: None };
         let (mut builder, mut open) = (Builder::new(), 0);
         loop {
             open += self.event(&mut builder)?;

@@ -33,6 +33,10 @@ impl Target for Destination<'_> {
         self.import.write_binary(bytes)
     }
 
+    fn write_source(&mut self, packed: &[u8]) -> Result<()> {
+        self.import.write_source(packed)
+    }
+
     fn would_replace_own(&self, path: &str) -> bool {
         self.collision == Collision::Replace && self.import.holds(path)
     }

@@ -4,10 +4,12 @@ use std::rc::Rc;
 
 use database::{Database, Resource};
 use formats::{SerializationParams, Serializer};
-use query::Environment;
-use xdm::Result;
+use query::{Environment, Permission};
+use tree::{Namespaces, Node};
 use xdm::hash::HashSet;
+use xdm::{NodeKind, Result, Sink};
 
+use super::sources::Sources;
 use crate::Env;
 
 /// It writes a document with its DOCTYPE.
@@ -25,15 +27,36 @@ fn content(env: &Env, database: &Database, resource: &Resource, params: &Seriali
     params.encode(&serializer.finish())
 }
 
+/// Saves a document that was parsed from a file.
+pub(super) fn with_doctype(
+    env: &Env,
+    path: &str,
+    document: &Node,
+    doctype: &str,
+    params: &SerializationParams,
+) -> Result<()> {
+    env.require(Permission::Create, None)?;
+    let (mut serializer, mut doctype) = (serializer(env, params)?, Some(doctype));
+    serializer.start_document()?;
+    for child in document.children()? {
+        doctype.take_if(|_| child.is(NodeKind::Element)).map_or(Ok(()), |doctype| serializer.doctype(doctype))?;
+        child.write(&mut serializer, Namespaces::Preserve)?;
+    }
+    serializer.end_document()?;
+    env.writer()?.put_file(path, &params.encode(&serializer.finish())?)
+}
+
 /// Replaces files that are in the way.
 pub fn to_folder(env: &Env, database: &Database, folder: &str, params: &SerializationParams) -> Result<()> {
     let writer = env.writer()?;
     writer.atomically(|| {
         writer.create_directory(folder)?;
-        let resources = database.resources("")?;
+        let (resources, mut sources) = (database.resources("")?, Sources::new(env, database));
         resources.iter().zip(file_paths(&resources)).try_for_each(|(resource, path)| {
             env.heartbeat()?;
-            writer.put_file(&format!("{folder}/{path}"), &content(env, database, resource, params)?)
+            let bytes =
+                sources.for_export(resource, params)?.map_or_else(|| content(env, database, resource, params), Ok)?;
+            writer.put_file(&format!("{folder}/{path}"), &bytes)
         })
     })
 }

@@ -11,6 +11,7 @@ use xdm::{Error, NodeKind, Result, Str, bail};
 
 use super::destination::Destination;
 use super::outcome::Outcome;
+use super::sources::heritage;
 use crate::Env;
 use crate::environment::Located;
 use crate::options::Options;
@@ -151,7 +152,8 @@ pub fn load_sparing(env: &Env, database: &str, additions: &[&Addition], spared: 
     if additions.is_empty() {
         return Ok(Outcome::default());
     }
-    let kept = env.writer()?.store().database(database)?.options().clone();
+    let before = env.writer()?.store().database(database)?;
+    let kept = before.options();
     let mut import = env.writer()?.import(database)?;
     import.keep_all();
     // One loader reads a DTD once for all its documents.
@@ -160,7 +162,8 @@ pub fn load_sparing(env: &Env, database: &str, additions: &[&Addition], spared: 
         env.heartbeat()?;
         let (source, first) = match content {
             Content::Node(node) => {
-                import.add_node(path, node, *collision)?;
+                let heritage = heritage(env, node, &before, path, *collision == Collision::Replace)?;
+                import.add_heir(path, node, *collision, heritage)?;
                 continue;
             }
             Content::Binary(bytes) => {
@@ -173,7 +176,8 @@ pub fn load_sparing(env: &Env, database: &str, additions: &[&Addition], spared: 
         };
         let index = loaders.iter().rposition(|(known, _)| **known == **options).unwrap_or(loaders.len());
         if index == loaders.len() {
-            loaders.push((options, Loader::new(options.for_import(kept_import_options(env, &kept)?)?)));
+            let loader = Loader::new(options.for_import(kept_import_options(env, kept)?)?);
+            loaders.push((options, loader.keeping_sources(kept.flag("sources"))));
         }
         let (_, loader) = &mut loaders[index];
         let mut target = Destination { env, import: &mut import, collision: *collision, stages: false };

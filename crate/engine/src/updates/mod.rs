@@ -9,6 +9,7 @@ pub mod export;
 pub mod input;
 pub mod outcome;
 mod resources;
+pub mod sources;
 pub mod zip;
 
 use std::collections::BTreeMap;
@@ -83,7 +84,11 @@ fn edit(env: &Env, run: &Run, edits: &Edits) -> Result<()> {
     let uri = edits.table().origin().and_then(|origin| origin.document_uri.as_ref());
     match uri.filter(|uri| uri.starts_with("file:") && options.is_on("writeback")) {
         Some(uri) => {
-            write_node(env, run, &file_path(Reference { uri, base: None })?, &edited, &options.parameters("exporter")?)
+            let (path, params) = (file_path(Reference { uri, base: None })?, options.parameters("exporter")?);
+            match edits.table().origin().and_then(|origin| origin.doctype.as_deref()) {
+                Some(doctype) => export::with_doctype(env, &path, &edited, doctype, &params),
+                None => write_node(env, run, &path, &edited, &params),
+            }
         }
         None => Ok(()),
     }

@@ -9,6 +9,7 @@ use pages::{Download, Output, step};
 use xdm::Result;
 
 use super::export::{file_paths, serializer};
+use super::sources::Sources;
 use crate::Env;
 
 const LEVEL: u8 = 3;
@@ -18,8 +19,14 @@ const STREAMED_FROM: usize = 1 << 20;
 pub fn export(env: Rc<Env>, database: Rc<Database>, params: SerializationParams) -> Download {
     Download::new(&env.store().pages().pager().clone(), |output| async move {
         let (mut zip, resources) = (ZipWriter::default(), step(|| database.resources("")).await?);
+        let mut sources = Sources::new(&env, &database);
         for (resource, path) in resources.iter().zip(file_paths(&resources)) {
             let mut entry = Entry { zip: &mut zip, output: &output, resource, path, held: Vec::new(), streamed: None };
+            if let Some(source) = step(|| sources.for_export(resource, &params)).await? {
+                entry.write(&source)?;
+                entry.end()?;
+                continue;
+            }
             match resource.content {
                 Content::Binary(blob) => database.read_binary_in_steps(blob, &mut |piece| entry.write(piece)).await?,
                 Content::Document(_) => {

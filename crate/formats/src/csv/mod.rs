@@ -54,6 +54,12 @@ impl Default for CsvOptions {
 const SEPARATORS: [(&str, char); 5] =
     [("comma", ','), ("semicolon", ';'), ("tab", '\t'), ("colon", ':'), ("space", ' ')];
 
+/// The separator that an import takes for a whole file.
+pub(crate) fn separator_of(text: &str, options: &CsvOptions) -> Result<char> {
+    let known = options.separator.or(detect::announced(text).map(|(separator, _)| separator));
+    known.map_or_else(|| detect::separator(text, true, &CsvOptions { padded_quotes: true, ..options.clone() }), Ok)
+}
+
 impl Settings for CsvOptions {
     fn set(&mut self, name: &str, value: &str) -> Result<()> {
         use CsvFormat::{Attributes, Direct, XQuery};

@@ -9,6 +9,7 @@ use xdm::hash::HashSet;
 use xdm::{Error, Result, Sink, bail};
 
 use crate::archive::{Archive, ArchiveFormat};
+use crate::source::Packer;
 use crate::{Chunk, ImportOptions, Importer, ParserKind, Resolver, Warning};
 
 /// Where the resources go. Only [`Target::pause`] may say "not yet".
@@ -21,6 +22,11 @@ pub trait Target {
     fn begin_binary(&mut self, path: &str) -> Result<()>;
 
     fn write_binary(&mut self, bytes: &[u8]) -> Result<()>;
+
+    /// Takes the packed [source](crate::source) of the open document, if the loader keeps sources.
+    fn write_source(&mut self, _packed: &[u8]) -> Result<()> {
+        Ok(())
+    }
 
     /// Whether a resource at `path` would take the place of one that this import has stored.
     fn would_replace_own(&self, _path: &str) -> bool {
@@ -104,6 +110,7 @@ pub struct Loader {
     /// Where the relative references of each file start.
     locations: HashSet<String>,
     report: Report,
+    packer: Option<Packer>,
 }
 
 impl Loader {
@@ -118,7 +125,12 @@ impl Loader {
             ending: false,
             locations: HashSet::default(),
             report: Report::default(),
+            packer: None,
         }
+    }
+
+    pub fn keeping_sources(self, keeps: bool) -> Loader {
+        Loader { packer: keeps.then(Packer::new), ..self }
     }
 
     /// Queues a piece for [`Loader::run`].
@@ -226,8 +238,13 @@ impl Loader {
             Ok(State::Packed(Vec::new()))
         } else if is_accepted && parser != ParserKind::Raw {
             self.importer.set_parser(parser);
-            self.importer.begin_at(path, base.as_ref().unwrap_or(path));
-            target.begin_document(path).map(|()| State::Document)
+            let base = base.as_ref().unwrap_or(path);
+            self.importer.begin_at(path, base);
+            target.begin_document(path)?;
+            if let Some(packer) = &mut self.packer {
+                target.write_source(&packer.begin(self.importer.options(), base, first)?)?;
+            }
+            Ok(State::Document)
         } else if is_accepted || selection.add_raw {
             target.begin_binary(path).map(|()| State::Binary)
         } else {
@@ -245,7 +262,12 @@ impl Loader {
             self.state = self.decide(chunk, target)?;
         }
         match &mut self.state {
-            State::Document => self.importer.feed(chunk, resolver, target.sink())?,
+            State::Document => {
+                if let Some(packer) = &mut self.packer {
+                    target.write_source(&packer.write(bytes)?)?;
+                }
+                self.importer.feed(chunk, resolver, target.sink())?;
+            }
             State::Binary => target.write_binary(bytes)?,
             State::Packed(packed) => packed.extend_from_slice(bytes),
             State::Undecided | State::Ignored => {}
@@ -256,7 +278,12 @@ impl Loader {
     fn end(&mut self, resolver: &dyn Resolver, target: &mut dyn Target) -> Result<()> {
         match self.state {
             State::Undecided => return self.write(Chunk::Bytes(&[]), resolver, target),
-            State::Document => self.importer.finish(resolver, target.sink())?,
+            State::Document => {
+                self.importer.finish(resolver, target.sink())?;
+                if let Some(packer) = &mut self.packer {
+                    target.write_source(&packer.finish()?)?;
+                }
+            }
             _ => {}
         }
         self.ending = false;

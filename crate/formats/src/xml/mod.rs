@@ -16,6 +16,7 @@ mod tag;
 mod xinclude;
 
 pub(crate) use catalog::find_uri;
+pub(crate) use dtd::doctype_length;
 pub use dtd::{Declaration, Doctype};
 pub(crate) use parser::XmlParser;
 

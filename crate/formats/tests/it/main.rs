@@ -4,6 +4,7 @@ mod loader;
 mod mutation;
 mod other_parsers;
 mod serialize;
+mod source;
 mod support;
 mod xml;
 mod xmlconf;

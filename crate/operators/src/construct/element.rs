@@ -31,7 +31,7 @@ pub struct Element {
 }
 
 fn origin(scope: &Scope) -> Origin {
-    Origin { base_uri: scope.base_uri.clone(), document_uri: None }
+    Origin { base_uri: scope.base_uri.clone(), ..Origin::default() }
 }
 
 impl Element {
@@ -147,5 +147,5 @@ pub(crate) fn copy_node(node: &Node, scope: &Scope) -> Result<Node> {
         builder.start_document()?;
     }
     Content { enclosing: &mut Enclosing::default(), sink: &mut builder, scope }.item(node.clone().into()).stopped()?;
-    builder.finish(Origin { base_uri: node.tree_base_uri()?, document_uri: None })
+    builder.finish(node.origin_of_copy()?)
 }

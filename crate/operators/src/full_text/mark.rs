@@ -88,7 +88,7 @@ impl Matches<'_> {
             marker.builder.start_document()?;
         }
         node.write(&mut marker, Namespaces::Preserve)?;
-        let copy = marker.builder.finish(Origin { base_uri: node.tree_base_uri()?, document_uri: None })?;
+        let copy = marker.builder.finish(Origin { base_uri: node.tree_base_uri()?, ..Origin::default() })?;
         if is_text { copy.children() } else { Ok(vec![copy]) }
     }
 }

@@ -1,12 +1,14 @@
 //! What the page can ask.
 
 mod evaluation;
+mod replica;
 mod storage;
 mod upload;
 mod validation;
 mod web;
 
 pub use evaluation::*;
+pub use replica::*;
 use serde::Deserialize;
 pub use storage::*;
 pub use upload::*;
@@ -47,6 +49,18 @@ pub enum Request {
     Rename(Rename),
     Import(Import),
     Validate(Validate),
+
+    Changes(Changes),
+    /// Resources as files, by path.
+    Sources(Selected),
+    /// How resources were read, by path.
+    Parsing(Selected),
+    /// Deletes the resources with exactly these paths.
+    Discard(Selected),
+    /// What sync keeps in a database, by key.
+    Notes(Selected),
+    NoteKeys(NoteKeys),
+    PutNotes(PutNotes),
 
     Backups(Backups),
     /// A database as a backup file.

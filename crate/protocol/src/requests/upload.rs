@@ -39,6 +39,8 @@ pub struct IntoDatabase {
     pub options: Option<Record<OptionText>>,
     /// The one entry was named alone, so it is never filtered.
     pub single: bool,
+    /// Whatever the database says. Sync needs them.
+    pub sources: Option<bool>,
 }
 
 #[derive(Clone, Deserialize)]

@@ -16,8 +16,12 @@ pub struct Entries {
 }
 
 impl Entries {
-    pub fn start(env: &Env, IntoDatabase { database, options: given, single }: &IntoDatabase) -> Result<Entries> {
-        let mut options = kept_import_options(env, env.database(database)?.options())?;
+    pub fn start(
+        env: &Env,
+        IntoDatabase { database, options: given, single, sources }: &IntoDatabase,
+    ) -> Result<Entries> {
+        let target = env.database(database)?;
+        let mut options = kept_import_options(env, target.options())?;
         if Record::members(given).any(|(name, _)| name == "parser") {
             // The database's filter picks the files for its own parser.
             options.selection.filter = None;
@@ -28,7 +32,8 @@ impl Entries {
             }
         }
         let provenance = if *single { Provenance::Single } else { Provenance::Listed };
-        Ok(Entries { import: env.writer()?.import(database)?, loader: Loader::new(options), provenance })
+        let loader = Loader::new(options).keeping_sources(*sources == Some(true) || target.options().flag("sources"));
+        Ok(Entries { import: env.writer()?.import(database)?, loader, provenance })
     }
 
     pub fn push(&mut self, piece: &protocol::Piece) -> Result<()> {

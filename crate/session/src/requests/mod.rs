@@ -11,6 +11,7 @@ mod jobs;
 mod ongoing;
 mod packs;
 mod query;
+mod replica;
 mod rescue;
 mod upload;
 mod validation;
@@ -74,6 +75,14 @@ pub(crate) fn serve(session: &Session, context: &Context, request: &Request) -> 
         Request::Validate(request) => {
             run_with(Given::new(None, &request.resources), &|env| validation::serve(env, request))
         }
+
+        Request::Changes(changes) => run(&|env| replica::changes(env, changes)),
+        Request::Sources(selected) => run(&|env| replica::sources(env, selected)),
+        Request::Parsing(selected) => run(&|env| replica::parsing(env, selected)),
+        Request::Discard(selected) => run(&|env| replica::discard(env, selected)),
+        Request::Notes(selected) => run(&|env| replica::notes(env, selected)),
+        Request::NoteKeys(keys) => run(&|env| replica::note_keys(env, keys)),
+        Request::PutNotes(notes) => run(&|env| replica::put_notes(env, notes)),
 
         Request::Backups(backups) => start(&|env| backups::serve(env, &backups.action)),
         Request::Archive(named) => start(&|env| downloads::database(&env, &named.database)),

@@ -61,6 +61,7 @@ fn described(Loss { holder, path, part, remains }: Loss) -> Value {
     };
     let part = part.map(|part| match part {
         Part::Doctype => "doctype",
+        Part::Source => "source",
         Part::Order => "order",
         Part::Options => "options",
         Part::Name => "name",

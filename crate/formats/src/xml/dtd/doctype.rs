@@ -30,6 +30,11 @@ pub(in crate::xml) fn is_complete(cursor: Cursor<'_>) -> bool {
     end_of(cursor).is_some()
 }
 
+/// Of the DOCTYPE with which `text` starts.
+pub(crate) fn doctype_length(text: &str) -> Option<usize> {
+    end_of(Cursor::new(text))
+}
+
 fn end_of(mut cursor: Cursor<'_>) -> Option<usize> {
     let mut in_subset = false;
     loop {

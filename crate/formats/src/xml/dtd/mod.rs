@@ -7,6 +7,7 @@ mod subset;
 
 use std::rc::Rc;
 
+pub(crate) use doctype::doctype_length;
 pub(super) use doctype::{Cache, is_complete, read_doctype};
 pub use kept::{Declaration, Doctype};
 use xdm::hash::{HashMap, HashSet};
