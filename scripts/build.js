@@ -48,7 +48,7 @@ function takeWasm(checkout) {
 
 async function buildScripts() {
   const { build } = await import('esbuild');
-  const common = { ...bundling, outdir: 'dist', minify: !options.quick };
+  const common = { ...bundling, outdir: 'dist', minify: !options.quick, external: ['isomorphic-git'] };
   // Each entry stands alone: a bundler copies a worker's file without following its imports.
   await Promise.all([
     build({ ...common, entryPoints: all.map(({ entry }) => `www/lib/${entry}.ts`) }),
@@ -64,6 +64,7 @@ async function buildScripts() {
       },
     }),
     build({ ...common, entryPoints: { docs: 'www/lib/docs/index.ts' } }),
+    build({ ...common, entryPoints: { sync: 'www/lib/sync/index.ts', git: 'www/lib/sync/git/index.ts' } }),
     build({ ...common, entryPoints: { 'service-worker': 'www/lib/service-worker/index.ts' } }),
   ]);
   await buildDemo({ minify: !options.quick });

@@ -13,6 +13,9 @@ const OTHERS = {
   'unicode.txt': 'Tables derived from the Unicode Character Database',
 };
 
+/** The npm packages that are bundled into `sync.js` and `git.js`. */
+const BUNDLED = ['node-diff3', 'buffer', 'base64-js', 'ieee754'];
+
 /** Licences that ask for nothing but a notice. A crate under another one needs a decision. */
 const PERMISSIVE = /\b(MIT|Apache-2\.0|BSD-[23]-Clause|BSL-1\.0|ISC|Unicode-3\.0|Zlib)\b/;
 
@@ -61,6 +64,9 @@ export function notices() {
       files.push(path.join(root, 'LICENSE-APACHE'));
     if (files.length === 0) fail(`The crate ${name} comes without the text of its licence.`);
     for (const file of files) add(file, `${name} ${version} (${license})`);
+  }
+  for (const name of BUNDLED) {
+    for (const file of licenceFiles(path.join(root, 'node_modules', name))) add(file, `${name} (npm)`);
   }
   const sections = [...owners].map(([text, names]) => `${'='.repeat(80)}\n${names.join('\n')}\n\n${text}\n`);
   return ['Xylarium includes the following work. Pass these notices on with any copy of it.\n', ...sections].join('\n');

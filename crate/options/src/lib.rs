@@ -10,6 +10,7 @@ pub mod globs;
 pub mod kit;
 pub mod limits;
 pub mod parsers;
+pub mod sync;
 
 pub use declaration::{Declaration, Group, Type};
 

@@ -34,6 +34,7 @@ fn the_types_of_requests_are_current() {
 fn the_types_and_defaults_of_options_are_current() {
     keep_script("options.ts", "crate/options", &option_types::of_api());
     keep_script("kit-options.ts", "crate/options", &option_types::of_kit());
+    keep_script("sync-options.ts", "crate/options", &option_types::of_sync());
 }
 
 #[test]

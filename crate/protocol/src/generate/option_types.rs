@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use options::{Declaration, Group, Type, api, basex, globs, kit, limits};
+use options::{Declaration, Group, Type, api, basex, globs, kit, limits, sync};
 
 /// An interface's name, the interface that it extends, and its own options.
 type Interface = (&'static str, &'static str, Group);
@@ -35,6 +35,14 @@ const KIT: &[Interface] = &[
     ("BrokenLinksOptions", "", kit::BROKEN_LINKS),
     ("RootOptions", "", kit::ROOT),
     ("PublicationsOptions", "RootOptions", kit::PUBLICATIONS),
+];
+
+const SYNC: &[Interface] = &[
+    ("SyncOptions", "", sync::SYNC),
+    ("KeepInSyncOptions", "SyncOptions", sync::KEEP_IN_SYNC),
+    ("HttpOptions", "", sync::HTTP),
+    ("GitOptions", "HttpOptions", sync::GIT),
+    ("FolderOptions", "", sync::FOLDER),
 ];
 
 fn names(option: &Declaration) -> impl Iterator<Item = &str> {
@@ -124,4 +132,10 @@ pub fn of_api() -> String {
 
 pub fn of_kit() -> String {
     script("import type { Url } from '../docs/types.js';", KIT)
+}
+
+pub fn of_sync() -> String {
+    let imports = "import type { CredentialsCallback, SyncProgress, SyncStatus } from '../sync/types.js';\n\
+                   import type { Parser } from './options.js';";
+    script(imports, SYNC)
 }

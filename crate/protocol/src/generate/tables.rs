@@ -1,6 +1,6 @@
 //! The tables of options in `docs/`. A page asks for one with a line `<!-- options: NAME -->`, and the table follows.
 
-use options::{Declaration, Group, Type, api, basex, kit, limits, parsers};
+use options::{Declaration, Group, Type, api, basex, kit, limits, parsers, sync};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Style {
@@ -37,6 +37,11 @@ pub const TABLES: &[Table] = &[
     table("handle", Style::Script, &[api::HANDLE]),
     table("reading", Style::Script, &[kit::READING]),
     table("render", Style::Script, &[kit::RENDER]),
+    table("sync", Style::Script, &[sync::SYNC]),
+    table("keep-in-sync", Style::Script, &[sync::KEEP_IN_SYNC]),
+    table("http", Style::Script, &[sync::HTTP]),
+    table("git", Style::Script, &[sync::GIT]),
+    table("folder", Style::Script, &[sync::FOLDER]),
     table("import", Style::Script, &[basex::IMPORT]),
     table("json", Style::Script, &[parsers::JSON]),
     table("csv", Style::Script, &[parsers::CSV]),
