@@ -7,7 +7,7 @@ import { needChromium, needNodeModules, needPeers } from './setup.js';
 
 const USAGE = `npm run bench -- [OPTION...]
   --workloads LIST  dita, search, kit, packs, xmark with any factor, inserts, large for 355 MB, services for jobs and the
-                    bus, catalog for the cost of DTDs, and validation
+                    bus, sync, catalog for the cost of DTDs, and validation
                     (xmark1,xmark10,dita,search,kit,packs,inserts,services,validation)
   --engines LIST    (xylarium,basex,saxon,fontoxpath,minisearch)
   --queries LIST    such as Q08,Q09 or where-used (all)

@@ -6,7 +6,7 @@ import path from 'node:path';
 import { root } from './run.js';
 
 const SOURCE = path.join(root, 'www/demo');
-const PACKAGE_FILES = ['full.js', 'docs.js', 'worker.js', 'xylarium-full.wasm'];
+const PACKAGE_FILES = ['full.js', 'docs.js', 'sync.js', 'worker.js', 'xylarium-full.wasm'];
 const NOTICES = 'THIRD-PARTY-NOTICES.txt';
 const SERVICE_WORKER = 'service-worker.js';
 
@@ -43,7 +43,11 @@ function notices(inputs) {
   const engine = path.join(root, 'dist', NOTICES);
   const folders = new Set(inputs.flatMap((file) => /.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0] ?? []));
   const sections = [...folders].map((folder) => {
-    const licence = readFileSync(path.join(root, folder, 'LICENSE'), 'utf8');
+    const file = readdirSync(path.join(root, folder)).find((name) => /^licen[cs]e/i.test(name));
+    const { license, author } = JSON.parse(readFileSync(path.join(root, folder, 'package.json'), 'utf8'));
+    const licence = file
+      ? readFileSync(path.join(root, folder, file), 'utf8')
+      : `${license}, by ${author?.name ?? author}\n`;
     return `${'='.repeat(80)}\n${folder.replace(/.*node_modules\//, '')}\n\n${licence}`;
   });
   return [existsSync(engine) ? readFileSync(engine, 'utf8') : '', ...sections].join('\n');
@@ -77,7 +81,11 @@ export async function buildDemo({ minify }) {
   const { metafile } = await build({
     metafile: true,
     absWorkingDir: root,
-    entryPoints: { main: path.join(SOURCE, 'main.ts'), style: path.join(SOURCE, 'style/index.css') },
+    entryPoints: {
+      main: path.join(SOURCE, 'main.ts'),
+      'relay-worker': path.join(SOURCE, 'sync/relay-worker.ts'),
+      style: path.join(SOURCE, 'style/index.css'),
+    },
     outdir,
     minify,
     bundle: true,
@@ -88,7 +96,7 @@ export async function buildDemo({ minify }) {
       {
         name: 'the package as it is built',
         setup(bundler) {
-          bundler.onResolve({ filter: /^xylarium\/(full|docs)$/ }, ({ path: name }) => ({
+          bundler.onResolve({ filter: /^xylarium\/(full|docs|sync|git)$/ }, ({ path: name }) => ({
             path: `./${name}.js`,
             external: true,
           }));
@@ -96,10 +104,21 @@ export async function buildDemo({ minify }) {
       },
     ],
   });
+  // With its library, as a file of its own: only a visitor who connects to git loads it.
+  const git = await build({
+    metafile: true,
+    absWorkingDir: root,
+    entryPoints: ['dist/git.js'],
+    outdir: path.join(outdir, 'xylarium'),
+    minify,
+    bundle: true,
+    format: 'esm',
+    target: 'es2022',
+  });
   for (const file of PACKAGE_FILES) cpSync(path.join(root, 'dist', file), path.join(outdir, 'xylarium', file));
   for (const file of ['index.html', 'icon.svg']) cpSync(path.join(SOURCE, file), path.join(outdir, file));
   writeFileSync(path.join(outdir, 'functions.json'), JSON.stringify(functions()));
   writeFileSync(path.join(outdir, 'sample.json'), JSON.stringify(samples()));
-  writeFileSync(path.join(outdir, NOTICES), notices(Object.keys(metafile.inputs)));
+  writeFileSync(path.join(outdir, NOTICES), notices(Object.keys({ ...metafile.inputs, ...git.metafile.inputs })));
   await writeServiceWorker(outdir);
 }

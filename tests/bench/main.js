@@ -11,6 +11,7 @@ import { fontoxpath, native } from './peers.js';
 import { report } from './report.js';
 import { measureServices } from './services.js';
 import { benchSearch } from './search.js';
+import { benchSync } from './sync.js';
 import { benchValidation } from './validation.js';
 import { workload as makeWorkload } from './workloads.js';
 import { measureXylarium } from './xylarium.js';
@@ -51,6 +52,7 @@ export async function bench(settings) {
     else if (name === 'services') await measureServices(settings);
     else if (name === 'search') await benchSearch(settings);
     else if (name === 'packs') await benchPacks(settings);
+    else if (name === 'sync') await benchSync(settings);
     else if (name === 'kit') await benchKit(settings);
     else if (name === 'inserts') await benchInserts(settings);
     else if (name === 'validation') sound = (await benchValidation(settings)) && sound;

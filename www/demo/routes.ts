@@ -13,6 +13,7 @@ export const VIEWS = {
   log: 'Log',
   storage: 'Storage',
   backups: 'Backups',
+  sync: 'Sync',
 };
 
 export type View = keyof typeof VIEWS;

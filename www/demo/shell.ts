@@ -11,6 +11,7 @@ import { QueryPanel } from './panels/query.js';
 import { ResourcePanel } from './panels/resource.js';
 import { StoragePanel } from './panels/storage.js';
 import { StructurePanel } from './panels/structure.js';
+import { SyncPanel } from './panels/sync.js';
 import { ReaderPanel } from './reader/reader.js';
 import { type Route, VIEWS, type View, go, route } from './routes.js';
 import { addSamples } from './samples.js';
@@ -32,6 +33,7 @@ const PANELS: Record<View, (workspace: Workspace) => Panel> = {
   log: (workspace) => new LogPanel(workspace),
   storage: (workspace) => new StoragePanel(workspace),
   backups: backupsPanel,
+  sync: (workspace) => new SyncPanel(workspace),
 };
 
 function examples(workspace: Workspace): HTMLElement {

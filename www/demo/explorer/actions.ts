@@ -86,7 +86,8 @@ export async function remove(workspace: Workspace, { kind, database, path }: Pla
 }
 
 export async function downloadResource(workspace: Workspace, { database, path }: Place): Promise<void> {
-  const content = await workspace.resources(database).getBytes(path);
+  const resources = workspace.resources(database);
+  const content = await ('getSource' in resources ? resources.getSource(path) : resources.getBytes(path));
   if (!content) throw new Error(`There is no resource “${path}”.`);
   download(baseName(path), content as BlobPart);
 }

@@ -1,6 +1,7 @@
 // Reads a resource in the form in which it can be shown, and writes it back.
 
-import type { PutOptions, Transaction } from 'xylarium/full';
+import type { Database, Files, PutOptions, Transaction } from 'xylarium/full';
+import { parserFor } from '../import/kinds.js';
 import { isImage } from '../ui/images.js';
 import { FILE_AREA, type Workspace } from '../workspace.js';
 
@@ -30,6 +31,12 @@ function textOf(content: Uint8Array): string | undefined {
   }
 }
 
+/** An XML document is edited as its source, so that saving it changes no other line. */
+async function contentOf(resources: Database | Files, path: string): Promise<Uint8Array | undefined> {
+  const source = 'getSource' in resources && parserFor(path) === 'xml' ? await resources.getSource(path) : undefined;
+  return source && textOf(source)?.trimStart().startsWith('<') ? source : resources.getBytes(path);
+}
+
 export async function readStored(workspace: Workspace, database: string, path: string): Promise<Stored | undefined> {
   const details = database === FILE_AREA ? FILE_DETAILS : `if (db:exists($db)) then ${DETAILS} else ()`;
   const found = await workspace.store.query(details, { bindings: { db: database, path } });
@@ -37,7 +44,7 @@ export async function readStored(workspace: Workspace, database: string, path: s
   const [isDocument, size] = found as [boolean, number];
   const stored = { database, path, isDocument, size };
   if (size > (isDocument ? MOST_NODES : MOST_BYTES)) return stored;
-  const content = await workspace.resources(database).getBytes(path);
+  const content = await contentOf(workspace.resources(database), path);
   if (!content || content.length > MOST_BYTES) return content && stored;
   return { ...stored, content, text: isImage(path) && !/\.svg$/i.test(path) ? undefined : textOf(content) };
 }
@@ -49,7 +56,7 @@ export function writeStored({ store }: Workspace, stored: Stored, text: string, 
   const { database, path, isDocument } = stored;
   return store.transaction(async (tx) => {
     const resources = resourcesOf(tx, database);
-    const read = async () => textOf((await resources.getBytes(path)) ?? new Uint8Array([0]));
+    const read = async () => textOf((await contentOf(resources, path)) ?? new Uint8Array([0]));
     if (!force && (await read()) !== stored.text) return undefined;
     const options: PutOptions = { parser: isDocument ? 'xml' : 'raw', xinclude: false, addarchives: false };
     await resources.put(path, text, database === FILE_AREA ? {} : options);

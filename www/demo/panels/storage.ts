@@ -2,6 +2,7 @@ import { destroy } from 'xylarium/full';
 import { offline } from '../offline.js';
 import { forgetAll } from '../preferences.js';
 import { addSamples } from '../samples.js';
+import { forgetHandles } from '../sync/handles.js';
 import { button, empty, facts, page, table } from '../ui/controls.js';
 import { confirmLoss } from '../ui/dialogs.js';
 import { fill, h } from '../ui/dom.js';
@@ -43,7 +44,7 @@ export class StoragePanel implements Panel {
     this.element = page(
       'Storage',
       workspace.isLasting
-        ? 'Everything stays in this browser’s IndexedDB. Nothing is sent anywhere.'
+        ? 'Everything stays in this browser’s IndexedDB. Nothing is sent anywhere, unless you connect a database under Sync.'
         : 'Everything is in memory, and ends with this tab.',
       h('div', 'cards', room, h('section', 'card', h('h3', '', 'The store'), this.#figures)),
       rescueCard(workspace.store),
@@ -115,7 +116,7 @@ export class StoragePanel implements Panel {
   #erase(): Promise<boolean> {
     const consequence = 'All databases, backups, files, jobs and the history are deleted for good, in every tab.';
     return confirmLoss('Delete everything?', consequence, 'Delete everything', async () => {
-      if (this.#workspace.isLasting) await destroy(STORE_NAME);
+      if (this.#workspace.isLasting) await destroy(STORE_NAME).then(forgetHandles);
       forgetAll();
       location.hash = '';
       location.reload();

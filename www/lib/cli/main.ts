@@ -10,10 +10,11 @@ import { Progress } from './progress.js';
 import { query, run } from './query.js';
 import { backup, repair, restore } from './rescue.js';
 import { serve } from './serve.js';
+import { syncCommand as sync } from './sync.js';
 import { validate } from './validate.js';
 
 const COMMANDS = new Map<string, Command>(
-  Object.entries({ query, run, validate, pack, serve, backup, restore, repair }),
+  Object.entries({ query, run, validate, pack, serve, sync, backup, restore, repair }),
 );
 
 const COMMON_FLAGS = {

@@ -376,6 +376,7 @@ export type Tagged = { "query": Query }
   | { "delete": Place }
   | { "rename": Rename }
   | { "import": Import }
+  | { "validate": Validate }
   | { "changes": Changes }
   | { "sources": Selected }
   | { "parsing": Selected }
@@ -383,7 +384,6 @@ export type Tagged = { "query": Query }
   | { "notes": Selected }
   | { "note-keys": NoteKeys }
   | { "put-notes": PutNotes }
-  | { "validate": Validate }
   | { "backups": Backups }
   | { "archive": Named }
   | { "download-backup": NamedBackup }
