@@ -65,8 +65,14 @@ fn send(store: &Store, line: &str, mut fields: Fields<'_>) -> (u64, Vec<(String,
     }
     let root = || store.host.backend.root();
     let before = root();
+    let user = fields.iter().find(|(name, _)| *name == "user").cloned();
     match store.request(fields) {
         Ok(reply) => {
+            // The page commits what a user without `write` has changed.
+            if !reply.field("postponed").members().is_empty() {
+                let settle = [("op", "settle".into()), ("changes", reply.field("postponed").clone())];
+                store.request(settle.into_iter().chain(user).collect()).unwrap();
+            }
             let text = |value: &Value| value.as_str().unwrap().to_string();
             let pair = |pair: &Value| (text(&pair.members()[0]).to_ascii_lowercase(), text(&pair.members()[1]));
             let body = String::from_utf8_lossy(reply.field("body").as_bytes().unwrap()).into_owned();
