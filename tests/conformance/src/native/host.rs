@@ -97,8 +97,11 @@ impl Environment for Host {
         let parsed =
             Importer::new(options).parse(&format!("{SUITE_URI}{}", key.1), Chunk::Bytes(&bytes), self, &mut builder);
         parsed.map_err(|error| error.recode("FODC0002"))?;
-        let document =
-            builder.finish(Origin { base_uri: Some(uri.as_str().into()), document_uri: Some(uri.into()) })?;
+        let document = builder.finish(Origin {
+            base_uri: Some(uri.as_str().into()),
+            document_uri: Some(uri.into()),
+            ..Origin::default()
+        })?;
         self.suite.documents.borrow_mut().insert(key, document.clone());
         Ok(document)
     }
