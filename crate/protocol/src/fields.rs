@@ -77,7 +77,8 @@ impl<'de, T: Deserialize<'de>> Deserialize<'de> for Record<T> {
 
             fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Record<T>, A::Error> {
                 let mut members = Vec::new();
-                while let Some((name, value)) = map.next_entry::<String, Option<T>>()? {
+                while let Some(name) = map.next_key::<String>()? {
+                    let value = map.next_value::<Option<T>>().map_err(|error| in_member(&name, &error))?;
                     members.extend(value.map(|value| (name, value)));
                 }
                 Ok(Record(members.into()))
@@ -86,6 +87,11 @@ impl<'de, T: Deserialize<'de>> Deserialize<'de> for Record<T> {
         // Asked for a map, the deserializer would take a string or an array for a list of pairs.
         deserializer.deserialize_any(RecordVisitor(PhantomData))
     }
+}
+
+/// `www/lib/evaluator/refusal.ts` reads this form.
+fn in_member<E: de::Error>(name: &str, error: &dyn fmt::Display) -> E {
+    E::custom(format_args!("`{name}`: {error}"))
 }
 
 /// The value of an option. It arrives as BaseX takes it: an object becomes `name=value,name=value`, with a comma in a

@@ -36,11 +36,10 @@ pub fn configure(waiting: usize, cache_bytes: usize, memory_bytes: usize) {
     });
 }
 
+/// Gives serde's complaint if the request cannot be read.
 #[wasm_bindgen]
-pub fn submit(context: JsValue, request: JsValue) {
-    STAGE.set(
-        Message::read(context, request).map_or_else(|error| done(Err(error)), |it| Stage::Submitted(Box::new(it))),
-    );
+pub fn submit(context: JsValue, request: JsValue) -> Option<String> {
+    Message::read(context, request).map(|message| STAGE.set(Stage::Submitted(Box::new(message)))).err()
 }
 
 /// Gives `false` if the request waits for an answer. A raw export, since only that can be wrapped for suspending.

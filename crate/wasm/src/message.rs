@@ -1,10 +1,8 @@
 //! Reads a request from the object that the page posted.
 
 use protocol::{Context, Request};
-use serde::de::DeserializeOwned;
-use serde_path_to_error::Segment;
+use serde_wasm_bindgen::{Error, from_value};
 use wasm_bindgen::{JsCast, JsValue};
-use xdm::{Result, error};
 
 pub struct Message {
     pub context: Context,
@@ -12,24 +10,14 @@ pub struct Message {
 }
 
 impl Message {
-    /// `request` has one member, which is named for its kind.
-    pub fn read(context: JsValue, request: JsValue) -> Result<Message> {
-        Ok(Message { context: read(context)?, request: read(request)? })
+    /// `request` has one member, which is named for its kind. The error is serde's complaint.
+    pub fn read(context: JsValue, request: JsValue) -> Result<Message, String> {
+        let complaint = |error: Error| String::from(JsValue::from(error).unchecked_into::<js_sys::Error>().message());
+        Ok(Message {
+            context: from_value(context).map_err(complaint)?,
+            request: from_value(request).map_err(complaint)?,
+        })
     }
-}
-
-/// The caller's arguments arrive here unchecked, so the error is worded for the caller.
-fn read<T: DeserializeOwned>(object: JsValue) -> Result<T> {
-    serde_path_to_error::deserialize(serde_wasm_bindgen::Deserializer::from(object)).map_err(|error| {
-        let is_member = |segment: &&Segment| matches!(segment, Segment::Map { .. });
-        let field = error.path().iter().rfind(is_member).map(ToString::to_string).unwrap_or_default();
-        let cause = String::from(JsValue::from(error.into_inner()).unchecked_into::<js_sys::Error>().message());
-        match (cause.rsplit_once(", expected "), cause.strip_prefix("missing field ")) {
-            (_, Some(missing)) => error!("input:type", "{missing} must be given."),
-            (Some((_, wanted)), _) => error!("input:type", "`{field}` must be {wanted}."),
-            _ => error!("input:type", "`{field}` cannot be read: {cause}"),
-        }
-    })
 }
 
 #[cfg(test)]
@@ -38,7 +26,7 @@ mod tests {
 
     use super::*;
 
-    fn parse(request: &str) -> Result<Request> {
+    fn parse(request: &str) -> Result<Request, String> {
         let context = js_sys::JSON::parse(r#"{ "now": 1, "zone": 0 }"#).unwrap();
         js_sys::Reflect::set(&context, &"seed".into(), &js_sys::Uint8Array::new_with_length(32)).unwrap();
         let Message { context, request } = Message::read(context, js_sys::JSON::parse(request).unwrap())?;
@@ -56,17 +44,10 @@ mod tests {
     }
 
     #[wasm_bindgen_test]
-    fn an_error_names_the_field() {
-        for (request, message) in [
-            (r#"{ "get": { "path": 1 } }"#, "`path` must be a string."),
-            (r#"{ "get": {} }"#, "`path` must be given."),
-            (r#"{ "create": { "database": "d", "options": "x" } }"#, "`options` must be a plain object."),
-            (
-                r#"{ "create": { "database": "d", "options": { "chop": [] } } }"#,
-                "`chop` must be a string, a number or a boolean.",
-            ),
-        ] {
-            assert_eq!(parse(request).err().unwrap().message(), message);
-        }
+    fn a_record_names_the_member_at_fault() {
+        let complaint =
+            parse(r#"{ "create": { "database": "d", "options": { "chop": [], "dtd": true } } }"#).err().unwrap();
+        assert!(complaint.starts_with("`chop`: "), "{complaint}");
+        assert!(complaint.ends_with(", expected a string, a number or a boolean"), "{complaint}");
     }
 }

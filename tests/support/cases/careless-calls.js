@@ -80,6 +80,11 @@ export const cases = {
     const options = reactive({ database: 'd', namespaces: reactive({ p: 'urn:p' }), bindings: reactive({ n: 1 }) });
     equal(await store.query('//x + $n', options), [2]);
     await rejects(db.get(7), { code: 'input:type', message: '`path` must be a string.' });
+    await rejects(db.rename('a.csv'), { code: 'input:type', message: /^`to` must be/ });
+    await rejects(store.create('e', { chop: [], dtd: true }), {
+      code: 'input:type',
+      message: /^`chop` must be a string, a/,
+    });
     await rejects(db.get('\ud800'), { code: 'input:type', message: /surrogate/ });
     await rejects(store.query('1', { namespaces: 'p' }), { code: 'input:type', message: /`namespaces`/ });
     await rejects(store.create('e', { chop: () => true }), { code: 'input:type', message: /`chop`/ });

@@ -8,6 +8,7 @@ import { type Bytes, encode } from '../common/wire.js';
 import { type Service, Verdict, Waiting } from '../generated/protocol.js';
 import { Abort, type Hooks, jspi, setHooks } from './imports.js';
 import { instantiate } from './instantiate.js';
+import { refusalOf } from './refusal.js';
 import { Shelf } from './shelf.js';
 
 /** How long the engine runs before it lets a cancellation in. */
@@ -71,7 +72,7 @@ export class Evaluator implements EvaluatorApi, Hooks {
     return this.#started;
   }
 
-  async serve({ context, request }: Message, step: number, timeout: number, isFirst: boolean): Promise<Served> {
+  async serve(message: Message, step: number, timeout: number, isFirst: boolean): Promise<Served> {
     this.#step = step;
     this.#deadline = performance.now() + timeout;
     this.#sliceEnd = performance.now() + SLICE_MS;
@@ -79,9 +80,9 @@ export class Evaluator implements EvaluatorApi, Hooks {
     let reply: Bytes;
     try {
       if (isFirst) begin_task();
-      submit(context, request);
-      while (!(await this.#run())) await this.wait();
-      reply = take_reply() as Bytes;
+      const complaint = submit(message.context, message.request);
+      while (complaint === undefined && !(await this.#run())) await this.wait();
+      reply = complaint === undefined ? (take_reply() as Bytes) : encode([refusalOf(complaint, message, submit)]);
     } catch (error) {
       throw explainTrap(error);
     }
