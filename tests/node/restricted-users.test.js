@@ -50,7 +50,9 @@ async function setUp(t, options) {
   return { store, as };
 }
 
-const runningAs = async (store, user) => (await store.jobs.details()).filter((job) => job.user === user).length;
+/** A check of a password is listed too, for as long as it takes. */
+const runningAs = async (store, user) =>
+  (await store.jobs.details()).filter((job) => job.user === user && job.query !== 'LOGIN');
 
 for (const suspend of [true, false]) {
   test(`a user without write holds up nobody, suspend: ${suspend}`, { timeout: 300_000 }, async (t) => {
@@ -67,12 +69,12 @@ for (const suspend of [true, false]) {
       const name = `u${index}`;
       await store.execute(`CREATE USER ${name} pw; GRANT ${index % 2 ? 'read' : 'none'} TO ${name}`);
       for (let count = 0; count < 5; count++) send(as(name)).catch(() => {});
-      await until(async () => (await runningAs(store, name)) === 2);
+      await until(async () => (await runningAs(store, name)).length === 2);
 
       assert.equal(await as('write').query(`insert node <b/> into db:get('d')/a`), '');
       assert.equal(await as('read').query(`count(db:get('d')//b)`), String(index + 1));
       await store.jobs.wait(await store.jobs.eval(`db:create('e')`));
-      const own = (await store.jobs.details()).filter((job) => job.user === name);
+      const own = await runningAs(store, name);
       assert.deepEqual(
         own.map((job) => job.updating),
         [false, false],
