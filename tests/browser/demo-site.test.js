@@ -13,7 +13,19 @@ import { Workbench, folderOf } from '../support/workbench.js';
 
 const chromium = useChromium();
 
-const VIEWS = ['Query', 'Resource', 'Structure', 'Reader', 'Console', 'Jobs', 'Bus', 'Log', 'Storage', 'Backups'];
+const VIEWS = [
+  'Query',
+  'Resource',
+  'Structure',
+  'Reader',
+  'Console',
+  'Jobs',
+  'Bus',
+  'Log',
+  'Storage',
+  'Backups',
+  'Sync',
+];
 
 const title = (bench, name) => bench.main.getByRole('heading', { name, level: 1 }).waitFor();
 
