@@ -217,7 +217,7 @@ test('every view fits a phone, in dark and in light', async (t) => {
   assert.deepEqual(await overflowing(), []);
   await bench.role('treeitem', 'woods.xml').tap();
   const signs = ['Boxwood', 'Balsa', 'Query this path', 'Where used', 'BaseX commands', 'No jobs.'];
-  signs.push('Socket 2', 'XQUERY', 'Stored pages', 'No backups yet.');
+  signs.push('Socket 2', 'XQUERY', 'Stored pages', 'No backups yet.', 'This database is not connected.');
   for (const [index, view] of VIEWS.entries()) {
     await bench.tab(view);
     await bench.sees(signs[index], bench.main);
