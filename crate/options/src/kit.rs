@@ -8,7 +8,7 @@ const FILTER: Declaration = script(
     "filter",
     "Record<string, string | string[]>",
     "The wanted values of conditional attributes, such as `{ product: ['pro'] }`. An element or a definition that has \
-     the attribute, with none of those values, is left out. It does not change what a search finds.",
+     the attribute, with none of those values, is left out.",
 );
 
 /// Of `render`, `tableOfContents` and `search`.
@@ -53,6 +53,24 @@ pub const ROOT: Group = Group(&[
     SIGNAL,
     TIMEOUT,
 ]);
+
+pub const PUBLISH: Group = Group(&[
+    script(
+        "ditaval",
+        "string | string[]",
+        "The path of a DITAVAL file in the source, or of several. Of two rules for one value, the first holds.",
+    ),
+    FILTER,
+    script(
+        "onProgress",
+        "(progress: { done: number; total: number; path: string }) => void",
+        "Gets `{ done, total, path }` for each page and file. `total` grows as links lead to more.",
+    ),
+    SIGNAL,
+    TIMEOUT,
+]);
+
+pub const MOVE: Group = Group(&[SIGNAL, TIMEOUT]);
 
 /// Beside [`ROOT`].
 pub const PUBLICATIONS: Group = Group(&[FILTER]);

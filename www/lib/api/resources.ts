@@ -150,6 +150,11 @@ export class Database extends Resources {
     return decode((await this.access.read(single<{ items: Bytes }>(request), { signal, timeout })).items) as T[];
   }
 
+  /** @internal For `xylarium/docs`. */
+  async update(text: string, bindings: Record<string, Binding>, options: Cancellation): Promise<void> {
+    await this.access.write(single(queryRequest('items', text, { bindings })), options);
+  }
+
   /** @internal For `xylarium/docs`, which keeps what it derives under this object. */
   async state(options: Cancellation): Promise<object> {
     return (await this.access.state?.(options)) ?? {};

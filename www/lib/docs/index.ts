@@ -3,9 +3,11 @@
 import type { Database } from '../api/resources.js';
 import type { Cancellation } from '../api/types.js';
 import { unlessAborted } from '../common/async.js';
-import { warnOfUnknown } from '../common/options.js';
+import { refuseUnknown, warnOfUnknown } from '../common/options.js';
 import * as Known from '../generated/kit-options.js';
 import { link } from './library.js';
+import { normalized } from './paths.js';
+import { publishTo } from './publish/publish.js';
 import type * as Kit from './types.js';
 import { withUrls } from './urls.js';
 
@@ -62,6 +64,15 @@ function bindable(database: Database, options: object): Record<string, unknown> 
     chosen[name] = value;
   }
   return chosen;
+}
+
+/** The error must be of the class that the database's build has. */
+function refuseUnknownIn(database: Database, call: string, options: object, known: string[]): void {
+  try {
+    refuseUnknown(call, options, known);
+  } catch (error) {
+    throw database.refusal('input:option', (error as Error).message);
+  }
 }
 
 /** In `body`, `$db` is the name of the database and `$options` a map. */
@@ -132,16 +143,6 @@ async function membership(database: Database, options: Kit.RootOptions): Promise
   return reading;
 }
 
-/** As `paths:normalize`, which would cost a query for each path. */
-function normalized(path: string): string {
-  const kept: string[] = [];
-  for (const step of path.split('/')) {
-    if (step === '..' && (kept.at(-1) ?? '..') !== '..') kept.pop();
-    else if (step !== '' && step !== '.') kept.push(step);
-  }
-  return kept.join('/');
-}
-
 /** The paths of the root maps that a resource is part of, in order. A root is part of itself. */
 export async function rootMaps(database: Database, path: string, options: Kit.RootOptions = {}): Promise<string[]> {
   warnOfUnknown('rootMaps', options, Known.ROOT_OPTIONS);
@@ -194,4 +195,29 @@ export async function render(database: Database, path: string, options: Kit.Rend
   const input = checkString(database, 'A path', path);
   const [html] = await run<string>(database, 'pages:render($db, $input, $options)', options, input);
   return withUrls(html as string, options);
+}
+
+/**
+ * Resolves the publication of a DITA map, a topic or a DocBook book into `target`, in one commit. `target` may be the
+ * name of a database in the same store, and is made if there is none. A later call rewrites only what has changed.
+ */
+export async function publish(
+  source: Database,
+  map: string,
+  target: Database | string,
+  options: Kit.PublishOptions = {},
+): Promise<Kit.PublishReport> {
+  const path = normalized(checkString(source, 'The path of a map', map));
+  if (typeof target !== 'string' && typeof target?.derive !== 'function') {
+    throw source.refusal('input:type', 'The target must be a `Database`, or the name of one.');
+  }
+  bindable(source, options);
+  refuseUnknownIn(source, 'publish', options, Known.PUBLISH_OPTIONS);
+  if (![options.ditaval ?? []].flat().every(isText)) {
+    throw source.refusal('input:option', '`ditaval` must be a path, or an array of paths.');
+  }
+  if (typeof (options.onProgress ?? isText) !== 'function') {
+    throw source.refusal('input:option', '`onProgress` must be a function.');
+  }
+  return publishTo(source, path, target, options);
 }

@@ -1,6 +1,8 @@
 export type {
   BrokenLinksOptions,
+  MoveOptions,
   PublicationsOptions,
+  PublishOptions,
   ReadingOptions,
   RenderOptions,
   RootOptions,
@@ -50,6 +52,29 @@ export interface Publication {
   title: string;
   /** How many stored resources are part of it, itself included. */
   documents: number;
+}
+
+/** Something that is wrong in the sources of a publication. */
+export interface Problem {
+  code: 'docs:map' | 'docs:ditaval' | 'docs:target' | 'docs:key' | 'docs:unpublished' | 'docs:circle' | 'docs:copy';
+  message: string;
+  /** Of the source that has it. */
+  path: string;
+  /** In the file that `getSource` gives. */
+  line?: number;
+}
+
+export interface PublishReport {
+  /** The paths in the target that were stored, and those that were deleted. */
+  written: string[];
+  removed: string[];
+  /** Those of the whole publication, also of the pages that did not change. */
+  problems: Problem[];
+}
+
+export interface MoveReport {
+  /** The paths of the documents whose references were mended, as they are afterwards. */
+  changed: string[];
 }
 
 export interface ContentsEntry {

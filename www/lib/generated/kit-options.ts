@@ -5,7 +5,7 @@ import type { Url } from '../docs/types.js';
 export interface ReadingOptions {
   /** The root map that gives keys their meaning. The default is the largest that has the document. */
   "map"?: string;
-  /** The wanted values of conditional attributes, such as `{ product: ['pro'] }`. An element or a definition that has the attribute, with none of those values, is left out. It does not change what a search finds. */
+  /** The wanted values of conditional attributes, such as `{ product: ['pro'] }`. An element or a definition that has the attribute, with none of those values, is left out. */
   "filter"?: Record<string, string | string[]>;
   /** Ends the call when it is aborted. */
   "signal"?: AbortSignal;
@@ -73,8 +73,32 @@ export interface RootOptions {
 export const ROOT_OPTIONS = ["isRoot", "signal", "timeout"];
 
 export interface PublicationsOptions extends RootOptions {
-  /** The wanted values of conditional attributes, such as `{ product: ['pro'] }`. An element or a definition that has the attribute, with none of those values, is left out. It does not change what a search finds. */
+  /** The wanted values of conditional attributes, such as `{ product: ['pro'] }`. An element or a definition that has the attribute, with none of those values, is left out. */
   "filter"?: Record<string, string | string[]>;
 }
 /** @internal */
 export const PUBLICATIONS_OPTIONS = ["filter", "isRoot", "signal", "timeout"];
+
+export interface PublishOptions {
+  /** The path of a DITAVAL file in the source, or of several. Of two rules for one value, the first holds. */
+  "ditaval"?: string | string[];
+  /** The wanted values of conditional attributes, such as `{ product: ['pro'] }`. An element or a definition that has the attribute, with none of those values, is left out. */
+  "filter"?: Record<string, string | string[]>;
+  /** Gets `{ done, total, path }` for each page and file. `total` grows as links lead to more. */
+  "onProgress"?: (progress: { done: number; total: number; path: string }) => void;
+  /** Ends the call when it is aborted. */
+  "signal"?: AbortSignal;
+  /** Ends the call after this many milliseconds. */
+  "timeout"?: number;
+}
+/** @internal */
+export const PUBLISH_OPTIONS = ["ditaval", "filter", "onProgress", "signal", "timeout"];
+
+export interface MoveOptions {
+  /** Ends the call when it is aborted. */
+  "signal"?: AbortSignal;
+  /** Ends the call after this many milliseconds. */
+  "timeout"?: number;
+}
+/** @internal */
+export const MOVE_OPTIONS = ["signal", "timeout"];

@@ -35,6 +35,8 @@ const KIT: &[Interface] = &[
     ("BrokenLinksOptions", "", kit::BROKEN_LINKS),
     ("RootOptions", "", kit::ROOT),
     ("PublicationsOptions", "RootOptions", kit::PUBLICATIONS),
+    ("PublishOptions", "", kit::PUBLISH),
+    ("MoveOptions", "", kit::MOVE),
 ];
 
 const SYNC: &[Interface] = &[

@@ -35,6 +35,7 @@ pub const TABLES: &[Table] = &[
     table("validate-content", Style::Script, &[api::VALIDATE_CONTENT]),
     table("job", Style::Script, &[api::JOB]),
     table("handle", Style::Script, &[api::HANDLE]),
+    table("publish", Style::Script, &[kit::PUBLISH]),
     table("reading", Style::Script, &[kit::READING]),
     table("render", Style::Script, &[kit::RENDER]),
     table("sync", Style::Script, &[sync::SYNC]),

@@ -4,6 +4,9 @@ module namespace maps = 'urn:xylarium:docs:maps';
 import module namespace paths = 'urn:xylarium:docs:paths';
 import module namespace references = 'urn:xylarium:docs:references';
 
+(:~ The attributes whose values may be grouped, as in product="database(pg my)". :)
+declare variable $maps:grouping := ('audience', 'platform', 'product', 'otherprops', 'props', 'deliveryTarget');
+
 declare function maps:is-map($root as element()) as xs:boolean {
   $root/(self::map | self::bookmap | self::subjectScheme) or starts-with($root/@class, '- map/map ')
     or ends-with(db:path($root), '.ditamap')
@@ -34,7 +37,16 @@ declare function maps:inclusions($maps as map(xs:string, element())) as map(*)* 
 (:~ Whether a filter, which gives the wanted values of some attributes, lets an element through. :)
 declare function maps:passes($element as element(), $filter as map(*)) as xs:boolean {
   map:size($filter) = 0 or (
-    every $condition in $element/@*[map:contains($filter, name())][normalize-space()]
-    satisfies tokenize(translate($condition, ';', ' ')) = data($filter(name($condition)))
+    every $condition in $element/@*[map:contains($filter, name()) or contains(., '(') and name() = $maps:grouping]
+    satisfies maps:has-wanted($condition, $filter(name($condition))) and (
+      every $group in tokenize($condition, '\)')[contains(., '(')]
+      satisfies maps:has-wanted(substring-after($group, '('), $filter(string(tokenize(substring-before($group, '('))[last()])))
+    )
   )
+};
+
+(:~ The name of a group counts as one of the values. :)
+declare %private function maps:has-wanted($values as xs:string, $wanted as item()*) as xs:boolean {
+  let $all := tokenize(translate(replace($values, '[^\s()]+\(\s*\)', ''), ';()', '   '))
+  return empty($wanted) or empty($all) or $all = data($wanted)
 };
