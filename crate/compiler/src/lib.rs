@@ -12,7 +12,20 @@ use xdm::Result;
 
 pub fn compile(mut program: Program, options: &CompileOptions, library: &Library) -> Result<Rc<Query>> {
     let optimized = optimize::optimize(&mut program, library, options.optimize)?;
-    Ok(Rc::new(lower::lower(program, &optimized.effects, options)))
+    Ok(Rc::new(lower::lower(program, &optimized.effects, options, &mut Parts::default())))
+}
+
+/// The operators of [`ir::Embedded::parts`], and the size of their frame.
+#[derive(Default)]
+pub struct Parts {
+    pub operators: Vec<runtime::op::Operand>,
+    pub slots: u32,
+}
+
+/// The parts run in a frame of an instance of the query.
+pub fn compile_embedded(mut program: Program, library: &Library) -> Result<(Query, Parts)> {
+    let (optimized, mut parts) = (optimize::optimize(&mut program, library, true)?, Parts::default());
+    Ok((lower::lower(program, &optimized.effects, &CompileOptions::default(), &mut parts), parts))
 }
 
 pub struct Explanation {

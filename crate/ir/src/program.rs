@@ -29,6 +29,16 @@ pub struct Program {
     pub mixes_updates: bool,
     /// Whether it names a built-in function that writes.
     pub calls_writing: bool,
+    pub embedded: Embedded,
+}
+
+/// Expressions that a front end with instructions of its own evaluates itself: any number of times, in any order and
+/// with any focus, all in one frame.
+#[derive(Default)]
+pub struct Embedded {
+    /// The variables that the front end sets, in the order of their slots.
+    pub vars: Vec<(Var, SequenceType)>,
+    pub parts: Vec<Expr>,
 }
 
 impl Program {
@@ -45,6 +55,7 @@ impl Program {
             is_updating: false,
             mixes_updates: false,
             calls_writing: false,
+            embedded: Embedded::default(),
         }
     }
 

@@ -51,6 +51,11 @@ pub trait Environment: Any {
     /// `fn:doc`. A document that is missing or malformed is FODC0002.
     fn document(&self, reference: Reference<'_>) -> Result<Node>;
 
+    /// The document that [`Environment::document`] would give, if that is one in a database.
+    fn stored_document(&self, _reference: Reference<'_>) -> Result<Option<Node>> {
+        Ok(None)
+    }
+
     /// `fn:collection`; no reference asks for the default collection.
     fn collection(&self, reference: Option<Reference<'_>>) -> Result<Sequence>;
 

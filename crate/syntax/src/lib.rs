@@ -25,6 +25,11 @@ pub fn parse_template<'a>(
     Parser::run(source, uri, is_bound, Parser::module)
 }
 
+/// Parses an XPath expression. Much that only XQuery has is read too, and left for the resolver to refuse.
+pub fn parse_xpath(source: &str) -> Result<ast::Expr<'_>> {
+    Parser::run(source, None, &|_| false, Parser::xpath)
+}
+
 /// Parses a type such as `map(xs:string, item()*)?`.
 pub fn parse_sequence_type(source: &str) -> Result<ast::SequenceType<'_>> {
     Parser::run(source, None, &|_| false, Parser::sequence_type)

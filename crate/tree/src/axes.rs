@@ -25,6 +25,9 @@ impl Node {
         if matches!(axis, Axis::Itself | Axis::DescendantOrSelf | Axis::AncestorOrSelf) && self.matches(selector)? {
             visit(self.clone())?;
         }
+        if let (Some(element), Axis::Following | Axis::Preceding) = (self.owner(), axis) {
+            return element.walk_beside(axis, selector, visit);
+        }
         match axis {
             Axis::Itself => Ok(()),
             Axis::Child | Axis::Attribute => self.walk(axis, selector, visit),

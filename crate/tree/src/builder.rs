@@ -53,7 +53,7 @@ impl Builder {
     }
 
     #[inline]
-    fn push(&mut self, kind: NodeKind, name: Option<QName>, role: IdRole, value: &str) {
+    pub(crate) fn push(&mut self, kind: NodeKind, name: Option<QName>, role: IdRole, value: &str) {
         self.tags.push(Tag::new(kind, name));
         self.rows.push(Row::new(name, self.depth, role, value.len() as u32));
         if kind == NodeKind::Text { &mut self.text } else { &mut self.other }.push_str(value);

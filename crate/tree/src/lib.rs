@@ -9,6 +9,7 @@ mod copy;
 mod descent;
 mod edit;
 mod leaf;
+mod namespace_axis;
 mod node;
 mod scan;
 mod selector;

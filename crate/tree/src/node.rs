@@ -133,7 +133,7 @@ impl Node {
         if row.parent != 0 {
             return Ok(Some(self.table.node_in(&placed, index - row.parent as usize)));
         }
-        let Some(depth) = row.depth().checked_sub(1) else { return Ok(None) };
+        let Some(depth) = row.depth().checked_sub(1) else { return Ok(self.owner().cloned()) };
         let (placed, index) = self.table.before_leaf(&placed, depth)?.ok_or_else(|| broken(self.pre))?;
         Ok(Some(self.table.node_in(&placed, index)))
     }
@@ -141,6 +141,9 @@ impl Node {
     pub fn root(&self) -> Result<Node> {
         if self.is(NodeKind::Document) {
             return Ok(self.clone());
+        }
+        if let Some(element) = self.owner() {
+            return element.root();
         }
         let (placed, index) = self.locate()?;
         let (placed, index) = self.table.before_row(&placed, index + 1, 0)?.ok_or_else(|| broken(self.pre))?;
@@ -273,7 +276,7 @@ impl Eq for Node {}
 impl Ord for Node {
     #[inline]
     fn cmp(&self, other: &Node) -> Ordering {
-        if self.shares_table(other) { self.pre.cmp(&other.pre) } else { self.table.serial.cmp(&other.table.serial) }
+        if self.shares_table(other) { self.pre.cmp(&other.pre) } else { self.order_key().cmp(&other.order_key()) }
     }
 }
 

@@ -82,6 +82,8 @@ pub struct Table {
     /// Orders the nodes of different tables.
     pub(crate) serial: u64,
     pub(crate) rows: Rows,
+    /// The element whose namespace nodes the rows are.
+    pub(crate) owner: std::cell::OnceCell<Node>,
 }
 
 pub(crate) enum Rows {
@@ -103,7 +105,7 @@ impl Table {
     }
 
     fn new(rows: Rows) -> Rc<Table> {
-        Rc::new(Table { serial: NEXT_SERIAL.replace(NEXT_SERIAL.get() + 1), rows })
+        Rc::new(Table { serial: NEXT_SERIAL.replace(NEXT_SERIAL.get() + 1), rows, owner: Default::default() })
     }
 
     /// `None` for a tree in memory.

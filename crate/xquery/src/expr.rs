@@ -17,6 +17,12 @@ use crate::suggest::did_you_mean;
 impl Resolver<'_> {
     pub(super) fn expr(&mut self, expr: &ast::Expr<'_>) -> Result<Expr> {
         use ast::Kind as K;
+        if const { xdm::Edition::Full.is_included() }
+            && let Some(host) = self.host
+            && let Some(kind) = self.embedded_expr(expr, host)?
+        {
+            return Ok(self.node(kind, expr.at));
+        }
         let rule = match &*expr.kind {
             K::Insert { .. }
             | K::Delete(_)

@@ -8,6 +8,7 @@ mod annotation;
 mod call;
 mod constructor;
 mod declare;
+pub mod embedded;
 mod expr;
 mod flwor;
 mod full_text;
@@ -56,6 +57,7 @@ pub fn resolve(
             initializing: None,
             stages: 0,
             may_update: &mut may_update,
+            host: None,
         };
         resolver.define(&unit.tree, own)?;
     }
@@ -93,4 +95,6 @@ struct Resolver<'r> {
     /// The steps, predicates and clauses around the current expression. Each takes stack when it is evaluated.
     stages: usize,
     may_update: &'r mut bool,
+    /// The language in which the expression is embedded, if any.
+    host: Option<&'r dyn embedded::Host>,
 }

@@ -11,8 +11,9 @@ use runtime::types::{ItemType, SequenceType, Signature};
 use runtime::{Code, CompileOptions, CompiledContext, CompiledGlobal, Query};
 
 use super::{Lowering, op};
+use crate::Parts;
 
-pub(crate) fn lower(program: Program, effects: &Effects, compiled_with: &CompileOptions) -> Query {
+pub(crate) fn lower(program: Program, effects: &Effects, compiled_with: &CompileOptions, parts: &mut Parts) -> Query {
     let writes_through = |function: &FunctionDef| result_check(function).is_none() && !has_tail_call(&function.body);
     let mut lowering = Lowering {
         program: &program,
@@ -39,6 +40,9 @@ pub(crate) fn lower(program: Program, effects: &Effects, compiled_with: &Compile
         is_fixed: program.context.is_fixed,
         value: program.context.value.as_ref().map(|value| lowering.body(value, &[])),
     };
+    if const { xdm::Edition::Full.is_included() } {
+        *parts = lowering.embedded(&program.embedded);
+    }
     let (body, memo_count) = (lowering.body(&program.body, &[]), lowering.memo_count);
     let (inline_functions, compiled_with) = (lowering.inline_functions, compiled_with.clone());
     let Program { modules, options, is_updating, mixes_updates, calls_writing, .. } = program;

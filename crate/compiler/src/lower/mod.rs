@@ -1,6 +1,7 @@
 //! From the optimized program to operators: gives variables their slots, and picks the operator for each expression.
 
 mod construct;
+mod embedded;
 mod flwor;
 mod full_text;
 mod function;

@@ -6,6 +6,7 @@
 
 mod anchor;
 mod calls;
+mod embedded;
 mod flwor;
 mod infer;
 mod joins;
@@ -75,6 +76,9 @@ pub(crate) fn optimize(program: &mut Program, library: &Library, is_enabled: boo
     }
     for body in program.context.value.iter_mut().chain([&mut program.body]) {
         optimizer.top_level(body)?;
+    }
+    if const { xdm::Edition::Full.is_included() } {
+        optimizer.embedded(&mut program.embedded)?;
     }
     Ok(Optimized { effects: optimizer.effects, rewrites: optimizer.rewrites })
 }

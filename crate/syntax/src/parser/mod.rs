@@ -17,6 +17,7 @@ mod primary;
 mod prolog;
 mod types;
 mod update;
+pub mod xpath;
 
 use std::fmt;
 
@@ -40,6 +41,7 @@ pub struct Parser<'a> {
     deepest: u32,
     unclosed_comment: Option<usize>,
     holes: Vec<holes::Hole>,
+    is_xpath: bool,
 }
 
 impl<'a> Parser<'a> {
@@ -52,7 +54,8 @@ impl<'a> Parser<'a> {
     ) -> Result<T> {
         let position = if source.starts_with('\u{FEFF}') { '\u{FEFF}'.len_utf8() } else { 0 };
         let (uri, holes) = (uri.map(Into::into), holes::find(source, is_bound));
-        let mut parser = Parser { source, uri, position, depth: 0, deepest: 0, unclosed_comment: None, holes };
+        let mut parser =
+            Parser { source, uri, position, depth: 0, deepest: 0, unclosed_comment: None, holes, is_xpath: false };
         parser.check_text()?;
         parser.skip_space();
         let result = rule(&mut parser).and_then(|tree| match parser.peek() {

@@ -57,6 +57,12 @@ impl<'a> Parser<'a> {
     }
 
     fn step(&mut self) -> Result<Expr<'a>> {
+        if const { xdm::Edition::Full.is_included() }
+            && self.is_xpath
+            && let Some(step) = self.xpath_step()?
+        {
+            return Ok(step);
+        }
         if self.sees_axis_step() {
             return self.axis_step();
         }
@@ -172,7 +178,7 @@ impl<'a> Parser<'a> {
     }
 
     #[inline(never)]
-    fn postfix(&mut self, mut base: Expr<'a>) -> Result<Expr<'a>> {
+    pub(super) fn postfix(&mut self, mut base: Expr<'a>) -> Result<Expr<'a>> {
         loop {
             let at = self.at();
             let kind = match self.peek() {

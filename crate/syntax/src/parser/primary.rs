@@ -10,6 +10,7 @@ impl<'a> Parser<'a> {
     pub(super) fn primary(&mut self) -> Result<Expr<'a>> {
         match self.peek() {
             Some(b'(') => self.parenthesized(),
+            Some(b'"' | b'\'') if const { xdm::Edition::Full.is_included() } && self.is_xpath => self.xpath_string(),
             Some(b'"' | b'\'') => self.string_expression(),
             Some(b'<') => self.direct_constructor(),
             Some(b'%') => self.inline_function(),
