@@ -35,7 +35,7 @@ test('a store outlives a kill that has torn a record in the log of Chromium', as
   if (!torn) return t.skip('skipped: this Chromium does not keep IndexedDB in LevelDB');
   // The header of a record of 100 bytes, without them.
   appendFileSync(torn, Uint8Array.of(1, 2, 3, 4, 100, 0, 1));
-  await write('second');
+  assert.deepEqual(await write('second'), ['first', 'second']);
   await until(() => !logs().includes(torn));
   await victim.kill();
   assert.deepEqual(await write('third'), ['first', 'second', 'third']);

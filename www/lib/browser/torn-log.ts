@@ -7,7 +7,6 @@
 import { ignore, later } from '../common/async.js';
 import type { Backend } from '../owner/backend.js';
 import { parseHead } from '../owner/head.js';
-import type { Peers } from '../owner/peers.js';
 import type { Annex } from '../services/annex.js';
 import { promptCompaction } from './compact.js';
 import { isChromium } from './transactions.js';
@@ -16,15 +15,17 @@ import { isChromium } from './transactions.js';
 const RETIRED_AT = 'log-retired';
 /** A compaction competes with the first reads, so it waits where nothing speaks of a crash. */
 const DELAY_MS = 2000;
+/** LevelDB drops the order to start a new log if it gets into one batch with a write, and nothing here can see that. */
+const PROMPTS = 2;
 
-/** Call it before this owner takes a lock. Writes should wait for it. */
-export async function retireTornLog(backend: Backend, annex: Annex, peers: Peers): Promise<void> {
+/** `heldBefore` are the store's locks before this owner took any. Writes should wait for it. */
+export async function retireTornLog(backend: Backend, annex: Annex, heldBefore: Promise<string[]>): Promise<void> {
   // A tab that has the store open has seen to it.
-  if (!isChromium() || (await peers.held()).length > 0) return;
+  if (!isChromium() || (await heldBefore).length > 0) return;
   const { revision, staged, garbage } = parseHead(await backend.head());
   const retire = async () => {
     if (revision === 0 || (await annex.get(RETIRED_AT)) === String(revision)) return;
-    await promptCompaction();
+    for (let prompt = 0; prompt < PROMPTS; prompt++) await promptCompaction();
     await annex.put(RETIRED_AT, String(revision), false);
   };
   // A writer that is left in peace tidies up within seconds.

@@ -29,12 +29,13 @@ declare function xylariumWorker(lodging: Lodging): void;
 function siteOf({ name, memory }: OwnerSettings, module: WebAssembly.Module): Site {
   return async (onLost) => {
     if (memory) return { backend: new MemoryBackend(), peers: new LocalPeers().join(), annex: new MemoryAnnex() };
-    await instantiate(module);
+    const peers = tabPeers(name);
+    const heldBefore = peers.held();
+    await Promise.all([instantiate(module), heldBefore]);
     const annex = new IndexedDbAnnex(name);
     // A store that is being deleted must not come back through a late entry in the log.
     const backend = new IndexedDbBackend(name, (error) => void annex.close().then(() => onLost(error)));
-    const peers = tabPeers(name);
-    backend.holdWritesFor(retireTornLog(backend, annex, peers));
+    backend.holdWritesFor(retireTornLog(backend, annex, heldBefore));
     return { backend, peers, annex };
   };
 }
