@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { EDITIONS } from './editions.js';
 import { root } from './run.js';
-import { DATA_SECTION, WasmBinary } from './wasm/binary.js';
+import { SECTION, WasmBinary } from './wasm/binary.js';
 import { distinctEditions, namedWasm } from './wasm/build.js';
 import { orderBySimilarity } from './wasm/similarity.js';
 
@@ -61,5 +61,5 @@ console.log(`|---|${'--:|'.repeat(editions.length)}`);
 for (const part of Object.keys(PARTS)) row(part, ...modules.map((module) => kilobytes(gzipped(codeOf(module, part)))));
 row(
   'Data: messages, signatures, Unicode and stemming tables',
-  ...modules.map((module) => kilobytes(gzipped(module.content(DATA_SECTION)))),
+  ...modules.map((module) => kilobytes(gzipped(module.content(SECTION.data)))),
 );

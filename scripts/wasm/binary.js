@@ -1,12 +1,9 @@
 // Reads and rewrites the bodies and names of a wasm module's functions.
 
-const CUSTOM_SECTION = 0;
-const EXPORT_SECTION = 7;
-const CODE_SECTION = 10;
-export const DATA_SECTION = 11;
+export const SECTION = { custom: 0, type: 1, function: 3, export: 7, start: 8, element: 9, code: 10, data: 11 };
 const FUNCTION_NAMES = 1;
 
-class Reader {
+export class Reader {
   at = 0;
 
   /** @param {Buffer} bytes */
@@ -45,18 +42,18 @@ class Reader {
 }
 
 /** @param {number} value */
-function number(value) {
+export function number(value) {
   const bytes = [];
   for (; value > 127; value >>>= 7) bytes.push((value & 127) | 128);
   return Buffer.from([...bytes, value]);
 }
 
-const sized = (/** @type {Buffer} */ bytes) => Buffer.concat([number(bytes.length), bytes]);
-const vector = (/** @type {Buffer[]} */ items) => Buffer.concat([number(items.length), ...items]);
+export const sized = (/** @type {Buffer} */ bytes) => Buffer.concat([number(bytes.length), bytes]);
+export const vector = (/** @type {Buffer[]} */ items) => Buffer.concat([number(items.length), ...items]);
 const section = (/** @type {number} */ id, /** @type {Buffer} */ content) =>
   Buffer.concat([number(id), sized(content)]);
 
-/** @typedef {{ name: string, body: Buffer }} WasmFunction */
+/** @typedef {{ name: string, type: number, body: Buffer }} WasmFunction */
 
 export class WasmBinary {
   /** @param {Buffer} bytes */
@@ -64,18 +61,23 @@ export class WasmBinary {
     this.header = bytes.subarray(0, 8);
     const sections = new Reader(bytes.subarray(8)).sections();
     const isNames = (/** @type {{ id: number, content: Buffer }} */ { id, content }) =>
-      id === CUSTOM_SECTION && new Reader(content).sized().toString() === 'name';
+      id === SECTION.custom && new Reader(content).sized().toString() === 'name';
     this.sections = sections.filter((candidate) => !isNames(candidate));
     this.imported = WebAssembly.Module.imports(new WebAssembly.Module(new Uint8Array(bytes))).filter(
       ({ kind }) => kind === 'function',
     ).length;
 
     const names = functionNames(sections.find(isNames)?.content);
-    const code = new Reader(this.content(CODE_SECTION));
+    const [code, declared] = [new Reader(this.content(SECTION.code)), new Reader(this.content(SECTION.function))];
+    const types = declared.vector(() => declared.number());
     /** @type {WasmFunction[]} The module's own functions. Changes to them are written by `toBytes`. */
     this.functions = code
       .vector(() => code.sized())
-      .map((body, index) => ({ name: names.get(this.imported + index) ?? `function${index}`, body }));
+      .map((body, index) => ({
+        name: names.get(this.imported + index) ?? `function${index}`,
+        type: types[index] ?? 0,
+        body,
+      }));
   }
 
   /** @param {number} id */
@@ -83,26 +85,41 @@ export class WasmBinary {
     return this.sections.find((candidate) => candidate.id === id)?.content ?? Buffer.from([0]);
   }
 
+  /**
+   * Does nothing if there is no such section.
+   * @param {number} id
+   * @param {(old: Reader) => Buffer} make
+   */
+  rewrite(id, make) {
+    this.sections = this.sections.map((it) => (it.id === id ? { id, content: make(new Reader(it.content)) } : it));
+  }
+
+  /** For each type of function. */
+  parameterCounts() {
+    const reader = new Reader(this.content(SECTION.type));
+    const values = () => reader.vector(() => reader.number()).length;
+    return reader.vector(() => [reader.number(), values(), values()][1] ?? 0);
+  }
+
   /** @param {Map<string, string>} names the new name of each export that gets one */
   renameExports(names) {
-    const reader = new Reader(this.content(EXPORT_SECTION));
+    const reader = new Reader(this.content(SECTION.export));
     const exports = reader.vector(() => {
       const [name, kind, index] = [reader.sized().toString(), reader.number(), reader.number()];
       return Buffer.concat([sized(Buffer.from(names.get(name) ?? name)), number(kind), number(index)]);
     });
-    this.sections = this.sections.map((it) => (it.id === EXPORT_SECTION ? { ...it, content: vector(exports) } : it));
+    this.rewrite(SECTION.export, () => vector(exports));
   }
 
-  toBytes() {
-    const code = vector(this.functions.map(({ body }) => sized(body)));
+  toBytes({ hasNames = true } = {}) {
+    this.rewrite(SECTION.function, () => vector(this.functions.map(({ type }) => number(type))));
+    this.rewrite(SECTION.code, () => vector(this.functions.map(({ body }) => sized(body))));
     const names = this.functions.map(({ name }, index) =>
       Buffer.concat([number(this.imported + index), sized(Buffer.from(name))]),
     );
-    return Buffer.concat([
-      this.header,
-      ...this.sections.map(({ id, content }) => section(id, id === CODE_SECTION ? code : content)),
-      section(CUSTOM_SECTION, Buffer.concat([sized(Buffer.from('name')), section(FUNCTION_NAMES, vector(names))])),
-    ]);
+    const named = Buffer.concat([sized(Buffer.from('name')), section(FUNCTION_NAMES, vector(names))]);
+    const sections = [...this.sections, ...(hasNames ? [{ id: SECTION.custom, content: named }] : [])];
+    return Buffer.concat([this.header, ...sections.map(({ id, content }) => section(id, content))]);
   }
 }
 

@@ -3,12 +3,14 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { runPackage } from '../run.js';
 import { WasmBinary } from './binary.js';
+import { regularized } from './locals.js';
+import { reorder } from './reorder.js';
 import { orderBySimilarity } from './similarity.js';
 
 /** What rustc emits, named so that wasm-opt adds nothing that a browser might lack. */
 const FEATURES = ['simd', 'bulk-memory', 'nontrapping-float-to-int', 'sign-ext', 'reference-types', 'multivalue'];
 
-/** Those that help gzip. `-O3` makes the code hardly faster, and it compresses worse once its locals are renumbered. */
+/** Those that help gzip. `-O3` makes the code hardly faster, and it compresses worse. */
 const PASSES = [
   'remove-unused-names',
   'merge-blocks',
@@ -17,6 +19,12 @@ const PASSES = [
   'rse',
   'vacuum',
   'duplicate-function-elimination',
+  'coalesce-locals',
+  'vacuum',
+  'optimize-level=2',
+  'shrink-level=2',
+  'strip-debug',
+  'strip-producers',
 ];
 
 /**
@@ -24,11 +32,12 @@ const PASSES = [
  * @param {string} output
  */
 export function compact(input, output) {
-  const module = new WasmBinary(readFileSync(input));
-  // wasm-opt renumbers the calls, and takes the order from the names.
-  orderBySimilarity(module.functions).forEach((each, rank) => (each.name = `f${String(rank).padStart(6, '0')}`));
-  writeFileSync(output, module.toBytes());
-  const passes = [...PASSES, 'reorder-functions-by-name', 'strip-debug', 'strip-producers'].map((pass) => `--${pass}`);
   const features = FEATURES.map((feature) => `--enable-${feature}`);
-  runPackage('binaryen/bin/wasm-opt', [output, ...passes, ...features, '-o', output]);
+  runPackage('binaryen/bin/wasm-opt', [input, ...PASSES.map((pass) => `--${pass}`), ...features, '-o', output]);
+
+  const module = new WasmBinary(readFileSync(output));
+  const parameters = module.parameterCounts();
+  for (const each of module.functions) each.body = regularized(each.body, parameters[each.type] ?? 0);
+  reorder(module, orderBySimilarity(module.functions));
+  writeFileSync(output, module.toBytes({ hasNames: false }));
 }

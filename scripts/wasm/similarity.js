@@ -2,7 +2,7 @@
 
 const SHINGLE_BYTES = 6;
 /** Less than gzip's window, since the next function needs room in it too. */
-const WINDOW_BYTES = 20_000;
+const WINDOW_BYTES = 28_000;
 /** A run of bytes that more functions than this share is always near, and tells nothing. */
 const COMMON = 150;
 /** Keeps tiny functions, which match fully by chance, from leading the order. */
