@@ -58,7 +58,7 @@ fn atomic_value(atomic: &Atomic) -> Value {
         Atomic::BigInteger(_) => Value::BigInteger(atomic.to_str()),
         Atomic::Double(value) => Value::Double(*value),
         // Through its shortest digits, so that xs:float(0.1) is 0.1.
-        Atomic::Float(_) => Value::Double(atomic.text().parse().unwrap_or_else(|_| atomic.number())),
+        Atomic::Float(_) => Value::Double(xdm::parse_double(&atomic.text()).unwrap_or_else(|| atomic.number())),
         Atomic::Decimal(value) => Value::Double(value.to_f64()),
         Atomic::HexBinary(bytes) | Atomic::Base64Binary(bytes) => Value::Bytes(bytes.clone()),
         other => Value::String(other.to_str()),

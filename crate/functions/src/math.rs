@@ -48,7 +48,7 @@ fn apply(call: &Call<'_>, function: fn(f64) -> f64) -> Result<Sequence> {
 
 /// Maths libraries differ in the last bit, and users expect whole powers of ten to be exact.
 fn power(x: f64, y: f64) -> f64 {
-    let exact = (x == 10.0 && y.fract() == 0.0).then(|| format!("1e{y}").parse().ok());
+    let exact = (x == 10.0 && y.fract() == 0.0).then(|| xdm::parse_double(&format!("1e{y}")));
     exact.flatten().unwrap_or_else(|| x.powf(y))
 }
 

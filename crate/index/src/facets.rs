@@ -69,7 +69,7 @@ impl Facet {
     fn add_value(&mut self, value: &str, limits: &Limits) {
         let trimmed = chars::trim(value);
         let is_numeric = |c: char| c.is_ascii_digit() || matches!(c, '+' | '-' | '.' | 'e' | 'E');
-        let number = trimmed.chars().all(is_numeric).then(|| trimmed.parse::<f64>().ok()).flatten();
+        let number = trimmed.chars().all(is_numeric).then(|| xdm::parse_double(trimmed)).flatten();
         let value_type = match number {
             Some(_) if trimmed.parse::<i64>().is_ok() => ValueType::Integer,
             Some(_) => ValueType::Double,

@@ -15,6 +15,7 @@ mod platform;
 pub mod simd;
 mod sort;
 
+pub use atomic::float::parse_double;
 pub use atomic::{
     ArithOp, Atomic, AtomicSet, AtomicType, Collate, CompareOp, Comparer, DateTime, Decimal, Duration, Namespaces,
     Rounding, Timezone, arithmetic, untyped_to_double,

@@ -155,7 +155,7 @@ impl SerializationParams {
             "doctype-system" => self.doctype_system = non_empty(value),
             "encoding" => token.clone_into(&mut self.encoding),
             "html-version" => {
-                let decimal = token.parse().ok().filter(|_| !token.contains(char::is_alphabetic));
+                let decimal = xdm::parse_double(token).filter(|_| !token.contains(char::is_alphabetic));
                 self.html_version = Some(decimal.ok_or_else(|| invalid(name, value, "a decimal"))?);
             }
             "item-separator" => self.item_separator = Some(value.to_owned()),
@@ -215,7 +215,7 @@ impl SerializationParams {
     /// The version of HTML that the HTML and XHTML methods write.
     pub(super) fn requested_html_version(&self) -> Option<f64> {
         let fallback = self.version.as_ref().filter(|_| self.method == Method::Html);
-        self.html_version.or_else(|| fallback.map(|version| version.parse().unwrap_or_default()))
+        self.html_version.or_else(|| fallback.map(|version| xdm::parse_double(version).unwrap_or_default()))
     }
 
     /// Checks the parameters against each other.

@@ -32,7 +32,7 @@ impl MediaType {
 
     /// `q` or `qs`, in thousandths.
     pub fn quality(&self, name: &str) -> u32 {
-        self.parameter(name).and_then(|it| it.parse::<f64>().ok()).map_or(1000, |it| (it.min(1.0) * 1000.0) as u32)
+        self.parameter(name).and_then(xdm::parse_double).map_or(1000, |it| (it.min(1.0) * 1000.0) as u32)
     }
 
     /// 2 for a full type, 1 for `text/*`, and 0 for `*/*`.

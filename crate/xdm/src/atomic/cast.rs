@@ -51,7 +51,7 @@ fn parse(source: &Str, to: Type) -> Option<Result<Atomic>> {
     let text = chars::trim(source);
     Some(Ok(match to.primitive() {
         Type::Double => Atomic::Double(float::parse_double(text)?),
-        Type::Float => Atomic::Float(float::parse_any(text)?),
+        Type::Float => Atomic::Float(float::parse_float(text)?),
         Type::Decimal if text.len() > Decimal::MAX_DIGITS as usize => {
             let code = if to == Type::Decimal { "FOCA0006" } else { "FOCA0003" };
             return Some(Err(error!(code, "An {to} can have at most {} digits.", Decimal::MAX_DIGITS)));

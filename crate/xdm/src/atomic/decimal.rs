@@ -233,7 +233,7 @@ impl Decimal {
             Repr::Small { scale, mantissa } if mantissa.unsigned_abs() < 1 << 53 => {
                 mantissa as f64 / power(scale.into()) as f64
             }
-            _ => self.to_string().parse().unwrap_or(f64::NAN),
+            _ => super::float::parse_double(&self.to_string()).unwrap_or(f64::NAN),
         }
     }
 

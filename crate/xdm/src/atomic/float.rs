@@ -3,12 +3,13 @@
 use std::fmt::{self, Write};
 
 use super::Decimal;
+use super::nearest::{DOUBLE, FLOAT, Format, nearest};
 use crate::chars;
 
-/// Reads an `xs:double`, allowing whitespace around it.
+/// Reads an `xs:double`, allowing whitespace around it. Use it in place of `str::parse`, which is 12 kB of wasm.
 #[inline]
 pub fn parse_double(text: &str) -> Option<f64> {
-    parse_plain(text.as_bytes()).or_else(|| parse_any(text))
+    parse_plain(text.as_bytes()).or_else(|| parse_any(text, DOUBLE))
 }
 
 /// Up to 15 digits with an optional point: nearly every number in a document.
@@ -29,11 +30,17 @@ fn parse_plain(bytes: &[u8]) -> Option<f64> {
     Some(mantissa as f64 / POWERS[scale.unwrap_or(0)])
 }
 
-pub(super) fn parse_any<F: std::str::FromStr>(text: &str) -> Option<F> {
-    let text = chars::trim(text);
-    // Rust also reads "inf", "infinity" and "nan" in any case.
-    let spelt_right = matches!(text, "INF" | "-INF" | "NaN") || text.ends_with(|c| matches!(c, '0'..='9' | '.'));
-    text.parse().ok().filter(|_| spelt_right)
+pub(super) fn parse_float(text: &str) -> Option<f32> {
+    parse_any(text, FLOAT).map(|value| value as f32)
+}
+
+fn parse_any(text: &str, format: Format) -> Option<f64> {
+    match chars::trim(text) {
+        "INF" => Some(f64::INFINITY),
+        "-INF" => Some(f64::NEG_INFINITY),
+        "NaN" => Some(f64::NAN),
+        digits => nearest(digits, format),
+    }
 }
 
 pub fn push_integer(value: i64, out: &mut String) {

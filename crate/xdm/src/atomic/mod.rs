@@ -9,6 +9,7 @@ mod decimal;
 pub mod duration;
 pub mod float;
 mod keys;
+mod nearest;
 #[cfg(test)]
 mod tests;
 mod types;
