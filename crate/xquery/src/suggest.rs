@@ -9,11 +9,12 @@ pub(super) fn did_you_mean(wanted: QName, sigil: &str, mut known: impl Iterator<
 }
 
 fn nearest(wanted: QName, sigil: &str, known: &mut dyn Iterator<Item = QName>) -> String {
-    let spelling: Vec<char> = wanted.local().lower_case().chars().collect();
+    let spelling = wanted.local().lower_case();
     let allowed = ((spelling.len() + 1) / 3).min(3);
     let cost = |name: QName| {
-        let other: Vec<char> = name.local().lower_case().chars().collect();
-        let edits = (other.len().abs_diff(spelling.len()) <= allowed).then(|| distance(&spelling, &other))?;
+        let other = name.local().lower_case();
+        let edits =
+            (other.len().abs_diff(spelling.len()) <= allowed).then(|| strsim::osa_distance(&spelling, &other))?;
         let is_elsewhere = name.uri() != wanted.uri();
         (edits == 0 || edits + usize::from(is_elsewhere) <= allowed).then_some((edits, is_elsewhere))
     };
@@ -25,19 +26,4 @@ fn nearest(wanted: QName, sigil: &str, known: &mut dyn Iterator<Item = QName>) -
         true => format!(" Did you mean {sigil}{}?", name.with_prefix(wanted.prefix()).lexical()),
         false => format!(" Did you mean {sigil}{name}?"),
     })
-}
-
-/// How many characters must be inserted, deleted, replaced or swapped with their neighbour.
-fn distance(a: &[char], b: &[char]) -> usize {
-    let mut rows = vec![Vec::from_iter(0..=b.len()); a.len() + 1];
-    for i in 1..=a.len() {
-        rows[i][0] = i;
-        for j in 1..=b.len() {
-            let replace = rows[i - 1][j - 1] + usize::from(a[i - 1] != b[j - 1]);
-            let is_swap = i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1];
-            let swap = if is_swap { rows[i - 2][j - 2] + 1 } else { replace };
-            rows[i][j] = replace.min(swap).min(rows[i - 1][j] + 1).min(rows[i][j - 1] + 1);
-        }
-    }
-    rows[a.len()][b.len()]
 }
