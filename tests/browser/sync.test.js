@@ -88,6 +88,11 @@ test('a directory handle', async (t) => {
     equal((await sync(db, folder(handle))).pulled, ['a.xml', 'f/g/c.xml']);
     equal(await (await (await handle.getFileHandle('a.xml')).getFile()).text(), "<a  b='2'/>");
     equal((await Array.fromAsync(handle.keys())).sort(), ['a.xml', 'b.xml']);
+    for (let round = 0; round < 10; round++) {
+      const stream = await (await handle.getFileHandle('b.xml')).createWritable();
+      await stream.write(`<b>${round}</b>`).then(() => stream.close());
+      equal((await sync(db, folder(handle))).pulled, ['b.xml']);
+    }
     await root.removeEntry('docs', { recursive: true });
     await rejects(sync(db, folder(handle), { allowDeletions: true }), { code: 'sync:missing' });
   });

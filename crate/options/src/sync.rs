@@ -56,8 +56,11 @@ pub const GIT: Group = Group(&[
     script("author", "{ name: string; email: string }", "The author of commits. It is needed only to push."),
 ]);
 
-pub const FOLDER: Group = Group(&[text(
-    "id",
-    "",
-    "Tells this folder from others. The default is its path, or for a directory handle its name.",
-)]);
+pub const FOLDER: Group = Group(&[
+    text("id", "", "Tells this folder from others. The default is its path, or for a directory handle its name."),
+    script(
+        "watch",
+        "boolean",
+        "Lets the system report changes. By default it is on for a local disk on Linux and for the origin's private file system.",
+    ),
+]);

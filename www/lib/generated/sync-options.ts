@@ -68,6 +68,8 @@ export const GIT_DEFAULTS = { "branch": "main" } as const;
 export interface FolderOptions {
   /** Tells this folder from others. The default is its path, or for a directory handle its name. */
   "id"?: string;
+  /** Lets the system report changes. By default it is on for a local disk on Linux and for the origin's private file system. */
+  "watch"?: boolean;
 }
 /** @internal */
-export const FOLDER_OPTIONS = ["id"];
+export const FOLDER_OPTIONS = ["id", "watch"];

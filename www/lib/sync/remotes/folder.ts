@@ -1,17 +1,22 @@
 // A folder, on whichever disk.
 
+import { ignore } from '../../common/async.js';
 import { failure } from '../../common/error.js';
 import { refuseUnknown } from '../../common/options.js';
 import { FOLDER_OPTIONS, type FolderOptions } from '../../generated/sync-options.js';
-import { digest } from '../bytes.js';
+import { decodeText, digest, encodeText } from '../bytes.js';
 import { mapSome } from '../lists.js';
 import type * as Sync from '../types.js';
 import type { Disk, Stamp } from './disk.js';
 import { HandleDisk } from './handle-disk.js';
 import { NodeDisk, absolutePath } from './node-disk.js';
+import { Watch } from './watch.js';
 
 /** A file can change without a new time for as long as the clock of its file system has not moved on. FAT's is slowest. */
 const CLOCK_STEP_MS = 2500;
+
+/** The key under which a database remembers how far it has followed the folder's watch. */
+const CURSOR = 'watch';
 
 const isFresh = ({ modified }: Stamp) => Math.abs(Date.now() - modified) < CLOCK_STEP_MS;
 
@@ -23,20 +28,31 @@ async function versionOf(stamp: Stamp, content: Uint8Array): Promise<string> {
 class Session implements Sync.RemoteSession {
   /** By their form in lower case. */
   #paths = new Map<string, string>();
+  #hasListed = false;
+  #cursor?: string;
 
   constructor(
     readonly disk: Disk,
     readonly context: Sync.RemoteContext,
+    readonly watch: Watch | undefined,
   ) {}
 
-  async list(): Promise<Sync.RemoteListing> {
-    const files = Array.from(await this.disk.list(), ([path, { signature, problem }]) => ({
-      path,
-      version: signature,
-      problem,
-    }));
+  async list({ all }: { all: boolean }): Promise<Sync.RemoteListing> {
+    const { disk, watch } = this;
+    const [kept] = watch ? await this.context.memory.get([CURSOR]) : [];
+    const since = kept && decodeText(kept);
+    // A second listing follows a write that met a change, which the watch has then missed.
+    const changed = since && !all && !this.#hasListed ? await watch?.listChanged(disk, since) : undefined;
+    const { stamps, cursor } = changed ?? (await watch?.listAll(disk)) ?? { stamps: await disk.list() };
+    [this.#hasListed, this.#cursor] = [true, cursor];
+    if (cursor && cursor !== since) this.context.memory.set(CURSOR, encodeText(cursor));
+    const files = Array.from(stamps, ([path, { signature, problem }]) => ({ path, version: signature, problem }));
     this.#paths = new Map(files.map(({ path }) => [path.normalize().toLowerCase(), path]));
-    return { files, complete: true };
+    return { files, complete: !changed };
+  }
+
+  changed(signal: AbortSignal): Promise<void> {
+    return this.watch && this.#cursor ? this.watch.changed(this.#cursor, signal) : new Promise(ignore);
   }
 
   read(files: Sync.RemoteFile[]): Promise<(Sync.RemoteContent | undefined)[]> {
@@ -87,10 +103,9 @@ export function folder(place: string | URL | FileSystemDirectoryHandle, options:
   const root = isPath ? absolutePath(place) : (place as FileSystemDirectoryHandle);
   return {
     id: `folder ${options.id ?? (typeof root === 'string' ? root : root.name)}`,
-    open: async (context) =>
-      new Session(
-        await (typeof root === 'string' ? NodeDisk.open(root, context) : HandleDisk.open(root, context)),
-        context,
-      ),
+    async open(context) {
+      const disk = await (typeof root === 'string' ? NodeDisk.open(root, context) : HandleDisk.open(root, context));
+      return new Session(disk, context, (options.watch ?? (await disk.isLocal())) ? Watch.of(root) : undefined);
+    },
   };
 }

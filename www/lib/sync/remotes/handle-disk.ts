@@ -4,11 +4,25 @@ import { ignore } from '../../common/async.js';
 import { mapSome } from '../lists.js';
 import { isGitFolder } from '../paths.js';
 import type { RemoteContext } from '../types.js';
-import { BAD_NAME, type Disk, IN_THE_WAY, type Stamp, obstacle } from './disk.js';
+import { BAD_NAME, DRAFT, type Disk, IN_THE_WAY, type Listener, type Observer, type Stamp, obstacle } from './disk.js';
 
 type Folder = FileSystemDirectoryHandle & {
   queryPermission?(options: { mode: string }): Promise<PermissionState>;
 };
+
+/** Only Chromium has it. */
+declare class FileSystemObserver {
+  constructor(
+    hear: (
+      records: { type: string; relativePathComponents: string[]; relativePathMovedFrom?: string[] | null }[],
+    ) => void,
+  );
+  observe(folder: Folder, options: { recursive: boolean }): Promise<void>;
+  disconnect(): void;
+}
+
+/** Chromium writes a file as `NAME.crswap` first. */
+const isHidden = (name: string) => isGitFolder(name) || name.endsWith('.crswap');
 
 const nameOf = (error: unknown) => (error as Error).name;
 
@@ -51,8 +65,7 @@ export class HandleDisk implements Disk {
       const files: FileSystemFileHandle[] = [];
       try {
         for await (const handle of folder.values()) {
-          // Chromium writes a file as `NAME.crswap` first.
-          if (isGitFolder(handle.name) || handle.name.endsWith('.crswap')) continue;
+          if (isHidden(handle.name) || DRAFT.test(handle.name)) continue;
           if (handle.kind === 'directory') folders.push([`${prefix}${handle.name}/`, handle]);
           else files.push(handle);
         }
@@ -112,6 +125,28 @@ export class HandleDisk implements Disk {
   /** Closing a stream is all that a browser offers. */
   flush(): Promise<void> {
     return Promise.resolve();
+  }
+
+  /** A browser does not tell what a picked folder lies on, so only its own file system is known. */
+  async isLocal(): Promise<boolean> {
+    const own = 'FileSystemObserver' in globalThis ? await navigator.storage.getDirectory().catch(ignore) : undefined;
+    return Boolean(await own?.resolve(this.root).catch(ignore));
+  }
+
+  async observe(listener: Listener): Promise<Observer> {
+    const observer = new FileSystemObserver((records) => {
+      for (const { type, relativePathComponents: names, relativePathMovedFrom: from } of records) {
+        if (type === 'unknown' || type === 'errored' || names.length === 0) listener();
+        else for (const path of [names, from]) if (path && !path.some(isHidden)) listener(path.join('/'));
+      }
+    });
+    await observer.observe(this.root, { recursive: true });
+    return { close: () => observer.disconnect() };
+  }
+
+  async mark(name: string): Promise<void> {
+    await this.root.getFileHandle(name, { create: true });
+    await this.root.removeEntry(name);
   }
 
   #explained(error: unknown): Error {

@@ -1,17 +1,28 @@
 // A folder in Node. Node's modules are asked for at run time, so that a bundler for browsers meets no import of them.
 
-import type { Stats } from 'node:fs';
+import type { FSWatcher, Stats } from 'node:fs';
 import { ignore } from '../../common/async.js';
 import { failure } from '../../common/error.js';
 import { mapSome } from '../lists.js';
 import { isGitFolder } from '../paths.js';
 import type { RemoteContext } from '../types.js';
-import { BAD_NAME, type Disk, IN_THE_WAY, type Stamp, obstacle } from './disk.js';
+import {
+  BAD_NAME,
+  DRAFT,
+  type Disk,
+  IN_THE_WAY,
+  type Listener,
+  type Observer,
+  type Stamp,
+  draftName,
+  obstacle,
+} from './disk.js';
 
-const DRAFT = /^\.xylarium-[\da-f-]{36}\.tmp$/;
 /** A draft of this age was left by a process that was killed. */
 const DRAFT_LIFE_MS = 3_600_000;
 const LINK = 'It is a symbolic link, or lies behind one.';
+/** Linux's numbers for ext2 to ext4, XFS, Btrfs, F2FS, ZFS, tmpfs and overlayfs. */
+const LOCAL_SYSTEMS = [0xef53, 0x58465342, 0x9123683e, 0xf2f52010, 0x2fc12fc1, 0x01021994, 0x794c7630];
 
 function node() {
   const host = globalThis.process as Partial<NodeJS.Process> | undefined;
@@ -22,7 +33,8 @@ function node() {
     );
   }
   const [fs, paths] = [host.getBuiltinModule('node:fs/promises'), host.getBuiltinModule('node:path')];
-  return { fs, paths, urls: host.getBuiltinModule('node:url'), isWindows: host.platform === 'win32' };
+  const [{ watch }, urls] = [host.getBuiltinModule('node:fs'), host.getBuiltinModule('node:url')];
+  return { fs, paths, urls, watch, platform: host.platform };
 }
 
 export function absolutePath(place: string | URL): string {
@@ -64,10 +76,11 @@ export class NodeDisk implements Disk {
     return this.#node.paths.join(this.root, path);
   }
 
-  async list(): Promise<Map<string, Stamp>> {
+  async list(observer?: Observer): Promise<Map<string, Stamp>> {
     const [{ fs }, stamps, folders] = [this.#node, new Map<string, Stamp>(), ['']];
     for (const folder of folders) {
       this.signal?.throwIfAborted();
+      observer?.enter?.(folder);
       const names = (await fs.readdir(this.#file(folder))).filter((name) => !isGitFolder(name));
       await mapSome(names, async (name) => {
         const [path, file] = [folder + name, this.#node.paths.join(this.root, folder, name)];
@@ -84,7 +97,7 @@ export class NodeDisk implements Disk {
   /** It follows no link, at any step of the path. So nothing outside the folder is read or written. */
   async stamp(path: string): Promise<Stamp | undefined> {
     const names = path.split('/');
-    if (this.#node.isWindows && /[<>:"|?*]|[. ](\/|$)/.test(path)) return obstacle(BAD_NAME);
+    if (this.#node.platform === 'win32' && /[<>:"|?*]|[. ](\/|$)/.test(path)) return obstacle(BAD_NAME);
     for (let depth = 1; ; depth++) {
       let stats;
       try {
@@ -104,7 +117,7 @@ export class NodeDisk implements Disk {
 
   async write(path: string, content: Uint8Array): Promise<Stamp> {
     const [{ fs, paths }, file] = [this.#node, this.#file(path)];
-    const draft = paths.join(paths.dirname(file), `.xylarium-${crypto.randomUUID()}.tmp`);
+    const draft = paths.join(paths.dirname(file), draftName());
     try {
       await fs.mkdir(paths.dirname(file), { recursive: true });
       const [old, handle] = [await fs.stat(file).catch(unlessMissing), await fs.open(draft, 'wx')];
@@ -142,7 +155,7 @@ export class NodeDisk implements Disk {
 
   async flush(): Promise<void> {
     // Windows cannot sync a folder, and needs not.
-    for (const folder of this.#node.isWindows ? [] : this.#touched) {
+    for (const folder of this.#node.platform === 'win32' ? [] : this.#touched) {
       const handle = await this.#node.fs.open(folder).catch(unlessMissing);
       try {
         await handle?.sync();
@@ -151,5 +164,34 @@ export class NodeDisk implements Disk {
       }
     }
     this.#touched.clear();
+  }
+
+  async isLocal(): Promise<boolean> {
+    const { fs, platform } = this.#node;
+    return platform === 'linux' && LOCAL_SYSTEMS.includes((await fs.statfs(this.root).catch(ignore))?.type ?? 0);
+  }
+
+  /** Node's `recursive` is no use on Linux, where it watches every file and finds new ones by reading folders later. */
+  observe(listener: Listener): Promise<Observer> {
+    const watchers: FSWatcher[] = [];
+    const enter = (folder: string) => {
+      const hear = (_: string, name: string | null) => {
+        if (!name || name.includes('\uFFFD')) listener();
+        else if (!isGitFolder(name)) listener(folder + name);
+      };
+      try {
+        watchers.push(this.#node.watch(this.#file(folder), { persistent: false }, hear).on('error', () => listener()));
+      } catch {
+        // The system allows only so many.
+        observer.hasFailed = true;
+      }
+    };
+    const observer: Observer = { enter, close: () => watchers.forEach((watcher) => watcher.close()) };
+    return Promise.resolve(observer);
+  }
+
+  async mark(name: string): Promise<void> {
+    await this.#node.fs.writeFile(this.#file(name), '', { flag: 'wx' });
+    await this.#node.fs.unlink(this.#file(name));
   }
 }
