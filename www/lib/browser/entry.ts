@@ -4,7 +4,7 @@ import { checkName, settingsOf } from '../api/settings.js';
 import { type Store, openStore } from '../api/store.js';
 import type { OpenOptions } from '../api/types.js';
 import { annexName, databaseName } from './port.js';
-import { browserRuntime, loadEngine } from './runtime.js';
+import { browserRuntime } from './runtime.js';
 import { explain, failure } from '../common/error.js';
 
 export interface Edition {
@@ -32,7 +32,7 @@ export async function openWith(edition: Edition, name: string, options: OpenOpti
   if (!settings.memory) needIndexedDb();
   const wasmUrl = options.wasmUrl ?? inPackage(edition.wasmUrl());
   const workerUrl = options.workerUrl ?? inPackage(new URL('./worker.js', import.meta.url));
-  const runtime = browserRuntime(await loadEngine(String(wasmUrl)), String(workerUrl), settings.memory);
+  const runtime = await browserRuntime(String(wasmUrl), String(workerUrl), settings.memory);
   return openStore(edition.answersHttp ? runtime : { ...runtime, opened: undefined }, settings);
 }
 

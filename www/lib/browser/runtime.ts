@@ -1,9 +1,10 @@
 import { compileBytes, compiled } from '../client/compile.js';
 import type { Runtime } from '../client/runtime.js';
+import { ignore } from '../common/async.js';
 import { relay } from './relay.js';
 import { Workers } from './workers.js';
 
-export function loadEngine(url: string): Promise<WebAssembly.Module> {
+function loadEngine(url: string): Promise<WebAssembly.Module> {
   return compiled(url, async () => {
     const response = await fetch(url);
     if (!response.ok) throw new Error(`HTTP status ${response.status}. Set \`wasmUrl\` to xylarium.wasm.`);
@@ -18,8 +19,12 @@ export function loadEngine(url: string): Promise<WebAssembly.Module> {
   });
 }
 
-export function browserRuntime(module: WebAssembly.Module, workerUrl: string, memory: boolean): Runtime {
-  const workers = new Workers(module, workerUrl);
+export async function browserRuntime(wasmUrl: string, workerUrl: string, memory: boolean): Promise<Runtime> {
+  const [engine, workers] = [loadEngine(wasmUrl), new Workers(workerUrl)];
+  // A browser takes a while to open an origin's IndexedDB. This makes it begin, and creates nothing.
+  if (!memory) indexedDB.databases?.().catch(ignore);
+  engine.catch(() => workers.close());
+  workers.module = await engine;
   // Both are missing in an insecure context, and `persist` is missing in a worker.
   const storage = navigator.storage as Partial<StorageManager> | undefined;
   return {

@@ -26,7 +26,8 @@ const OWNER = 0;
 const pause = (ms: number) => new Promise<void>((wake) => setTimeout(wake, ms));
 
 export class Workers {
-  readonly #module: WebAssembly.Module;
+  /** It is set before the first thread is started. */
+  module!: WebAssembly.Module;
   readonly #url: string;
   readonly #closed = new AbortController();
   readonly #owner: Promise<RemoteWorker>;
@@ -40,16 +41,17 @@ export class Workers {
   #copyWorks?: boolean;
   #lastId = OWNER;
 
-  constructor(module: WebAssembly.Module, url: string) {
-    this.#module = module;
+  /** The first two workers start at once, while the wasm is still on its way. */
+  constructor(url: string) {
     this.#url = url;
     this.#owner = RemoteWorker.start(url, this.#closed.signal);
+    this.#spare = this.#startWorker();
   }
 
   /** Stopping the owner ends all workers. */
   startOwner(settings: OwnerSettings): Thread {
-    const thread = this.#thread(OWNER, this.#owner, ({ rpc }, page) => rpc.notify('own', this.#module, settings, page));
-    return { ...thread, stop: () => this.#close() };
+    const thread = this.#thread(OWNER, this.#owner, ({ rpc }, page) => rpc.notify('own', this.module, settings, page));
+    return { ...thread, stop: () => this.close() };
   }
 
   startEvaluator(settings: EvaluatorSettings): Thread {
@@ -58,7 +60,7 @@ export class Workers {
     this.#owner.then(({ rpc }) => rpc.notify('connect', port1), ignore);
     const placed = this.#place();
     return {
-      ...this.#thread(id, placed, ({ rpc }, page) => rpc.notify('lodge', id, this.#module, settings, page, port2)),
+      ...this.#thread(id, placed, ({ rpc }, page) => rpc.notify('lodge', id, this.module, settings, page, port2)),
       turn: () =>
         placed.then(
           (worker) => this.#turn(worker),
@@ -143,7 +145,7 @@ export class Workers {
     return started ?? undefined;
   }
 
-  #close(): void {
+  close(): void {
     this.#closed.abort();
     for (const worker of this.#living()) worker.end();
     this.#owner.then((worker) => worker.end(), ignore);
