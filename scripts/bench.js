@@ -7,7 +7,7 @@ import { needChromium, needNodeModules, needPeers } from './setup.js';
 
 const USAGE = `npm run bench -- [OPTION...]
   --workloads LIST  dita, search, kit, packs, xmark with any factor, inserts, large for 355 MB, services for jobs and the
-                    bus, sync, catalog for the cost of DTDs, and validation
+                    bus, sync, commits for small writes, start, catalog for the cost of DTDs, and validation
                     (xmark1,xmark10,dita,search,kit,packs,inserts,services,validation)
   --engines LIST    (xylarium,basex,saxon,fontoxpath,minisearch)
   --queries LIST    such as Q08,Q09 or where-used (all)
@@ -39,7 +39,9 @@ const engines = options.engines.split(',');
 if (engines.some((engine) => !['xylarium', 'basex', 'saxon', 'fontoxpath', 'minisearch'].includes(engine))) fail(USAGE);
 const workloads = options.workloads.split(',');
 const dataOf = (/** @type {string} */ name) =>
-  /^(xmark|inserts|large|services)/.test(name) ? ['qt3'] : ['dita-oxygen', ...(name === 'catalog' ? ['dita-dtd'] : [])];
+  /^(xmark|inserts|large|services|start|commits)/.test(name)
+    ? ['qt3']
+    : ['dita-oxygen', ...(name === 'catalog' ? ['dita-dtd'] : [])];
 const absent = absence(...workloads.flatMap(dataOf), ...(workloads.includes('validation') ? ['qt3', 'dita-dtd'] : []));
 if (absent) fail(absent);
 needNodeModules();

@@ -3,6 +3,7 @@ import path from 'node:path';
 import { Chromium, serveProject } from '../support/chromium.js';
 import { bundleInternals } from '../support/internals.js';
 import { measureCatalog } from './catalog.js';
+import { benchCommits } from './commits.js';
 import { benchKit } from './kit.js';
 import { measureLarge } from './large.js';
 import { benchInserts } from './inserts.js';
@@ -11,6 +12,7 @@ import { fontoxpath, native } from './peers.js';
 import { report } from './report.js';
 import { measureServices } from './services.js';
 import { benchSearch } from './search.js';
+import { benchStart } from './start.js';
 import { benchSync } from './sync.js';
 import { benchValidation } from './validation.js';
 import { workload as makeWorkload } from './workloads.js';
@@ -48,6 +50,8 @@ export async function bench(settings) {
   let sound = true;
   for (const name of settings.workloads) {
     if (name === 'catalog') await measureCatalog(settings);
+    else if (name === 'commits') await benchCommits(settings);
+    else if (name === 'start') await benchStart();
     else if (name === 'large') await measureLarge(settings);
     else if (name === 'services') await measureServices(settings);
     else if (name === 'search') await benchSearch(settings);

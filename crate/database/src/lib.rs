@@ -22,6 +22,7 @@ mod resource;
 mod store;
 mod store_file;
 mod succession;
+mod touched;
 mod verify;
 mod writer;
 
@@ -36,6 +37,7 @@ pub use repair::{Holder, Loss, Part, Repaired};
 pub use resource::{Content, Heritage, Resource};
 pub use store::Store;
 pub use store_file::StoreImport;
+pub use touched::Touched;
 pub use verify::Verified;
 pub use writer::{Savepoint, Writer};
 

@@ -12,7 +12,7 @@ use xdm::{Result, bail, error};
 use crate::record::Record;
 use crate::store::Space;
 use crate::succession::Numbering;
-use crate::{Database, Options, Store, Timestamp, path};
+use crate::{Database, Options, Store, Timestamp, Touched, path};
 
 /// A state that a writer can return to.
 pub struct Savepoint {
@@ -30,13 +30,14 @@ struct Shared {
     now: Timestamp,
     /// Where the open stream began.
     stream: RefCell<Option<Rc<Savepoint>>>,
+    touched: RefCell<Touched>,
 }
 
 impl Writer {
     /// `numbers` are as for [`Transaction::begin`]. `now` dates all that is written.
     pub fn begin(snapshot: &Snapshot, numbers: Range<u64>, now: Timestamp) -> Writer {
         let (transaction, catalog) = (Transaction::begin(snapshot, numbers), Cell::new(Map(snapshot.top())));
-        Writer(Rc::new(Shared { transaction, catalog, now, stream: RefCell::default() }))
+        Writer(Rc::new(Shared { transaction, catalog, now, stream: RefCell::default(), touched: RefCell::default() }))
     }
 
     /// For staging pages.
@@ -59,7 +60,13 @@ impl Writer {
 
     /// The caller frees the one before.
     pub(crate) fn set_catalog(&self, catalog: Map) {
+        self.0.touched.borrow_mut().add_everything();
         self.0.catalog.set(catalog);
+    }
+
+    /// Includes writes that were rolled back.
+    pub fn touched(&self) -> Touched {
+        self.0.touched.borrow().clone()
     }
 
     pub fn has_changes(&self) -> bool {
@@ -244,7 +251,8 @@ impl Writer {
     }
 
     pub(crate) fn change_catalog(&self, batch: &Batch) -> Result<()> {
-        self.catalog().apply_with_spares(self.transaction(), batch).map(|catalog| self.set_catalog(catalog))
+        batch.keys().for_each(|key| self.0.touched.borrow_mut().add(key));
+        self.catalog().apply_with_spares(self.transaction(), batch).map(|catalog| self.0.catalog.set(catalog))
     }
 }
 

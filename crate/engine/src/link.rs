@@ -4,6 +4,7 @@
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
+use database::Touched;
 use pages::{Commit, PageId, PageSource, Pager, SealedPage};
 use protocol::{Context, Nature, Service, Value, wire};
 use xdm::{Error, Result, error};
@@ -227,11 +228,12 @@ impl Link {
     }
 
     /// Hands over a write. The page commits it once the request has succeeded.
-    pub(crate) fn finish(&self, commit: Commit) {
+    pub(crate) fn finish(&self, commit: Commit, touched: Touched) {
         let outcome = Value::record([
             ("root", commit.root.into()),
             ("pages", page_list(&commit.pages)),
             ("freed", commit.freed.iter().map(|id| id.0).collect()),
+            ("touched", touched.parts().map_or(Value::Null, Value::from_iter)),
             ("endPage", commit.numbers.end.into()),
         ]);
         self.host.tell(Service::FinishWrite, &outcome);

@@ -53,7 +53,7 @@ impl<'de> Deserialize<'de> for Encoded {
 }
 
 /// A plain object, in the order of its members. Those that are null are left out.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 #[cfg_attr(test, derive(ts_rs::TS), ts(rename = "Members", bound = "T: ts_rs::TS"))]
 #[cfg_attr(test, ts(type = "{ [name: string]: T | null | undefined }"))]
 pub struct Record<T>(pub Rc<[(String, T)]>);
@@ -96,7 +96,7 @@ fn in_member<E: de::Error>(name: &str, error: &dyn fmt::Display) -> E {
 
 /// The value of an option. It arrives as BaseX takes it: an object becomes `name=value,name=value`, with a comma in a
 /// value doubled.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 #[cfg_attr(
     test,
     derive(ts_rs::TS),

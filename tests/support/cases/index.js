@@ -12,6 +12,7 @@ import { cases as queries } from './queries.js';
 import { cases as reruns } from './reruns.js';
 import { cases as rescue } from './rescue.js';
 import { cases as resources } from './resources.js';
+import { cases as sharedCommits } from './shared-commits.js';
 import { cases as sources } from './sources.js';
 import { cases as staleNodes } from './stale-nodes.js';
 import { cases as templates } from './templates.js';
@@ -25,6 +26,7 @@ export const cases = {
   ...formats,
   ...imports,
   ...transactions,
+  ...sharedCommits,
   ...updates,
   ...carelessCalls,
   ...reruns,

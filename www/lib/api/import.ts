@@ -1,4 +1,4 @@
-import type { Access } from '../client/access.js';
+import type { Access, SmallWrite } from '../client/access.js';
 import { resultOf } from '../client/evaluator.js';
 import { ignore, unlessAborted } from '../common/async.js';
 import { failure } from '../common/error.js';
@@ -13,7 +13,13 @@ export type Entries = Iterable<Entry> | AsyncIterable<Entry>;
 /** What an entry costs beside its content, in bytes of content. It bounds the number of entries in a batch. */
 const ENTRY_WEIGHT = 1024;
 
-async function* batchesOf(entries: Entries): AsyncGenerator<{ pieces: Piece[]; progress: Progress; last: boolean }> {
+interface Batch {
+  pieces: Piece[];
+  progress: Progress;
+  last: boolean;
+}
+
+async function* batchesOf(entries: Entries): AsyncGenerator<Batch> {
   const { length, size } = Object(entries) as { length?: number; size?: number };
   const progress: Progress = { done: 0, total: length ?? size, bytes: 0, path: '' };
   const pieces: Piece[] = [];
@@ -41,16 +47,33 @@ async function* batchesOf(entries: Entries): AsyncGenerator<{ pieces: Piece[]; p
   yield take(true);
 }
 
+/** For an entry whose content is all there, and fits in one batch. */
+function asSmallWrite(start: Destination, entry: Entry): SmallWrite | undefined {
+  const { content } = entry;
+  const { byteLength } = Object(content) as { byteLength?: number };
+  const bytes = typeof content === 'string' ? content.length : content instanceof Blob ? content.size : byteLength;
+  const size = Number(bytes) + ENTRY_WEIGHT;
+  const request = async () => {
+    const { pieces } = (await batchesOf([entry]).next()).value as Batch;
+    return { op: 'import', start, pieces, last: true } as const;
+  };
+  return size < CHUNK_SIZE ? { size, request } : undefined;
+}
+
 /** Streams entries to the engine, and gives its report. One batch is parsed while the next is read. */
 export async function importEntries<Report>(
   access: Access,
   destination: Destination,
   entries: Entries,
   { signal, timeout, onProgress }: ImportControls,
+  isPut = false,
 ): Promise<Report> {
   if (!(Symbol.iterator in Object(entries) || Symbol.asyncIterator in Object(entries))) {
     throw failure('input:type', 'The entries must be an iterable of { path, content }.');
   }
+  // A write that can be cancelled, or is followed, gets a commit of its own.
+  const small =
+    isPut && !(signal ?? timeout ?? onProgress) ? asSmallWrite(destination, (entries as [Entry])[0]) : undefined;
   return access.write(
     async (send, call) => {
       const batches = batchesOf(entries);
@@ -71,6 +94,6 @@ export async function importEntries<Report>(
         batches.return(undefined).catch(ignore);
       }
     },
-    { signal, timeout, parked: true },
+    { signal, timeout, parked: true, small },
   );
 }

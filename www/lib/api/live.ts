@@ -1,12 +1,13 @@
-import type { Connection } from '../client/connection.js';
+import type { Commit, Connection } from '../client/connection.js';
 import { resultOf } from '../client/evaluator.js';
+import type { Touched } from '../common/protocol.js';
 import { type Bytes, decode } from '../common/wire.js';
 import { queryOptions, queryRequest } from './query-request.js';
 import type { LiveOptions, Subscription } from './types.js';
 import type { Source } from './xq.js';
 
 /** `null` if nothing that the last run read has changed. Otherwise the encoded items, and what this run read. */
-type Run = { items: Bytes; reads: Bytes } | null;
+type Run = { items: Bytes; reads: Bytes; parts: string[] } | null;
 
 function same(a: Bytes, b: Bytes | undefined): boolean {
   return a.length === b?.length && a.every((byte, index) => byte === b[index]);
@@ -24,7 +25,8 @@ export function live<T>(
   const stop = new AbortController();
   const { signal } = stop;
   let last: Run = null;
-  let stale = false;
+  /** What the commits since the last run began have touched. */
+  const commits: Touched[] = [];
   let running = false;
 
   async function run(): Promise<void> {
@@ -39,14 +41,16 @@ export function live<T>(
     if (changed) callback(decode(next.items) as T[]);
   }
 
-  /** Commits that arrive during a run lead to one more run. */
-  async function refresh(): Promise<void> {
-    stale = true;
+  const matters = (touched: Touched) =>
+    !touched || !last || last.parts.some((part) => touched.some((name) => name.startsWith(part)));
+
+  /** Commits that arrive during a run lead to one more run at most. */
+  async function refresh(touched?: Touched): Promise<void> {
+    commits.push(touched);
     if (running) return;
     running = true;
     try {
-      while (stale && !signal.aborted) {
-        stale = false;
+      while (commits.splice(0).some(matters) && !signal.aborted) {
         await run().catch((error: Error) => {
           last = null;
           if (!signal.aborted) onError(error);
@@ -58,7 +62,7 @@ export function live<T>(
   }
 
   const close = () => stop.abort();
-  connection.events.addEventListener('commit', () => void refresh(), { signal });
+  connection.events.addEventListener('commit', (event) => void refresh((event as Commit).touched), { signal });
   connection.events.addEventListener('close', close, { signal });
   options.signal?.addEventListener('abort', close, { signal });
   if (options.signal?.aborted) close();

@@ -28,6 +28,10 @@ export function single<T>(request: Request): Task<T> {
   return async (send) => resultOf(await send(request)) as T;
 }
 
+function writeSmall(access: Access, request: Request): Promise<unknown> {
+  return access.write(single(request), { small: { size: 1024, request: () => request } });
+}
+
 /** @internal */
 export const BACKUP_TYPE = 'application/octet-stream';
 
@@ -63,7 +67,7 @@ export abstract class Resources {
 
   /** Deletes a resource or a folder. Nothing happens if there is none. */
   async delete(path: string): Promise<void> {
-    await this.access.write(single({ op: 'delete', database: this.#database, path }));
+    await writeSmall(this.access, { op: 'delete', database: this.#database, path });
   }
 
   #read<T>(op: 'get' | 'get-bytes' | 'paths', path: string): Promise<T> {
@@ -75,7 +79,7 @@ export abstract class Resources {
 export class Files extends Resources {
   async put(path: string, content: Content, options: Cancellation = {}): Promise<void> {
     warnOfUnknown('files.put', options, IMPORT_CONTROLS);
-    await importEntries(this.access, 'files', [{ path, content }], { ...options });
+    await importEntries(this.access, 'files', [{ path, content }], { ...options }, true);
   }
 }
 
@@ -101,7 +105,7 @@ export class Database extends Resources {
 
   /** Moves a resource or a folder. */
   async rename(from: string, to: string): Promise<void> {
-    await this.access.write(single({ op: 'rename', database: this.name ?? '', from, to }));
+    await writeSmall(this.access, { op: 'rename', database: this.name ?? '', from, to });
   }
 
   info(): Promise<DatabaseInfo> {
@@ -185,6 +189,6 @@ export class Database extends Resources {
   async #import(entries: Entries, given: PutAllOptions = {}, single: boolean): Promise<ImportReport> {
     const { signal, timeout, onProgress, ...options } = given;
     const database = { database: this.name ?? '', options, single } as IntoDatabase;
-    return importEntries(this.access, { database }, entries, { signal, timeout, onProgress });
+    return importEntries(this.access, { database }, entries, { signal, timeout, onProgress }, single);
   }
 }

@@ -20,6 +20,15 @@ export interface Options {
   isJob?: boolean;
   /** What a run without the write lock has left for the run with it. */
   journal?: Bytes;
+  /** For a write that may share a commit with others. */
+  small?: SmallWrite;
+}
+
+/** A write that can be sent as one request, any number of times, and does not wait for the program. */
+export interface SmallWrite {
+  /** About how many bytes the request has. */
+  size: number;
+  request(): Promise<Request> | Request;
 }
 
 /** The way to the engine: directly, or through a transaction. */

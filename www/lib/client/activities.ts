@@ -10,7 +10,7 @@ import type { Call } from './evaluator.js';
 const BATCH_MS = 250;
 const BATCH_REPORTS = 500;
 const TEXT_LENGTH = 16_384;
-const LOGGED: Op[] = ['query', 'command', 'create', 'drop', 'delete', 'rename', 'import', 'http'];
+const LOGGED: Op[] = ['query', 'command', 'create', 'drop', 'delete', 'rename', 'import', 'group', 'http'];
 /** `TIMEOUT` holds for these. */
 const TIMED: Op[] = ['query', 'command', 'job', 'socket', 'http'];
 

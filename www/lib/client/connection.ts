@@ -1,14 +1,15 @@
 import { Queue, ignore, unlessAborted } from '../common/async.js';
 import { type ErrorDetails, XylariumError, failure, hasCode } from '../common/error.js';
 import type { EvaluatorSettings, OwnerApi, OwnerSettings, PageApi, Step, Traffic } from '../common/protocol.js';
-import type { Boxed, Report, Snapshot, SocketEvent, SocketOrder } from '../common/protocol.js';
+import type { Boxed, Report, Snapshot, SocketEvent, SocketOrder, Touched } from '../common/protocol.js';
 import type { Request } from '../common/requests.js';
 import { Rpc } from '../common/rpc.js';
 import type { Context, Service } from '../generated/protocol.js';
-import { type Access, type Options, type Task, limited } from './access.js';
+import { type Access, type Options, type SmallWrite, type Task, limited } from './access.js';
 import { Activities } from './activities.js';
 import { type Call, type Evaluator, NeedsWrite, resultOf } from './evaluator.js';
 import { type Split, fork } from './fork.js';
+import { Group } from './group.js';
 import { Leases } from './leases.js';
 import { moment } from './moment.js';
 import { Pool } from './pool.js';
@@ -17,6 +18,8 @@ import { Stalls } from './stalls.js';
 
 export type Settings = OwnerSettings &
   EvaluatorSettings & { workers: number; requestBytes: number; inputLimits?: Record<string, number> };
+
+export type Commit = Event & { touched: Touched };
 
 const transactionEnded = () => failure('store:transaction', 'The transaction has ended.');
 
@@ -40,6 +43,8 @@ export class Connection implements Access, PageApi {
   readonly #drafts = new Queue();
   readonly #stalls: Stalls;
   readonly #running = new Set<Promise<unknown>>();
+  /** Set while it is the last in the queue of drafts. */
+  #group?: Group;
   #state?: { generation: number };
   #refusal?: XylariumError;
   #closing?: Promise<void>;
@@ -67,9 +72,9 @@ export class Connection implements Access, PageApi {
     }
   }
 
-  committed(generation: number): void {
+  committed(generation: number, touched?: Touched): void {
     this.#leases.committed(generation);
-    this.events.dispatchEvent(new Event('commit'));
+    this.events.dispatchEvent(Object.assign(new Event('commit'), { touched }));
   }
 
   ping(): void {}
@@ -154,7 +159,24 @@ export class Connection implements Access, PageApi {
   }
 
   write<T>(task: Task<T>, options: Options = {}): Promise<T> {
-    return this.track(() => this.#watched(options, (call) => this.#write(task, call, options)));
+    const { small } = options;
+    return this.track(() =>
+      small ? this.#writeSmall(task, small) : this.#watched(options, (call) => this.#write(task, call, options)),
+    );
+  }
+
+  #writeSmall<T>(task: Task<T>, small: SmallWrite): Promise<T> {
+    const joined = this.#group?.join(task, small);
+    if (joined) return joined;
+    const group = (this.#group = new Group());
+    const endWait = this.#stalls.beginWait();
+    const commit = <R>(task: Task<R>) =>
+      this.#watched({}, (call) => {
+        call.watcher?.wantsLock();
+        return this.#commit((step) => this.#run(task, call, {}, step), endWait);
+      });
+    void this.#drafts.run(() => group.write(commit));
+    return group.join(task, small)!;
   }
 
   /** Gives `body` a way to the engine on which each call is one step of the same draft. */
@@ -247,22 +269,30 @@ export class Connection implements Access, PageApi {
       signal?.addEventListener('abort', abort);
       const endWait = this.#stalls.beginWait();
       signal?.addEventListener('abort', endWait);
-      void this.#drafts.run(async () => {
-        try {
-          signal?.throwIfAborted();
-          const step = await unlessAborted(this.#owner.call('begin'), signal).finally(endWait);
-          const result = await work(step).finally(() => this.#stalls.released());
-          signal?.throwIfAborted();
-          signal?.removeEventListener('abort', abort);
-          await this.#owner.call('commit');
-          resolve(result);
-        } catch (error) {
-          endWait();
-          await this.#owner.call('abandon').catch(ignore);
-          reject(error);
-        }
-      });
+      const untilCommit = async (step: Step) => {
+        const result = await work(step);
+        signal?.throwIfAborted();
+        signal?.removeEventListener('abort', abort);
+        return result;
+      };
+      this.#group = undefined;
+      this.#drafts.run(() => this.#commit(untilCommit, endWait, signal)).then(resolve, reject);
     });
+  }
+
+  /** One draft from its beginning to its end, when its turn has come. */
+  async #commit<T>(work: (step: Step) => Promise<T>, endWait: () => void, signal?: AbortSignal): Promise<T> {
+    try {
+      signal?.throwIfAborted();
+      const step = await unlessAborted(this.#owner.call('begin'), signal).finally(endWait);
+      const result = await work(step).finally(() => this.#stalls.released());
+      await this.#owner.call('commit');
+      return result;
+    } catch (error) {
+      endWait();
+      await this.#owner.call('abandon').catch(ignore);
+      throw error;
+    }
   }
 
   async #run<T>(task: Task<T>, call: Call, options: Options, at: Partial<Step>, snapshot?: number): Promise<T> {

@@ -28,6 +28,9 @@ export interface Step {
   endPage: number;
 }
 
+/** The parts of the store that a commit may have changed, if they are known. `crate/database/src/touched.rs` names them. */
+export type Touched = string[] | null | undefined;
+
 export interface Traffic {
   bytesRead: number;
   bytesWritten: number;
@@ -79,7 +82,7 @@ export interface OwnerApi {
 /** The page, as the owner sees it. */
 export interface PageApi {
   /** The answer is the page's promise to start no more reads on an older generation. */
-  committed(generation: number): void;
+  committed(generation: number, touched?: Touched): void;
   ping(): void;
   lost(error: ErrorDetails): void;
   /** Evaluates a job or a handler. */

@@ -128,6 +128,8 @@ export type GivenFile = { content: Chunk,
  */
 encoding?: string | null, mediaType?: string | null, };
 
+export type Group = { writes: Array<SmallWrite>, };
+
 /**
  * A request that fails must commit nothing, so it ends in an error whose code is `http:status404` or the like, and
  * whose message is the body.
@@ -322,6 +324,10 @@ options?: Members<string> | null, };
  */
 export type Settle = { changes: Array<PostponedChange>, };
 
+export type SmallWrite = { "import": Import }
+  | { "delete": Place }
+  | { "rename": Rename };
+
 /**
  * Calls the `%ws:` function under `webapp/` that handles an event of a socket.
  */
@@ -376,6 +382,7 @@ export type Tagged = { "query": Query }
   | { "delete": Place }
   | { "rename": Rename }
   | { "import": Import }
+  | { "group": Group }
   | { "validate": Validate }
   | { "changes": Changes }
   | { "sources": Selected }

@@ -1,6 +1,6 @@
 import { Queue, ignore } from '../common/async.js';
 import { failure } from '../common/error.js';
-import type { Step } from '../common/protocol.js';
+import type { Step, Touched } from '../common/protocol.js';
 import type { Bytes } from '../common/wire.js';
 import { type Page, bytesIn } from './backend.js';
 import { rootOf } from './head.js';
@@ -18,6 +18,7 @@ export interface Outcome {
   pages: Page[];
   freed: number[];
   endPage: number;
+  touched: Touched;
 }
 
 /** The reserved page numbers that an owner has not used yet, and the count of its steps. */
@@ -32,6 +33,7 @@ export class Draft {
   readonly writer: Writer;
   /** The set of services to which the commit switches. */
   services?: string;
+  touched: Touched = [];
   readonly #supply: Supply;
   readonly #writes = new Queue();
   /** Pages that the backend does not have yet, and those of them that are not on their way either. */
@@ -115,6 +117,7 @@ export class Draft {
       if (this.#unsent.delete(page)) this.#unwritten.delete(page);
       else this.#freed.push(page);
     }
+    if (outcome) this.touched = this.touched && outcome.touched && [...new Set([...this.touched, ...outcome.touched])];
     this.#root = outcome?.root ?? this.#root;
     this.#step = undefined;
   }

@@ -1,6 +1,15 @@
 import { Queue, type Timer, ignore, later } from '../common/async.js';
 import { type XylariumError, detailsOf, failure } from '../common/error.js';
-import type { HostApi, OwnerApi, OwnerSettings, PageApi, Snapshot, Step, Traffic } from '../common/protocol.js';
+import type {
+  HostApi,
+  OwnerApi,
+  OwnerSettings,
+  PageApi,
+  Snapshot,
+  Step,
+  Touched,
+  Traffic,
+} from '../common/protocol.js';
 import { type Boxed, type Caller, LEASE_MS, type Report, type SessionOptions } from '../common/protocol.js';
 import { type Port, Rpc } from '../common/rpc.js';
 import { type Bytes, decode, encode } from '../common/wire.js';
@@ -43,6 +52,8 @@ export class Owner implements OwnerApi, HostApi {
   #draft?: Draft;
   #waitForLock?: AbortController;
   #idle?: Timer;
+  /** The page has heard of every commit up to this one, or began after it. */
+  #toldOf = 0;
   #untidy = false;
   #breakingPins = false;
   #closed = false;
@@ -59,11 +70,12 @@ export class Owner implements OwnerApi, HostApi {
     this.#peers = peers;
     this.#locks = new Locks(peers, this.#settings.lockTimeout, () => this.#page.call('ping'));
     this.#snapshots = new Snapshots(this.#storage, this.#locks, (generation) => this.#passOn(generation));
-    peers.listen((announcement) => announcement.type === 'commit' && this.#passOn(announcement.generation));
+    peers.listen((heard) => heard.type === 'commit' && this.#passOn(heard.generation, heard.touched));
     try {
       await watchDepartures(peers, this.#storage.id, () => this.#snapshots.catchUp(), this.#present.signal);
       const head = await this.#storage.head();
       this.#snapshots.learn(head.generation);
+      this.#toldOf = Math.max(this.#toldOf, head.generation);
       this.#untidy = head.garbage.length + head.staged.length > 0;
       this.#tidyWhenIdle();
       this.#services = new Services(this.#page, peers, annex, this.#settings, {
@@ -111,7 +123,7 @@ export class Owner implements OwnerApi, HostApi {
   }
 
   async commit(): Promise<void> {
-    const generation = await this.#writing.run(async () => {
+    const commit = await this.#writing.run(async () => {
       const draft = this.#current;
       const changed = await draft.commit().catch((error) => {
         // It may have taken effect all the same.
@@ -120,12 +132,12 @@ export class Owner implements OwnerApi, HostApi {
         throw error;
       });
       await this.#endDraft();
-      return changed ? draft.writer.head.generation : undefined;
+      return changed && { generation: draft.writer.head.generation, touched: draft.touched };
     });
-    if (generation === undefined) return;
-    this.#passOn(generation);
-    this.#peers.announce({ type: 'commit', generation });
-    await this.#locks.outlastLeases(generation);
+    if (!commit) return;
+    this.#passOn(commit.generation, commit.touched);
+    this.#peers.announce({ type: 'commit', ...commit });
+    await this.#locks.outlastLeases(commit.generation);
   }
 
   abandon(): Promise<void> {
@@ -185,10 +197,13 @@ export class Owner implements OwnerApi, HostApi {
     return drafted.map((page) => page ?? stored[next++]);
   }
 
-  #passOn(generation: number): void {
+  #passOn(generation: number, touched?: Touched): void {
+    // What a commit touched says nothing of one before it that was not heard of.
+    const known = generation <= this.#toldOf + 1 ? touched : undefined;
+    this.#toldOf = Math.max(this.#toldOf, generation);
     this.#snapshots.learn(generation);
     this.#untidy = true;
-    this.#page.call('committed', generation).then(() => this.#snapshots.endLeasesBefore(generation), ignore);
+    this.#page.call('committed', generation, known).then(() => this.#snapshots.endLeasesBefore(generation), ignore);
   }
 
   async #endDraft(): Promise<void> {

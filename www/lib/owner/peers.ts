@@ -1,10 +1,11 @@
 // How the owners of one store find each other: named locks and a broadcast.
 
+import type { Touched } from '../common/protocol.js';
 import type { Delivery } from '../services/bus.js';
 import type { LedgerNote } from '../services/ledger.js';
 
 export type Announcement =
-  | { type: 'commit'; generation: number }
+  | { type: 'commit'; generation: number; touched?: Touched }
   /** A commit has failed in a way that leaves open whether it was stored. */
   | { type: 'doubt' }
   /** Asks the holders of locks whose names start with `prefix` for a sign of life. */

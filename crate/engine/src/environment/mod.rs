@@ -173,7 +173,7 @@ impl Env {
         if let Some(writer) =
             self.writer.get().filter(|writer| writer.has_changes() || writer.transaction().has_staged())
         {
-            self.link.finish(writer.clone().commit());
+            self.link.finish(writer.clone().commit(), writer.touched());
         }
         Ok(())
     }

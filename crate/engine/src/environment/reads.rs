@@ -1,5 +1,6 @@
 //! What a request has read, so that a live query or a compiled one can tell whether it is out of date.
 
+use database::Touched;
 use xdm::{Result, Str};
 
 use super::Env;
@@ -66,6 +67,17 @@ impl Env {
 }
 
 impl Reads {
+    /// A commit matters only if it has [`Touched`] a part whose name starts with one of these.
+    pub fn parts(&self) -> Value {
+        let part = |(subject, _): &(Subject, Value)| match subject {
+            Subject::Store => String::new(),
+            Subject::Names => Touched::DATABASES.to_owned(),
+            Subject::Database(name) => Touched::database(name),
+            Subject::File(_) => Touched::FILES.to_owned(),
+        };
+        self.0.iter().map(part).collect()
+    }
+
     pub fn to_value(&self) -> Value {
         let read = |(subject, stamp): &(Subject, Value)| {
             let (kind, name): (&str, Value) = match subject {

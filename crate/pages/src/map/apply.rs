@@ -38,6 +38,11 @@ impl Batch {
         self.entries.heap_bytes()
     }
 
+    /// Those that are put or removed, in no order and with repeats.
+    pub fn keys(&self) -> impl Iterator<Item = &[u8]> {
+        (0..self.removes.len()).map(|index| self.entries.get(index).key)
+    }
+
     fn key(&self, index: u32) -> &[u8] {
         self.entries.get(index as usize).key
     }

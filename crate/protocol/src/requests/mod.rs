@@ -48,6 +48,8 @@ pub enum Request {
     Delete(Place),
     Rename(Rename),
     Import(Import),
+    /// Small writes that share a commit. It gives the result of each, or fails as a whole.
+    Group(Group),
     Validate(Validate),
 
     Changes(Changes),

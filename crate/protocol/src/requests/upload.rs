@@ -2,6 +2,7 @@
 
 use serde::Deserialize;
 
+use super::{Place, Rename};
 use crate::{Bytes, OptionText, Record};
 
 #[derive(Deserialize)]
@@ -11,6 +12,22 @@ pub struct Import {
     pub start: Option<Destination>,
     pub pieces: Vec<Piece>,
     pub last: bool,
+}
+
+#[derive(Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+pub struct Group {
+    pub writes: Vec<SmallWrite>,
+}
+
+#[derive(Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+#[serde(rename_all = "lowercase")]
+pub enum SmallWrite {
+    /// With all its pieces, into a database or the file area.
+    Import(Import),
+    Delete(Place),
+    Rename(Rename),
 }
 
 /// What becomes of the input.
@@ -32,7 +49,7 @@ pub enum Destination {
     Store,
 }
 
-#[derive(Clone, Deserialize)]
+#[derive(Clone, Deserialize, PartialEq)]
 #[cfg_attr(test, derive(ts_rs::TS), ts(optional_fields = nullable))]
 pub struct IntoDatabase {
     pub database: String,

@@ -10,7 +10,7 @@ use protocol::{Chunk, IntoDatabase, Record};
 use xdm::{Error, Result};
 
 pub struct Entries {
-    import: Import,
+    pub import: Import,
     loader: Loader,
     provenance: Provenance,
 }
@@ -49,13 +49,12 @@ impl Entries {
         Ok(())
     }
 
-    pub fn run(&mut self, env: &Env) -> Result<()> {
-        self.loader
-            .run(env, &mut Destination { env, import: &mut self.import, collision: Collision::Replace, stages: true })
+    /// `stages` is as for a [`Destination`].
+    pub fn run(&mut self, env: &Env, stages: bool) -> Result<()> {
+        self.loader.run(env, &mut Destination { env, import: &mut self.import, collision: Collision::Replace, stages })
     }
 
-    pub fn finish(&mut self) -> Result<Value> {
-        self.import.finish()?;
+    pub fn report(&mut self) -> Value {
         let Report { added, skipped, filtered, warnings } = self.loader.take_report();
         let skipped = skipped.into_iter().map(|(path, error)| match error.path() {
             // The place of a fault in a DTD is not one in the document, so the message tells it.
@@ -69,7 +68,7 @@ impl Entries {
             ("skipped", skipped.collect()),
             ("warnings", warnings.into_iter().map(warning).collect()),
         ];
-        Ok(Value::record(always.into_iter().chain(filtered)))
+        Value::record(always.into_iter().chain(filtered))
     }
 }
 

@@ -6,6 +6,7 @@ mod databases;
 mod downloads;
 mod entries;
 mod files;
+mod group;
 mod iteration;
 mod jobs;
 mod ongoing;
@@ -69,8 +70,8 @@ pub(crate) fn serve(session: &Session, context: &Context, request: &Request) -> 
         Request::GetBytes(place) => run(&|env| get(env, place, Form::Bytes)),
         Request::Paths(Place { database: None, path }) => run(&|env| files::paths(env, path)),
         Request::Paths(Place { database: Some(name), path }) => run(&|env| databases::paths(env, name, path)),
-        Request::Delete(Place { database: None, path }) => run(&|env| files::delete(env, path)),
-        Request::Delete(Place { database: Some(name), path }) => run(&|env| databases::delete(env, name, path)),
+        Request::Delete(place) => run(&|env| delete(env, place)),
+        Request::Group(group) => run(&|env| group::serve(env, group)),
         Request::Rename(rename) => run(&|env| databases::rename(env, rename)),
         Request::Validate(request) => {
             run_with(Given::new(None, &request.resources), &|env| validation::serve(env, request))
@@ -92,6 +93,13 @@ pub(crate) fn serve(session: &Session, context: &Context, request: &Request) -> 
         Request::StoreBackup(backup) => start(&|env| Ok(rescue::backup(&env, backup))),
         Request::Repair(_) => start(&rescue::repair),
         Request::More(_) => ongoing::more(session),
+    }
+}
+
+fn delete(env: &Env, Place { database, path }: &Place) -> Result<Value> {
+    match database {
+        Some(name) => databases::delete(env, name, path),
+        None => files::delete(env, path),
     }
 }
 

@@ -30,8 +30,12 @@ pub fn serve(session: &Session, env: &Rc<Env>, query: &Query) -> Result<Value> {
             evaluation.serialize(&params).map(Value::from)
         }
         Output::Live => {
-            let items = items(&evaluation()?)?;
-            Ok(Value::record([("items", items.packed()), ("reads", env.reads()?.to_value().packed())]))
+            let (items, reads) = (items(&evaluation()?)?, env.reads()?);
+            Ok(Value::record([
+                ("items", items.packed()),
+                ("reads", reads.to_value().packed()),
+                ("parts", reads.parts()),
+            ]))
         }
         Output::Plan => explain(session, env, query),
     }

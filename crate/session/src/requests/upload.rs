@@ -70,7 +70,7 @@ impl Upload {
     fn take(&mut self, request: &Import) -> Result<Value> {
         let env = &*self.env;
         match &mut self.target {
-            Target::Database(entries) => entries.run(env)?,
+            Target::Database(entries) => entries.run(env, true)?,
             Target::Pack(pack) => packs::run(env, pack)?,
             _ => {}
         }
@@ -91,7 +91,7 @@ impl Upload {
                 Target::Database(entries) => {
                     // A piece stays queued while its parser has to wait.
                     self.done += 1;
-                    entries.push(piece).and_then(|()| entries.run(env))?;
+                    entries.push(piece).and_then(|()| entries.run(env, true))?;
                 }
             }
             stage_if_full(env)?;
@@ -110,7 +110,7 @@ impl Upload {
                 }
             },
             Target::Pack(pack) => packs::report(pack.finish()?),
-            Target::Database(entries) => entries.finish()?,
+            Target::Database(entries) => entries.import.finish().map(|()| entries.report())?,
         };
         env.finish().map(|()| report)
     }
@@ -129,7 +129,7 @@ impl Target {
     }
 }
 
-fn take_for_file(env: &Env, file: &mut Option<Box<FileImport>>, piece: &Piece) -> Result<()> {
+pub fn take_for_file(env: &Env, file: &mut Option<Box<FileImport>>, piece: &Piece) -> Result<()> {
     match (file.as_mut(), piece) {
         (None, Piece::Start { path, .. }) => env.writer()?.import_file(path).map(|open| *file = Some(Box::new(open))),
         (Some(open), Piece::Chunk(chunk)) => open.write(chunk.as_bytes()),
