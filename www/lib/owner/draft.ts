@@ -91,12 +91,11 @@ export class Draft {
     return true;
   }
 
-  /** Removes what was staged and not committed, and gives up the lock. */
+  /** Removes what was staged and not committed. */
   async end(): Promise<void> {
     this.#step = undefined;
     // What cannot be removed now stays listed in the head, for the next writer.
     await this.#writes.run(() => (this.writer.head.staged.length > 0 ? this.writer.tidy() : undefined)).catch(ignore);
-    this.writer.release();
   }
 
   #add(id: number, pages: Page[]): { outcome?: Outcome } {

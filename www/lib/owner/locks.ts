@@ -16,12 +16,18 @@ function generationOf(name: string): number {
   return Number(name.split('/')[1]);
 }
 
+function oldestPinIn(held: string[]): number {
+  return Math.min(...held.filter((name) => name.startsWith('pin/')).map(generationOf));
+}
+
 export class Locks {
   readonly #peers: Peers;
   readonly #timeout: number;
   readonly #pageAnswers: () => Promise<void>;
   readonly #mine = new Map<string, Lock>();
   readonly #listeners = new Set<(name: string) => void>();
+  /** After this commit no earlier one was being read. None can be again, since a reader starts from the head. */
+  #unpinnedBefore?: number;
 
   /** `pageAnswers` resolves once the page has responded. Its worker alone is no proof of life. */
   constructor(peers: Peers, timeout: number, pageAnswers: () => Promise<void>) {
@@ -93,13 +99,16 @@ export class Locks {
     return (await this.#held('staging/')).some((name) => !this.#mine.has(name));
   }
 
-  async oldestPin(): Promise<number> {
-    return Math.min(...(await this.#held('pin/')).map(generationOf));
+  /** The oldest generation that anyone reads, or `newest` if that is known without a look. */
+  async oldestPin(newest: number): Promise<number> {
+    return newest === this.#unpinnedBefore ? newest : oldestPinIn(await this.#peers.held());
   }
 
   /** Returns once no other tab can start a read on a generation before this one. */
   async outlastLeases(generation: number): Promise<void> {
-    const older = (await this.#held('lease/')).filter((name) => generationOf(name) < generation);
+    const held = await this.#peers.held();
+    if (oldestPinIn(held) >= generation) this.#unpinnedBefore = generation;
+    const older = held.filter((name) => name.startsWith('lease/') && generationOf(name) < generation);
     const waits = older
       .filter((name) => !this.#mine.has(name))
       .map(async (name) => {

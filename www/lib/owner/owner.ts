@@ -17,6 +17,7 @@ import type { Service } from '../generated/protocol.js';
 import type { Annex } from '../services/annex.js';
 import { Services } from '../services/services.js';
 import { type Backend, type Page, conflict } from './backend.js';
+import { Burst } from './burst.js';
 import { watchDepartures } from './departures.js';
 import { Draft, type Outcome, type Supply } from './draft.js';
 import { Locks } from './locks.js';
@@ -41,6 +42,7 @@ export class Owner implements OwnerApi, HostApi {
   readonly #settings: OwnerSettings;
   readonly #site: Site;
   readonly #supply: Supply = { nextPage: 0, endPage: 0, steps: 0 };
+  readonly #burst = new Burst();
   readonly #writing = new Queue();
   readonly #tidying = new Queue();
   readonly #present = new AbortController();
@@ -107,12 +109,16 @@ export class Owner implements OwnerApi, HostApi {
   begin(): Promise<Step> {
     const { signal } = (this.#waitForLock = new AbortController());
     return this.#writing.run(async () => {
-      const taken = await this.#locks.writer(signal);
-      if (!taken) throw failure('store:aborted', 'The write was given up.');
-      const writer = await Writer.start(this.#storage, this.#locks, taken.lock, taken.forced);
-      this.#draft = new Draft(writer, this.#supply);
+      this.#draft = new Draft(this.#burst.resume() ?? (await this.#startWriter(signal)), this.#supply);
       return this.#draft.startStep();
     });
+  }
+
+  async #startWriter(signal: AbortSignal): Promise<Writer> {
+    const taken = await this.#locks.writer(signal);
+    if (!taken) throw failure('store:aborted', 'The write was given up.');
+    this.#burst.locked();
+    return Writer.start(this.#storage, this.#locks, taken.lock, taken.forced);
   }
 
   advance(keep: boolean): Promise<Step> {
@@ -131,13 +137,13 @@ export class Owner implements OwnerApi, HostApi {
         this.#peers.announce({ type: 'doubt' });
         throw error;
       });
-      await this.#endDraft();
+      await this.#endDraft(changed);
       return changed && { generation: draft.writer.head.generation, touched: draft.touched };
     });
     if (!commit) return;
     this.#passOn(commit.generation, commit.touched);
     this.#peers.announce({ type: 'commit', ...commit });
-    await this.#locks.outlastLeases(commit.generation);
+    await this.#locks.outlastLeases(commit.generation).finally(() => this.#burst.pause());
   }
 
   abandon(): Promise<void> {
@@ -206,10 +212,12 @@ export class Owner implements OwnerApi, HostApi {
     this.#page.call('committed', generation, known).then(() => this.#snapshots.endLeasesBefore(generation), ignore);
   }
 
-  async #endDraft(): Promise<void> {
+  async #endDraft(isCommitted = false): Promise<void> {
     const draft = this.#draft;
     if (!draft) return;
     await draft.end();
+    if (isCommitted) this.#burst.keep(draft.writer);
+    else draft.writer.release();
     this.#draft = undefined;
     this.#untidy = true;
     this.#tidyWhenIdle();
@@ -230,6 +238,7 @@ export class Owner implements OwnerApi, HostApi {
   /** Removes garbage unless someone is writing. A failure costs nothing, since every later write tries again. */
   #tidy(): Promise<void> {
     const tidy = async () => {
+      this.#burst.end();
       const lock = this.#untidy && (await this.#locks.writerIfFree());
       if (!lock) return;
       try {

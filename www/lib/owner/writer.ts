@@ -95,8 +95,8 @@ export class Writer {
   }
 
   async #removable(leftovers = this.#leftovers): Promise<{ remove: Run[]; garbage: Head['garbage'] }> {
-    const { garbage } = this.#head;
-    const oldest = garbage.length > 0 ? await this.#locks.oldestPin() : 0;
+    const { garbage, generation: newest } = this.#head;
+    const oldest = garbage.length > 0 ? await this.#locks.oldestPin(newest) : 0;
     const unreachable = garbage.flatMap(([generation, pages]) => (generation <= oldest ? pages : []));
     return {
       remove: merge([...leftovers, ...unreachable]),
