@@ -7,8 +7,9 @@ import { needChromium, needNodeModules, needPeers } from './setup.js';
 
 const USAGE = `npm run bench -- [OPTION...]
   --workloads LIST  dita, search, kit, packs, xmark with any factor, inserts, large for 355 MB, services for jobs and the
-                    bus, sync, commits for small writes, start, catalog for the cost of DTDs, and validation
-                    (xmark1,xmark10,dita,search,kit,packs,inserts,services,validation)
+                    bus, sync, commits for small writes, start, catalog for the cost of DTDs, validation, and the
+                    everyday queries idioms, probes and programs
+                    (xmark1,xmark10,idioms,probes,dita,search,kit,packs,inserts,services,validation)
   --engines LIST    (xylarium,basex,saxon,fontoxpath,minisearch)
   --queries LIST    such as Q08,Q09 or where-used (all)
   --budget MS       how long each query is repeated (1500)
@@ -19,7 +20,7 @@ const USAGE = `npm run bench -- [OPTION...]
 
 const { values: options } = parseArgs({
   options: {
-    workloads: { type: 'string', default: 'xmark1,xmark10,dita,search,kit,packs,inserts,services,validation' },
+    workloads: { type: 'string', default: 'xmark1,xmark10,idioms,probes,dita,search,kit,packs,inserts,services,validation' },
     engines: { type: 'string', default: 'xylarium,basex,saxon,fontoxpath,minisearch' },
     queries: { type: 'string' },
     budget: { type: 'string', default: '1500' },
@@ -42,7 +43,8 @@ const dataOf = (/** @type {string} */ name) =>
   /^(xmark|inserts|large|services|start|commits)/.test(name)
     ? ['qt3']
     : ['dita-oxygen', ...(name === 'catalog' ? ['dita-dtd'] : [])];
-const absent = absence(...workloads.flatMap(dataOf), ...(workloads.includes('validation') ? ['qt3', 'dita-dtd'] : []));
+const reading = workloads.filter((name) => !['idioms', 'probes', 'programs'].includes(name));
+const absent = absence(...reading.flatMap(dataOf), ...(workloads.includes('validation') ? ['qt3', 'dita-dtd'] : []));
 if (absent) fail(absent);
 needNodeModules();
 needChromium();

@@ -4,6 +4,7 @@ import { Chromium, serveProject } from '../support/chromium.js';
 import { bundleInternals } from '../support/internals.js';
 import { measureCatalog } from './catalog.js';
 import { benchCommits } from './commits.js';
+import { IDIOMS, benchIdioms } from './idioms/main.js';
 import { benchKit } from './kit.js';
 import { measureLarge } from './large.js';
 import { benchInserts } from './inserts.js';
@@ -60,6 +61,7 @@ export async function bench(settings) {
     else if (name === 'kit') await benchKit(settings);
     else if (name === 'inserts') await benchInserts(settings);
     else if (name === 'validation') sound = (await benchValidation(settings)) && sound;
+    else if (name in IDIOMS) sound = (await benchIdioms(name, settings)) && sound;
     else sound = (await measure(makeWorkload(name, settings.queries), settings, bundle)) && sound;
   }
   return sound;
