@@ -3,6 +3,7 @@
 //!
 //! These belong together because a function is a value, and calling one needs a run.
 
+mod characters;
 mod compiled;
 pub mod enclosing;
 mod environment;
@@ -11,6 +12,7 @@ pub mod op;
 pub mod output;
 mod scope;
 pub mod serialize;
+pub mod sorting;
 mod source;
 mod state;
 pub mod types;

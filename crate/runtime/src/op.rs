@@ -33,6 +33,16 @@ pub trait Op {
         self.each(cx, &mut stop).stopped()
     }
 
+    /// As [`Op::each`], for a consumer that minds neither the order nor duplicates.
+    fn each_unordered(&self, cx: &Context<'_>, visit: Visit<'_>) -> Flow {
+        self.each(cx, visit)
+    }
+
+    /// A start of the value that has at least `count` items, or else all of it.
+    fn leading(&self, cx: &Context<'_>, _count: u64) -> Result<Sequence> {
+        self.value(cx)
+    }
+
     fn count(&self, cx: &Context<'_>) -> Result<u64> {
         count(&|visit| self.each(cx, visit))
     }
@@ -65,7 +75,10 @@ impl dyn Op {
 
 #[inline(never)]
 pub fn single_atomic(value: Sequence) -> Result<Option<Atomic>> {
-    let item = if value.len() > 1 { value.atomize()? } else { value }.into_optional()?;
+    let item = match value {
+        Sequence::One(item) => Some(item),
+        other => other.atomize()?.into_optional()?,
+    };
     item.map_or(Ok(None), Item::into_atomic)
 }
 
@@ -156,7 +169,10 @@ pub fn each_of_value(op: &dyn Op, cx: &Context<'_>, visit: Visit<'_>) -> Flow {
 
 #[inline(never)]
 pub fn test_of_value(op: &dyn Op, cx: &Context<'_>) -> Result<bool> {
-    op.value(cx)?.is_true()
+    match op.value(cx)? {
+        Sequence::One(Item::Atomic(Atomic::Boolean(value))) => Ok(value),
+        other => other.is_true(),
+    }
 }
 
 #[inline(never)]

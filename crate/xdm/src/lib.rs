@@ -27,7 +27,7 @@ pub use events::{Hint, IdRole, NodeKind, Sink};
 pub use flow::{Flow, FlowExt, Halt};
 pub use lines::LineIndex;
 pub use name::{NameId, QName, Symbol, interned_bytes};
-pub use platform::{CollatorOptions, NormalForm, Platform, Strength, TextDecoder, Zone};
+pub use platform::{CollatorOptions, NormalForm, Platform, Ranker, Strength, TextDecoder, Zone};
 pub use sort::{SharedSort, sorted_order};
 pub use unicode::ChangeCase;
 

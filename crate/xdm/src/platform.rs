@@ -48,6 +48,8 @@ pub trait TextDecoder {
     fn decode(&mut self, bytes: &[u8], last: bool, output: &mut String) -> bool;
 }
 
+pub type Ranker = Box<dyn Fn(&[&str]) -> Vec<u32>>;
+
 /// Nothing that shapes stored data may depend on `normalize` or `collator`: browsers differ in Unicode version.
 pub trait Platform {
     fn normalize(&self, text: &str, form: NormalForm) -> String;
@@ -55,6 +57,11 @@ pub trait Platform {
     /// `None` if the language tag is not valid.
     #[allow(clippy::type_complexity)]
     fn collator(&self, options: &CollatorOptions) -> Option<Box<dyn Fn(&str, &str) -> Ordering>>;
+
+    /// For a host to which each comparison is a costly call: ranks many strings at once, as `text::Collation::ranks` does.
+    fn ranker(&self, _options: &CollatorOptions) -> Option<Ranker> {
+        None
+    }
 
     /// A decoder for a label of the WHATWG Encoding Standard, or `None` if the label is unknown.
     fn decoder(&self, label: &str) -> Option<Box<dyn TextDecoder>>;

@@ -23,6 +23,9 @@ pub trait SharedSort<T> {
 
 impl<T> SharedSort<T> for [T] {
     fn shared_sort_by(&mut self, compare: impl Fn(&T, &T) -> Ordering) {
+        if self.windows(2).all(|pair| compare(&pair[0], &pair[1]).is_le()) {
+            return;
+        }
         for (to, from) in swaps(self.len(), &|a, b| compare(&self[a], &self[b])).into_iter().enumerate() {
             self.swap(to, from);
         }

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use xdm::{CallSite, Error, QName, Result};
 
-use super::{Context, Frame, Instance, Locate, Run};
+use super::{Context, Frame, Instance, Run};
 use crate::op::Op;
 use crate::types::{Role, SequenceType, Signature, convert};
 use crate::value::{Callable, Function, Sequence, convert_arguments, release};
@@ -20,6 +20,8 @@ pub struct Code {
     pub parameters: Vec<QName>,
     /// The declared type of the result, unless the body is known to have it.
     pub result_check: Option<SequenceType>,
+    /// Whether the body may end in a call.
+    pub has_tail_call: bool,
     pub annotations: Vec<Annotation>,
     pub is_private: bool,
     pub is_updating: bool,
@@ -29,6 +31,8 @@ pub struct Code {
 pub enum Tail {
     Value(Sequence),
     Call(TailCall, Place),
+    /// The function calls itself, and the frame has the new arguments.
+    Again,
 }
 
 pub struct TailCall {
@@ -36,67 +40,117 @@ pub struct TailCall {
     pub instance: Rc<Instance>,
     /// The arguments, not yet converted, and the captured values.
     pub values: Vec<Sequence>,
+    /// The function item through which it is called, if that converts the result too.
+    pub coerced: Option<Function>,
 }
+
+/// A type to which a result must still be converted, with the name and the place of the function that declares it.
+struct Owed(SequenceType, Option<QName>, Rc<Instance>, Place);
 
 /// Runs a function, and then each function that it calls in tail position, in one Rust frame.
-#[inline]
 pub fn call(run: &Run, first: TailCall) -> Result<Sequence> {
-    let _nested = run.enter()?;
-    if run.needs_fresh_stack() { run.on_fresh_stack(|| trampoline(run, first)) } else { trampoline(run, first) }
+    let value = first.code.call(run, &first.instance, first.values)?;
+    if let Some(function) = &first.coerced { convert_result(function, value) } else { Ok(value) }
 }
 
-#[inline(never)]
-fn trampoline(run: &Run, mut next: TailCall) -> Result<Sequence> {
-    next.start(run)?;
-    // The callers whose result types still have to be checked.
-    let mut pending: Vec<Rc<Code>> = Vec::new();
-    loop {
-        let TailCall { code, instance, values } = next;
-        let frame = Frame::new(run, &instance, values, code.slots);
-        match code.op.tail(&frame.context())? {
-            Tail::Value(value) if code.result_check.is_none() && pending.is_empty() => return Ok(value),
-            Tail::Value(value) => return check_results(value, &code, &pending, &instance),
-            Tail::Call(call, at) => {
-                next = call;
-                hand_over(&mut pending, &code, &mut next, &frame.context(), at)?;
+/// Through each coercion, from the innermost on.
+fn convert_result(function: &Function, mut value: Sequence) -> Result<Sequence> {
+    for coercion in (0..function.coercions().count()).rev().filter_map(|index| function.coercions().nth(index)) {
+        value = convert(value, &coercion.signature().result, &Role::Result(coercion.name()))?;
+    }
+    Ok(value)
+}
+
+impl Code {
+    /// `values` are the arguments, not yet converted, and the captured values.
+    #[inline]
+    pub fn call(&self, run: &Run, instance: &Rc<Instance>, values: Vec<Sequence>) -> Result<Sequence> {
+        let _nested = run.enter()?;
+        if run.needs_fresh_stack() {
+            return run.on_fresh_stack(|| self.evaluate(run, instance, values));
+        }
+        self.evaluate(run, instance, values)
+    }
+
+    #[inline]
+    pub fn start(&self, run: &Run, values: &mut [Sequence]) -> Result<()> {
+        run.step()?;
+        convert_arguments(self.name, &self.signature.params, values)
+    }
+
+    #[inline(never)]
+    fn evaluate(&self, run: &Run, instance: &Rc<Instance>, mut values: Vec<Sequence>) -> Result<Sequence> {
+        self.start(run, &mut values)?;
+        let value = if self.has_tail_call {
+            match self.run_to_tail(run, instance, values)? {
+                (value, None) => value,
+                (_, Some(next)) => trampoline(run, instance, next)?,
+            }
+        } else {
+            self.op.value(&Frame::new(run, instance, values, self.slots).context())?
+        };
+        match &self.result_check {
+            Some(ty) if !ty.plainly_matches(&value) => {
+                Owed(ty.clone(), self.name, instance.clone(), self.at).pay(value)
+            }
+            _ => Ok(value),
+        }
+    }
+
+    /// Gives the value, or else the call of another function that will.
+    #[inline(always)]
+    fn run_to_tail(
+        &self,
+        run: &Run,
+        instance: &Rc<Instance>,
+        values: Vec<Sequence>,
+    ) -> Result<(Sequence, Option<(TailCall, Place)>)> {
+        let frame = Frame::new(run, instance, values, self.slots);
+        loop {
+            match self.op.tail(&frame.context())? {
+                Tail::Value(value) => return Ok((value, None)),
+                Tail::Call(next, at) => return Ok((Sequence::Empty, Some((next, at)))),
+                Tail::Again => {}
             }
         }
     }
 }
 
-impl TailCall {
-    #[inline(never)]
-    pub fn start(&mut self, run: &Run) -> Result<()> {
-        run.step()?;
-        convert_arguments(self.code.name, &self.code.signature.params, &mut self.values)
-    }
-}
-
 #[inline(never)]
-fn hand_over(
-    pending: &mut Vec<Rc<Code>>,
-    caller: &Rc<Code>,
-    next: &mut TailCall,
-    cx: &Context<'_>,
-    at: Place,
-) -> Result<()> {
-    if caller.result_check.is_some() {
-        // Recursion would otherwise grow the list without end.
-        pending.retain(|earlier| earlier.result_check != caller.result_check);
-        pending.push(caller.clone());
-    }
-    next.start(cx.run()).at(cx, at)
-}
-
-#[inline(never)]
-fn check_results(mut value: Sequence, last: &Rc<Code>, pending: &[Rc<Code>], instance: &Instance) -> Result<Sequence> {
-    for code in pending.iter().chain([last]).rev() {
-        if let Some(ty) = &code.result_check {
-            value = convert(value, ty, &Role::Result(code.name))
-                .map_err(|error| error.at(instance.query().location(code.at)))?;
+fn trampoline(run: &Run, caller: &Rc<Instance>, (mut next, mut at): (TailCall, Place)) -> Result<Sequence> {
+    let (mut owed, mut caller) = (Vec::new(), caller.clone());
+    loop {
+        hand_over(run, &mut owed, &mut next, &caller, at)?;
+        let TailCall { code, instance, values, .. } = next;
+        match code.run_to_tail(run, &instance, values)? {
+            (value, None) => return owed.iter().try_rfold(value, |value, owed| owed.pay(value)),
+            (_, Some(call)) => ((next, at), caller) = (call, instance),
         }
     }
-    Ok(value)
+}
+
+#[inline(never)]
+fn hand_over(run: &Run, owed: &mut Vec<Owed>, next: &mut TailCall, caller: &Rc<Instance>, at: Place) -> Result<()> {
+    let mut owe = |ty: &SequenceType, name, instance: &Rc<Instance>, at| {
+        // Recursion would otherwise grow the list without end.
+        owed.retain(|earlier| earlier.0 != *ty);
+        owed.push(Owed(ty.clone(), name, instance.clone(), at));
+    };
+    for coercion in next.coerced.iter().flat_map(Function::coercions).filter(|it| !it.signature().result.is_any()) {
+        owe(&coercion.signature().result, coercion.name(), caller, at);
+    }
+    if let Some(ty) = &next.code.result_check {
+        owe(ty, next.code.name, &next.instance, next.code.at);
+    }
+    next.code.start(run, &mut next.values).map_err(|error| caller.locate(error, at))
+}
+
+impl Owed {
+    #[inline(never)]
+    fn pay(&self, value: Sequence) -> Result<Sequence> {
+        let Owed(ty, name, instance, at) = self;
+        convert(value, ty, &Role::Result(*name)).map_err(|error| instance.locate(error, *at))
+    }
 }
 
 impl Code {
@@ -143,15 +197,20 @@ impl Closure {
     }
 
     pub fn prepare(&self, mut values: Vec<Sequence>) -> TailCall {
-        values.reserve(self.code.slots as usize - values.len());
-        values.extend_from_slice(&self.captured);
-        TailCall { code: self.code.clone(), instance: self.instance.clone(), values }
+        self.add_captured(&mut values);
+        TailCall { code: self.code.clone(), instance: self.instance.clone(), values, coerced: None }
+    }
+
+    fn add_captured(&self, values: &mut Vec<Sequence>) {
+        values.reserve_exact(self.code.slots as usize - values.len());
+        values.extend(self.captured.iter().map(Sequence::quick_clone));
     }
 }
 
 impl Callable for Closure {
-    fn call(&self, run: &Run, arguments: Vec<Sequence>) -> Result<Sequence> {
-        call(run, self.prepare(arguments))
+    fn call(&self, run: &Run, mut arguments: Vec<Sequence>) -> Result<Sequence> {
+        self.add_captured(&mut arguments);
+        self.code.call(run, &self.instance, arguments)
     }
 
     fn as_closure(&self) -> Option<&Closure> {

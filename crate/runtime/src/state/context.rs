@@ -22,7 +22,9 @@ impl<'a> Frame<'a> {
     /// `values` fill the first of `len` slots.
     #[inline]
     pub fn new(run: &'a Run, instance: &'a Rc<Instance>, mut values: Vec<Sequence>, len: u32) -> Frame<'a> {
-        values.resize_with(len as usize, Sequence::default);
+        while values.len() < len as usize {
+            values.push(Sequence::Empty);
+        }
         Frame { run, instance, slots: RefCell::new(values) }
     }
 
@@ -30,6 +32,14 @@ impl<'a> Frame<'a> {
     #[inline]
     pub fn context(&self) -> Context<'_> {
         Context { frame: self, item: None, position: 0, size: 0 }
+    }
+}
+
+impl Drop for Frame<'_> {
+    fn drop(&mut self) {
+        while let Some(value) = self.slots.get_mut().pop() {
+            value.discard();
+        }
     }
 }
 
@@ -77,7 +87,7 @@ impl<'a> Context<'a> {
 
     #[inline]
     pub fn get(&self, slot: Slot) -> Sequence {
-        self.frame.slots.borrow()[slot.0 as usize].clone()
+        self.frame.slots.borrow()[slot.0 as usize].quick_clone()
     }
 
     /// Lends a variable's value. `read` must not evaluate anything.
@@ -86,19 +96,41 @@ impl<'a> Context<'a> {
         read(&self.frame.slots.borrow()[slot.0 as usize])
     }
 
+    /// Lends the values of all variables, on the same terms.
+    #[inline]
+    pub fn peek_all<T>(&self, read: impl FnOnce(&[Sequence]) -> T) -> T {
+        read(&self.frame.slots.borrow())
+    }
+
     #[inline]
     pub fn set(&self, slot: Slot, value: Sequence) {
-        self.frame.slots.borrow_mut()[slot.0 as usize] = value;
+        std::mem::replace(&mut self.frame.slots.borrow_mut()[slot.0 as usize], value).discard();
+    }
+
+    /// Keeps a value for [`Context::restart`].
+    #[inline]
+    pub fn stage(&self, value: Sequence) {
+        self.frame.slots.borrow_mut().push(value);
+    }
+
+    /// Makes the frame that of a new call. The staged values go to `changed`, and the slots from `params` on are emptied.
+    pub fn restart(&self, changed: &[Slot], params: usize) {
+        let slots = &mut *self.frame.slots.borrow_mut();
+        for slot in changed.iter().rev() {
+            let value = slots.pop().unwrap_or_default();
+            std::mem::replace(&mut slots[slot.0 as usize], value).discard();
+        }
+        slots[params..].iter_mut().for_each(|value| std::mem::take(value).discard());
     }
 
     pub fn location(&self, at: Place) -> Location {
-        self.instance().query().location(at)
+        self.instance().location(at)
     }
 
     #[cold]
     #[inline(never)]
     pub fn locate(&self, error: Error, at: Place) -> Error {
-        if error.location().is_some() || error.is_not_yet() { error } else { error.at(self.location(at)) }
+        self.instance().locate(error, at)
     }
 }
 

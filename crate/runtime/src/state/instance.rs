@@ -1,17 +1,17 @@
 //! A compiled query with its inputs and the values of its global variables.
 
 use std::any::Any;
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
 
-use xdm::{Flow, QName, Result, bail, error};
+use xdm::{Error, Flow, LineIndex, Location, QName, Result, bail, error};
 
 use super::context::no_focus;
 use super::{Code, Context, Frame, Run};
 use crate::output::Output;
 use crate::types::{Role, convert};
 use crate::value::{Item, Sequence, Visit};
-use crate::{GlobalId, Query};
+use crate::{GlobalId, Place, Query};
 
 #[derive(Clone, Default)]
 pub struct Inputs {
@@ -35,6 +35,8 @@ pub struct Instance {
     globals: Vec<RefCell<Lazy<Sequence>>>,
     has_failed_global: Cell<bool>,
     memos: Vec<RefCell<Option<Rc<dyn Any>>>>,
+    /// For each module, since a query may catch errors in a loop.
+    lines: OnceCell<Vec<LineIndex>>,
 }
 
 /// Evaluates once. `cycle` names the fault if the evaluation needs its own result.
@@ -54,7 +56,21 @@ impl Instance {
     pub(super) fn new(query: Rc<Query>, inputs: Inputs) -> Instance {
         let globals = query.globals.iter().map(|_| RefCell::default()).collect();
         let memos = (0..query.memo_count).map(|_| RefCell::default()).collect();
-        Instance { query, inputs, context: RefCell::default(), globals, has_failed_global: Cell::new(false), memos }
+        let (context, has_failed_global, lines) = Default::default();
+        Instance { query, inputs, context, globals, has_failed_global, memos, lines }
+    }
+
+    pub fn location(&self, at: Place) -> Location {
+        let modules = self.query.modules.iter();
+        let lines =
+            self.lines.get_or_init(|| modules.map(|it| LineIndex::new(it.source.clone(), it.uri.clone())).collect());
+        lines[at.module as usize].locate(at.offset)
+    }
+
+    /// Gives an error this place, unless it has one.
+    #[cold]
+    pub fn locate(&self, error: Error, at: Place) -> Error {
+        if error.location().is_some() || error.is_not_yet() { error } else { error.at(self.location(at)) }
     }
 
     #[inline]
@@ -113,6 +129,12 @@ impl Instance {
 
     pub fn context_value(self: &Rc<Instance>, run: &Run) -> Result<Sequence> {
         self.initial_context(run)?.ok_or_else(no_focus)
+    }
+
+    /// Lends the value of a global variable, if it has been evaluated. `read` must not evaluate anything.
+    #[inline]
+    pub fn peek_global<T>(&self, id: GlobalId, read: impl FnOnce(&Sequence) -> T) -> Option<T> {
+        if let Lazy::Ready(value) = &*self.globals[id.0 as usize].borrow() { Some(read(value)) } else { None }
     }
 
     pub fn global(self: &Rc<Instance>, run: &Run, id: GlobalId) -> Result<Sequence> {

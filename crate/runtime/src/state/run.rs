@@ -6,6 +6,7 @@ use text::Collation;
 use xdm::{Comparer, DateTime, Result, Str, Timezone, error};
 
 use super::{Inputs, Instance, Restrictions};
+use crate::characters::Characters;
 use crate::library::Library;
 use crate::update::Pending;
 use crate::{Environment, Query};
@@ -29,6 +30,7 @@ pub struct Run {
     /// The limit that is ending an evaluated query, as an error that its caller can catch.
     pub(super) exceeded: Cell<Option<xdm::Error>>,
     updates: Pending,
+    characters: Characters,
 }
 
 /// Counts as one level of nesting while it lives.
@@ -64,6 +66,7 @@ impl Run {
             restrictions: Cell::default(),
             exceeded: Cell::default(),
             updates: Pending::default(),
+            characters: Characters::default(),
         }
     }
 
@@ -92,6 +95,12 @@ impl Run {
     #[inline]
     pub fn updates(&self) -> &Pending {
         &self.updates
+    }
+
+    /// Counts and finds the characters of strings, in time that does not grow with a string that is used again.
+    #[inline]
+    pub fn characters(&self) -> &Characters {
+        &self.characters
     }
 
     pub fn library(&self) -> &Rc<Library> {
@@ -178,6 +187,12 @@ impl Run {
 
     /// `None` compares code points.
     pub fn collation(&self, uri: &str, base: Option<&str>) -> Result<Option<Rc<Collation>>> {
+        // An absolute URI is its own resolution.
+        if let Some((_, known)) =
+            self.collations.borrow().iter().find(|(known, _)| known == uri && uri.starts_with("http:"))
+        {
+            return Ok(known.clone());
+        }
         let uri = base
             .filter(|_| !uri.starts_with('?'))
             .map_or_else(|| Str::from(uri), |base| text::uri::resolve(uri, base).into());

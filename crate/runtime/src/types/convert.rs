@@ -37,6 +37,12 @@ pub fn convert(value: Sequence, ty: &SequenceType, role: &Role) -> Result<Sequen
             Item::Node(node) if *expected == AtomicType::String && role.converts() => {
                 return Ok(node.string_value()?.into());
             }
+            Item::Node(node) if *expected == AtomicType::AnyAtomic && role.converts() => {
+                return Ok(typed_value(node)?.into());
+            }
+            Item::Atomic(Atomic::Integer(number)) if *expected == AtomicType::Double && role.converts() => {
+                return Ok((*number as f64).into());
+            }
             _ => {}
         }
     }
@@ -65,6 +71,7 @@ fn convert_any(value: Sequence, ty: &SequenceType, role: &Role) -> Result<Sequen
 /// Visits what becomes of one item. The caller checks how many there are in all.
 pub fn convert_item(item: Item, ty: &SequenceType, role: &Role, visit: Visit<'_>) -> Flow {
     match (&ty.item, item) {
+        (ItemType::Atomic(expected), Item::Atomic(value)) if value.type_of() == *expected => visit(value.into()),
         (ItemType::Atomic(expected), Item::Node(node)) if role.converts() => {
             visit(convert_atomic(typed_value(&node)?, *expected, ty, role)?.into())
         }

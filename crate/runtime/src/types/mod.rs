@@ -123,14 +123,23 @@ impl SequenceType {
             Sequence::One(item) => self.item.matches(item),
             _ if matches!(self.item, ItemType::Any) => Ok(true),
             Sequence::Range { first, .. } => self.item.matches(&Item::from(*first)),
-            _ => {
-                for item in value.iter() {
-                    if !self.item.matches(&item)? {
-                        return Ok(false);
-                    }
-                }
-                Ok(true)
-            }
+            Sequence::Many(items) => items.all_have(&self.with(Occurrence::ANY), |ty, item| ty.item.matches(item)),
+            Sequence::Empty => Ok(true),
+        }
+    }
+
+    /// Whether a glance shows that the value needs no conversion. `false` proves nothing.
+    #[inline]
+    pub fn plainly_matches(&self, value: &Sequence) -> bool {
+        match (&self.item, value) {
+            (ItemType::Any, _) | (_, Sequence::Empty) => self.occurrence.allows(value.len()),
+            (expected, Sequence::One(item)) if self.occurrence.allows(1) => match (expected, item) {
+                (ItemType::Atomic(ty), Item::Atomic(value)) => *ty == AtomicType::AnyAtomic || *ty == value.type_of(),
+                (ItemType::Node(test), Item::Node(_)) => test.kind.is_none(),
+                (ItemType::Map(None), Item::Map(_)) | (ItemType::Array(None), Item::Array(_)) => true,
+                _ => false,
+            },
+            _ => false,
         }
     }
 }
@@ -150,14 +159,6 @@ impl ItemType {
     }
 
     fn matches_function(&self, item: &Item) -> Result<bool> {
-        fn all<'a>(values: impl Iterator<Item = &'a Sequence>, expected: &SequenceType) -> Result<bool> {
-            for value in values {
-                if !expected.matches(value)? {
-                    return Ok(false);
-                }
-            }
-            Ok(true)
-        }
         let takes = |signature: &Signature, key| matches!(&signature.params[..], [param] if param.is_subtype_of(&SequenceType::atomic(key, Occurrence::ONE)));
         Ok(match (self, item) {
             (ItemType::Function(None), Item::Function(_) | Item::Map(_) | Item::Array(_))
@@ -169,16 +170,13 @@ impl ItemType {
             (ItemType::Function(Some(expected)), Item::Map(map)) => {
                 takes(expected, AtomicType::AnyAtomic)
                     && expected.result.occurrence.allows_empty()
-                    && all(map.iter().map(|(_, value)| value), &expected.result)?
+                    && map.has_types(AtomicType::AnyAtomic, &expected.result)?
             }
             (ItemType::Function(Some(expected)), Item::Array(array)) => {
-                takes(expected, AtomicType::Integer) && all(array.iter(), &expected.result)?
+                takes(expected, AtomicType::Integer) && array.has_type(&expected.result)?
             }
-            (ItemType::Map(Some(entry)), Item::Map(map)) => {
-                map.iter().all(|(key, _)| key.type_of().derives_from(entry.0))
-                    && all(map.iter().map(|(_, value)| value), &entry.1)?
-            }
-            (ItemType::Array(Some(member)), Item::Array(array)) => all(array.iter(), member)?,
+            (ItemType::Map(Some(entry)), Item::Map(map)) => map.has_types(entry.0, &entry.1)?,
+            (ItemType::Array(Some(member)), Item::Array(array)) => array.has_type(member)?,
             _ => false,
         })
     }

@@ -1,7 +1,6 @@
 //! A finished update list: free of conflicts, and sorted by who applies what.
 
 use std::any::Any;
-use std::collections::BTreeMap;
 
 use formats::SerializationParams;
 use tree::{Builder, Edits, Node};
@@ -50,8 +49,8 @@ impl UpdateList {
                 Update::Host(update) => list.host.push(update),
             }
         }
-        check_conflicts(&primitives, &list.puts)?;
         primitives.shared_sort_by_key(|primitive| (primitive.target.identity(), !is_insert_into(primitive)));
+        check_conflicts(&primitives, &list.puts)?;
         list.edits = batches(&primitives)?;
         for put in &mut list.puts {
             put.node = after_updates(&put.node, &primitives)?;
@@ -64,13 +63,16 @@ fn is_insert_into(primitive: &Primitive) -> bool {
     matches!(primitive.action, Action::InsertInto(_))
 }
 
+/// `primitives` are sorted by target.
 fn check_conflicts(primitives: &[Primitive], puts: &[Put]) -> Result<()> {
-    let mut seen = HashSet::default();
-    for primitive in primitives {
-        if let Some((code, verb)) = primitive.exclusive()
-            && !seen.insert((code, primitive.target.identity()))
-        {
-            bail!(code, "The query {verb} {} twice.", Item::from(primitive.target.clone()).sketch());
+    let mut seen = Vec::new();
+    for same in primitives.chunk_by(|a, b| a.target == b.target) {
+        seen.clear();
+        for (code, verb) in same.iter().filter_map(Primitive::exclusive) {
+            if seen.contains(&code) {
+                bail!(code, "The query {verb} {} twice.", Item::from(same[0].target.clone()).sketch());
+            }
+            seen.push(code);
         }
     }
     let mut uris = HashSet::default();
@@ -81,12 +83,11 @@ fn check_conflicts(primitives: &[Primitive], puts: &[Put]) -> Result<()> {
 }
 
 fn batches(primitives: &[Primitive]) -> Result<Vec<Edits>> {
-    let mut batches = BTreeMap::new();
-    for primitive in primitives {
-        let (table, _) = primitive.target.identity();
-        primitive.add_to(batches.entry(table).or_insert_with(|| Edits::new(primitive.target.table().clone())))?;
-    }
-    Ok(batches.into_values().collect())
+    let batch = |same: &[Primitive]| {
+        let mut edits = Edits::new(same[0].target.table().clone());
+        same.iter().try_for_each(|primitive| primitive.add_to(&mut edits)).map(|()| edits)
+    };
+    primitives.chunk_by(|a, b| a.target.shares_table(&b.target)).map(batch).collect()
 }
 
 /// `node`, or a copy of it with the changes to its subtree. `primitives` are sorted by target.

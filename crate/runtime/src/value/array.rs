@@ -4,6 +4,7 @@ use std::rc::Rc;
 use xdm::{Atomic, Flow, Result, error};
 
 use super::{Item, List, Sequence, Visit};
+use crate::types::SequenceType;
 
 #[derive(Clone)]
 pub struct Array(Rc<List<Sequence>>);
@@ -52,10 +53,27 @@ impl Array {
         Array(Rc::new(self.0.slice(range)))
     }
 
-    /// Adding a few members at either end takes logarithmic time.
+    /// It shares the members, and takes logarithmic time.
     #[must_use]
     pub fn concat(&self, next: &Array) -> Array {
         Array(Rc::new(self.0.concat(&next.0)))
+    }
+
+    /// Puts `member` at index `at`, before the one that is there or, if it `removes`, in its place. An array that nothing
+    /// else holds is edited in place.
+    #[must_use]
+    pub fn edited(self, at: usize, removes: bool, member: Option<Sequence>) -> Array {
+        Array(Rc::new(Rc::unwrap_or_clone(self.0).edited(at, removes, member)))
+    }
+
+    #[must_use]
+    pub fn reversed(&self) -> Array {
+        Array(Rc::new(List::clone(&self.0).reversed()))
+    }
+
+    /// Whether all members have this type. A long array remembers that.
+    pub fn has_type(&self, ty: &SequenceType) -> Result<bool> {
+        self.0.all_have(ty, SequenceType::matches)
     }
 
     /// Visits the items of the members, and those of the arrays among them, to any depth.

@@ -7,7 +7,7 @@ use xdm::{AtomicType, QName, Result, bail};
 
 use super::{Array, Item, Map, Sequence};
 use crate::types::{Occurrence, Role, SequenceType, Signature, convert};
-use crate::{Annotation, Closure, Run};
+use crate::{Annotation, Closure, Run, TailCall};
 
 /// The behaviour of a function item.
 pub trait Callable {
@@ -16,6 +16,11 @@ pub trait Callable {
 
     /// A function written in XQuery, which a tail call can enter without growing the stack.
     fn as_closure(&self) -> Option<&Closure> {
+        None
+    }
+
+    /// The function of which this one only converts the arguments and the result.
+    fn as_coercion(&self) -> Option<&Function> {
         None
     }
 }
@@ -35,6 +40,25 @@ struct Native<F>(F);
 impl<F: Fn(&Run, Vec<Sequence>) -> Result<Sequence>> Callable for Native<F> {
     fn call(&self, run: &Run, arguments: Vec<Sequence>) -> Result<Sequence> {
         self.0(run, arguments)
+    }
+}
+
+struct Coercion {
+    inner: Function,
+    signature: Rc<Signature>,
+}
+
+impl Callable for Coercion {
+    fn call(&self, run: &Run, mut arguments: Vec<Sequence>) -> Result<Sequence> {
+        let (name, Signature { params, result }) = (self.inner.name(), &*self.signature);
+        convert_arguments(name, params, &mut arguments)?;
+        let _nested = run.enter()?;
+        let value = self.inner.0.body.call(run, arguments)?;
+        if result.plainly_matches(&value) { Ok(value) } else { convert(value, result, &Role::Result(name)) }
+    }
+
+    fn as_coercion(&self) -> Option<&Function> {
+        Some(&self.inner)
     }
 }
 
@@ -90,6 +114,25 @@ impl Function {
         self.0.body.as_closure()
     }
 
+    /// This function and those inside it that are coercions, outermost first.
+    pub(crate) fn coercions(&self) -> impl Iterator<Item = &Function> {
+        let all = std::iter::successors(Some(self), |function| function.0.body.as_coercion());
+        all.filter(|function| function.0.body.as_coercion().is_some())
+    }
+
+    /// A call that needs no further stack, if this is a function written in XQuery or a coercion of one. The arguments
+    /// are then taken.
+    pub fn prepare(&self, arguments: &mut Vec<Sequence>) -> Result<Option<TailCall>> {
+        let inner = self.coercions().last().and_then(|last| last.0.body.as_coercion());
+        let Some(closure) = inner.unwrap_or(self).as_closure() else { return Ok(None) };
+        for coercion in self.coercions() {
+            convert_arguments(coercion.name(), &coercion.signature().params, arguments)?;
+        }
+        let mut call = closure.prepare(std::mem::take(arguments));
+        call.coerced = inner.map(|_| self.clone());
+        Ok(Some(call))
+    }
+
     #[inline]
     pub fn call(&self, run: &Run, arguments: Vec<Sequence>) -> Result<Sequence> {
         self.check_simple(run)?;
@@ -121,15 +164,12 @@ impl Function {
 
     /// Function coercion: the same function, seen with another signature of the same arity.
     pub(crate) fn coerced(self, signature: &Rc<Signature>) -> Function {
-        if self.signature() == signature {
+        if Rc::ptr_eq(self.signature(), signature) || self.signature() == signature {
             return self;
         }
-        let (name, result, is_updating) = (self.name(), signature.result.clone(), self.is_updating());
-        Function::native(name, signature.clone(), move |run, arguments| {
-            let _nested = run.enter()?;
-            convert(self.call_updating(run, arguments)?, &result, &Role::Result(name))
-        })
-        .updating_if(is_updating)
+        let (name, is_updating) = (self.name(), self.is_updating());
+        let coercion = Coercion { inner: self, signature: signature.clone() };
+        Function::new(name, signature.clone(), Box::new(coercion)).updating_if(is_updating)
     }
 
     pub fn is_same(&self, other: &Function) -> bool {
@@ -137,10 +177,9 @@ impl Function {
     }
 }
 
-#[inline]
 pub fn convert_arguments(name: Option<QName>, types: &[SequenceType], arguments: &mut [Sequence]) -> Result<()> {
     for (index, (argument, ty)) in arguments.iter_mut().zip(types).enumerate() {
-        if !ty.is_any() {
+        if !ty.is_any() && !ty.plainly_matches(argument) {
             *argument = convert(std::mem::take(argument), ty, &Role::Argument(name, index as u32))?;
         }
     }

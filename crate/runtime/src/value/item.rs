@@ -45,6 +45,26 @@ pub fn is_untyped(node: &Node) -> bool {
 }
 
 impl Item {
+    /// A clone for hot loops, which makes no call for the commonest kinds.
+    #[inline(always)]
+    pub fn quick_clone(&self) -> Item {
+        match self {
+            Item::Atomic(Atomic::Integer(value)) => Item::Atomic(Atomic::Integer(*value)),
+            Item::Node(node) => Item::Node(node.clone()),
+            other => other.clone(),
+        }
+    }
+
+    /// A drop for hot loops, likewise.
+    #[inline(always)]
+    pub fn discard(self) {
+        match self {
+            Item::Atomic(Atomic::Integer(_)) => std::mem::forget(self),
+            Item::Node(node) => drop(node),
+            other => drop(other),
+        }
+    }
+
     #[inline]
     pub fn as_atomic(&self) -> Option<&Atomic> {
         if let Item::Atomic(value) = self { Some(value) } else { None }

@@ -1,88 +1,107 @@
 //! Maps. Entries keep the order in which their keys first came.
 
-use std::cell::OnceCell;
+mod trie;
+
 use std::rc::Rc;
 
-use hashbrown::HashTable;
-use xdm::Atomic;
+use trie::Trie;
+use xdm::{Atomic, AtomicType, Result};
 
-use super::{Sequence, release};
+use super::{Item, List, Sequence, release};
+use crate::types::{Occurrence, SequenceType};
 
-/// Most maps are one table. `put` and `remove` lay a small table over the old map and merge layers of like size, so a
-/// map grown entry by entry costs logarithmic time per entry, and every earlier version stays valid.
+/// An edit takes logarithmic time and leaves every earlier version valid. A map that nothing else holds is edited in
+/// place.
 #[derive(Clone, Default)]
-pub struct Map(Rc<Layer>);
+pub struct Map(Rc<Entries>);
 
-#[derive(Default)]
-struct Layer {
-    table: Table,
-    below: Option<Map>,
-    len: usize,
-    /// All layers merged, made when the entries are first listed.
-    flat: OnceCell<Box<Table>>,
+#[derive(Clone, Default)]
+struct Entries {
+    /// All entries of a small map, which are searched in turn.
+    few: Vec<(Atomic, Sequence)>,
+    many: Option<Box<Table>>,
 }
 
+const MAX_FEW: usize = 8;
+
+/// Each key is numbered when it comes. Its position is that number, less the earlier ones that have been removed.
 #[derive(Clone)]
-struct Entry {
-    hash: u64,
-    key: Atomic,
-    /// `None` hides the entry of a lower layer.
-    value: Option<Sequence>,
-}
-
-#[derive(Clone, Default)]
 struct Table {
-    entries: Vec<Entry>,
-    /// Empty while a linear search is as quick.
-    index: HashTable<u32>,
+    keys: List<Item>,
+    values: List<Sequence>,
+    numbers: Trie,
+    /// Ascending integers. They are items so that they need no further copy of the list's code.
+    removed: List<Item>,
 }
 
-impl Drop for Table {
+impl Drop for Entries {
     fn drop(&mut self) {
-        release(std::mem::take(&mut self.entries));
+        release(std::mem::take(&mut self.few));
     }
+}
+
+fn hash_of(key: &Atomic) -> u32 {
+    key.key_hash() as u32
 }
 
 impl Table {
-    const SMALL: usize = 8;
+    /// The number and the position of a key.
+    fn find(&self, hash: u32, key: &Atomic) -> Option<(u32, usize)> {
+        self.numbers.bucket(hash).iter().filter(|entry| entry.0 == hash).find_map(|&(_, number)| {
+            let position = number as usize - self.removed_before(number);
+            self.keys.get(position)?.as_atomic()?.same_key(key).then_some((number, position))
+        })
+    }
 
     #[inline]
-    fn find(&self, hash: u64, key: &Atomic) -> Option<usize> {
-        let is_it = |entry: &Entry| entry.hash == hash && entry.key.same_key(key);
-        if self.entries.len() <= Table::SMALL {
-            return self.entries.iter().position(is_it);
-        }
-        self.index.find(hash, |&at| is_it(&self.entries[at as usize])).map(|&at| at as usize)
-    }
-
-    fn insert(&mut self, entry: Entry) {
-        if let Some(at) = self.find(entry.hash, &entry.key) {
-            self.entries[at] = entry;
-            return;
-        }
-        self.entries.push(entry);
-        if self.entries.len() > Table::SMALL {
-            for at in self.index.len()..self.entries.len() {
-                self.index.insert_unique(self.entries[at].hash, at as u32, |&at| self.entries[at as usize].hash);
+    fn removed_before(&self, number: u32) -> usize {
+        let (mut low, mut high) = (0, self.removed.len());
+        while low < high {
+            let middle = low.midpoint(high);
+            match self.removed.get(middle) {
+                Some(Item::Atomic(Atomic::Integer(gone))) if *gone < number.into() => low = middle + 1,
+                _ => high = middle,
             }
         }
+        low
     }
 
-    fn overlaid(&self, upper: &Table, is_lowest: bool) -> Table {
-        let mut merged = self.clone();
-        upper.entries.iter().for_each(|entry| merged.insert(entry.clone()));
-        if !is_lowest || upper.entries.iter().all(|entry| entry.value.is_some()) {
-            return merged;
+    fn with(mut self: Box<Table>, key: Atomic, value: Sequence) -> Box<Table> {
+        let hash = hash_of(&key);
+        if let Some((_, at)) = self.find(hash, &key) {
+            let key = Item::Atomic(key);
+            // The same key may have another type or timezone.
+            if !self.keys.get(at).is_some_and(|known| known.is_same(&key)) {
+                self.keys = self.keys.edited(at, true, Some(key));
+            }
+            self.values = self.values.edited(at, true, Some(value));
+        } else {
+            self.numbers.toggle((hash, (self.keys.len() + self.removed.len()) as u32), 0);
+            self.keys = self.keys.pushed(key.into());
+            self.values = self.values.pushed(value);
         }
-        let mut kept = Table::default();
-        merged.entries.drain(..).filter(|entry| entry.value.is_some()).for_each(|entry| kept.insert(entry));
-        kept
+        self
     }
+
+    fn without(mut self: Box<Table>, key: &Atomic) -> Box<Table> {
+        let hash = hash_of(key);
+        if let Some((number, at)) = self.find(hash, key) {
+            self.numbers.toggle((hash, number), 0);
+            self.keys = self.keys.edited(at, true, None);
+            self.values = self.values.edited(at, true, None);
+            self.removed = self.removed.edited(number as usize - at, false, Some(i64::from(number).into()));
+        }
+        self
+    }
+}
+
+fn position(entries: &[(Atomic, Sequence)], key: &Atomic) -> Option<usize> {
+    entries.iter().position(|(known, _)| known.same_key(key))
 }
 
 impl Map {
     pub fn len(&self) -> usize {
-        self.0.len
+        self.0.many.as_ref().map_or(self.0.few.len(), |table| table.keys.len())
     }
 
     pub fn is_empty(&self) -> bool {
@@ -90,13 +109,9 @@ impl Map {
     }
 
     pub fn get(&self, key: &Atomic) -> Option<&Sequence> {
-        let hash = key.key_hash();
-        let mut layer = &*self.0;
-        loop {
-            match layer.table.find(hash, key) {
-                Some(at) => return layer.table.entries[at].value.as_ref(),
-                None => layer = &layer.below.as_ref()?.0,
-            }
+        match &self.0.many {
+            Some(table) => table.values.get(table.find(hash_of(key), key)?.1),
+            None => Some(&self.0.few[position(&self.0.few, key)?].1),
         }
     }
 
@@ -107,40 +122,72 @@ impl Map {
 
     #[must_use]
     pub fn put(&self, key: Atomic, value: Sequence) -> Map {
-        let len = self.len() + usize::from(self.get(&key).is_none());
-        self.layered(Entry { hash: key.key_hash(), key, value: Some(value) }, len)
+        self.clone().with(key, value)
+    }
+
+    /// [`Map::put`] for a caller that has no more use for the old map.
+    #[must_use]
+    pub fn with(mut self, key: Atomic, value: Sequence) -> Map {
+        let Entries { few, many } = Rc::make_mut(&mut self.0);
+        match (many.take(), position(few, &key)) {
+            (Some(table), _) => *many = Some(table.with(key, value)),
+            (None, Some(at)) => few[at] = (key, value),
+            (None, None) if few.len() < MAX_FEW => few.push((key, value)),
+            (None, None) => return std::mem::take(few).into_iter().chain([(key, value)]).collect(),
+        }
+        self
     }
 
     #[must_use]
     pub fn remove(&self, key: &Atomic) -> Map {
-        match self.get(key) {
-            Some(_) => self.layered(Entry { hash: key.key_hash(), key: key.clone(), value: None }, self.len() - 1),
-            None => self.clone(),
-        }
+        self.clone().without(key)
     }
 
-    fn layered(&self, entry: Entry, len: usize) -> Map {
-        let mut table = Table::default();
-        table.insert(entry);
-        let mut below = Some(self);
-        while let Some(Map(layer)) =
-            below.filter(|map| map.0.table.entries.len() < Table::SMALL.max(2 * table.entries.len()))
-        {
-            table = layer.table.overlaid(&table, layer.below.is_none());
-            below = layer.below.as_ref();
+    /// [`Map::remove`] for a caller that has no more use for the old map.
+    #[must_use]
+    pub fn without(mut self, key: &Atomic) -> Map {
+        let Entries { few, many } = Rc::make_mut(&mut self.0);
+        *many = many.take().map(|table| table.without(key));
+        if let Some(at) = position(few, key) {
+            few.remove(at);
         }
-        Map(Rc::new(Layer { table, below: below.cloned(), len, flat: OnceCell::new() }))
+        if many.as_ref().is_some_and(|table| table.removed.len() > 2 * table.keys.len()) {
+            return self.iter().map(|(key, value)| (key.clone(), value.clone())).collect();
+        }
+        self
     }
 
-    fn flat(&self) -> &Table {
-        match &self.0.below {
-            Some(below) => self.0.flat.get_or_init(|| Box::new(below.flat().overlaid(&self.0.table, true))),
-            None => &self.0.table,
+    fn entry(&self, position: usize) -> Option<(&Atomic, &Sequence)> {
+        match &self.0.many {
+            Some(table) => Some((table.keys.get(position)?.as_atomic()?, table.values.get(position)?)),
+            None => self.0.few.get(position).map(|(key, value)| (key, value)),
         }
     }
 
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = (&Atomic, &Sequence)> + Clone {
-        self.flat().entries.iter().filter_map(|entry| Some((&entry.key, entry.value.as_ref()?)))
+        (0..self.len()).filter_map(|position| self.entry(position))
+    }
+
+    /// Those of a large map are shared, not copied.
+    pub fn keys(&self) -> Sequence {
+        match &self.0.many {
+            Some(table) => table.keys.clone().into(),
+            None => self.0.few.iter().map(|(key, _)| key.clone()).collect(),
+        }
+    }
+
+    /// Whether all keys and values have these types. A large map remembers that.
+    pub fn has_types(&self, keys: AtomicType, values: &SequenceType) -> Result<bool> {
+        if let Some(table) = &self.0.many {
+            let keys = SequenceType::atomic(keys, Occurrence::ANY);
+            return Ok(keys.matches(&self.keys())? && table.values.all_have(values, SequenceType::matches)?);
+        }
+        for (key, value) in &self.0.few {
+            if !key.type_of().derives_from(keys) || !values.matches(value)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     pub fn is_same(&self, other: &Map) -> bool {
@@ -150,23 +197,53 @@ impl Map {
 
 /// Makes a map in one go, which is quicker than a `put` per entry.
 #[derive(Default)]
-pub struct MapBuilder(Table);
+pub struct MapBuilder {
+    entries: Vec<(Atomic, Sequence)>,
+    /// Empty while the map is small.
+    numbers: Trie,
+}
 
 impl MapBuilder {
+    pub fn with_capacity(entries: usize) -> MapBuilder {
+        MapBuilder { entries: Vec::with_capacity(entries), numbers: Trie::Empty }
+    }
+
+    fn find(&self, key: &Atomic) -> Option<usize> {
+        if self.entries.len() <= MAX_FEW {
+            return position(&self.entries, key);
+        }
+        let hash = hash_of(key);
+        let is_it = |entry: &&(u32, u32)| entry.0 == hash && self.entries[entry.1 as usize].0.same_key(key);
+        self.numbers.bucket(hash).iter().find(is_it).map(|entry| entry.1 as usize)
+    }
+
     pub fn get_mut(&mut self, key: &Atomic) -> Option<&mut Sequence> {
-        let at = self.0.find(key.key_hash(), key)?;
-        self.0.entries[at].value.as_mut()
+        self.find(key).map(|at| &mut self.entries[at].1)
     }
 
     /// Replaces any entry with the same key. Gives `true` if there was none.
     pub fn insert(&mut self, key: Atomic, value: Sequence) -> bool {
-        let len = self.0.entries.len();
-        self.0.insert(Entry { hash: key.key_hash(), key, value: Some(value) });
-        self.0.entries.len() > len
+        if let Some(at) = self.find(&key) {
+            self.entries[at] = (key, value);
+            return false;
+        }
+        let last = self.entries.len();
+        self.entries.push((key, value));
+        if last >= MAX_FEW {
+            for at in if last == MAX_FEW { 0 } else { last }..=last {
+                self.numbers.toggle((hash_of(&self.entries[at].0), at as u32), 0);
+            }
+        }
+        true
     }
 
     pub fn finish(self) -> Map {
-        Map(Rc::new(Layer { len: self.0.entries.len(), table: self.0, below: None, flat: OnceCell::new() }))
+        if self.entries.len() <= MAX_FEW {
+            return Map(Rc::new(Entries { few: self.entries, many: None }));
+        }
+        let (keys, values): (Vec<Item>, Vec<_>) = self.entries.into_iter().map(|(key, it)| (key.into(), it)).unzip();
+        let table = Table { keys: keys.into(), values: values.into(), numbers: self.numbers, removed: vec![].into() };
+        Map(Rc::new(Entries { few: Vec::new(), many: Some(Box::new(table)) }))
     }
 }
 
@@ -182,8 +259,6 @@ impl FromIterator<(Atomic, Sequence)> for Map {
 
 #[cfg(test)]
 mod tests {
-    use std::collections::BTreeMap;
-
     use super::*;
 
     fn number(value: &Sequence) -> i64 {
@@ -191,26 +266,32 @@ mod tests {
     }
 
     #[test]
-    fn every_version_keeps_its_entries() {
+    fn every_version_keeps_its_entries_in_order() {
         let mut random = fastrand::Rng::with_seed(2);
-        let mut versions = vec![(Map::default(), BTreeMap::new())];
-        for step in 0..1500 {
-            let (map, mut model) = versions.last().unwrap().clone();
+        let (mut map, mut model, mut versions) = (Map::default(), Vec::<(i64, i64)>::new(), Vec::new());
+        for step in 0..6000 {
             let key = random.i64(0..200);
-            let map = if random.u8(0..4) == 0 {
-                model.remove(&key);
-                map.remove(&key.into())
+            let at = model.iter().position(|entry| entry.0 == key);
+            // It grows and shrinks by turns.
+            if random.u8(0..32) < [8, 31][step as usize / 1000 % 2] {
+                model.retain(|entry| entry.0 != key);
+                map = map.without(&key.into());
             } else {
-                model.insert(key, step);
-                map.put(key.into(), step.into())
-            };
-            versions.push((map, model));
+                match at {
+                    Some(at) => model[at].1 = step,
+                    None => model.push((key, step)),
+                }
+                map = map.with(key.into(), step.into());
+            }
+            if step % 29 == 0 {
+                versions.push((map.clone(), model.clone()));
+            }
         }
-        for (map, model) in versions.iter().step_by(7) {
-            let listed: BTreeMap<i64, i64> =
-                map.iter().map(|(key, value)| (key.as_i64().unwrap(), number(value))).collect();
-            assert_eq!((&listed, map.len()), (model, model.len()));
-            assert!((0..200).all(|key| map.get(&key.into()).map(number) == model.get(&key).copied()));
+        for (map, model) in &versions {
+            let listed: Vec<_> = map.iter().map(|(key, value)| (key.as_i64().unwrap(), number(value))).collect();
+            assert_eq!((&listed, map.len(), map.keys().len() as usize), (model, model.len(), model.len()));
+            let modelled = |key| model.iter().find(|entry| entry.0 == key).map(|entry| entry.1);
+            assert!((0..200).all(|key| map.get(&(key as f64).into()).map(number) == modelled(key)));
         }
     }
 }

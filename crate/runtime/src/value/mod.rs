@@ -29,19 +29,22 @@ pub type Visit<'a> = &'a mut dyn FnMut(Item) -> xdm::Flow;
 pub(crate) fn release<T: 'static>(contents: T) {
     thread_local! {
         static DEPTH: Cell<u32> = const { Cell::new(0) };
+        static HAS_QUEUED: Cell<bool> = const { Cell::new(false) };
         static QUEUE: RefCell<Vec<Box<dyn Any>>> = const { RefCell::new(Vec::new()) };
     }
     let depth = DEPTH.get();
     if depth > 64 {
+        HAS_QUEUED.set(true);
         return QUEUE.with_borrow_mut(|queue| queue.push(Box::new(contents)));
     }
     DEPTH.set(depth + 1);
     drop(contents);
-    if depth == 0 {
+    if depth == 0 && HAS_QUEUED.get() {
         // The queue is gone only while the thread ends, and is empty then.
         while let Ok(Some(queued)) = QUEUE.try_with(|queue| queue.borrow_mut().pop()) {
             drop(queued);
         }
+        HAS_QUEUED.set(false);
     }
     DEPTH.set(depth);
 }

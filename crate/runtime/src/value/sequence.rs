@@ -1,8 +1,9 @@
 use std::fmt;
 
-use xdm::{Atomic, Flow, FlowExt, Result, bail, error};
+use xdm::{Atomic, AtomicType, Flow, FlowExt, Result, bail, error};
 
 use super::{Item, List, Visit};
+use crate::types::{Occurrence, SequenceType};
 
 /// Cheap to clone. `Many` and `Range` have at least two items, so a match on `Empty` and `One` can be trusted.
 #[derive(Clone, Default)]
@@ -38,6 +39,13 @@ impl From<Vec<Item>> for Sequence {
     }
 }
 
+impl From<List<Item>> for Sequence {
+    #[inline]
+    fn from(items: List<Item>) -> Sequence {
+        if items.len() > 1 { Sequence::Many(items) } else { items.get(0).cloned().into() }
+    }
+}
+
 impl<T: Into<Item>> FromIterator<T> for Sequence {
     fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Sequence {
         items.into_iter().map(Into::into).collect::<Vec<Item>>().into()
@@ -54,6 +62,29 @@ impl Sequence {
             1 => first.into(),
             _ => Sequence::Range { first, len },
         }
+    }
+
+    /// A clone for hot loops, which makes no call for the commonest kinds.
+    #[inline(always)]
+    pub fn quick_clone(&self) -> Sequence {
+        if let Sequence::One(item) = self { Sequence::One(item.quick_clone()) } else { self.clone() }
+    }
+
+    /// A drop for hot loops, likewise.
+    #[inline(always)]
+    pub fn discard(self) {
+        match self {
+            Sequence::Empty | Sequence::One(Item::Atomic(Atomic::Integer(_) | Atomic::Double(_))) => {
+                std::mem::forget(self);
+            }
+            other => drop(other),
+        }
+    }
+
+    /// The value, if it is one `xs:integer` of 64 bits and of no derived type.
+    #[inline(always)]
+    pub fn as_integer(&self) -> Option<i64> {
+        if let Sequence::One(Item::Atomic(Atomic::Integer(value))) = self { Some(*value) } else { None }
     }
 
     /// Gathers what `produce` pushes.
@@ -85,7 +116,7 @@ impl Sequence {
         match self {
             Sequence::Empty => None,
             Sequence::One(item) => (index == 0).then(|| item.clone()),
-            Sequence::Many(items) => items.get(usize::try_from(index).ok()?).cloned(),
+            Sequence::Many(items) => items.get(usize::try_from(index).ok()?).map(Item::quick_clone),
             Sequence::Range { first, len } => (index < *len).then(|| first.wrapping_add_unsigned(index).into()),
         }
     }
@@ -109,7 +140,12 @@ impl Sequence {
 
     fn each_of_many(&self, visit: Visit<'_>) -> Flow {
         match self {
-            Sequence::Many(items) => items.iter().try_for_each(|item| visit(item.clone())),
+            Sequence::Many(items) => {
+                for item in items.iter() {
+                    visit(item.quick_clone())?;
+                }
+                Ok(())
+            }
             _ => self.iter().try_for_each(visit),
         }
     }
@@ -125,20 +161,36 @@ impl Sequence {
         }
     }
 
-    /// Adding a few items at either end takes logarithmic time.
+    /// Long parts are shared, and a few items are added in place to a sequence that nothing else holds.
     pub fn concat(self, next: Sequence) -> Result<Sequence> {
-        let as_list = |sequence| match sequence {
-            Sequence::Many(items) => Ok(items),
-            other => other.into_vec().map(List::from),
-        };
-        match (self, next) {
-            (Sequence::Empty, only) | (only, Sequence::Empty) => Ok(only),
-            (Sequence::One(first), Sequence::One(second)) => Ok(vec![first, second].into()),
-            (first, second) => {
-                check_len(first.len().saturating_add(second.len()))?;
-                Ok(Sequence::Many(as_list(first)?.concat(&as_list(second)?)))
-            }
+        const MAX_PUSHED: usize = 8;
+        if !self.is_empty() && !next.is_empty() {
+            check_len(self.len().saturating_add(next.len()))?;
         }
+        Ok(match (self, next) {
+            (Sequence::Empty, only) | (only, Sequence::Empty) => only,
+            (Sequence::One(first), Sequence::One(second)) => {
+                let mut items = Vec::with_capacity(4);
+                items.extend([first, second]);
+                items.into()
+            }
+            (first, Sequence::One(last)) => first.into_list()?.pushed(last).into(),
+            (Sequence::One(first), rest) => rest.into_list()?.edited(0, false, Some(first)).into(),
+            (first, Sequence::Many(few)) if few.len() <= MAX_PUSHED => {
+                few.iter().fold(first.into_list()?, |all, item| all.pushed(item.clone())).into()
+            }
+            (first, second) => first.into_list()?.join(second.into_list()?).into(),
+        })
+    }
+
+    /// Fails for a range that is too long to hold.
+    pub fn into_list(self) -> Result<List<Item>> {
+        if let Sequence::Many(items) = self { Ok(items) } else { self.into_vec().map(List::from) }
+    }
+
+    /// It shares the items.
+    pub fn reversed(self) -> Result<Sequence> {
+        if self.len() < 2 { Ok(self) } else { Ok(self.into_list()?.reversed().into()) }
     }
 
     /// Fails for a range that is too long to hold.
@@ -169,7 +221,8 @@ impl Sequence {
     pub fn atomize(self) -> Result<Sequence> {
         match self {
             Sequence::Empty | Sequence::One(Item::Atomic(_)) | Sequence::Range { .. } => Ok(self),
-            Sequence::Many(ref items) if items.iter().all(|item| matches!(item, Item::Atomic(_))) => Ok(self),
+            Sequence::One(Item::Node(node)) => super::typed_value(&node).map(Sequence::from),
+            _ if SequenceType::atomic(AtomicType::AnyAtomic, Occurrence::ANY).matches(&self)? => Ok(self),
             _ => Sequence::gather(|visit| self.each(&mut |item| item.atomize(&mut |value| visit(value.into())))),
         }
     }
@@ -247,18 +300,17 @@ struct Gatherer {
 impl Gatherer {
     #[inline]
     fn push(&mut self, item: Item) -> Flow {
-        if self.all.len() == self.all.capacity() {
+        if self.all.len() < self.all.capacity() {
+            self.all.push(item);
+        } else if self.all.is_empty() && self.first.is_none() {
+            self.first = Some(item);
+        } else {
             return self.push_slowly(item);
         }
-        self.all.push(item);
         Ok(())
     }
 
     fn push_slowly(&mut self, item: Item) -> Flow {
-        if self.all.is_empty() && self.first.is_none() {
-            self.first = Some(item);
-            return Ok(());
-        }
         check_len(self.all.len() as u64 + 1)?;
         self.all.extend(self.first.take());
         self.all.push(item);

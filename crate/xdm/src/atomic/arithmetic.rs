@@ -76,6 +76,11 @@ fn operand(value: &Atomic) -> Result<Cow<'_, Atomic>> {
 
 fn mixed(op: ArithOp, left: &Atomic, right: &Atomic, implicit: Timezone) -> Result<Atomic> {
     let (a, b) = (&*operand(left)?, &*operand(right)?);
+    if (matches!(a, Atomic::Double(_)) || matches!(b, Atomic::Double(_)))
+        && let Some(result) = a.as_f64().zip(b.as_f64()).and_then(|(x, y)| op.on_doubles(x, y))
+    {
+        return Ok(Atomic::Double(result));
+    }
     if let (Some(x), Some(y)) = (a.as_decimal(), b.as_decimal()) {
         let are_integers = !matches!(a, Atomic::Decimal(_)) && !matches!(b, Atomic::Decimal(_));
         return exact(op, &x, &y, are_integers);

@@ -107,7 +107,11 @@ impl Comparer<'_> {
     /// The order of `order by` and `fn:sort`: that of `lt`, with NaN before every other number.
     #[inline]
     pub fn order(&self, a: &Atomic, b: &Atomic) -> Result<Ordering> {
-        let order = self.relate(a, b, true).ok_or_else(|| incomparable(a, b))?;
+        let order = match (a, b) {
+            (Atomic::Integer(a), Atomic::Integer(b)) => return Ok(a.cmp(b)),
+            (Atomic::Double(a), Atomic::Double(b)) => a.partial_cmp(b),
+            _ => self.relate(a, b, true).ok_or_else(|| incomparable(a, b))?,
+        };
         Ok(order.unwrap_or_else(|| b.is_nan().cmp(&a.is_nan())))
     }
 

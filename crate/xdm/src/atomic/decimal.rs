@@ -44,7 +44,7 @@ impl Rounding {
     }
 
     fn divide(self, a: i128, b: i128) -> i128 {
-        let (quotient, rest, negative) = (a / b, a % b, (a < 0) != (b < 0));
+        let ((quotient, rest), negative) = (div_rem(a, b), (a < 0) != (b < 0));
         let half = (rest.unsigned_abs() * 2).cmp(&b.unsigned_abs());
         let away = rest != 0 && self.moves_away(negative, half, quotient & 1 == 1);
         quotient + if negative { -i128::from(away) } else { i128::from(away) }
@@ -63,7 +63,29 @@ const SMALL_SCALE: u32 = 18;
 const QUOTIENT_SCALE: u32 = 18;
 
 fn power(exponent: u32) -> i64 {
-    10_i64.pow(exponent)
+    const POWERS: [i64; SMALL_SCALE as usize + 1] = {
+        let (mut powers, mut exponent) = ([1; _], 1);
+        while exponent <= SMALL_SCALE as usize {
+            powers[exponent] = powers[exponent - 1] * 10;
+            exponent += 1;
+        }
+        powers
+    };
+    POWERS[exponent as usize]
+}
+
+/// Wasm has no arithmetic of 128 bits, and most numbers need none.
+fn product(a: i64, b: i64) -> i128 {
+    let bits = |value: i64| u64::BITS - value.unsigned_abs().leading_zeros();
+    if bits(a) + bits(b) < i64::BITS { (a * b).into() } else { i128::from(a) * i128::from(b) }
+}
+
+/// The truncated quotient and the remainder, likewise.
+fn div_rem(a: i128, b: i128) -> (i128, i128) {
+    match (i64::try_from(a), i64::try_from(b)) {
+        (Ok(a), Ok(b)) if a != i64::MIN => ((a / b).into(), (a % b).into()),
+        _ => (a / b, a % b),
+    }
 }
 
 fn big_power(exponent: u32) -> BigInt {
@@ -84,7 +106,8 @@ impl Decimal {
                 }
                 Decimal(Repr::Small { scale: scale as u8, mantissa })
             }
-            _ => Decimal::from_big(mantissa.into(), scale),
+            _ if scale > 0 && mantissa & 1 == 0 && mantissa % 10 == 0 => Decimal::from_big(mantissa.into(), scale),
+            _ => Decimal(Repr::Big(Rc::new((mantissa.into(), scale)))),
         }
     }
 
@@ -184,11 +207,11 @@ impl Decimal {
         let (Repr::Small { scale: s, mantissa: a }, Repr::Small { scale: t, mantissa: b }) = (&self.0, &other.0) else {
             return None;
         };
-        let (a, b, s, t) = (i128::from(*a), i128::from(*b), u32::from(*s), u32::from(*t));
+        let (s, t) = (u32::from(*s), u32::from(*t));
         Some(match s.cmp(&t) {
-            Ordering::Equal => (a, b, s),
-            Ordering::Less => (a * i128::from(power(t - s)), b, t),
-            Ordering::Greater => (a, b * i128::from(power(s - t)), s),
+            Ordering::Equal => ((*a).into(), (*b).into(), s),
+            Ordering::Less => (product(*a, power(t - s)), (*b).into(), t),
+            Ordering::Greater => ((*a).into(), product(*b, power(s - t)), s),
         })
     }
 
@@ -265,12 +288,20 @@ impl Decimal {
     pub fn times(&self, other: &Decimal) -> Result<Decimal> {
         let scale = self.scale() + other.scale();
         if let (Repr::Small { mantissa: a, .. }, Repr::Small { mantissa: b, .. }) = (&self.0, &other.0) {
-            return Ok(Decimal::new(i128::from(*a) * i128::from(*b), scale));
+            return Ok(Decimal::new(product(*a, *b), scale));
         }
         Decimal::limited(self.mantissa_at(self.scale()) * other.mantissa_at(other.scale()), scale)
     }
 
     pub fn divided_by(&self, other: &Decimal) -> Result<Decimal> {
+        // Many quotients end after a few digits, and need not be worked out to all.
+        const FEW_DIGITS: u32 = 6;
+        if let Some((a, b @ 1.., _)) = self.align(other)
+            && let Ok(a) = i64::try_from(a)
+            && let (quotient, 0) = div_rem(product(a, power(FEW_DIGITS)), b)
+        {
+            return Ok(Decimal::new(quotient, FEW_DIGITS));
+        }
         self.quotient(other, QUOTIENT_SCALE.max(self.scale()).max(other.scale()), Rounding::HalfEven)
     }
 
@@ -295,7 +326,7 @@ impl Decimal {
     pub fn remainder(&self, other: &Decimal) -> Result<Decimal> {
         self.check_divisor(other)?;
         if let Some((a, b, scale)) = self.align(other) {
-            return Ok(Decimal::new(a % b, scale));
+            return Ok(Decimal::new(div_rem(a, b).1, scale));
         }
         let (a, b, scale) = self.align_big(other);
         Ok(Decimal::from_big(a.div_rem(&b).1, scale))
@@ -319,7 +350,8 @@ impl Decimal {
         let (scale, zeros) = (precision.max(0) as u32, (-precision).max(0) as u32);
         match self.0 {
             Repr::Small { mantissa, .. } if dropped <= SMALL_SCALE => {
-                Decimal::new(rounding.divide(mantissa.into(), power(dropped).into()) * i128::from(power(zeros)), scale)
+                let rounded = rounding.divide(mantissa.into(), power(dropped).into());
+                Decimal::new(product(rounded as i64, power(zeros)), scale)
             }
             _ => {
                 let rounded = rounding.divide_big(&self.mantissa_at(self.scale()), &big_power(dropped));

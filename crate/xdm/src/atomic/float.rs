@@ -43,20 +43,31 @@ fn parse_any(text: &str, format: Format) -> Option<f64> {
     }
 }
 
-pub fn push_integer(value: i64, out: &mut String) {
-    let (mut digits, mut start, mut rest) = ([0_u8; 20], 20, value.unsigned_abs());
+/// Writes it at the end of `buffer`.
+pub(super) fn integer_text(value: i64, buffer: &mut [u8; 20]) -> &str {
+    let (mut start, mut rest) = (buffer.len(), value.unsigned_abs());
+    // Dividing 64 bits by a constant is a real division in wasm, and dividing 32 is not.
+    while rest > u32::MAX.into() {
+        start -= 1;
+        (buffer[start], rest) = (b'0' + (rest % 10) as u8, rest / 10);
+    }
+    let mut rest = rest as u32;
     loop {
         start -= 1;
-        digits[start] = b'0' + (rest % 10) as u8;
-        rest /= 10;
+        (buffer[start], rest) = (b'0' + (rest % 10) as u8, rest / 10);
         if rest == 0 {
             break;
         }
     }
     if value < 0 {
-        out.push('-');
+        start -= 1;
+        buffer[start] = b'-';
     }
-    out.extend(digits[start..].iter().map(|digit| char::from(*digit)));
+    str::from_utf8(&buffer[start..]).unwrap_or_default()
+}
+
+pub fn push_integer(value: i64, out: &mut String) {
+    out.push_str(integer_text(value, &mut [0; 20]));
 }
 
 pub fn push_double(value: f64, out: &mut String) {

@@ -5,7 +5,6 @@ use std::hash::{BuildHasher, Hash, Hasher};
 use hashbrown::HashTable;
 
 use super::{Atomic, Comparer, Decimal, Timezone};
-use crate::Str;
 use crate::hash::State;
 
 impl Atomic {
@@ -20,6 +19,9 @@ impl Atomic {
     }
 
     fn same_rare_key(&self, other: &Atomic) -> bool {
+        if self.as_str().is_some() != other.as_str().is_some() {
+            return false;
+        }
         if let (Atomic::DateTime(a), Atomic::DateTime(b)) = (self, other)
             && a.timezone.is_some() != b.timezone.is_some()
         {
@@ -35,13 +37,19 @@ impl Atomic {
     /// Equal for values that are the [`Atomic::same_key`], and the same in every run.
     #[inline]
     pub fn key_hash(&self) -> u64 {
-        match self {
-            Atomic::String(text) | Atomic::Untyped(text) => State::default().hash_one(&**text),
-            _ => self.hash_with(0, false),
-        }
+        self.hash_with(0, false)
     }
 
     fn hash_with(&self, implicit: Timezone, as_float: bool) -> u64 {
+        match self {
+            Atomic::String(text) | Atomic::Untyped(text) => State::default().hash_one(&**text),
+            Atomic::Integer(value) if !as_float => hash_number(*value as f64),
+            _ => self.rare_hash(implicit, as_float),
+        }
+    }
+
+    #[inline(never)]
+    fn rare_hash(&self, implicit: Timezone, as_float: bool) -> u64 {
         let mut hasher = State::default().build_hasher();
         match self.base() {
             Atomic::String(text) | Atomic::Untyped(text) | Atomic::AnyUri(text) => (**text).hash(&mut hasher),
@@ -52,13 +60,18 @@ impl Atomic {
             Atomic::HexBinary(bytes) | Atomic::Base64Binary(bytes) => bytes.hash(&mut hasher),
             number => {
                 let value = number.as_f64().unwrap_or_default();
-                let value = if as_float { f64::from(value as f32) } else { value };
-                // Zeros and NaNs have several bit patterns. The rotation brings the varying bits to the low end.
-                hasher.write_u64(if value.abs() > 0.0 { value.to_bits().rotate_left(32) } else { 0 });
+                return hash_number(if as_float { f64::from(value as f32) } else { value });
             }
         }
         hasher.finish()
     }
+}
+
+fn hash_number(value: f64) -> u64 {
+    // Zeros and NaNs have several bit patterns. The shifts bring the varying bits, which are high, to the low end.
+    let bits = if value.abs() > 0.0 { value.to_bits() } else { 0 };
+    let mixed = (bits ^ bits >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    (mixed ^ mixed >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9).rotate_left(32)
 }
 
 /// Numbers the distinct values that it is given, from 0, by [`Comparer::deep_equal`].
@@ -79,7 +92,7 @@ impl AtomicSet {
     pub fn insert(&mut self, value: &Atomic, comparer: &Comparer<'_>) -> (usize, bool) {
         let next = self.values.len();
         if let (Some(collate), Some(text)) = (comparer.collation, value.as_str()) {
-            match self.collated.binary_search_by(|index| collate(&self.values[*index].text(), text)) {
+            match self.collated_place(collate, text) {
                 Ok(position) => return (self.collated[position], false),
                 Err(position) => self.collated.insert(position, next),
             }
@@ -92,20 +105,37 @@ impl AtomicSet {
                 }
             }
             let hash = value.hash_with(comparer.timezone, self.has_float);
-            let is_match = |entry: &(u64, usize)| {
-                entry.0 == hash
-                    && match (self.values[entry.1].as_str(), value.as_str()) {
-                        (Some(a), Some(b)) => Str::shallow_eq(a, b) || a == b,
-                        _ => comparer.deep_equal(&self.values[entry.1], value),
-                    }
-            };
-            if let Some((_, index)) = self.table.find(hash, is_match) {
-                return (*index, false);
+            if let Some(index) = self.hashed(hash, value, comparer) {
+                return (index, false);
             }
             self.table.insert_unique(hash, (hash, next), |entry| entry.0);
         }
         self.values.push(value.clone());
         (next, true)
+    }
+
+    fn hashed(&self, hash: u64, value: &Atomic, comparer: &Comparer<'_>) -> Option<usize> {
+        let is_match = |entry: &(u64, usize)| {
+            entry.0 == hash
+                && match (&self.values[entry.1], value) {
+                    (Atomic::Integer(a), Atomic::Integer(b)) => a == b,
+                    (Atomic::String(a) | Atomic::Untyped(a), Atomic::String(b) | Atomic::Untyped(b)) => **a == **b,
+                    (known, _) => comparer.deep_equal(known, value),
+                }
+        };
+        self.table.find(hash, is_match).map(|entry| entry.1)
+    }
+
+    /// The number of `value`, which must be no `xs:float`.
+    pub fn find(&self, value: &Atomic, comparer: &Comparer<'_>) -> Option<usize> {
+        let (Some(collate), Some(text)) = (comparer.collation, value.as_str()) else {
+            return self.hashed(value.hash_with(comparer.timezone, self.has_float), value, comparer);
+        };
+        self.collated_place(collate, text).ok().map(|position| self.collated[position])
+    }
+
+    fn collated_place(&self, collate: &dyn Fn(&str, &str) -> std::cmp::Ordering, text: &str) -> Result<usize, usize> {
+        self.collated.binary_search_by(|index| collate(&self.values[*index].text(), text))
     }
 
     /// The first value with each number.

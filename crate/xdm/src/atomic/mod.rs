@@ -168,9 +168,11 @@ impl Atomic {
     }
 
     /// The canonical string.
-    #[inline]
     pub fn to_str(&self) -> Str {
-        self.as_str().cloned().unwrap_or_else(|| Str::from(&*self.text()))
+        match self {
+            Atomic::Integer(value) => Str::from(float::integer_text(*value, &mut [0; 20])),
+            _ => self.as_str().cloned().unwrap_or_else(|| Str::from(&*self.text())),
+        }
     }
 
     /// The canonical string, borrowed where the value has it.
