@@ -27,6 +27,18 @@ export function compare(collator: Compare, a: string, b: string): number {
   return collator(a, b);
 }
 
+/** For each of the strings, which NUL separates, how many different ones sort before it. */
+export function ranks(collator: Compare, joined: string): Uint32Array {
+  const texts = joined.split('\0');
+  const rankOf = new Map<string, number>();
+  let [rank, last] = [-1, ''];
+  for (const text of [...new Set(texts)].sort(collator)) {
+    if (rank < 0 || collator(last, text)) rank++;
+    rankOf.set((last = text), rank);
+  }
+  return Uint32Array.from(texts, (text) => rankOf.get(text) ?? 0);
+}
+
 export function decoder(label: string): TextDecoder | undefined {
   try {
     return new TextDecoder(label, { fatal: true });
@@ -43,8 +55,16 @@ export function decode(decoder: TextDecoder, bytes: Uint8Array, last: boolean): 
   }
 }
 
+/** Making a format costs a hundred times as much as using it. */
+const zoneFormats = new Map<string, Intl.DateTimeFormat>();
+const MAX_ZONE_FORMATS = 256;
+
 function zoneName(locale: string, timeZone: string, timeZoneName: 'longOffset' | 'short', seconds: number): string {
-  const parts = new Intl.DateTimeFormat(locale, { timeZone, timeZoneName }).formatToParts(seconds * 1000);
+  const key = `${locale} ${timeZoneName} ${timeZone}`;
+  if (zoneFormats.size >= MAX_ZONE_FORMATS) zoneFormats.clear();
+  const format = zoneFormats.get(key) ?? new Intl.DateTimeFormat(locale, { timeZone, timeZoneName });
+  zoneFormats.set(key, format);
+  const parts = format.formatToParts(seconds * 1000);
   return parts.find(({ type }) => type === 'timeZoneName')?.value ?? '';
 }
 
@@ -55,8 +75,9 @@ export function zone(name: string, seconds: number): string | undefined {
       /([-+−])(\d+):(\d+)/.exec(zoneName('en', name, 'longOffset', seconds)) ?? [];
     const offset = (sign === '+' ? 1 : -1) * (Number(hours) * 60 + Number(minutes));
     // A locale has abbreviations only for the zones that its speakers know.
-    const names = ['en-US', 'en-GB', 'en-AU', 'en-IN'].map((locale) => zoneName(locale, name, 'short', seconds));
-    return `${offset} ${names.find((short) => !/\d/.test(short)) ?? names[0]}`;
+    const short = (locale: string) => zoneName(locale, name, 'short', seconds);
+    const knowing = ['en-US', 'en-GB', 'en-AU', 'en-IN'].find((locale) => !/\d/.test(short(locale)));
+    return `${offset} ${short(knowing ?? 'en-US')}`;
   } catch {
     return undefined;
   }

@@ -10,7 +10,8 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use unicode::Categories;
-use xdm::{Collate, Comparer, Platform, Result, Timezone, bail};
+use xdm::hash::HashMap;
+use xdm::{Collate, Comparer, Platform, Ranker, Result, SharedSort, Timezone, bail};
 
 pub const CODEPOINT: &str = "http://www.w3.org/2005/xpath-functions/collation/codepoint";
 pub const HTML_ASCII: &str = "http://www.w3.org/2005/xpath-functions/collation/html-ascii-case-insensitive";
@@ -27,11 +28,25 @@ struct Tailored {
     uri: String,
     compare: Compare,
     kind: Kind,
+    /// The part that was last searched for, and how pieces of text relate to it. Each answer is a call of the host.
+    searched: RefCell<(String, HashMap<String, Fit>)>,
 }
+
+/// How a piece of text relates to the part that is searched for.
+#[derive(Clone, Copy, PartialEq)]
+enum Fit {
+    Ignored,
+    Equal,
+    /// It may become the part when more is added.
+    Start,
+    Miss,
+}
+
+const MAX_FITS: usize = 1 << 14;
 
 enum Kind {
     AsciiCaseBlind,
-    Uca { numeric: bool, keys: RefCell<keys::Keys> },
+    Uca { numeric: bool, keys: RefCell<keys::Keys>, ranker: Option<Ranker> },
 }
 
 impl Collation {
@@ -44,7 +59,7 @@ impl Collation {
             (BASEX | "", query) if !uri.is_empty() => parameters::basex(query, platform)?,
             _ => bail!("FOCH0002", "The collation \"{uri}\" is unknown. For a language's order use {UCA}?lang=en."),
         };
-        Ok(Collation(Some(Rc::new(Tailored { uri: uri.to_owned(), compare, kind }))))
+        Ok(Collation(Some(Rc::new(Tailored { uri: uri.to_owned(), compare, kind, searched: RefCell::default() }))))
     }
 
     pub fn uri(&self) -> &str {
@@ -69,6 +84,22 @@ impl Collation {
     #[inline]
     pub fn compare(&self, a: &str, b: &str) -> Ordering {
         self.comparer(0).strings(a, b)
+    }
+
+    /// For each string, how many different ones sort before it. That is far quicker than comparing them one by one.
+    pub fn ranks(&self, texts: &[&str]) -> Vec<u32> {
+        if let Some(Tailored { kind: Kind::Uca { ranker: Some(ranker), .. }, .. }) = self.0.as_deref() {
+            let ranks = ranker(texts);
+            if ranks.len() == texts.len() {
+                return ranks;
+            }
+        }
+        let (mut order, mut ranks) = (Vec::from_iter(0..texts.len()), vec![0; texts.len()]);
+        order.shared_sort_by(|a, b| self.compare(texts[*a], texts[*b]));
+        for pair in order.windows(2) {
+            ranks[pair[1]] = ranks[pair[0]] + u32::from(self.compare(texts[pair[0]], texts[pair[1]]).is_ne());
+        }
+        ranks
     }
 
     /// Bytes that compare as `text` does. Keys of a UCA collation compare only with others from this value and its
@@ -148,7 +179,7 @@ impl Tailored {
                 let bounds: Vec<usize> = starts.map(|(index, _)| index).chain([text.len()]).collect();
                 Ok((1..bounds.len()).find_map(|next| {
                     let start = bounds[next - 1];
-                    if self.ignores(&text[start..bounds[next]]) {
+                    if self.fit(&text[start..bounds[next]], part) == Fit::Ignored {
                         return None;
                     }
                     self.match_at(text, start, &bounds[next..], part).filter(|found| may_end(found.end))
@@ -157,17 +188,30 @@ impl Tailored {
         }
     }
 
-    /// Lengthens the candidate while it can still become `part`. U+FFFF sorts after every other character.
+    fn fit(&self, piece: &str, part: &str) -> Fit {
+        let (last, fits) = &mut *self.searched.borrow_mut();
+        if last != part || fits.len() > MAX_FITS {
+            (*last, *fits) = (part.to_owned(), HashMap::default());
+        }
+        *fits.entry_ref(piece).or_insert_with(|| match (self.compare)(piece, part) {
+            Ordering::Equal => Fit::Equal,
+            Ordering::Less if self.ignores(piece) => Fit::Ignored,
+            // U+FFFF sorts after every other character.
+            Ordering::Less if (self.compare)(&format!("{piece}\u{FFFF}"), part).is_gt() => Fit::Start,
+            _ => Fit::Miss,
+        })
+    }
+
+    /// Lengthens the candidate while it can still become `part`.
     fn match_at(&self, text: &str, start: usize, ends: &[usize], part: &str) -> Option<Range<usize>> {
         let mut misses = 0;
         for end in ends {
-            let candidate = &text[start..*end];
-            match (self.compare)(candidate, part) {
-                Ordering::Equal => return Some(start..*end),
-                Ordering::Less if (self.compare)(&format!("{candidate}\u{FFFF}"), part).is_gt() => misses = 0,
+            match self.fit(&text[start..*end], part) {
+                Fit::Equal => return Some(start..*end),
+                Fit::Ignored | Fit::Start => misses = 0,
                 // One miss may be half of a contraction, such as the Czech "ch".
-                _ if misses == 0 => misses = 1,
-                _ => break,
+                Fit::Miss if misses == 0 => misses = 1,
+                Fit::Miss => break,
             }
         }
         None

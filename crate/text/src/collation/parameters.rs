@@ -63,7 +63,8 @@ fn build(options: CollatorOptions, fourth: bool, fifth: bool, platform: &dyn Pla
     let Some(mut compare) = platform.collator(&options) else {
         bail!("FOCH0002", "\"{}\" is not a valid language for a collation.", options.language);
     };
-    let kind = Kind::Uca { numeric: options.numeric, keys: Default::default() };
+    let ranker = if fourth || fifth { None } else { platform.ranker(&options) };
+    let kind = Kind::Uca { numeric: options.numeric, keys: Default::default(), ranker };
     if fourth
         && let Some(with_punctuation) = platform.collator(&CollatorOptions { ignore_punctuation: false, ..options })
     {
