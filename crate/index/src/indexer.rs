@@ -6,7 +6,7 @@ use std::rc::Rc;
 use pages::Transaction;
 use tree::stored::{Replaced, RowData, RowVisitor, StoredRows};
 use tree::{PagedRows, Pre, Table};
-use xdm::{Axis, Edition, NodeKind, QName, Result, chars};
+use xdm::{Edition, NodeKind, QName, Result, chars};
 
 use crate::full_text::TextIndexer;
 use crate::postings::{Change, UNKEYED};
@@ -107,10 +107,11 @@ impl Indexer {
     ) -> Result<IndexState> {
         // All that leaves goes first, since a row may move from one range to another.
         for (rows, joins) in [(old, false), (new, true)] {
-            let table = Table::paged(rows.clone());
+            let (table, mut entered) = (Table::paged(rows.clone()), Vec::new());
             for range in replaced.iter().map(|it| if joins { it.new.clone() } else { it.old.clone() }) {
-                self.enter_ancestors(&table, &range)?;
+                self.enter_ancestors(&table, &range, &mut entered)?;
                 rows.visit(range, &mut |row: &RowData<'_>| {
+                    entered.truncate(row.depth as usize);
                     self.take(row, joins);
                     if self.is_over_budget() {
                         self.merge_values(&mut state)?;
@@ -151,13 +152,21 @@ impl Indexer {
         self.finish(IndexState { values: state.values, full_text: state.full_text, ..IndexState::default() })
     }
 
-    fn enter_ancestors(&mut self, table: &Rc<Table>, range: &Range<Pre>) -> Result<()> {
+    /// `entered` has, by depth, the ancestors that the summary is still in. Neighbouring edits share most of theirs.
+    fn enter_ancestors(&mut self, table: &Rc<Table>, range: &Range<Pre>, entered: &mut Vec<Pre>) -> Result<()> {
         if range.is_empty() {
             return Ok(());
         }
-        let ancestors = table.node(range.start)?.collect(Axis::Ancestor, &tree::Selector::ANY)?;
-        for (ancestor, depth) in ancestors.iter().rev().zip(0..) {
-            self.paths.enter(ancestor.kind(), ancestor.name()?, depth, 0);
+        let first = table.node(range.start)?;
+        let (mut depth, mut next, mut new) = (first.depth()? as usize, first.parent()?, Vec::new());
+        while let Some(ancestor) = next.filter(|it| depth > 0 && entered.get(depth - 1) != Some(&it.pre())) {
+            (depth, next) = (depth - 1, ancestor.parent()?);
+            new.push(ancestor);
+        }
+        entered.truncate(depth);
+        for ancestor in new.iter().rev() {
+            self.paths.enter(ancestor.kind(), ancestor.name()?, entered.len() as u32, 0);
+            entered.push(ancestor.pre());
         }
         Ok(())
     }

@@ -6,6 +6,7 @@
 mod facets;
 pub mod full_text;
 mod indexer;
+mod interval;
 mod lookup;
 mod postings;
 mod recent;
@@ -21,6 +22,7 @@ use xdm::Result;
 
 pub use facets::{Facet, Facets, ValueType, Values};
 pub use indexer::{Indexer, Scope};
+pub use interval::Interval;
 pub use lookup::{Indexes, Range};
 pub use settings::{IndexKind, NameSet, Settings};
 pub use summary::{PathNode, Summary};

@@ -5,13 +5,13 @@ use std::rc::Rc;
 
 use pages::codec::utf8;
 use pages::{Find, Map, Pages};
-use tree::stored::StoredRows;
+use tree::stored::{NodeId, StoredRows};
 use tree::{Node, Table};
 use xdm::{FlowExt, NodeKind, QName, Result, bail, chars};
 
 use crate::postings::{Chunk, Hits, RECENT, UNKEYED, name_hash, push_term};
 use crate::recent::SWEEP;
-use crate::{IndexKind, IndexState, Settings, Summary, summary};
+use crate::{IndexKind, IndexState, Interval, Settings, Summary, summary};
 
 /// A range of strings in code point order.
 pub type Range<'a> = (Bound<&'a str>, Bound<&'a str>);
@@ -56,6 +56,42 @@ impl Indexes {
     /// As [`Indexes::find_range`], but without values longer than `MAXLEN`.
     pub fn find_keys(&self, kind: IndexKind, range: Range<'_>, name: Option<QName>) -> Result<Vec<Node>> {
         self.nodes(self.read_range(kind, range, name)?, name)
+    }
+
+    /// The ids of at least the nodes whose value lies in `interval`. It gives up after reading `budget` entries or ids.
+    pub fn scan_interval(
+        &self,
+        kind: IndexKind,
+        interval: &Interval,
+        name: Option<QName>,
+        mut budget: u64,
+    ) -> Result<Option<Vec<NodeId>>> {
+        /// In entries.
+        const SEEK_COST: u64 = 4;
+        let (map, mut hits, hash) = (self.map(kind)?, Hits::default(), name_hash(name));
+        let mut spend = |cost| budget.checked_sub(cost).map(|left| budget = left).is_some();
+        for part in [&[], RECENT] {
+            let (mut cursor, end) = (map.seek(&self.pages, part)?, [part, b"f"].concat());
+            while let Some(entry) = cursor.forward()?.filter(|entry| *entry.key < *end) {
+                let (chunk, weight) = (Chunk::new(entry)?, entry.weight);
+                let cost = if let Some(next) = interval.skip(chunk.value) {
+                    cursor = map.seek(&self.pages, &[part, &next].concat())?;
+                    SEEK_COST
+                } else if (name.is_none() || chunk.name_hash == hash) && interval.contains(utf8(chunk.value)?) {
+                    hits.add(&chunk).map(|()| weight)?
+                } else {
+                    1
+                };
+                if !spend(cost) {
+                    return Ok(None);
+                }
+            }
+        }
+        if !spend(self.weight(kind, term_keys(UNKEYED, name))?) {
+            return Ok(None);
+        }
+        self.read_unkeyed(kind, name, &|value| interval.contains(value), &mut hits)?;
+        Ok(Some(hits.into_ids()))
     }
 
     /// The nodes whose value, or one of whose tokens, has one of the substrings that `parts` find, in document order.
@@ -201,11 +237,14 @@ impl Indexes {
         Ok(())
     }
 
-    /// Names share hashes, so the name is checked here.
     fn nodes(&self, hits: Hits, name: Option<QName>) -> Result<Vec<Node>> {
-        let ids = hits.into_ids();
+        self.named_nodes(&hits.into_ids(), name)
+    }
+
+    /// In document order. Names share hashes, so the name is checked here.
+    pub fn named_nodes(&self, ids: &[NodeId], name: Option<QName>) -> Result<Vec<Node>> {
         let mut nodes = Vec::with_capacity(ids.len());
-        self.rows.locate(&ids, &mut |placed, index| {
+        self.rows.locate(ids, &mut |placed, index| {
             let node = self.table.node_in(placed, index);
             let is_wanted = match name {
                 None => true,

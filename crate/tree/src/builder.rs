@@ -34,6 +34,14 @@ impl Builder {
         if !node.tag.is_container() {
             return Builder::single(node.kind(), node.name()?, &node.string_value()?);
         }
+        // Rows never change, so a copy of a whole tree differs from it only in its identity.
+        if let crate::table::Rows::Memory { whole, .. } = &node.table.rows
+            && node.pre == 0
+            && node.end()? == whole.end()
+            && whole.leaf.declarations(0).is_empty()
+        {
+            return Table::sharing(whole.clone(), node.origin_of_copy()?).node(0);
+        }
         let mut builder = Builder::new();
         node.write(&mut builder, crate::Namespaces::Preserve)?;
         builder.finish(node.origin_of_copy()?)

@@ -221,6 +221,17 @@ impl Leaf {
         &self.heap(index)[self.rows[index].span()]
     }
 
+    /// The values of the text nodes among `rows`, back to back, and those of all the others.
+    pub(crate) fn values(&self, rows: Range<usize>) -> [&str; 2] {
+        [(&self.text, true), (&self.other, false)].map(|(heap, is_text)| {
+            let is_in_heap = |index: &usize| {
+                !self.tags[*index].is(NodeKind::Element) && self.tags[*index].is(NodeKind::Text) == is_text
+            };
+            let ends = rows.clone().find(is_in_heap).zip(rows.clone().rfind(is_in_heap));
+            ends.map_or("", |(first, last)| &heap[self.rows[first].span().start..self.rows[last].span().end])
+        })
+    }
+
     #[inline]
     pub(crate) fn shared_value(&self, index: usize) -> Str {
         self.heap(index).substr(self.rows[index].span())

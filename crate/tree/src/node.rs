@@ -128,14 +128,17 @@ impl Node {
     }
 
     pub fn parent(&self) -> Result<Option<Node>> {
+        if self.is(NodeKind::Document) {
+            return Ok(None);
+        }
         let (placed, index) = self.locate()?;
         let row = &placed.leaf.rows[index];
         if row.parent != 0 {
             return Ok(Some(self.table.node_in(&placed, index - row.parent as usize)));
         }
         let Some(depth) = row.depth().checked_sub(1) else { return Ok(self.owner().cloned()) };
-        let (placed, index) = self.table.before_leaf(&placed, depth)?.ok_or_else(|| broken(self.pre))?;
-        Ok(Some(self.table.node_in(&placed, index)))
+        let (pre, tag) = self.table.outer_row(&placed, depth)?.ok_or_else(|| broken(self.pre))?;
+        Ok(Some(Node { table: self.table.clone(), pre, tag }))
     }
 
     pub fn root(&self) -> Result<Node> {

@@ -88,7 +88,16 @@ pub struct Table {
 
 pub(crate) enum Rows {
     Memory { whole: Placed, origin: Origin },
-    Paged { source: Rc<dyn PagedRows>, recent: RefCell<[Option<Placed>; 2]> },
+    Paged { source: Rc<dyn PagedRows>, recent: Box<Recent> },
+}
+
+/// What spares a stored table most searches of its tree.
+#[derive(Default)]
+pub(crate) struct Recent {
+    /// The last one first. A node, its parent and that one's ancestors often lie in three.
+    leaves: RefCell<[Option<Placed>; 4]>,
+    /// By depth: the start of a leaf and that depth, and the last row before the leaf that is no deeper.
+    outer: [Cell<Option<((Pre, u32), Pre, crate::Tag)>>; 8],
 }
 
 thread_local! {
@@ -100,8 +109,12 @@ impl Table {
         Table::new(Rows::Memory { whole: Placed { start: 0, leaf: Rc::new(leaf) }, origin })
     }
 
+    pub(crate) fn sharing(whole: Placed, origin: Origin) -> Rc<Table> {
+        Table::new(Rows::Memory { whole, origin })
+    }
+
     pub fn paged(source: Rc<dyn PagedRows>) -> Rc<Table> {
-        Table::new(Rows::Paged { source, recent: RefCell::default() })
+        Table::new(Rows::Paged { source, recent: Box::default() })
     }
 
     fn new(rows: Rows) -> Rc<Table> {
@@ -157,7 +170,7 @@ impl Table {
         match &self.rows {
             Rows::Memory { whole, .. } if whole.contains(pre) => return Ok(whole.clone()),
             Rows::Paged { recent, .. } => {
-                if let Some(placed) = recent.borrow()[0].as_ref().filter(|placed| placed.contains(pre)) {
+                if let Some(placed) = recent.leaves.borrow()[0].as_ref().filter(|placed| placed.contains(pre)) {
                     return Ok(placed.clone());
                 }
             }
@@ -169,7 +182,7 @@ impl Table {
     #[inline(never)]
     fn find_leaf(&self, pre: Pre) -> Result<Placed> {
         let Rows::Paged { source, recent } = &self.rows else { return Err(broken(pre)) };
-        let known = recent.borrow()[1].clone().filter(|placed| placed.contains(pre));
+        let known = recent.leaves.borrow().iter().flatten().find(|placed| placed.contains(pre)).cloned();
         let placed = match known {
             Some(placed) => placed,
             None if pre < source.row_count() => source.leaf_at(pre)?,
@@ -180,8 +193,13 @@ impl Table {
 
     fn remember(&self, placed: Placed) -> Placed {
         if let Rows::Paged { recent, .. } = &self.rows {
-            let mut recent = recent.borrow_mut();
-            recent[1] = recent[0].replace(placed.clone());
+            let mut moving = Some(placed.clone());
+            for slot in recent.leaves.borrow_mut().iter_mut() {
+                moving = std::mem::replace(slot, moving).filter(|older| older.start != placed.start);
+                if moving.is_none() {
+                    break;
+                }
+            }
         }
         placed
     }
@@ -211,10 +229,24 @@ impl Table {
 
     /// The last row before `placed` that is no deeper than `depth`.
     pub(crate) fn before_leaf(&self, placed: &Placed, depth: u32) -> Result<Option<(Placed, usize)>> {
-        let Some(source) = self.source() else { return Ok(None) };
+        let Some((pre, _)) = self.outer_row(placed, depth)? else { return Ok(None) };
+        let placed = self.leaf_at(pre)?;
+        let index = placed.index(pre);
+        Ok(Some((placed, index)))
+    }
+
+    /// The position and the tag of that row. All rows of a leaf whose parent lies outside it ask for one of a few.
+    pub(crate) fn outer_row(&self, placed: &Placed, depth: u32) -> Result<Option<(Pre, crate::Tag)>> {
+        let Rows::Paged { source, recent } = &self.rows else { return Ok(None) };
+        let (known, key) = (&recent.outer[depth as usize % recent.outer.len()], (placed.start, depth));
+        if let Some((_, pre, tag)) = known.get().filter(|known| known.0 == key) {
+            return Ok(Some((pre, tag)));
+        }
         let Some(previous) = source.previous_leaf(placed.start, depth)? else { return Ok(None) };
         let index = previous.leaf.last_at_depth(depth, previous.leaf.len()).ok_or_else(|| broken(previous.start))?;
-        Ok(Some((self.remember(previous), index)))
+        let (pre, tag) = (previous.start + index as Pre, self.remember(previous).leaf.tags[index]);
+        known.set(Some((key, pre, tag)));
+        Ok(Some((pre, tag)))
     }
 
     /// The position after the subtree of row `index`.

@@ -28,12 +28,15 @@ impl Scopes {
         let mut scopes = Scopes { declared: HashMap::default(), inherits: edits.inherits_namespaces };
         let mut bindings: Vec<_> = edits.bindings.iter().collect();
         bindings.shared_sort_by_key(|(element, ..)| element.pre);
-        let mut asked = HashMap::default();
+        let (mut asked, mut last) = (HashMap::default(), None);
         for (element, prefix, uri) in bindings {
             let (prefix, uri) = (*prefix, *uri);
             let before = lookup(&element.namespaces()?, prefix);
             if !before.is_empty() && !uri.is_empty() && before != uri {
                 bail!("XUDY0023", "The prefix \"{prefix}\" cannot be bound to {uri}: it is bound to {before} there.");
+            }
+            if last.replace(element.pre) != Some(element.pre) {
+                asked.clear();
             }
             if let Some(other) = asked.insert((element.pre, prefix), uri).filter(|other| *other != uri) {
                 bail!("XUDY0024", "The update binds the prefix \"{prefix}\" to both {other} and {uri}.");

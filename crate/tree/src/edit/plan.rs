@@ -124,7 +124,9 @@ impl Edits {
         }
         for (pre, _) in changes.iter().filter(|(_, change)| change.name.is_some()) {
             let node = self.table.node(*pre)?;
-            if let Some(element) = node.parent()?.filter(|_| node.is(NodeKind::Attribute)) {
+            if node.is(NodeKind::Attribute)
+                && let Some(element) = node.parent()?
+            {
                 added.entry(element.pre).or_default();
             }
         }
