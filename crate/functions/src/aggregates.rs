@@ -46,6 +46,13 @@ fn total(call: &Call<'_>, input: Input<'_>) -> Result<Option<(Atomic, i64)>, Hal
     let (mut total, mut count): (Option<Atomic>, i64) = (None, 0);
     input.each_atomic(&mut |value| {
         count += 1;
+        if let (Some(Atomic::Integer(sum)), Atomic::Integer(next)) = (&mut total, &value)
+            && let Some(both) = sum.checked_add(*next)
+        {
+            *sum = both;
+            std::mem::forget(value);
+            return Ok(call.run().step()?);
+        }
         match (&mut total, typed(value)?) {
             (Some(Atomic::Double(sum)), Atomic::Double(value)) => *sum += value,
             (Some(sum), value) if sum.is_numeric() && value.is_numeric() || sum.type_of() == value.type_of() => {
@@ -66,6 +73,11 @@ fn extreme(call: &Call<'_>, input: Input<'_>, visit: Visit<'_>, wanted: Ordering
     let (mut best, mut promotion): (Option<Atomic>, _) = (None, None);
     call.with_comparer(1, |comparer| {
         input.each_atomic(&mut |value| {
+            if let (Some(Atomic::Integer(best)), Atomic::Integer(next)) = (&mut best, &value) {
+                *best = if next.cmp(best) == wanted { *next } else { *best };
+                std::mem::forget(value);
+                return Ok(call.run().step()?);
+            }
             let value = typed(value)?;
             match value.base() {
                 Atomic::Double(_) => promotion = Some(AtomicType::Double),

@@ -21,7 +21,7 @@ pub const FUNCTIONS: &[Builtin] = &[
     builtin(
         "array:append($array as array(*), $member as item()*) as array(*)",
         "The array with a new last member.",
-        |call| Ok(call.array(0)?.concat(&vec![call.sequence(1)].into()).into()),
+        |call| Ok(call.array(0)?.clone().edited(call.array(0)?.len(), false, Some(call.sequence(1))).into()),
     ),
     builtin(
         "array:subarray($array as array(*), $start as xs:integer, $length as xs:integer := ?) as array(*)",
@@ -46,13 +46,16 @@ pub const FUNCTIONS: &[Builtin] = &[
         Ok(array.slice(index(array, Some(1), 1)? + 1..array.len()).into())
     }),
     builtin("array:reverse($array as array(*)) as array(*)", "The members in reverse order.", |call| {
-        Ok(call.array(0)?.iter().rev().cloned().collect::<Array>().into())
+        Ok(call.array(0)?.reversed().into())
     }),
     builtin("array:join($arrays as array(*)*) as array(*)", "One array with the members of all.", |call| {
         let arrays =
             call.arguments()[0].iter().filter_map(|item| if let Item::Array(a) = item { Some(a) } else { None });
         Ok(match &arrays.collect::<Vec<_>>()[..] {
-            [first, second] => first.concat(second).into(),
+            // A few long arrays are shared, and many short ones copied.
+            [first, rest @ ..] if rest.len() < 8 => {
+                rest.iter().fold(first.clone(), |all, next| all.concat(next)).into()
+            }
             arrays => arrays.iter().flat_map(Array::iter).cloned().collect::<Array>().into(),
         })
     }),
@@ -135,7 +138,7 @@ fn index(array: &Array, position: Option<i64>, length: i64) -> Result<usize> {
 fn splice(call: &Call<'_>, removed: usize) -> Result<Sequence> {
     let array = call.array(0)?;
     let at = index(array, call.integer(1), removed as i64)?;
-    Ok(array.slice(0..at).concat(&vec![call.sequence(2)].into()).concat(&array.slice(at + removed..array.len())).into())
+    Ok(array.clone().edited(at, removed > 0, Some(call.sequence(2))).into())
 }
 
 fn subarray(call: &Call<'_>) -> Result<Sequence> {
@@ -151,7 +154,7 @@ fn remove(call: &Call<'_>) -> Result<Sequence> {
     let array = call.array(0)?;
     if let Some(position) = call.integer(1) {
         let at = index(array, Some(position), 1)?;
-        return Ok(array.slice(0..at).concat(&array.slice(at + 1..array.len())).into());
+        return Ok(array.clone().edited(at, true, None).into());
     }
     let mut members: Vec<_> = array.iter().map(Some).collect();
     for position in call.sequence(1).iter() {

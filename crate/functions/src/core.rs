@@ -43,7 +43,7 @@ pub const FUNCTIONS: &[Builtin] = &[
         subsequence,
     ),
     builtin("fn:reverse($input as item()*) as item()*", "The items in reverse order.", |call| {
-        Ok(call.sequence(0).into_vec()?.into_iter().rev().collect())
+        call.sequence(0).reversed()
     }),
     builtin("fn:unordered($input as item()*) as item()*", "The items, in any order.", |call| Ok(call.sequence(0))),
     builtin("fn:zero-or-one($input as item()*) as item()?", "The input, which must have at most one item.", |call| {
@@ -141,8 +141,10 @@ fn data(_: &Call<'_>, input: Input<'_>, visit: Visit<'_>) -> Flow {
 }
 
 fn concat(call: &Call<'_>) -> Result<Sequence> {
-    let mut text = String::with_capacity(64);
-    (0..call.arguments().len()).filter_map(|index| call.atomic(index)).for_each(|value| value.push_to(&mut text));
+    let values = (0..call.arguments().len()).filter_map(|index| call.atomic(index));
+    let mut text =
+        String::with_capacity(values.clone().map(|value| value.as_str().map_or(24, |text| text.len())).sum());
+    values.for_each(|value| value.push_to(&mut text));
     Ok(text.into())
 }
 

@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 
 use runtime::library::{Builtin, Call, Input, builtin, streaming};
+use runtime::sorting::{Column, order_by_words};
 use runtime::value::{Sequence, Visit};
 use xdm::{Atomic, Comparer, Flow, Result, bail, sorted_order};
 
@@ -97,6 +98,14 @@ pub(super) fn sort_order(call: &Call<'_>, values: &mut dyn Iterator<Item = Seque
             key => keys.extend(key.atomics()?),
         }
         bounds.push(keys.len());
+    }
+    if bounds.iter().enumerate().all(|(index, bound)| index == *bound) {
+        let collation = call.collation(1)?;
+        let key = &|index| keys.get(index);
+        let column = Column { key, collation: collation.as_deref(), descending: false, empty_greatest: false };
+        if let Some(order) = order_by_words(keys.len(), &[column]) {
+            return Ok(order);
+        }
     }
     let key = |index: usize| &keys[bounds[index]..bounds[index + 1]];
     call.with_comparer(1, |comparer| {

@@ -14,9 +14,7 @@ pub const FUNCTIONS: &[Builtin] = &[
     builtin("map:size($map as map(*)) as xs:integer", "The number of entries.", |call| {
         Ok((call.map(0)?.len() as i64).into())
     }),
-    builtin("map:keys($map as map(*)) as xs:anyAtomicType*", "The keys.", |call| {
-        Ok(call.map(0)?.iter().map(|(key, _)| key.clone()).collect())
-    }),
+    builtin("map:keys($map as map(*)) as xs:anyAtomicType*", "The keys.", |call| Ok(call.map(0)?.keys())),
     builtin(
         "map:contains($map as map(*), $key as xs:anyAtomicType) as xs:boolean",
         "Whether the key is there.",
@@ -41,7 +39,7 @@ pub const FUNCTIONS: &[Builtin] = &[
     builtin(
         "map:remove($map as map(*), $keys as xs:anyAtomicType*) as map(*)",
         "The map without these keys.",
-        |call| Ok(call.sequence(1).atomics()?.iter().fold(call.map(0)?.clone(), |map, key| map.remove(key)).into()),
+        |call| Ok(call.sequence(1).atomics()?.iter().fold(call.map(0)?.clone(), |map, key| map.without(key)).into()),
     ),
     builtin(
         "map:for-each($map as map(*), $action as function(xs:anyAtomicType, item()*) as item()*) as item()*",
@@ -112,12 +110,12 @@ fn merge(call: &Call<'_>) -> Result<Sequence> {
                     Some(known) => duplicates.settle(key, known, value.clone())?,
                     None => value.clone(),
                 };
-                merged = merged.put(key.clone(), value);
+                merged = merged.with(key.clone(), value);
             }
         }
         return Ok(merged.into());
     }
-    let mut merged = MapBuilder::default();
+    let mut merged = MapBuilder::with_capacity(entries);
     for (key, value) in maps.iter().flat_map(Map::iter) {
         call.run().step()?;
         match merged.get_mut(key) {

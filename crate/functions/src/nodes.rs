@@ -4,8 +4,8 @@ use std::fmt::Write;
 
 use runtime::library::{Builtin, Call, builtin};
 use runtime::value::Sequence;
-use tree::{Node, Selector};
-use xdm::{Axis, ChangeCase, FlowExt, Halt, NodeKind, QName, Result, Str, ns};
+use tree::{Node, Selector, SiblingCounter};
+use xdm::{Axis, ChangeCase, NodeKind, QName, Result, Str, ns};
 
 use crate::uris::any_uri;
 
@@ -33,7 +33,11 @@ pub const FUNCTIONS: &[Builtin] = &[
         lang,
     ),
     builtin("fn:path($node as node()? := .) as xs:string?", "A path expression from the root to the node.", |call| {
-        Ok(call.node(0).map(path).transpose()?.into())
+        let counter = call.run().state::<std::cell::RefCell<SiblingCounter>>();
+        let mut taken = counter.take();
+        let path = call.node(0).map(|node| path(node, &mut taken)).transpose();
+        counter.replace(taken);
+        Ok(path?.into())
     }),
     builtin("fn:has-children($node as node()? := .) as xs:boolean", "Whether the node has a child.", |call| {
         Ok(call.node(0).map_or(Ok(None), |node| node.first(Axis::Child, &Selector::ANY))?.is_some().into())
@@ -98,7 +102,7 @@ fn lang(call: &Call<'_>) -> Result<Sequence> {
     Ok(values.first().is_some_and(|value| (value.lower_case() + "-").starts_with(&wanted)).into())
 }
 
-fn path(node: &Node) -> Result<String> {
+fn path(node: &Node, counter: &mut SiblingCounter) -> Result<String> {
     let mut line = node.collect(Axis::AncestorOrSelf, &Selector::ANY)?;
     let is_in_document = line.pop().is_some_and(|root| root.is(NodeKind::Document));
     let mut path = if is_in_document { String::new() } else { format!("Q{{{}}}root()", ns::FN) };
@@ -108,23 +112,17 @@ fn path(node: &Node) -> Result<String> {
         _ = match (kind, name) {
             (NodeKind::Attribute, Some(name)) if !name.uri().is_empty() => write!(path, "/@{}", name.expanded()),
             (NodeKind::Attribute, _) => write!(path, "/@{local}"),
-            (NodeKind::Element, Some(name)) => write!(path, "/{}[{}]", name.expanded(), position(step)?),
-            _ => write!(path, "/{}({local})[{}]", kind.keyword(), position(step)?),
+            (NodeKind::Element, Some(name)) => write!(path, "/{}[{}]", name.expanded(), position(step, counter)?),
+            _ => write!(path, "/{}({local})[{}]", kind.keyword(), position(step, counter)?),
         };
     }
     Ok(if path.is_empty() { "/".to_owned() } else { path })
 }
 
 /// Among the siblings of the same kind and name.
-fn position(node: &Node) -> Result<u32> {
+fn position(node: &Node, counter: &mut SiblingCounter) -> Result<u64> {
     let selector = node.name()?.map_or(Selector::kind(node.kind()), |name| Selector::named(node.kind(), name));
-    let mut position = 0;
-    let mut count = |sibling: Node| {
-        position += 1;
-        if sibling == *node { Err(Halt::Stop) } else { Ok(()) }
-    };
-    node.parent()?.map_or(Ok(()), |parent| parent.walk(Axis::Child, &selector, &mut count)).stopped()?;
-    Ok(position)
+    Ok(counter.count_preceding(node, &selector)? + 1)
 }
 
 /// The nodes of a sequence in document order, each once.

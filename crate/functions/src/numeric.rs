@@ -57,10 +57,19 @@ fn round_double(value: f64, precision: i64, rounding: Rounding) -> f64 {
         (0, Rounding::Ceiling) => value.ceil(),
         (0, Rounding::HalfEven) => value.round_ties_even(),
         (0, Rounding::HalfCeiling) => round_half_up(value),
+        (1..=9, Rounding::HalfCeiling | Rounding::HalfEven) if is_clear(value * 10_f64.powi(precision as i32)) => {
+            let scale = 10_f64.powi(precision as i32);
+            round_half_up(value * scale) / scale
+        }
         // No double has more than 309 digits before its point.
         _ => Decimal::from_f64(value).map_or(value, |exact| exact.round(precision.max(-310), rounding).to_f64()),
     };
     rounded.copysign(value)
+}
+
+/// Whether a scaled value is so far from a half that the error of scaling it cannot matter.
+fn is_clear(scaled: f64) -> bool {
+    scaled.abs() < 1e12 && (scaled - scaled.floor() - 0.5).abs() > 1e-3
 }
 
 /// `fn:round` of a double, as positions are rounded.

@@ -50,6 +50,19 @@ fn splice(call: &Call<'_>, index: u64, removed: u64) -> Result<Sequence> {
 
 fn distinct_values(call: &Call<'_>, input: Input<'_>, visit: Visit<'_>) -> Flow {
     let mut seen = AtomicSet::default();
+    // A collation has no hash, and ranks all strings far quicker than it compares them one by one.
+    if let Some(collation) = call.collation(1)? {
+        let values = input.gather()?.atomics()?;
+        let ranks = collation.ranks(&Vec::from_iter(values.iter().map(|value| value.as_str().map_or("", |text| text))));
+        let mut is_taken = vec![false; values.len()];
+        return values.into_iter().zip(ranks).try_for_each(|(value, rank)| {
+            let is_new = match value.as_str() {
+                Some(_) => !std::mem::replace(&mut is_taken[rank as usize], true),
+                None => call.with_comparer(1, |comparer| Ok::<_, xdm::Error>(seen.insert(&value, comparer).1))?,
+            };
+            if is_new { visit(value.into()) } else { Ok(()) }
+        });
+    }
     call.with_comparer(1, |comparer| {
         input.each_atomic(&mut |value| {
             call.run().step()?;

@@ -26,7 +26,7 @@ pub const FUNCTIONS: &[Builtin] = &[
         substring,
     ),
     builtin("fn:string-length($value as xs:string? := string(.)) as xs:integer", "The number of characters.", |call| {
-        Ok((call.text(0).chars().count() as i64).into())
+        Ok((call.string(0).map_or(0, |text| call.run().characters().count(text)) as i64).into())
     }),
     builtin(
         "fn:normalize-space($value as xs:string? := string(.)) as xs:string",
@@ -76,20 +76,13 @@ fn string_join(call: &Call<'_>, input: Input<'_>, visit: Visit<'_>) -> Flow {
     visit(text.into())
 }
 
-/// Splits after `count` characters, or at the end.
-fn split_at_char(text: &str, count: usize) -> (&str, &str) {
-    let is_ascii = text.as_bytes().get(..count).is_none_or(<[u8]>::is_ascii);
-    let at = if is_ascii { count } else { text.char_indices().nth(count).map_or(usize::MAX, |(at, _)| at) };
-    text.split_at(at.min(text.len()))
-}
-
 fn substring(call: &Call<'_>) -> Result<Sequence> {
     let start = round_half_up(call.double(1).unwrap_or_default());
     let end = call.double(2).map_or(f64::INFINITY, |length| start + round_half_up(length));
     // NaN becomes a length of 0.
     let length = if start.is_nan() { 0 } else { (end - start.max(1.0)) as usize };
-    let (_, rest) = split_at_char(call.text(0), (start - 1.0) as usize);
-    Ok(share(call, split_at_char(rest, length).0).into())
+    let slice = |text| call.run().characters().slice(text, (start - 1.0) as usize, length);
+    Ok(call.string(0).map(slice).unwrap_or_default().into())
 }
 
 fn normalize_space(call: &Call<'_>) -> Result<Sequence> {

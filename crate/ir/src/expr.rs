@@ -214,15 +214,37 @@ pub struct Element {
     pub is_nested: bool,
 }
 
-/// The items of `source` for which `key op probe` holds as a general comparison. Where `source` and `key` stay the
-/// same while `probe` changes, the keys are computed once and indexed.
+/// The items of `source` for which some comparisons hold. Where `source` and the keys stay the same while the probes
+/// change, the keys are computed once and indexed.
 #[derive(Clone)]
 pub struct Join {
     pub source: Expr,
-    /// How `key` sees each item: in this variable, or else as the context item.
+    /// How a key sees each item: in this variable, or else as the context item.
     pub var: Option<Var>,
+    pub terms: Vec<JoinTerm>,
+    pub rule: JoinRule,
+    pub scope: Rc<Scope>,
+}
+
+/// `key op probe`, as a general comparison.
+#[derive(Clone)]
+pub struct JoinTerm {
     pub key: Expr,
     pub op: CompareOp,
     pub probe: Expr,
-    pub scope: Rc<Scope>,
+    /// Untyped values are strings, as for `eq`.
+    pub as_strings: bool,
+    /// Evaluating it for every item of the source raises no error that the query as written would not.
+    pub is_unguarded: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum JoinRule {
+    /// Just the items for which the only term holds.
+    Exact,
+    /// At least those for which all terms hold. The conditions as written follow, and decide. So it may let more
+    /// through, which it does where a key or a probe raises an error.
+    All,
+    /// Likewise those for which any term holds.
+    Any,
 }

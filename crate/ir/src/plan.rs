@@ -79,7 +79,13 @@ impl Plan<'_> {
             Kind::Element(element) => return named("element", &element.name),
             Kind::Attribute(name, _) => return named("attribute", name),
             Kind::ProcessingInstruction(target, _) => return named("processing-instruction", target),
-            Kind::Join(join) => return format!("join on {}", join.op.symbol()),
+            Kind::Join(join) => {
+                let word = if join.rule == crate::JoinRule::Any { " or " } else { " and " };
+                return format!(
+                    "join on {}",
+                    Vec::from_iter(join.terms.iter().map(|term| term.op.symbol())).join(word)
+                );
+            }
             Kind::Builtin(declared, ..) | Kind::FunctionRef(Callee::Builtin(declared, _), _) => declared.name.lexical(),
             Kind::Call(id, _) | Kind::FunctionRef(Callee::Declared(id), _) => function(*id),
             Kind::FunctionRef(Callee::Constructor(name, _), _) => name.lexical(),

@@ -172,8 +172,10 @@ macro_rules! operands {
                     Kind::Join(join) => {
                         let usage = if join.var.is_some() { Usage::Repeated } else { Usage::Focused };
                         visit(&$($mut)? join.source, Usage::Once);
-                        visit(&$($mut)? join.key, usage);
-                        visit(&$($mut)? join.probe, Usage::Once);
+                        for term in join.terms.$iter() {
+                            visit(&$($mut)? term.key, usage);
+                            visit(&$($mut)? term.probe, Usage::Once);
+                        }
                     }
                 }
             }

@@ -1,7 +1,7 @@
 use runtime::op::{Op, Operand};
 use runtime::value::{Item, Sequence};
 use runtime::{Context, Locate, Place, by_value};
-use xdm::{ArithOp, Atomic, Result};
+use xdm::{ArithOp, Result};
 
 pub struct Arithmetic {
     pub op: ArithOp,
@@ -14,14 +14,10 @@ impl Arithmetic {
     #[inline(never)]
     fn apply(&self, cx: &Context<'_>, a: Sequence, b: Sequence) -> Result<Sequence> {
         if let (Sequence::One(Item::Atomic(x)), Sequence::One(Item::Atomic(y))) = (&a, &b) {
-            let quick = match (x, y) {
-                (Atomic::Integer(x), Atomic::Integer(y)) => self.op.on_integers(*x, *y).map(Atomic::Integer),
-                (Atomic::Double(x), Atomic::Double(y)) => self.op.on_doubles(*x, *y).map(Atomic::Double),
-                _ => None,
-            };
-            if let Some(result) = quick {
-                return Ok(result.into());
-            }
+            let result = xdm::arithmetic(self.op, x, y, cx.run().timezone());
+            a.discard();
+            b.discard();
+            return result.map(Sequence::from).at(cx, self.at);
         }
         let general = || match (runtime::op::single_atomic(a)?, runtime::op::single_atomic(b)?) {
             (Some(a), Some(b)) => xdm::arithmetic(self.op, &a, &b, cx.run().timezone()).map(Sequence::from),

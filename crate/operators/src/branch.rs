@@ -8,7 +8,7 @@ use runtime::types::{NameTest, SequenceType};
 use runtime::value::{Sequence, Visit};
 use runtime::{Context, Locate, Place, Slot, Tail, by_value};
 use text::Collation;
-use xdm::{Error, Flow, Result};
+use xdm::{Atomic, Error, Flow, Result};
 
 pub trait Choice {
     fn choose(&self, cx: &Context<'_>) -> Result<&dyn Op>;
@@ -80,6 +80,8 @@ impl Choice for Switch {
         for (values, result) in &self.cases {
             for value in values {
                 let is_equal = match (&wanted, value.atomic(cx).at(cx, self.at)?) {
+                    (Some(Atomic::Integer(a)), Some(Atomic::Integer(b))) => *a == b,
+                    (Some(Atomic::String(a)), Some(Atomic::String(b))) if self.collation.is_none() => **a == *b,
                     (Some(a), Some(b)) => cx.run().with_comparer(self.collation.as_deref(), |by| by.deep_equal(a, &b)),
                     (a, b) => a.is_none() && b.is_none(),
                 };

@@ -5,13 +5,15 @@ use std::rc::Rc;
 use runtime::library::{Body, Call, Declared, Input, SiteCache};
 use runtime::op::{Op, Operand, each_of_value, gather};
 use runtime::output::Output;
-use runtime::types::{Role, Signature, convert};
+use runtime::types::{Role, SequenceType, Signature, convert};
 use runtime::value::{Function, Item, Sequence, Visit};
 use runtime::{
     Callee, Closure, Code, Context, Frame, FunctionId, Locate, Place, Scope, Slot, Tail, TailCall, by_value, call,
     function_item,
 };
 use xdm::{Flow, QName, Result, bail};
+
+use crate::quick::Quick;
 
 #[inline(never)]
 fn evaluate_all(operands: &[Operand], cx: &Context<'_>, capacity: usize) -> Result<Vec<Sequence>> {
@@ -22,49 +24,85 @@ fn evaluate_all(operands: &[Operand], cx: &Context<'_>, capacity: usize) -> Resu
     Ok(values)
 }
 
-/// Its operands already convert the arguments.
 pub struct BuiltinCall {
     pub declared: Rc<Declared>,
     pub arguments: Vec<Operand>,
+    /// The conversions that the operands leave to the call, each with the index of its argument.
+    pub checks: Vec<(usize, SequenceType, Role)>,
+    pub quick: Option<Quick>,
     pub scope: Rc<Scope>,
     pub site: SiteCache,
     pub at: Place,
 }
 
-impl BuiltinCall {
-    /// Evaluates the arguments from index `first` on. Few calls have so many that they need the heap.
+/// Few calls have so many arguments that they need the heap.
+#[derive(Default)]
+struct Arguments([Sequence; 4], Vec<Sequence>);
+
+impl Arguments {
+    /// Evaluates those from index `first` on.
     #[inline(always)]
-    fn with_call<T, E: From<xdm::Error>>(
-        &self,
-        cx: &Context<'_>,
-        first: usize,
-        work: impl FnOnce(&Call<'_>) -> Result<T, E>,
-    ) -> Result<T, E> {
-        let (mut few, mut many): ([Sequence; 3], Vec<Sequence>) = Default::default();
-        let arguments = match few.get_mut(..self.arguments.len()) {
-            Some(few) => few,
+    fn evaluate(&mut self, operands: &[Operand], first: usize, cx: &Context<'_>) -> Result<&mut [Sequence]> {
+        if operands.len() > self.0.len() {
+            self.1.resize(operands.len(), Sequence::Empty);
+        }
+        let values = self.0.get_mut(..operands.len()).unwrap_or(&mut self.1);
+        for index in first..operands.len() {
+            std::mem::forget(std::mem::replace(&mut values[index], operands[index].value(cx)?));
+        }
+        Ok(values)
+    }
+
+    /// The drop of those that are not used would cost as much as a small function.
+    #[inline(always)]
+    fn discard(mut self, used: usize) {
+        if used <= self.0.len() {
+            self.0[..used].iter_mut().for_each(|value| std::mem::take(value).discard());
+            std::mem::forget(self);
+        }
+    }
+}
+
+impl BuiltinCall {
+    #[inline(never)]
+    fn convert(&self, values: &mut [Sequence]) -> Result<()> {
+        for (index, ty, role) in &self.checks {
+            if !ty.plainly_matches(&values[*index]) {
+                values[*index] = convert(std::mem::take(&mut values[*index]), ty, role)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn apply(&self, cx: &Context<'_>, body: fn(&Call<'_>) -> Result<Sequence>) -> Result<Sequence> {
+        let mut all = Arguments::default();
+        let arguments = all.evaluate(&self.arguments, 0, cx)?;
+        let result = match self.quick.and_then(|quick| quick(cx, arguments)) {
+            Some(result) => Ok(result),
             None => {
-                many.resize(self.arguments.len(), Sequence::Empty);
-                &mut many
+                self.convert(arguments)?;
+                body(&Call { context: cx, scope: &self.scope, arguments, site: &self.site })
             }
         };
-        for (value, operand) in arguments.iter_mut().zip(&self.arguments).skip(first) {
-            *value = operand.value(cx)?;
-        }
-        work(&Call { context: cx, scope: &self.scope, arguments, site: &self.site })
+        all.discard(self.arguments.len());
+        result
     }
 }
 
 impl Op for BuiltinCall {
     fn each(&self, cx: &Context<'_>, visit: Visit<'_>) -> Flow {
         let Body::Streaming(body) = self.declared.builtin.body else { return each_of_value(self, cx, visit) };
-        self.with_call(cx, 1, |call| body(call, Input(&|visit| self.arguments[0].each(cx, visit)), visit))
-            .at(cx, self.at)
+        let mut all = Arguments::default();
+        let arguments = all.evaluate(&self.arguments, 1, cx).at(cx, self.at)?;
+        let call = Call { context: cx, scope: &self.scope, arguments, site: &self.site };
+        let flow = body(&call, Input(&|visit| self.arguments[0].each(cx, visit)), visit);
+        all.discard(self.arguments.len());
+        flow.at(cx, self.at)
     }
 
     fn value(&self, cx: &Context<'_>) -> Result<Sequence> {
         match self.declared.builtin.body {
-            Body::Eager(body) => self.with_call(cx, 0, body).at(cx, self.at),
+            Body::Eager(body) => self.apply(cx, body).at(cx, self.at),
             Body::Absent => Err(self.declared.absence()).at(cx, self.at),
             Body::Streaming(_) => gather(&|visit| self.each(cx, visit)),
         }
@@ -72,7 +110,7 @@ impl Op for BuiltinCall {
 
     fn test(&self, cx: &Context<'_>) -> Result<bool> {
         match self.declared.builtin.body {
-            Body::Eager(_) | Body::Absent => self.value(cx)?.is_true(),
+            Body::Eager(_) | Body::Absent => runtime::op::test_of_value(self, cx),
             Body::Streaming(_) => runtime::op::test(&|visit| self.each(cx, visit)),
         }
     }
@@ -91,15 +129,30 @@ pub struct StaticCall {
     pub arguments: Vec<Operand>,
     /// The callee makes no tail call, so its body can write straight to the caller's output.
     pub writes_through: bool,
+    /// If a function calls itself: the slots of the parameters that get another value.
+    pub changed: Option<Vec<Slot>>,
     pub at: Place,
 }
 
 impl StaticCall {
     #[inline]
-    fn prepare(&self, cx: &Context<'_>) -> Result<TailCall> {
-        let code = cx.instance().query().functions[self.function.0 as usize].clone();
-        let values = evaluate_all(&self.arguments, cx, code.slots as usize)?;
-        Ok(TailCall { code, instance: cx.instance().clone(), values })
+    fn code<'a>(&self, cx: &Context<'a>) -> &'a Rc<Code> {
+        &cx.instance().query().functions[self.function.0 as usize]
+    }
+
+    /// A tail call of a function by itself needs no new frame.
+    #[inline(never)]
+    fn again(&self, cx: &Context<'_>, changed: &[Slot]) -> Result<Tail> {
+        let code = self.code(cx);
+        for Slot(index) in changed {
+            let (mut value, ty) = (self.arguments[*index as usize].value(cx)?, &code.signature.params[*index as usize]);
+            if !ty.is_any() && !ty.plainly_matches(&value) {
+                value = convert(value, ty, &Role::Argument(code.name, *index)).at(cx, self.at)?;
+            }
+            cx.stage(value);
+        }
+        cx.restart(changed, self.arguments.len());
+        cx.run().step().at(cx, self.at).map(|()| Tail::Again)
     }
 }
 
@@ -107,23 +160,29 @@ impl Op for StaticCall {
     by_value!();
 
     fn value(&self, cx: &Context<'_>) -> Result<Sequence> {
-        call(cx.run(), self.prepare(cx)?).map_err(|error| Code::blame(self.name, error, cx, self.at))
+        let code = self.code(cx);
+        code.call(cx.run(), cx.instance(), evaluate_all(&self.arguments, cx, code.slots as usize)?)
+            .map_err(|error| Code::blame(self.name, error, cx, self.at))
     }
 
     fn tail(&self, cx: &Context<'_>) -> Result<Tail> {
-        self.prepare(cx).map(|call| Tail::Call(call, self.at))
+        if let Some(changed) = &self.changed {
+            return self.again(cx, changed);
+        }
+        let code = self.code(cx).clone();
+        let values = evaluate_all(&self.arguments, cx, code.slots as usize)?;
+        Ok(Tail::Call(TailCall { code, instance: cx.instance().clone(), values, coerced: None }, self.at))
     }
 
     fn write(&self, cx: &Context<'_>, output: &mut dyn Output) -> Flow {
         if !self.writes_through {
             return self.each(cx, &mut |item| output.item(item));
         }
-        let mut call = self.prepare(cx)?;
-        let run = cx.run();
+        let (run, code) = (cx.run(), self.code(cx));
+        let mut values = evaluate_all(&self.arguments, cx, code.slots as usize)?;
         let has_stopped = run.nested(|| {
-            call.start(run)?;
-            let TailCall { code, instance, values } = call;
-            let frame = Frame::new(run, &instance, values, code.slots);
+            code.start(run, &mut values)?;
+            let frame = Frame::new(run, cx.instance(), values, code.slots);
             xdm::FlowExt::stopped(code.op.write(&frame.context(), output))
         });
         crate::compare::stop_if(has_stopped.map_err(|error| Code::blame(self.name, error, cx, self.at))?)
@@ -147,6 +206,13 @@ impl DynamicCall {
     #[inline(never)]
     fn start(&self, cx: &Context<'_>) -> Result<Tail> {
         let target = self.function.value(cx)?;
+        if let (Sequence::One(Item::Array(array)), [position]) = (&target, &self.arguments[..]) {
+            let member = match position.value(cx)? {
+                Sequence::One(Item::Atomic(position @ xdm::Atomic::Integer(_))) => array.member(&position).cloned(),
+                other => Function::from(array.clone()).call(cx.run(), vec![other]),
+            };
+            return member.map(Tail::Value);
+        }
         if let (Sequence::One(Item::Map(map)), [key]) = (&target, &self.arguments[..]) {
             let Some(key) = key.atomic(cx)? else {
                 bail!("XPTY0004", "The key of a map must not be the empty sequence.")
@@ -156,9 +222,9 @@ impl DynamicCall {
         let function = function_of(target)?;
         function.check_simple(cx.run())?;
         function.check_arity(self.arguments.len())?;
-        let arguments = evaluate_all(&self.arguments, cx, self.arguments.len())?;
-        match function.as_closure() {
-            Some(closure) => Ok(Tail::Call(closure.prepare(arguments), self.at)),
+        let mut arguments = evaluate_all(&self.arguments, cx, self.arguments.len())?;
+        match function.prepare(&mut arguments)? {
+            Some(call) => Ok(Tail::Call(call, self.at)),
             None => function.call(cx.run(), arguments).map(Tail::Value),
         }
     }
@@ -170,6 +236,7 @@ impl Op for DynamicCall {
     fn value(&self, cx: &Context<'_>) -> Result<Sequence> {
         match self.tail(cx)? {
             Tail::Value(value) => Ok(value),
+            Tail::Again => Ok(Sequence::Empty),
             Tail::Call(next, _) => {
                 let name = next.code.name;
                 call(cx.run(), next).map_err(|error| Code::blame(name, error, cx, self.at))

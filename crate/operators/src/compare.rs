@@ -1,6 +1,5 @@
 //! Comparisons and logic.
 
-use std::cell::RefCell;
 use std::cmp::Ordering;
 use std::rc::Rc;
 
@@ -9,11 +8,10 @@ use runtime::value::{Item, Sequence, is_untyped};
 use runtime::{Context, Locate, Place, Scope, by_test, by_value};
 use text::Collation;
 use tree::Node;
-use xdm::hash::HashSet;
-use xdm::{Atomic, CompareOp, Flow, FlowExt, Halt, Result, Str, bail};
+use xdm::{Atomic, CompareOp, Flow, FlowExt, Halt, Result, bail};
 
-/// Up to this many strings are compared in turn, and more are put into a set.
-const MAX_UNHASHED: usize = 16;
+use crate::keys::Keys;
+use crate::repeated;
 
 /// `and`, or with `decisive` set, `or`.
 pub struct Logic {
@@ -47,41 +45,26 @@ impl Op for Not {
 
 /// The rules of one general comparison.
 pub struct Comparison {
+    /// This memo and the next, for the right and the left operand.
     pub id: u32,
     pub op: CompareOp,
     pub scope: Rc<Scope>,
 }
 
-/// The last long right operand of an `=`, and its strings once it has come twice.
-#[derive(Default)]
-struct LastOperand(RefCell<(Sequence, Option<Strings>)>);
-
-/// `None` if not all items are strings.
-type Strings = Option<Rc<HashSet<Str>>>;
-
 impl Comparison {
-    fn as_set(&self, cx: &Context<'_>, right: &Sequence) -> Result<Strings> {
-        if self.op != CompareOp::Eq
-            || self.scope.collation.is_some()
-            || !matches!(right, Sequence::Many(items) if items.len() > MAX_UNHASHED)
-        {
-            return Ok(None);
-        }
-        let last = cx.instance().memo::<LastOperand>(self.id);
-        let (operand, strings) = last.0.borrow().clone();
-        let strings = match strings {
-            _ if !operand.is_same(right) => None,
-            Some(strings) => return Ok(strings),
-            None => Some(right.atomics()?.into_iter().map(plain_text).collect::<Option<_>>().map(Rc::new)),
-        };
-        last.0.replace((right.clone(), strings.clone()));
-        Ok(strings.flatten())
+    /// See [`Keys::find`].
+    pub(crate) fn find<'a>(&self, cx: &Context<'_>, keys: &'a Keys, probe: &Atomic) -> Option<&'a [u32]> {
+        cx.run().with_comparer(self.scope.collation.as_deref(), |comparer| keys.find(probe, comparer))
     }
 
-    #[inline]
     pub fn atomics(&self, cx: &Context<'_>, a: &Atomic, b: &Atomic) -> Result<bool> {
         match (a, b) {
             (Atomic::Integer(a), Atomic::Integer(b)) => Ok(self.op.holds(Some(a.cmp(b)))),
+            (Atomic::String(a) | Atomic::Untyped(a), Atomic::String(b) | Atomic::Untyped(b))
+                if self.scope.collation.is_none() =>
+            {
+                Ok(self.strings(a, b))
+            }
             _ => self.any_atomics(cx, a, b),
         }
     }
@@ -113,6 +96,19 @@ impl Comparison {
         }
     }
 
+    /// `=` with a left operand that may have come before.
+    fn of_long(&self, cx: &Context<'_>, left: &Sequence, right: &Sequence) -> Result<bool> {
+        if let Some(keys) = repeated::keys(cx, self.id + 1, left, false)? {
+            let is_found = |probe: &Atomic| self.find(cx, &keys, probe).map(|found| !found.is_empty());
+            if let Some(holds) =
+                right.atomics()?.iter().map(is_found).find(|holds| *holds != Some(false)).unwrap_or(Some(false))
+            {
+                return Ok(holds);
+            }
+        }
+        self.holds(cx, &|visit| runtime::op::push(left.clone(), cx, visit), right)
+    }
+
     fn against_one(&self, cx: &Context<'_>, left: Source<'_>, right: &Atomic) -> Result<bool> {
         let slowly = |item: Item| item.atomize(&mut |left| stop_if(self.atomics(cx, &left, right)?));
         match right {
@@ -142,27 +138,35 @@ impl Comparison {
 
     #[inline(never)]
     fn against_many(&self, cx: &Context<'_>, left: Source<'_>, right: &Sequence) -> Result<bool> {
-        let set = self.as_set(cx, right)?;
-        let right = if set.is_some() { right.clone() } else { right.clone().atomize()? };
+        let keys = if self.op == CompareOp::Eq { repeated::keys(cx, self.id, right, false)? } else { None };
+        let mut atomized = None;
         let mut against = |left: Atomic| {
-            if let (Some(set), Atomic::String(left) | Atomic::Untyped(left)) = (&set, &left) {
-                return stop_if(set.contains(left));
+            if let Some(found) = keys.as_ref().and_then(|keys| self.find(cx, keys, &left)) {
+                return stop_if(!found.is_empty());
             }
             // Of a range, only the ends and the integers around the value can make a difference.
-            if let Sequence::Range { first, len } = right {
+            if let Sequence::Range { first, len } = *right {
                 let last = first.wrapping_add_unsigned(len - 1);
                 let near = left.as_i64().unwrap_or_else(|| left.number() as i64).clamp(first, last);
                 return [first, near, last].iter().try_for_each(|&at| stop_if(self.atomics(cx, &left, &at.into())?));
             }
+            let right = match &atomized {
+                Some(right) => right,
+                None => atomized.insert(right.clone().atomize()?.into_list()?),
+            };
             cx.run().steps(right.len() as u32)?;
-            right.each(&mut |right| right.atomize(&mut |right| stop_if(self.atomics(cx, &left, &right)?)))
+            right.iter().filter_map(Item::as_atomic).try_for_each(|right| stop_if(self.atomics(cx, &left, right)?))
         };
         left(&mut |item| item.atomize(&mut against)).stopped()
     }
 }
 
-fn plain_text(value: Atomic) -> Option<Str> {
-    if let Atomic::String(text) | Atomic::Untyped(text) = value { Some(text) } else { None }
+/// An untyped value becomes a string if `as_string`.
+pub(crate) fn typed(value: Atomic, as_string: bool) -> Atomic {
+    match value {
+        Atomic::Untyped(text) if as_string => text.into(),
+        other => other,
+    }
 }
 
 #[inline]
@@ -170,12 +174,15 @@ pub fn stop_if(condition: bool) -> Flow {
     if condition { Err(Halt::Stop) } else { Ok(()) }
 }
 
-/// The left operand is streamed and the right one held.
+/// The right operand is held, and the left one streamed unless holding it costs nothing.
 pub struct General {
     pub comparison: Comparison,
     pub operands: [Operand; 2],
     /// The right operand, if it is a literal.
     pub constant: Option<Sequence>,
+    pub holds_left: bool,
+    /// The left operand has only nodes, which a string can be compared with in any order, since that never fails.
+    pub has_nodes_left: bool,
     pub at: Place,
 }
 
@@ -187,7 +194,29 @@ impl Op for General {
             Some(constant) => constant,
             None => &self.operands[1].value(cx)?,
         };
-        self.comparison.holds(cx, &|visit| self.operands[0].each(cx, visit), right).at(cx, self.at)
+        if self.holds_left && !right.is_empty() {
+            return self.of_values(cx, self.operands[0].value(cx)?, right).at(cx, self.at);
+        }
+        let is_text =
+            matches!(right, Sequence::One(Item::Node(_) | Item::Atomic(Atomic::String(_) | Atomic::Untyped(_))));
+        let each = if self.has_nodes_left && is_text { Op::each_unordered } else { Op::each };
+        self.comparison.holds(cx, &|visit| each(&*self.operands[0], cx, visit), right).at(cx, self.at)
+    }
+}
+
+impl General {
+    #[inline(never)]
+    fn of_values(&self, cx: &Context<'_>, left: Sequence, right: &Sequence) -> Result<bool> {
+        let holds = match (&left, right) {
+            (Sequence::One(Item::Atomic(a)), Sequence::One(Item::Atomic(b))) => self.comparison.atomics(cx, a, b),
+            // The longer operand is the one that is worth arranging.
+            (Sequence::Many(_), _) if self.comparison.op == CompareOp::Eq && left.len() > right.len() => {
+                self.comparison.of_long(cx, &left, right)
+            }
+            _ => self.comparison.holds(cx, &|visit| runtime::op::push(left.clone(), cx, visit), right),
+        };
+        left.discard();
+        holds
     }
 }
 

@@ -10,7 +10,7 @@ pub struct MakeMap(pub Vec<Operand>, pub Place);
 
 impl MakeMap {
     fn make(&self, cx: &Context<'_>) -> Result<Sequence> {
-        let mut map = MapBuilder::default();
+        let mut map = MapBuilder::with_capacity(self.0.len() / 2);
         for [key, value] in self.0.as_chunks().0 {
             let Some(key) = key.atomic(cx)? else {
                 bail!("XPTY0004", "The key of a map must not be the empty sequence.")
@@ -92,5 +92,44 @@ impl Op for Lookup {
         };
         xdm::FlowExt::stopped(self.base.each(cx, &mut |base| self.find(cx, &base, &mut found).at(cx, self.at)))?;
         first.concat(rest.into())
+    }
+}
+
+/// `base?key`, where the key is one value and the base mostly one map that has it, or one array.
+pub struct Field {
+    /// It only reads what is held, so it may be evaluated twice.
+    pub base: Operand,
+    pub key: Operand,
+    pub general: Operand,
+}
+
+impl Field {
+    fn found(&self, cx: &Context<'_>) -> Result<Option<Sequence>> {
+        let Sequence::One(base @ (Item::Map(_) | Item::Array(_))) = &self.base.value(cx)? else { return Ok(None) };
+        let found = match (base, &self.key.value(cx)?) {
+            (Item::Map(map), Sequence::One(Item::Atomic(key))) => map.get(key),
+            (Item::Array(array), key) => {
+                key.as_integer().and_then(|at| array.get(usize::try_from(at).ok()?.checked_sub(1)?))
+            }
+            _ => None,
+        };
+        Ok(found.map(Sequence::quick_clone))
+    }
+}
+
+impl Op for Field {
+    fn each(&self, cx: &Context<'_>, visit: Visit<'_>) -> Flow {
+        match self.found(cx)? {
+            Some(value) => runtime::op::push(value, cx, visit),
+            None => self.general.each(cx, visit),
+        }
+    }
+
+    fn value(&self, cx: &Context<'_>) -> Result<Sequence> {
+        self.found(cx)?.map_or_else(|| self.general.value(cx), Ok)
+    }
+
+    fn count(&self, cx: &Context<'_>) -> Result<u64> {
+        runtime::op::count_of_value(self, cx)
     }
 }

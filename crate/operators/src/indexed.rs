@@ -27,6 +27,9 @@ const SAMPLED_STARTS: u64 = 4;
 const ROWS_PER_UNNAMED_TEST: u64 = 3;
 /// Scanning this many rows for a name costs about as much as testing one node.
 const ROWS_SKIPPED_PER_TEST: u64 = 256;
+/// A search for numbers or dates may read one entry of an index for this many rows. If it then gives up, it has added
+/// about a fifth to the scan.
+const ROWS_PER_ENTRY: u64 = 64;
 
 pub struct Shortcuts {
     /// The node tests of the leading steps that go down the tree.
@@ -169,9 +172,15 @@ impl Shortcuts {
     }
 
     fn look_up(&self, cx: &Context<'_>, region: &Region, steps: &[Step]) -> Result<Option<(Vec<Node>, usize)>> {
-        let Some((step, search)) = cheapest(&self.lookups, cx, &*region.database)? else { return Ok(None) };
+        if self.lookups.is_empty() {
+            return Ok(None);
+        }
+        let is_enforced = cx.run().environment().enforces_index();
+        let budget = if is_enforced { u64::MAX } else { region.rows / ROWS_PER_ENTRY };
+        let lookups = &mut self.lookups.iter().map(|(step, lookup)| (*step, lookup));
+        let Some((step, search)) = cheapest(lookups, cx, &*region.database, budget)? else { return Ok(None) };
         let is_dearer = search.cost > FEW_CANDIDATES && search.cost * CANDIDATE_COST > self.scanned(region, step)?;
-        if is_dearer && !cx.run().environment().enforces_index() {
+        if is_dearer && !is_enforced {
             return Ok(None);
         }
         let candidates = search.candidates()?;
@@ -189,6 +198,9 @@ impl Shortcuts {
             if backwards.finds(&steps[..=step], &candidate)? {
                 found.push(candidate);
             }
+        }
+        if !steps[step].predicates.is_empty() {
+            found = steps[step].among_siblings(cx, found)?;
         }
         Ok(Some((found, step + 1)))
     }

@@ -1,15 +1,17 @@
 //! Hash joins and sorted joins.
 
-use std::cell::{Cell, RefCell};
+use std::borrow::Cow;
+use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
 
-use hashbrown::HashTable;
+use ir::JoinRule;
 use runtime::op::{Op, Operand};
 use runtime::value::{Item, Sequence, Visit, check_len};
 use runtime::{Context, Locate, Place, Slot};
 use xdm::{Atomic, CompareOp, Flow, FlowExt, Result};
 
-use crate::compare::Comparison;
+use crate::compare::{Comparison, typed};
+use crate::keys::Keys;
 use crate::memo::Reads;
 
 /// See [`ir::Join`]. The first probe of a source is a plain filter. A second one shows that reading all keys
@@ -20,241 +22,208 @@ pub struct Join {
     pub direct: Option<Operand>,
     pub source: Operand,
     pub slot: Option<Slot>,
+    pub terms: Vec<Term>,
+    pub rule: JoinRule,
+    /// What the source and the keys read.
+    pub reads: Reads,
+    pub at: Place,
+}
+
+pub struct Term {
     pub key: Operand,
     pub comparison: Comparison,
     pub probe: Operand,
-    /// What the source and the key read.
-    pub reads: Reads,
-    pub at: Place,
+    /// Untyped values are strings, as for `eq`.
+    pub as_strings: bool,
 }
 
 #[derive(Default)]
 struct State(RefCell<Option<Rc<Seen>>>);
 
+/// A source that has been probed. An inner `None` says that evaluating it raised an error, which the plain filter must
+/// find or avoid by itself.
 struct Seen {
     inputs: Vec<Sequence>,
-    direct_probes_left: Cell<u64>,
-    /// The inner `None` says that a key raised an error, which the plain filter must find or avoid by itself.
-    keyed: std::cell::OnceCell<Option<Keyed>>,
+    /// [`runtime::Run::indexed_rows`] before the first probe.
+    rows_before: u64,
+    direct_probes_left: Cell<Option<u64>>,
+    items: OnceCell<Option<Sequence>>,
+    /// For each term.
+    keys: Vec<OnceCell<Option<Keys>>>,
 }
 
-/// The items of a source, and all their keys.
-struct Keyed {
-    items: Vec<Item>,
-    /// Each key with the index of its item, in the order of the items.
-    keys: Vec<(Atomic, u32)>,
-    has_one_key_each: bool,
-    strings: std::cell::OnceCell<Option<Strings>>,
-    numbers: std::cell::OnceCell<Option<Numbers>>,
-}
-
-/// Chains of keys with equal text.
-struct Strings {
-    firsts: HashTable<u32>,
-    next: Vec<Option<u32>>,
-}
-
-/// The keys as doubles, sorted, without NaN.
-struct Numbers {
-    sorted: Vec<(f64, u32)>,
-    has_untyped: bool,
-    /// Two integers or decimals are compared exactly, which doubles cannot always do.
-    has_integers: bool,
-}
+/// The indexes of items, ascending.
+type Found<'a> = Cow<'a, [u32]>;
 
 /// One probe of a stored index costs about as much as the keys that lie in this many rows.
 const ROWS_PER_PROBE: u64 = 1 << 15;
+/// So few items are not worth narrowing by another term.
+const FEW: usize = 2;
 
-const EXACT: std::ops::RangeInclusive<i64> = -(1 << 53)..=1 << 53;
-
-fn text_of(value: &Atomic) -> Option<&str> {
-    if let Atomic::String(text) | Atomic::Untyped(text) = value { Some(text) } else { None }
+fn unless_error<T>(cx: &Context<'_>, result: Result<T>) -> Result<Option<T>> {
+    match result {
+        Err(error) if !cx.instance().may_catch(&error) => Err(error),
+        result => Ok(result.ok()),
+    }
 }
 
-fn hash(text: &str) -> u64 {
-    std::hash::BuildHasher::hash_one(&xdm::hash::State::default(), text)
+/// Unlike `get_or_init`, it may fail, and `make` may come back here through a recursive function.
+fn once<'a, T>(cx: &Context<'_>, cell: &'a OnceCell<Option<T>>, make: &dyn Fn() -> Result<T>) -> Result<Option<&'a T>> {
+    if cell.get().is_none() {
+        _ = cell.set(unless_error(cx, make())?);
+    }
+    Ok(cell.get().and_then(Option::as_ref))
 }
 
-impl Keyed {
-    fn text(&self, key: u32) -> &str {
-        text_of(&self.keys[key as usize].0).unwrap_or_default()
-    }
-
-    fn strings(&self) -> Option<&Strings> {
-        let build = || {
-            let mut strings =
-                Strings { firsts: HashTable::with_capacity(self.keys.len()), next: vec![None; self.keys.len()] };
-            for (index, (key, _)) in self.keys.iter().enumerate().rev() {
-                let text = text_of(key)?;
-                let entry =
-                    strings.firsts.entry(hash(text), |&key| self.text(key) == text, |&key| hash(self.text(key)));
-                let first = entry.or_insert(index as u32).into_mut();
-                strings.next[index] = Some(std::mem::replace(first, index as u32)).filter(|&next| next != index as u32);
-            }
-            Some(strings)
-        };
-        self.strings.get_or_init(build).as_ref()
-    }
-
-    fn numbers(&self) -> Option<&Numbers> {
-        let build = || {
-            let mut numbers = Numbers { sorted: Vec::new(), has_untyped: false, has_integers: false };
-            for (key, item) in &self.keys {
-                let number = match key {
-                    Atomic::Double(number) => *number,
-                    Atomic::Integer(number) if EXACT.contains(number) => *number as f64,
-                    Atomic::Untyped(text) => xdm::untyped_to_double(text).ok()?,
-                    _ => return None,
-                };
-                numbers.has_untyped |= matches!(key, Atomic::Untyped(_));
-                numbers.has_integers |= matches!(key, Atomic::Integer(_));
-                numbers.sorted.extend((!number.is_nan()).then_some((number, *item)));
-            }
-            numbers.sorted.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-            Some(numbers)
-        };
-        self.numbers.get_or_init(build).as_ref()
-    }
-
-    /// The matching keys, if comparing doubles gives the right answer for this probe.
-    fn number_range(&self, op: CompareOp, probe: &Atomic) -> Option<&[(f64, u32)]> {
-        if !probe.is_numeric() && !matches!(probe, Atomic::Untyped(_)) {
-            return None;
-        }
-        let numbers = self.numbers()?;
-        let probe = match probe {
-            Atomic::Double(number) => *number,
-            Atomic::Integer(number) if EXACT.contains(number) => *number as f64,
-            Atomic::Untyped(text) if !numbers.has_untyped => xdm::untyped_to_double(text).ok()?,
-            _ => probe.as_f64().filter(|_| !numbers.has_integers)?,
-        };
-        let sorted = &numbers.sorted[..];
-        let (below, through) =
-            (sorted.partition_point(|key| key.0 < probe), sorted.partition_point(|key| key.0 <= probe));
-        match op {
-            _ if probe.is_nan() => Some(&[]),
-            CompareOp::Eq => Some(&sorted[below..through]),
-            CompareOp::Lt => Some(&sorted[..below]),
-            CompareOp::Le => Some(&sorted[..through]),
-            CompareOp::Gt => Some(&sorted[through..]),
-            CompareOp::Ge => Some(&sorted[below..]),
-            CompareOp::Ne => None,
-        }
+impl Seen {
+    fn direct_probes_left(&self, cx: &Context<'_>) -> u64 {
+        let left = self.direct_probes_left.get();
+        let left = left.unwrap_or_else(|| (cx.run().indexed_rows() - self.rows_before).div_ceil(ROWS_PER_PROBE));
+        self.direct_probes_left.set(Some(left));
+        left
     }
 }
 
 impl Join {
-    fn each_key(&self, cx: &Context<'_>, item: &Item, visit: Visit<'_>) -> Flow {
+    fn each_key(&self, cx: &Context<'_>, term: &Term, item: &Item, visit: Visit<'_>) -> Flow {
         cx.run().step()?;
         match self.slot {
             Some(slot) => {
                 cx.set(slot, item.clone().into());
-                self.key.each(cx, visit)
+                term.key.each(cx, visit)
             }
-            None => self.key.each(&cx.focus(item, 0, 0), visit),
+            None => term.key.each(&cx.focus(item, 0, 0), visit),
         }
     }
 
+    fn probes(&self, cx: &Context<'_>, term: &Term) -> Result<Sequence> {
+        term.probe.value(cx)?.atomize().at(cx, self.at)
+    }
+
     fn filter(&self, cx: &Context<'_>, visit: Visit<'_>) -> Flow {
-        if let Some(direct) = &self.direct {
-            return direct.each(cx, visit);
-        }
+        let (None, JoinRule::Exact, [term]) = (&self.direct, self.rule, &self.terms[..]) else {
+            return self.direct.as_ref().unwrap_or(&self.source).each(cx, visit);
+        };
         let mut probe = None;
         self.source.each(cx, &mut |item| {
             let probe = match &probe {
                 Some(probe) => probe,
-                None => probe.insert(self.probe.value(cx)?.atomize().at(cx, self.at)?),
+                None => probe.insert(self.probes(cx, term)?),
             };
-            let holds = self.comparison.holds(cx, &|visit| self.each_key(cx, &item, visit), probe).at(cx, self.at)?;
-            if holds { visit(item) } else { Ok(()) }
+            let holds = term.comparison.holds(cx, &|visit| self.each_key(cx, term, &item, visit), probe);
+            if holds.at(cx, self.at)? { visit(item) } else { Ok(()) }
         })
     }
 
-    fn read_keys(&self, cx: &Context<'_>) -> Result<Keyed> {
-        let (mut items, mut keys) = (Vec::new(), Vec::<(Atomic, u32)>::new());
-        let mut add = |item: Item| {
-            self.each_key(cx, &item, &mut |key| {
-                key.atomize(&mut |key| {
-                    keys.push((key, items.len() as u32));
-                    Ok(())
-                })
-            })?;
-            items.push(item);
-            Ok(check_len(items.len().max(keys.len()) as u64)?)
-        };
-        self.source.each(cx, &mut add).stopped()?;
-        let has_one_key_each = keys.is_sorted_by(|a, b| a.1 < b.1);
-        Ok(Keyed { items, keys, has_one_key_each, strings: Default::default(), numbers: Default::default() })
+    fn read_keys(&self, cx: &Context<'_>, term: &Term, items: &Sequence) -> Result<Keys> {
+        let mut keys = Vec::new();
+        for (item, index) in items.iter().zip(0..) {
+            let mut add = |key| {
+                keys.push((typed(key, term.as_strings), index));
+                Ok(check_len(keys.len() as u64)?)
+            };
+            self.each_key(cx, term, &item, &mut |key| key.atomize(&mut add)).stopped()?;
+        }
+        Ok(Keys::new(term.comparison.op, keys))
     }
 
-    /// Answers from the keys if they have been read or now should be, and else by filtering.
-    fn answer<T, E: From<xdm::Error>>(
-        &self,
-        cx: &Context<'_>,
-        work: impl FnOnce(Option<&Keyed>) -> Result<T, E>,
-    ) -> Result<T, E> {
+    /// What is known of the source, and whether this probe should be answered from its keys.
+    fn seen(&self, cx: &Context<'_>) -> Result<(Rc<Seen>, bool)> {
         let state = cx.instance().memo::<State>(self.id);
         let last = state.0.borrow().clone();
-        match last {
-            Some(seen) if self.reads.are_unchanged(cx, &seen.inputs)? => work(self.keyed(cx, &seen)?),
-            _ => {
-                let (inputs, before) = (self.reads.snapshot(cx)?, cx.run().indexed_rows());
-                let answer = work(None);
-                let direct_probes_left = Cell::new((cx.run().indexed_rows() - before).div_ceil(ROWS_PER_PROBE));
-                state.0.replace(Some(Rc::new(Seen { inputs, direct_probes_left, keyed: Default::default() })));
-                answer
-            }
+        if let Some(seen) = last
+            && self.reads.are_unchanged(cx, &seen.inputs)?
+        {
+            let left = if self.direct.is_some() { seen.direct_probes_left(cx) } else { 0 };
+            seen.direct_probes_left.set(Some(left.saturating_sub(1)));
+            return Ok((seen, left == 0));
         }
+        // It is noted at once, since the consumer of the first probe may make all the others.
+        let seen = Rc::new(Seen {
+            inputs: self.reads.snapshot(cx)?,
+            rows_before: cx.run().indexed_rows(),
+            direct_probes_left: Cell::new(None),
+            items: OnceCell::new(),
+            keys: self.terms.iter().map(|_| OnceCell::new()).collect(),
+        });
+        state.0.replace(Some(seen.clone()));
+        Ok((seen, false))
     }
 
-    fn keyed<'a>(&self, cx: &Context<'_>, seen: &'a Seen) -> Result<Option<&'a Keyed>> {
-        if let Some(left) = seen.direct_probes_left.get().checked_sub(1).filter(|_| self.direct.is_some()) {
-            seen.direct_probes_left.set(left);
-            return Ok(None);
-        }
-        if let Some(keyed) = seen.keyed.get() {
-            return Ok(keyed.as_ref());
-        }
-        let keyed = match self.read_keys(cx) {
-            Err(error) if !cx.instance().may_catch(&error) => return Err(error),
-            keyed => keyed.ok(),
-        };
-        Ok(seen.keyed.get_or_init(|| keyed).as_ref())
+    fn keys<'a>(&self, cx: &Context<'_>, seen: &'a Seen, term: usize) -> Result<Option<(&'a Sequence, &'a Keys)>> {
+        let hold = || self.source.value(cx).and_then(|items| check_len(items.len()).map(|()| items));
+        let Some(items) = once(cx, &seen.items, &hold)? else { return Ok(None) };
+        Ok(once(cx, &seen.keys[term], &|| self.read_keys(cx, &self.terms[term], items))?.map(|keys| (items, keys)))
     }
 
-    fn probes(&self, cx: &Context<'_>, keyed: &Keyed) -> Result<Sequence> {
-        if keyed.items.is_empty() { Ok(Sequence::Empty) } else { self.probe.value(cx)?.atomize().at(cx, self.at) }
-    }
-
-    /// The indexes of the matching items, ascending.
-    fn matches(&self, cx: &Context<'_>, keyed: &Keyed, probes: &Sequence) -> Result<Vec<u32>> {
-        let (op, mut found) = (self.comparison.op, Vec::new());
-        let may_hash = op == CompareOp::Eq && self.comparison.scope.collation.is_none();
+    /// The items for which one term holds, if its keys can tell. Unless they are `needed`, they may be in any order.
+    fn matches<'a>(&self, cx: &Context<'_>, seen: &'a Seen, index: usize, needed: bool) -> Result<Option<Found<'a>>> {
+        let (term, mut found) = (&self.terms[index], Vec::new());
+        let Some((items, keys)) = self.keys(cx, seen, index)? else { return Ok(None) };
+        let probes = if items.is_empty() { Ok(Sequence::Empty) } else { self.probes(cx, term) };
+        // Conditions that are checked afterwards may guard each other.
+        let probes = if self.rule == JoinRule::Exact { Some(probes?) } else { unless_error(cx, probes)? };
+        let Some(probes) = probes else { return Ok(None) };
         for probe in probes.iter() {
             let Item::Atomic(probe) = probe else { continue };
-            if let Some((text, strings)) =
-                text_of(&probe).filter(|_| may_hash).and_then(|text| Some((text, keyed.strings()?)))
-            {
-                let first = strings.firsts.find(hash(text), |&key| keyed.text(key) == text).copied();
-                let chain = std::iter::successors(first, |&key| strings.next[key as usize]);
-                found.extend(chain.map(|key| keyed.keys[key as usize].1));
-            } else if let Some(range) = keyed.number_range(op, &probe) {
-                found.extend(range.iter().map(|(_, item)| *item));
-            } else {
-                cx.run().steps(keyed.keys.len() as u32)?;
-                for (key, item) in &keyed.keys {
-                    if found.last() != Some(item) && self.comparison.atomics(cx, key, &probe).at(cx, self.at)? {
-                        found.push(*item);
-                    }
+            let probe = typed(probe, term.as_strings);
+            match term.comparison.find(cx, keys, &probe) {
+                Some(all)
+                    if probes.len() == 1 && keys.has_one_each && (!needed || term.comparison.op == CompareOp::Eq) =>
+                {
+                    return Ok(Some(all.into()));
                 }
+                Some(all) => found.extend_from_slice(all),
+                None if self.rule == JoinRule::Exact => self.compare_all(cx, keys, &probe, &mut found)?,
+                None => return Ok(None),
             }
             cx.run().step()?;
-            if found.len() / 2 > keyed.keys.len() {
-                sort_distinct(&mut found, keyed.items.len());
+            if found.len() / 2 > keys.all.len() {
+                sort_distinct(&mut found, items.len() as usize);
             }
         }
-        sort_distinct(&mut found, keyed.items.len());
-        Ok(found)
+        sort_distinct(&mut found, items.len() as usize);
+        Ok(Some(found.into()))
+    }
+
+    fn compare_all(&self, cx: &Context<'_>, keys: &Keys, probe: &Atomic, found: &mut Vec<u32>) -> Result<()> {
+        cx.run().steps(keys.all.len() as u32)?;
+        for (key, item) in &keys.all {
+            if found.last() != Some(item) && self.terms[0].comparison.atomics(cx, key, probe).at(cx, self.at)? {
+                found.push(*item);
+            }
+        }
+        Ok(())
+    }
+
+    /// The items that all the terms let through.
+    fn candidates<'a>(&self, cx: &Context<'_>, seen: &'a Seen) -> Result<Option<Found<'a>>> {
+        let mut all: Option<Found<'a>> = None;
+        for term in 0..self.terms.len() {
+            all = match (all, self.matches(cx, seen, term, true)?) {
+                (_, None) if self.rule == JoinRule::Any => return Ok(None),
+                (Some(known), Some(more)) if self.rule == JoinRule::Any => {
+                    let mut either = [known, more].concat();
+                    sort_distinct(&mut either, u32::MAX as usize);
+                    Some(either.into())
+                }
+                (Some(known), Some(more)) => {
+                    let (few, many) = if known.len() < more.len() { (known, more) } else { (more, known) };
+                    Some(few.iter().copied().filter(|item| many.binary_search(item).is_ok()).collect())
+                }
+                (known, more) => known.or(more),
+            };
+            if self.rule == JoinRule::All && all.as_ref().is_some_and(|all| all.len() <= FEW) {
+                break;
+            }
+        }
+        Ok(all)
+    }
+
+    fn filter_seen(&self, cx: &Context<'_>, seen: &Seen, visit: Visit<'_>) -> Flow {
+        let flow = self.filter(cx, visit);
+        seen.direct_probes_left(cx);
+        flow
     }
 }
 
@@ -277,25 +246,22 @@ fn sort_distinct(indexes: &mut Vec<u32>, limit: usize) {
 
 impl Op for Join {
     fn each(&self, cx: &Context<'_>, visit: Visit<'_>) -> Flow {
-        self.answer(cx, |keyed| {
-            let Some(keyed) = keyed else { return self.filter(cx, visit) };
-            let found = self.matches(cx, keyed, &self.probes(cx, keyed)?)?;
-            found.into_iter().try_for_each(|index| visit(keyed.items[index as usize].clone()))
-        })
+        let (seen, is_keyed) = self.seen(cx)?;
+        let found = if is_keyed { self.candidates(cx, &seen)? } else { None };
+        let (Some(found), Some(Some(items))) = (found, seen.items.get()) else {
+            return self.filter_seen(cx, &seen, visit);
+        };
+        found.iter().filter_map(|index| items.get((*index).into())).try_for_each(visit)
     }
 
     fn count(&self, cx: &Context<'_>) -> Result<u64> {
-        self.answer(cx, |keyed| {
-            let Some(keyed) = keyed else { return runtime::op::count(&|visit| self.filter(cx, visit)) };
-            let probes = self.probes(cx, keyed)?;
-            if let Sequence::One(Item::Atomic(probe)) = &probes
-                && keyed.has_one_key_each
-                && self.comparison.op != CompareOp::Eq
-                && let Some(range) = keyed.number_range(self.comparison.op, probe)
-            {
-                return Ok(range.len() as u64);
-            }
-            Ok(self.matches(cx, keyed, &probes)?.len() as u64)
-        })
+        if self.rule != JoinRule::Exact {
+            return runtime::op::count(&|visit| self.each(cx, visit));
+        }
+        let (seen, is_keyed) = self.seen(cx)?;
+        match if is_keyed { self.matches(cx, &seen, 0, false)? } else { None } {
+            Some(found) => Ok(found.len() as u64),
+            None => runtime::op::count(&|visit| self.filter_seen(cx, &seen, visit)),
+        }
     }
 }

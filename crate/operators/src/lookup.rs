@@ -5,11 +5,11 @@
 
 use std::ops::Bound;
 
-use index::IndexKind;
+use index::{IndexKind, Interval};
 use runtime::op::Operand;
 use runtime::{Context, Indexed};
 use tree::Node;
-use xdm::{Atomic, QName, Result, Str, chars};
+use xdm::{Atomic, AtomicType, QName, Result, Str, chars};
 
 use crate::full_text::TextLookup;
 use crate::step::into_document_order;
@@ -53,6 +53,8 @@ impl Key {
 pub struct ValueLookup {
     pub key: Key,
     pub test: ValueTest,
+    /// The type to which the condition casts the text before it compares it.
+    pub cast: Option<AtomicType>,
 }
 
 pub enum ValueTest {
@@ -75,31 +77,43 @@ pub struct Search<'a> {
 
 type AddCandidates<'a> = Box<dyn Fn(&mut Vec<Node>) -> Result<()> + 'a>;
 
+/// However small a database is, a search for numbers or dates may read this many entries of an index.
+const MIN_BUDGET: u64 = 256;
+
 impl Lookup {
-    /// `None` if no index of this database can answer for these values.
-    pub fn search<'a>(&'a self, cx: &Context<'_>, database: &'a dyn Indexed) -> Result<Option<Search<'a>>> {
-        let all = |parts: &'a [Lookup]| parts.iter().map(|part| part.search(cx, database)).collect::<Result<Vec<_>>>();
+    /// `None` if no index of this database can answer for these values. Whether one can for numbers and dates shows
+    /// only by reading it, for which there is a `budget` of entries.
+    fn search<'a>(&'a self, cx: &Context<'_>, database: &'a dyn Indexed, budget: u64) -> Result<Option<Search<'a>>> {
         Ok(match self {
-            Lookup::Value(lookup) => lookup.search(cx, database)?,
+            Lookup::Value(lookup) => lookup.search(cx, database, budget)?,
             Lookup::Text(_) if const { !xdm::Edition::Standard.is_included() } => None,
             Lookup::Text(lookup) => lookup.search(cx, database)?,
-            Lookup::Best(parts) => all(parts)?.into_iter().flatten().min_by_key(|search| search.cost),
-            Lookup::Any(parts) => all(parts)?.into_iter().reduce(|a, b| Some(a?.or(b?))).flatten(),
+            Lookup::Best(parts) => {
+                cheapest(&mut parts.iter().map(|part| (0, part)), cx, database, budget)?.map(|it| it.1)
+            }
+            Lookup::Any(parts) => {
+                let all = parts.iter().map(|part| part.search(cx, database, budget)).collect::<Result<Vec<_>>>()?;
+                all.into_iter().reduce(|a, b| Some(a?.or(b?))).flatten()
+            }
         })
     }
 }
 
 /// The search that reads the fewest nodes, and the step that its lookup belongs to.
 pub fn cheapest<'a>(
-    lookups: &'a [(usize, Lookup)],
+    lookups: &mut dyn Iterator<Item = (usize, &'a Lookup)>,
     cx: &Context<'_>,
     database: &'a dyn Indexed,
+    budget: u64,
 ) -> Result<Option<(usize, Search<'a>)>> {
-    let mut searches = Vec::new();
+    let mut best: Option<(usize, Search<'a>)> = None;
     for (step, lookup) in lookups {
-        searches.extend(lookup.search(cx, database)?.map(|search| (*step, search)));
+        let least = best.as_ref().map_or(u64::MAX, |(_, search)| search.cost);
+        if let Some(search) = lookup.search(cx, database, budget.min(least))?.filter(|search| search.cost < least) {
+            best = Some((step, search));
+        }
     }
-    Ok(searches.into_iter().min_by_key(|(_, search)| search.cost))
+    Ok(best)
 }
 
 impl<'a> Search<'a> {
@@ -120,14 +134,21 @@ impl<'a> Search<'a> {
     }
 }
 
-/// The values of `operand`, if they compare with text as strings do. An error is left for the predicate to raise.
-fn strings(operand: &Operand, cx: &Context<'_>) -> Result<Option<Vec<Str>>> {
-    let text = |value: &Atomic| value.as_str().filter(|_| !matches!(value, Atomic::AnyUri(_))).cloned();
+/// An error is left for the predicate to raise.
+fn atomics(operand: &Operand, cx: &Context<'_>) -> Result<Option<Vec<Atomic>>> {
     match operand.value(cx).and_then(|value| value.atomics()) {
-        Ok(values) => Ok(values.iter().map(text).collect()),
         Err(error) if cx.instance().may_catch(&error) => Ok(None),
-        Err(error) => Err(error),
+        values => values.map(Some),
     }
+}
+
+/// The text of a value that compares with text as strings do.
+fn text(value: &Atomic) -> Option<Str> {
+    value.as_str().filter(|_| !matches!(value, Atomic::AnyUri(_))).cloned()
+}
+
+fn strings(operand: &Operand, cx: &Context<'_>) -> Result<Option<Vec<Str>>> {
+    Ok(atomics(operand, cx)?.and_then(|values| values.iter().map(text).collect()))
 }
 
 fn string(operand: &Operand, cx: &Context<'_>) -> Result<Option<Str>> {
@@ -141,7 +162,7 @@ fn inner_token(text: &str) -> &str {
 }
 
 impl ValueLookup {
-    fn search<'a>(&'a self, cx: &Context<'_>, database: &'a dyn Indexed) -> Result<Option<Search<'a>>> {
+    fn search<'a>(&'a self, cx: &Context<'_>, database: &'a dyn Indexed, budget: u64) -> Result<Option<Search<'a>>> {
         let kind = match self.test {
             ValueTest::HasToken(_) | ValueTest::Contains(_) => IndexKind::Token,
             _ if self.key.is_attribute => IndexKind::Attribute,
@@ -156,7 +177,14 @@ impl ValueLookup {
             return Ok(None);
         }
         let values = match &self.test {
-            ValueTest::Equals(values) => strings(values, cx)?,
+            ValueTest::Equals(values) => {
+                let Some(values) = atomics(values, cx)? else { return Ok(None) };
+                let texts = values.iter().map(text).collect::<Option<Vec<_>>>().filter(|_| self.cast.is_none());
+                if texts.is_none() {
+                    return self.typed(database, kind, &mut values.iter().map(|value| [Some(value); 2]), budget);
+                }
+                texts
+            }
             ValueTest::HasToken(tokens) => {
                 strings(tokens, cx)?.map(|tokens| tokens.iter().map(|token| token.substr_using(chars::trim)).collect())
             }
@@ -169,14 +197,20 @@ impl ValueLookup {
                 return self.range(database, kind, [Bound::Included(prefix), end]);
             }
             ValueTest::Between(operands) => {
-                let mut bounds = [Bound::Unbounded, Bound::Unbounded];
-                for (bound, operand) in bounds.iter_mut().zip(operands) {
+                let mut ends = [None, None];
+                for (end, operand) in ends.iter_mut().zip(operands) {
                     if let Bound::Included(value) | Bound::Excluded(value) = operand {
-                        let Some(value) = string(value, cx)? else { return Ok(None) };
-                        *bound = operand.as_ref().map(|_| value);
+                        let Some(mut values) = atomics(value, cx)?.filter(|it| it.len() == 1) else { return Ok(None) };
+                        *end = values.pop();
                     }
                 }
-                return self.range(database, kind, bounds);
+                if self.cast.is_some() || ends.iter().flatten().any(|end| text(end).is_none()) {
+                    return self.typed(database, kind, &mut [ends.each_ref().map(Option::as_ref)].into_iter(), budget);
+                }
+                let bound = |side: usize| {
+                    operands[side].as_ref().map(|_| ends[side].as_ref().and_then(text).unwrap_or_default())
+                };
+                return self.range(database, kind, [bound(0), bound(1)]);
             }
         };
         // An empty element has no text node, and a missing attribute can read as an empty string.
@@ -188,6 +222,36 @@ impl ValueLookup {
         let shown = runtime::Sequence::from_iter(values.iter().take(4).cloned());
         let find = move || indexes.find(kind, &values.iter().map(Str::as_str).collect::<Vec<_>>(), name);
         Ok(Some(self.found(cost, Box::new(move || format!("the {} index for {shown:?}", kind.name())), Box::new(find))))
+    }
+
+    /// For the numbers or dates between each pair of `ends`.
+    fn typed<'a>(
+        &'a self,
+        database: &'a dyn Indexed,
+        kind: IndexKind,
+        ends: &mut dyn Iterator<Item = [Option<&Atomic>; 2]>,
+        budget: u64,
+    ) -> Result<Option<Search<'a>>> {
+        if const { !xdm::Edition::Standard.is_included() } {
+            return Ok(None);
+        }
+        let (indexes, name, mut ids, mut budget) =
+            (database.indexes(), self.key.name, Vec::new(), budget.max(MIN_BUDGET));
+        for ends in ends {
+            // An untyped value takes the type of what it is compared with.
+            let ends = ends.map(|end| match (end?, self.cast) {
+                (end @ Atomic::Untyped(_), Some(ty)) => {
+                    Some(end.cast(if ty.is_numeric() { AtomicType::Double } else { ty }, None).unwrap_or(false.into()))
+                }
+                (end, _) => Some(end.clone()),
+            });
+            let Some(interval) = Interval::between(ends.each_ref().map(Option::as_ref)) else { return Ok(None) };
+            let Some(found) = indexes.scan_interval(kind, &interval, name, budget)? else { return Ok(None) };
+            budget = budget.saturating_sub(found.len() as u64 + MIN_BUDGET / 4);
+            ids.extend(found);
+        }
+        let describe = move || format!("the {} index for numbers or dates", kind.name());
+        Ok(Some(self.found(ids.len() as u64, Box::new(describe), Box::new(move || indexes.named_nodes(&ids, name)))))
     }
 
     fn range<'a>(

@@ -10,6 +10,8 @@ use runtime::value::{Item, Sequence, Visit};
 use runtime::{Context, Slot};
 use xdm::{Flow, Result};
 
+use crate::prefix::Prefix;
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum FocusUse {
     None,
@@ -47,6 +49,8 @@ pub struct Memo {
     pub id: u32,
     pub operand: Operand,
     pub reads: Reads,
+    /// The operand cannot stop early, so there is no gain in keeping less than all of it.
+    pub is_computed_whole: bool,
 }
 
 #[derive(Default)]
@@ -54,20 +58,28 @@ struct Kept(RefCell<Option<Rc<Outcome>>>);
 
 struct Outcome {
     inputs: Vec<Sequence>,
-    value: Sequence,
+    found: Prefix,
 }
 
 impl Memo {
     /// A longer result is computed anew each time, and not held.
     const MAX_ITEMS: usize = 1 << 22;
 
-    fn recall(&self, cx: &Context<'_>) -> Result<Option<Sequence>> {
-        let Some(kept) = cx.instance().memo::<Kept>(self.id).0.borrow().clone() else { return Ok(None) };
-        Ok(self.reads.are_unchanged(cx, &kept.inputs)?.then(|| kept.value.clone()))
+    fn kept(&self, cx: &Context<'_>) -> Result<Prefix> {
+        let Some(kept) = cx.instance().memo::<Kept>(self.id).0.borrow().clone() else { return Ok(Prefix::default()) };
+        Ok(if self.reads.are_unchanged(cx, &kept.inputs)? { kept.found.clone() } else { Prefix::default() })
     }
 
-    fn keep(&self, cx: &Context<'_>, value: Sequence) -> Result<()> {
-        let kept = Outcome { inputs: self.reads.snapshot(cx)?, value };
+    fn recall(&self, cx: &Context<'_>) -> Result<Option<Sequence>> {
+        self.kept(cx).map(|kept| kept.is_whole.then_some(kept.items))
+    }
+
+    fn keep(&self, cx: &Context<'_>, items: Sequence) -> Result<()> {
+        self.keep_prefix(cx, Prefix { items, is_whole: true })
+    }
+
+    fn keep_prefix(&self, cx: &Context<'_>, found: Prefix) -> Result<()> {
+        let kept = Outcome { inputs: self.reads.snapshot(cx)?, found };
         cx.instance().memo::<Kept>(self.id).0.replace(Some(kept.into()));
         Ok(())
     }
@@ -78,6 +90,9 @@ impl Op for Memo {
     fn each(&self, cx: &Context<'_>, visit: Visit<'_>) -> Flow {
         if let Some(value) = self.recall(cx)? {
             return push(value, cx, visit);
+        }
+        if self.is_computed_whole {
+            return push(self.value(cx)?, cx, visit);
         }
         let mut items = Vec::new();
         self.operand.each(cx, &mut |item| {
@@ -99,6 +114,19 @@ impl Op for Memo {
         let value = self.operand.value(cx)?;
         self.keep(cx, value.clone())?;
         Ok(value)
+    }
+
+    fn leading(&self, cx: &Context<'_>, count: u64) -> Result<Sequence> {
+        let kept = self.kept(cx)?;
+        if kept.has(count) {
+            return Ok(kept.items);
+        }
+        if self.is_computed_whole || count > Memo::MAX_ITEMS as u64 {
+            return self.value(cx);
+        }
+        let grown = kept.grown(cx, count, &|visit| self.operand.each(cx, visit))?;
+        self.keep_prefix(cx, grown.clone())?;
+        Ok(grown.items)
     }
 
     fn test(&self, cx: &Context<'_>) -> Result<bool> {

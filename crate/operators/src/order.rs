@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 use std::rc::Rc;
 
 use runtime::op::Operand;
+use runtime::sorting::{Column, order_by_words};
 use runtime::value::{Sequence, check_len};
 use runtime::{Context, Locate, Place, Slot};
 use text::Collation;
@@ -111,6 +112,18 @@ impl OrderBy {
     }
 
     fn sort(&self, cx: &Context<'_>, tuples: &Tuples) -> Result<Vec<usize>> {
+        let width = self.keys.len();
+        let keys =
+            Vec::from_iter((0..width).map(|column| move |index: usize| tuples.keys[index * width + column].as_ref()));
+        let columns = self.keys.iter().zip(&keys).map(|(it, key)| Column {
+            key,
+            collation: it.collation.as_deref(),
+            descending: it.descending,
+            empty_greatest: it.empty_greatest,
+        });
+        if let Some(order) = order_by_words(tuples.len, &Vec::from_iter(columns)) {
+            return cx.run().steps(tuples.len as u32).map(|()| order);
+        }
         sorted_order(tuples.len, |a, b| {
             cx.run().step()?;
             self.compare(cx, tuples, a, b)

@@ -1,7 +1,10 @@
 //! `/` with any right operand, `!`, and the set operators.
 
+use std::any::Any;
+use std::rc::Rc;
+
 use ir::SetOp;
-use runtime::op::{Op, Operand, gather, push};
+use runtime::op::{Op, Operand, Source, gather, push};
 use runtime::output::Output;
 use runtime::value::{Item, Sequence, Visit};
 use runtime::{Context, Locate, Place, by_value};
@@ -9,6 +12,7 @@ use tree::Node;
 use xdm::{Flow, NodeKind, Result, bail};
 
 use crate::primary::not_a_node;
+use crate::repeated::arranged;
 use crate::step::{collect, into_document_order};
 use crate::walk::is_flat;
 
@@ -36,7 +40,9 @@ impl Mapping {
             }
             cx.run().step()?;
             position += 1;
-            work(&cx.focus(&item, position, size))
+            let flow = work(&cx.focus(&item, position, size));
+            item.discard();
+            flow
         };
         match held {
             Some(items) => push(items, cx, &mut visit),
@@ -112,22 +118,31 @@ impl Op for Roots {
 pub struct Set {
     pub op: SetOp,
     pub operands: Vec<Operand>,
+    /// For each operand of `intersect` or `except` that is held anyway, a memo for its nodes in order.
+    pub memos: Vec<Option<u32>>,
     pub at: Place,
 }
 
 impl Set {
-    fn nodes(&self, cx: &Context<'_>, operands: &[Operand]) -> Result<Vec<Node>> {
+    fn sorted(&self, cx: &Context<'_>, source: Source<'_>) -> Result<Vec<Node>> {
         let mut nodes = collect(&|visit| {
-            operands.iter().try_for_each(|operand| {
-                operand.each(cx, &mut |item| match item {
-                    Item::Node(node) => visit(node),
-                    _ => bail!("XPTY0004", "A set operator needs nodes, but got {}.", item.describe()),
-                })
+            source(&mut |item| match item {
+                Item::Node(node) => visit(node),
+                _ => bail!("XPTY0004", "A set operator needs nodes, but got {}.", item.describe()),
             })
         })
         .at(cx, self.at)?;
         into_document_order(&mut nodes);
         Ok(nodes)
+    }
+
+    fn nodes(&self, cx: &Context<'_>, index: usize) -> Result<Rc<Vec<Node>>> {
+        let operand = &self.operands[index];
+        let Some(id) = self.memos[index] else { return self.sorted(cx, &|visit| operand.each(cx, visit)).map(Rc::new) };
+        let items = operand.value(cx)?;
+        let sort = || self.sorted(cx, &|visit| push(items.clone(), cx, visit)).map(Rc::new);
+        let known = arranged(cx, id, &items, &|| Ok(sort()? as Rc<dyn Any>))?;
+        known.and_then(|nodes| nodes.downcast().ok()).map_or_else(sort, Ok)
     }
 }
 
@@ -135,12 +150,26 @@ impl Op for Set {
     by_value!();
 
     fn value(&self, cx: &Context<'_>) -> Result<Sequence> {
-        let (first, rest) = self.operands.split_at(if self.op == SetOp::Union { self.operands.len() } else { 1 });
-        let mut nodes = self.nodes(cx, first)?;
-        for operand in rest.chunks(1) {
-            let others = self.nodes(cx, operand)?;
-            nodes.retain(|node| others.binary_search(node).is_ok() == (self.op == SetOp::Intersect));
+        if self.op == SetOp::Union {
+            let nodes =
+                self.sorted(cx, &|visit| self.operands.iter().try_for_each(|operand| operand.each(cx, visit)))?;
+            return Ok(nodes.into_iter().collect());
         }
-        Ok(nodes.into_iter().collect())
+        let mut nodes = self.nodes(cx, 0)?;
+        for index in 1..self.operands.len() {
+            let (mut others, keeps_shared) = (self.nodes(cx, index)?, self.op == SetOp::Intersect);
+            if keeps_shared && others.len() < nodes.len() {
+                std::mem::swap(&mut nodes, &mut others);
+            }
+            let mut rest = &others[..];
+            Rc::make_mut(&mut nodes).retain(|node| {
+                // Both are in order, so the search gallops on from where the last one ended.
+                let reach =
+                    (0..usize::BITS).map(|bit| 1 << bit).find(|reach| rest.get(*reach).is_none_or(|it| it >= node));
+                rest = &rest[rest[..reach.unwrap_or(0).min(rest.len())].partition_point(|other| other < node)..];
+                (rest.first() == Some(node)) == keeps_shared
+            });
+        }
+        Ok(Rc::unwrap_or_clone(nodes).into_iter().collect())
     }
 }

@@ -12,7 +12,7 @@ impl Op for Literal {
     by_value!();
 
     fn value(&self, _: &Context<'_>) -> Result<Sequence> {
-        Ok(self.0.clone())
+        Ok(self.0.quick_clone())
     }
 }
 
@@ -27,6 +27,10 @@ impl Op for Variable {
         Ok(cx.get(self.0))
     }
 
+    fn exists(&self, cx: &Context<'_>) -> Result<bool> {
+        Ok(!cx.peek(self.0, Sequence::is_empty))
+    }
+
     fn count(&self, cx: &Context<'_>) -> Result<u64> {
         Ok(cx.peek(self.0, Sequence::len))
     }
@@ -38,7 +42,8 @@ impl Op for Global {
     by_value!();
 
     fn value(&self, cx: &Context<'_>) -> Result<Sequence> {
-        cx.instance().global(cx.run(), self.0)
+        let known = cx.instance().peek_global(self.0, Sequence::quick_clone);
+        known.map_or_else(|| cx.instance().global(cx.run(), self.0), Ok)
     }
 }
 
@@ -46,11 +51,11 @@ pub struct ContextItem(pub Place);
 
 impl Op for ContextItem {
     fn each(&self, cx: &Context<'_>, visit: Visit<'_>) -> Flow {
-        visit(cx.item().at(cx, self.0)?.clone())
+        visit(cx.item().at(cx, self.0)?.quick_clone())
     }
 
     fn value(&self, cx: &Context<'_>) -> Result<Sequence> {
-        cx.item().map(|item| item.clone().into()).at(cx, self.0)
+        cx.item().map(|item| item.quick_clone().into()).at(cx, self.0)
     }
 }
 

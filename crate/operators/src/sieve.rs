@@ -83,7 +83,8 @@ impl Sieve {
 fn candidates(cx: &Context<'_>, lookups: &[(usize, Lookup)], start: &Node, walks: u64) -> Result<Option<Vec<Pre>>> {
     let environment = cx.run().environment();
     let Some(database) = environment.indexed(start.table()) else { return Ok(None) };
-    let Some((_, search)) = cheapest(lookups, cx, &*database)? else { return Ok(None) };
+    let lookups = &mut lookups.iter().map(|(step, lookup)| (*step, lookup));
+    let Some((_, search)) = cheapest(lookups, cx, &*database, walks)? else { return Ok(None) };
     if search.cost * CANDIDATE_COST > walks && !environment.enforces_index() {
         return Ok(None);
     }

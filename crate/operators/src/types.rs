@@ -4,9 +4,9 @@ use std::rc::Rc;
 
 use runtime::op::{Op, Operand};
 use runtime::types::{CastTarget, Role, SequenceType, cast, convert, convert_item, mismatch};
-use runtime::value::{Sequence, Visit};
+use runtime::value::{Item, Sequence, Visit};
 use runtime::{Context, Locate, Place, Scope, by_test, by_value};
-use xdm::{Flow, Result, bail};
+use xdm::{Atomic, AtomicType, Flow, Result, bail};
 
 pub struct InstanceOf(pub Operand, pub SequenceType);
 
@@ -28,6 +28,19 @@ pub struct Cast {
 
 impl Cast {
     fn apply(&self, value: Sequence) -> Result<Sequence> {
+        // Numbers are mostly read from attributes and text, and mostly plain.
+        if let (Sequence::One(Item::Node(node)), CastTarget::Atomic(ty)) = (&value, self.target) {
+            let plain = |text: &str| match ty {
+                AtomicType::Integer => text.parse().ok().map(Atomic::Integer),
+                AtomicType::Double => xdm::atomic::float::parse_double(text).map(Atomic::Double),
+                _ => xdm::Decimal::parse(text).map(Atomic::Decimal),
+            };
+            if matches!(ty, AtomicType::Integer | AtomicType::Double | AtomicType::Decimal)
+                && let Some(number) = node.with_string_value(plain)?
+            {
+                return Ok(number.into());
+            }
+        }
         match runtime::op::single_atomic(value)? {
             Some(value) => cast(&value, self.target, &self.scope),
             None if self.allows_empty => Ok(Sequence::Empty),

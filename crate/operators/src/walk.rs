@@ -9,7 +9,7 @@ use xdm::{Flow, FlowExt, Halt, NodeKind, Result};
 use crate::indexed::{Region, Route, Shortcuts};
 use crate::primary::{context_node, not_a_node};
 use crate::staircase;
-use crate::step::{Step, VisitNode, collect, into_document_order, walk};
+use crate::step::{Step, VisitNode, Walker, collect, into_document_order, walk, walk_unordered};
 
 /// Where a walk starts.
 pub enum Start {
@@ -58,6 +58,7 @@ struct Course<'a> {
     /// The steps that the route leaves to be taken.
     steps: &'a [Step],
     order: Order,
+    walk: Walker,
 }
 
 impl Walk {
@@ -100,13 +101,15 @@ impl Walk {
             route,
             steps: &self.steps[taken..],
             order: if is_as_planned { self.order } else { Order::Any },
+            walk,
         })
     }
 
     /// Takes `steps` from each node that the course begins with.
     fn follow(&self, cx: &Context<'_>, course: &Course<'_>, steps: &[Step], visit: VisitNode<'_>) -> Flow {
+        let walk = course.walk;
         match &course.route {
-            Route::Walk => self.walk_from_starts(cx, course.held.as_ref(), steps, visit),
+            Route::Walk => self.walk_from_starts(cx, course.held.as_ref(), steps, walk, visit),
             Route::Resume(nodes, _) => nodes.iter().try_for_each(|node| walk(steps, cx, node, visit)),
             Route::Scan(table) => {
                 let (first, rows) = (&self.steps[0], 0..table.row_count());
@@ -121,7 +124,7 @@ impl Walk {
     }
 
     #[inline]
-    fn walk_directly(&self, cx: &Context<'_>, steps: &[Step], visit: VisitNode<'_>) -> Flow {
+    fn walk_directly(&self, cx: &Context<'_>, steps: &[Step], walk: Walker, visit: VisitNode<'_>) -> Flow {
         let Start::Variable(slot) = self.start else {
             return walk(steps, cx, context_node(cx).at(cx, self.at)?, visit);
         };
@@ -141,10 +144,11 @@ impl Walk {
         cx: &Context<'_>,
         held: Option<&Sequence>,
         steps: &[Step],
+        walk: Walker,
         visit: VisitNode<'_>,
     ) -> Flow {
         let (Start::Planned(input) | Start::Outermost(input) | Start::Unknown(input)) = &self.start else {
-            return self.walk_directly(cx, steps, visit);
+            return self.walk_directly(cx, steps, walk, visit);
         };
         let mut outer: Option<(Node, tree::Pre)> = None;
         let mut start = |item: Item| {
@@ -179,7 +183,16 @@ impl Walk {
 
     #[inline(never)]
     fn each_on_course(&self, cx: &Context<'_>, needs_order: bool, visit: VisitNode<'_>) -> Flow {
-        let course = self.course(cx, self.hold(cx)?)?;
+        let (held, region) = self.hold(cx)?;
+        let walk = if needs_order { walk } else { walk_unordered };
+        // A variable without a type is mostly one node too, and needs no course unless an index may serve.
+        if let (Some(Sequence::One(Item::Node(start))), None) = (&held, &region)
+            && (self.order <= Order::Sorted || !needs_order)
+            && self.shortcuts.as_ref().is_none_or(|it| it.sieve.is_none() || start.table().source().is_none())
+        {
+            return walk(&self.steps, cx, start, visit);
+        }
+        let course = Course { walk, ..self.course(cx, (held, region))? };
         if course.order <= Order::Sorted || !needs_order {
             return self.follow(cx, &course, course.steps, visit);
         }
@@ -189,7 +202,7 @@ impl Walk {
     #[inline]
     fn each_node(&self, cx: &Context<'_>, needs_order: bool, visit: VisitNode<'_>) -> Flow {
         if self.is_direct() && (self.order <= Order::Sorted || !needs_order) {
-            self.walk_directly(cx, &self.steps, visit)
+            self.walk_directly(cx, &self.steps, if needs_order { walk } else { walk_unordered }, visit)
         } else {
             self.each_on_course(cx, needs_order, visit)
         }
@@ -209,6 +222,15 @@ impl Op for Walk {
         self.each_node(cx, true, &mut |node| visit(node.into()))
     }
 
+    fn value(&self, cx: &Context<'_>) -> Result<Sequence> {
+        Sequence::gather(|visit| self.each_node(cx, true, &mut |node| visit(node.into())))
+    }
+
+    fn each_unordered(&self, cx: &Context<'_>, visit: Visit<'_>) -> Flow {
+        // Steps from many nodes may find each of theirs many times.
+        self.each_node(cx, self.order == Order::Any, &mut |node| visit(node.into()))
+    }
+
     fn test(&self, cx: &Context<'_>) -> Result<bool> {
         self.exists(cx)
     }
@@ -218,6 +240,9 @@ impl Op for Walk {
     }
 
     fn count(&self, cx: &Context<'_>) -> Result<u64> {
+        if let ([step], Start::Context, None) = (&self.steps[..], &self.start, &self.shortcuts) {
+            return step.count(cx, context_node(cx).at(cx, self.at)?);
+        }
         let (held, region) = self.hold(cx)?;
         if let Some((shortcuts, region)) = self.shortcuts.as_ref().zip(region.as_ref())
             && let Some(count) = shortcuts.count(cx, region, &self.steps)?
@@ -225,7 +250,9 @@ impl Op for Walk {
             return Ok(count);
         }
         let course = self.course(cx, (held, region))?;
-        if course.order > Order::Distinct {
+        // One step from one node finds no node twice.
+        let is_single = self.steps.len() == 1 && course.held.as_ref().is_some_and(|held| held.len() == 1);
+        if course.order > Order::Distinct && !is_single {
             return Ok(self.sorted(cx, &course)?.len() as u64);
         }
         let (last, rest) = course.steps.split_last().unzip();

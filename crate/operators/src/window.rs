@@ -16,11 +16,11 @@ pub struct Condition {
 
 impl Condition {
     fn bind(&self, cx: &Context<'_>, items: &Sequence, index: u64) {
-        let values =
-            [items.get(index), Some((index as i64 + 1).into()), items.get(index.wrapping_sub(1)), items.get(index + 1)];
-        for (slot, value) in self.slots.iter().zip(values) {
-            if let Some(slot) = slot {
-                cx.set(*slot, value.into());
+        for (slot, offset) in self.slots.iter().zip([Some(0), None, Some(-1), Some(1)]) {
+            match (slot, offset) {
+                (Some(slot), Some(offset)) => cx.set(*slot, items.get(index.wrapping_add_signed(offset)).into()),
+                (Some(slot), None) => cx.set(*slot, (index as i64 + 1).into()),
+                (None, _) => {}
             }
         }
     }

@@ -17,8 +17,7 @@ static WITH_OPTION: Builtin = streaming(
     |call, operand, visit| {
         call.environment().with_options(&[(call.text(1), call.text(2))], &|| operand.gather())?.each(visit)
     },
-)
-.impure();
+);
 
 pub(super) fn check_declared(unit: &Unit<'_>, environment: &dyn Environment) -> Result<()> {
     for declaration in &unit.tree.prolog {

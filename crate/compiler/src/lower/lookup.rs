@@ -10,7 +10,7 @@ use operators::sieve::Sieve;
 use operators::step::Move;
 use runtime::op::Operand;
 use runtime::types::{NameTest, NodeTest};
-use xdm::{Axis, CompareOp, NodeKind};
+use xdm::{AtomicType, Axis, CompareOp, NodeKind};
 
 use super::Lowering;
 use crate::optimize::predicates::{comparison, is_condition};
@@ -82,10 +82,37 @@ fn string_key(expr: &Expr, judged: &NodeTest) -> Option<Key> {
     )
 }
 
-/// A comparison with the operand that reads the focus on the left.
-fn oriented(condition: &Expr) -> Option<(&Expr, CompareOp, &Expr)> {
-    let (op, [left, right]) = comparison(condition)?;
-    Some(if Focus::of(right).is_none() { (left, op, right) } else { (right, op.swapped(), left) })
+/// What is cast to a number or a date, and to which type.
+fn uncast(expr: &Expr) -> Option<(&Expr, AtomicType)> {
+    let (input, ty) = match (&expr.kind, expr.as_call("fn:number")) {
+        (Kind::Cast(cast), _) => match cast.target {
+            ir::CastTarget::Atomic(ty) => (&cast.operand, ty),
+            _ => return None,
+        },
+        (_, Some([input])) => (super::function::unchecked(input), AtomicType::Double),
+        _ => return None,
+    };
+    let is_ordered =
+        matches!(ty.primitive(), AtomicType::Decimal | AtomicType::Double | AtomicType::Date | AtomicType::DateTime);
+    (is_ordered && const { xdm::Edition::Standard.is_included() }).then_some((input, ty))
+}
+
+/// A comparison, with the operand that reads the focus on the left.
+struct Oriented<'a> {
+    input: &'a Expr,
+    cast: Option<AtomicType>,
+    op: CompareOp,
+    probe: &'a Expr,
+}
+
+fn oriented(condition: &Expr) -> Option<Oriented<'_>> {
+    let (Kind::General(op, operands, _) | Kind::Value(op, operands)) = &condition.kind else { return None };
+    let [left, right] = &**operands;
+    let (input, op, probe) = if Focus::of(right).is_none() { (left, *op, right) } else { (right, op.swapped(), left) };
+    match uncast(input) {
+        Some((input, ty)) => Some(Oriented { input, cast: Some(ty), op, probe }),
+        None => comparison(condition).map(|_| Oriented { input, cast: None, op, probe }),
+    }
 }
 
 impl Lowering<'_> {
@@ -103,10 +130,16 @@ impl Lowering<'_> {
             .take_while(|(to, _)| goes_far(*to) || matches!(to, Move::Along(Axis::Child | Axis::Attribute)));
         let mut lookups = Vec::new();
         for (index, (_, step)) in downward.clone().enumerate() {
-            if !step.predicates.iter().all(|predicate| is_condition(predicate) && self.effects.is_pure(predicate)) {
+            let is_plain = |predicate: &&Expr| is_condition(predicate) && self.effects.is_pure(predicate);
+            let (conditions, rest) = step.predicates.split_at(step.predicates.iter().take_while(is_plain).count());
+            // Positions among children can be counted in what an index finds, but no later step can be checked back.
+            let is_positioned = rest.first().is_some_and(|next| !is_condition(next)) && step.axis == Axis::Child;
+            if rest.is_empty() || is_positioned && rest.iter().all(|predicate| self.effects.is_pure(predicate)) {
+                lookups.extend(self.best(conditions, &step.test).map(|lookup| (index, lookup)));
+            }
+            if !rest.is_empty() {
                 break;
             }
-            lookups.extend(self.best(&step.predicates, &step.test).map(|lookup| (index, lookup)));
         }
         let may_pay = is_broad || !lookups.is_empty() || !is_streamed && downward.clone().any(|(to, _)| goes_far(*to));
         let downward = downward.map(|(_, step)| step.test.clone()).collect();
@@ -127,14 +160,18 @@ impl Lowering<'_> {
     }
 
     fn best(&mut self, conditions: &[Expr], judged: &NodeTest) -> Option<Lookup> {
-        let mut lookups: Vec<Lookup> =
-            conditions.iter().filter_map(|condition| self.lookup(condition, judged)).collect();
-        lookups.extend(conditions.windows(2).filter_map(|pair| self.between(&pair[0], &pair[1], judged)));
+        let (mut lookups, mut rest) = (Vec::new(), conditions);
+        while let [first, later @ ..] = rest {
+            let range = later.first().and_then(|second| self.between(first, second, judged));
+            rest = &later[usize::from(range.is_some())..];
+            lookups.extend(range.or_else(|| self.lookup(first, judged)));
+        }
         if lookups.len() > 1 { Some(Lookup::Best(lookups)) } else { lookups.pop() }
     }
 
     fn lookup(&mut self, condition: &Expr, judged: &NodeTest) -> Option<Lookup> {
         let attribute = |expr| string_key(expr, judged).filter(|key| key.is_attribute);
+        let compared = oriented(condition);
         let (key, test) = match &condition.kind {
             Kind::And(conditions) => return self.best(conditions, judged),
             Kind::ContainsText(search) if const { xdm::Edition::Standard.is_included() } => {
@@ -155,21 +192,22 @@ impl Lowering<'_> {
                 }
                 _ => return None,
             },
-            _ => match oriented(condition)? {
-                (input, CompareOp::Eq, probe) => match input.as_call("fn:tokenize") {
-                    Some([input]) => (attribute(input)?, ValueTest::HasToken(self.probe(probe)?)),
-                    _ => (string_key(input, judged)?, ValueTest::Equals(self.probe(probe)?)),
-                },
-                (input, op, probe) => (key(input, judged)?, ValueTest::Between(self.bounds(op, probe)?)),
+            _ => match *compared.as_ref()? {
+                Oriented { input, op: CompareOp::Eq, probe, cast } => {
+                    match input.as_call("fn:tokenize").filter(|_| cast.is_none()) {
+                        Some([input]) => (attribute(input)?, ValueTest::HasToken(self.probe(probe)?)),
+                        _ => (string_key(input, judged)?, ValueTest::Equals(self.probe(probe)?)),
+                    }
+                }
+                // Numbers need both ends.
+                Oriented { probe, .. } if probe.ty.item.is_atomic(AtomicType::Numeric) => return None,
+                Oriented { input, op, probe, .. } => (key(input, judged)?, ValueTest::Between(self.bounds(op, probe)?)),
             },
         };
-        Some(Lookup::Value(ValueLookup { key, test }))
+        Some(Lookup::Value(ValueLookup { key, test, cast: compared.and_then(|it| it.cast) }))
     }
 
     fn bounds(&mut self, op: CompareOp, probe: &Expr) -> Option<[Bound<Operand>; 2]> {
-        if probe.ty.item.is_atomic(xdm::AtomicType::Numeric) {
-            return None;
-        }
         let probe = self.probe(probe)?;
         match op {
             CompareOp::Gt => Some([Bound::Excluded(probe), Bound::Unbounded]),
@@ -183,20 +221,22 @@ impl Lowering<'_> {
     /// `[@a >= $min][@a < $max]` is one range, since both conditions read the same single node.
     fn between(&mut self, first: &Expr, second: &Expr, judged: &NodeTest) -> Option<Lookup> {
         let (first, second) = (oriented(first)?, oriented(second)?);
-        let is_same_node = match (&unconverted(first.0).kind, &unconverted(second.0).kind) {
+        let is_same_node = match (&unconverted(first.input).kind, &unconverted(second.input).kind) {
             (Kind::ContextItem, Kind::ContextItem) => true,
+            // A cast takes only one.
             (Kind::Step(a), Kind::Step(b)) => {
-                [a, b].iter().all(|step| step.axis == Axis::Attribute)
-                    && a.test == b.test
+                (a.axis == Axis::Attribute
+                    || first.cast.is_some() && a.predicates.is_empty() && b.predicates.is_empty())
+                    && (a.axis, &a.test) == (b.axis, &b.test)
                     && matches!(a.test.name, NameTest::Exact(_))
             }
             _ => false,
         };
-        let key = key(first.0, judged).filter(|_| is_same_node)?;
-        match (self.bounds(first.1, first.2)?, self.bounds(second.1, second.2)?) {
+        let key = key(first.input, judged).filter(|_| is_same_node && first.cast == second.cast)?;
+        match (self.bounds(first.op, first.probe)?, self.bounds(second.op, second.probe)?) {
             ([start, Bound::Unbounded], [Bound::Unbounded, end])
             | ([Bound::Unbounded, end], [start, Bound::Unbounded]) => {
-                Some(Lookup::Value(ValueLookup { key, test: ValueTest::Between([start, end]) }))
+                Some(Lookup::Value(ValueLookup { key, test: ValueTest::Between([start, end]), cast: first.cast }))
             }
             _ => None,
         }

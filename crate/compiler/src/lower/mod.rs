@@ -3,8 +3,11 @@
 mod construct;
 mod embedded;
 mod flwor;
+mod formula;
 mod full_text;
 mod function;
+mod higher_order;
+mod liveness;
 mod lookup;
 mod path;
 
@@ -38,6 +41,24 @@ struct Lowering<'a> {
     writes_through: Vec<bool>,
     memo_count: u32,
     inline_functions: Vec<Rc<Code>>,
+    /// The declared function whose frame is being laid out, and its parameters.
+    current: Option<(ir::FunctionId, &'a [Var])>,
+    releases: liveness::Releases,
+    /// The operators being made stand in for a formula.
+    is_in_formula: bool,
+}
+
+/// An operand that is lowered twice may be this large, so that nesting does not compound it.
+const MAX_REPEATED: usize = 16;
+
+/// Whether the whole value of `expr` costs no more than its first item.
+fn is_held(expr: &Expr) -> bool {
+    match &expr.kind {
+        Kind::Builtin(declared, ..) => matches!(declared.builtin.body, runtime::library::Body::Eager(_)),
+        Kind::Range(_) | Kind::Call(..) | Kind::DynamicCall(..) | Kind::Arithmetic(..) | Kind::Cast(_) => true,
+        Kind::Lookup(base, Some(_)) => is_held(base),
+        _ => expr.is_trivial(),
+    }
 }
 
 fn op(op: impl Op + 'static) -> Operand {
@@ -46,13 +67,22 @@ fn op(op: impl Op + 'static) -> Operand {
 
 /// The path that a join was made from. Unlike the join's source, it can use an index.
 fn unjoined(join: &ir::Join, at: Place) -> Option<Expr> {
-    let is_small = join.source.size() + join.key.size() + join.probe.size() <= MAX_LOWERED_TWICE;
-    let mut path = (join.var.is_none() && is_small).then(|| join.source.clone())?;
+    let is_usable =
+        |term: &&ir::JoinTerm| term.is_unguarded && term.key.size() + term.probe.size() <= MAX_LOWERED_TWICE;
+    let terms = Vec::from_iter(join.terms.iter().filter(is_usable));
+    let is_enough = terms.len() >= if join.rule == ir::JoinRule::Any { join.terms.len() } else { 1 };
+    let mut path =
+        (join.var.is_none() && is_enough && join.source.size() <= MAX_LOWERED_TWICE).then(|| join.source.clone())?;
     let Kind::Path(operands) = &mut path.kind else { return None };
     let Kind::Step(step) = &mut operands.last_mut()?.kind else { return None };
-    let operands = Box::new([join.key.clone(), join.probe.clone()]);
-    let ty = SequenceType::atomic(xdm::AtomicType::Boolean, Occurrence::ONE);
-    step.predicates.push(Expr { kind: Kind::General(join.op, operands, join.scope.clone()), at, ty });
+    let boolean = |kind| Expr { kind, at, ty: SequenceType::atomic(xdm::AtomicType::Boolean, Occurrence::ONE) };
+    let conditions = terms.iter().map(|term| {
+        boolean(Kind::General(term.op, Box::new([term.key.clone(), term.probe.clone()]), join.scope.clone()))
+    });
+    match join.rule {
+        ir::JoinRule::Any => step.predicates.push(boolean(Kind::Or(conditions.collect()))),
+        _ => step.predicates.extend(conditions),
+    }
     Some(path)
 }
 
@@ -67,7 +97,21 @@ impl Lowering<'_> {
     }
 
     fn all(&mut self, operands: &[Expr]) -> Vec<Operand> {
-        operands.iter().map(|operand| self.expr(operand)).collect()
+        let lowered = operands.iter().map(|operand| self.expr(operand)).collect();
+        self.releasing(operands, lowered)
+    }
+
+    /// Has the last operand let go of the variables that `operands` are the last to read.
+    #[inline(never)]
+    fn releasing(&mut self, operands: &[Expr], mut lowered: Vec<Operand>) -> Vec<Operand> {
+        if const { xdm::Edition::Standard.is_included() }
+            && let Some(at) = self.releases.iter().position(|(address, _)| *address == operands.as_ptr())
+            && let Some(last) = lowered.pop()
+        {
+            let slots = self.releases.swap_remove(at).1.into_iter().map(|var| self.slot(var)).collect();
+            lowered.push(op(operators::release::Release(last, slots)));
+        }
+        lowered
     }
 
     fn pair(&mut self, [left, right]: &[Expr; 2]) -> [Operand; 2] {
@@ -76,6 +120,11 @@ impl Lowering<'_> {
 
     fn expr(&mut self, expr: &Expr) -> Operand {
         let at = expr.at;
+        if const { xdm::Edition::Standard.is_included() }
+            && let Some(calculation) = self.calculation(expr)
+        {
+            return calculation;
+        }
         match &expr.kind {
             Kind::Literal(value) => op(primary::Literal(value.clone())),
             Kind::Var(var) => op(primary::Variable(self.slot(*var))),
@@ -96,11 +145,7 @@ impl Lowering<'_> {
             Kind::And(operands) => op(compare::Logic { operands: self.all(operands), decisive: false, at }),
             Kind::Or(operands) => op(compare::Logic { operands: self.all(operands), decisive: true, at }),
             Kind::Not(operand) => op(compare::Not(self.expr(operand), at)),
-            Kind::General(operator, operands, scope) => {
-                let comparison = compare::Comparison { id: self.new_memo(), op: *operator, scope: scope.clone() };
-                let constant = if let Kind::Literal(value) = &operands[1].kind { Some(value.clone()) } else { None };
-                op(compare::General { comparison, operands: self.pair(operands), constant, at })
-            }
+            Kind::General(operator, operands, scope) => self.general(*operator, operands, scope, at),
             Kind::Value(operator, operands) => {
                 let collation = self.scope(at).collation.clone();
                 op(compare::Value { op: *operator, operands: self.pair(operands), collation, at })
@@ -121,7 +166,10 @@ impl Lowering<'_> {
             Kind::SimpleMap(operands) => self.simple_map(operands),
             Kind::Filter(base, predicates) => self.filter(base, predicates),
             Kind::Set(operator, operands) => {
-                op(operators::path::Set { op: *operator, operands: self.all(operands), at })
+                let is_kept =
+                    |it: &Expr| *operator != ir::SetOp::Union && (is_held(it) || matches!(it.kind, Kind::Memo(_)));
+                let memos = operands.iter().map(|operand| is_kept(operand).then(|| self.new_memo())).collect();
+                op(operators::path::Set { op: *operator, operands: self.all(operands), memos, at })
             }
 
             Kind::InstanceOf(operand, ty) => op(types::InstanceOf(self.expr(operand), ty.clone())),
@@ -159,14 +207,59 @@ impl Lowering<'_> {
             Kind::SquareArray(members) => op(containers::SquareArray(self.all(members))),
             Kind::CurlyArray(items) => op(containers::CurlyArray(self.expr(items))),
             Kind::Lookup(base, key) => {
-                op(containers::Lookup { base: self.expr(base), key: key.as_ref().map(|key| self.expr(key)), at })
+                let general =
+                    op(containers::Lookup { base: self.expr(base), key: key.as_ref().map(|key| self.expr(key)), at });
+                self.field(base, key.as_deref(), general)
             }
 
             Kind::Memo(operand) => {
                 let reads = self.reads(operand.free_vars(), Focus::of(operand));
-                op(Memo { id: self.new_memo(), operand: self.expr(operand), reads })
+                op(Memo {
+                    id: self.new_memo(),
+                    operand: self.expr(operand),
+                    reads,
+                    is_computed_whole: is_held(operand),
+                })
             }
             Kind::Join(join) => self.join(join, at),
+        }
+    }
+
+    #[inline(never)]
+    fn general(&mut self, operator: xdm::CompareOp, operands: &[Expr; 2], scope: &Rc<Scope>, at: Place) -> Operand {
+        let [left, right] = operands;
+        // `@a = preceding::b/@a` can stop at the first match only if the path is the operand that is streamed.
+        let is_text = |it: &Expr| it.ty.item.is_node() && !it.ty.occurrence.allows_many() && self.effects.is_pure(it);
+        let is_path = |it: &Expr| matches!(it.kind, Kind::Path(_) | Kind::Step(_)) && it.ty.occurrence.allows_many();
+        let swaps =
+            self.optimize && is_text(left) && is_path(right) && right.ty.item.is_node() && self.effects.is_pure(right);
+        let (left, operator, right) = if swaps { (right, operator.swapped(), left) } else { (left, operator, right) };
+        op(compare::General {
+            comparison: self.comparison(operator, scope),
+            operands: [self.expr(left), self.expr(right)],
+            constant: if let Kind::Literal(value) = &right.kind { Some(value.clone()) } else { None },
+            holds_left: is_held(left) || matches!(left.kind, Kind::Memo(_)) && left.ty.item.is_node(),
+            has_nodes_left: left.ty.item.is_node(),
+            at,
+        })
+    }
+
+    fn comparison(&mut self, op: xdm::CompareOp, scope: &Rc<Scope>) -> compare::Comparison {
+        compare::Comparison { id: [self.new_memo(), self.new_memo()][0], op, scope: scope.clone() }
+    }
+
+    #[inline(never)]
+    fn field(&mut self, base: &Expr, key: Option<&Expr>, general: Operand) -> Operand {
+        let is_plain = |it: &Expr| it.is_trivial() || matches!(it.kind, Kind::Arithmetic(..)) && it.size() <= 4;
+        let is_near = match &base.kind {
+            Kind::Lookup(base, Some(key)) => base.is_trivial() && key.is_trivial(),
+            _ => base.is_trivial(),
+        };
+        match key.filter(|key| self.optimize && is_near && is_plain(key) && self.effects.is_pure(key)) {
+            Some(key) if const { xdm::Edition::Standard.is_included() } => {
+                op(containers::Field { base: self.expr(base), key: self.expr(key), general })
+            }
+            _ => general,
         }
     }
 
@@ -229,7 +322,8 @@ impl Lowering<'_> {
 
     #[inline(never)]
     fn join(&mut self, join: &ir::Join, at: Place) -> Operand {
-        let mut vars = [join.source.free_vars(), join.key.free_vars()].concat();
+        let mut vars = join.source.free_vars();
+        vars.extend(join.terms.iter().flat_map(|term| term.key.free_vars()));
         vars.retain(|var| Some(*var) != join.var);
         op(join::Join {
             id: self.new_memo(),
@@ -237,9 +331,15 @@ impl Lowering<'_> {
             direct: unjoined(join, at).map(|path| self.expr(&path)),
             source: self.expr(&join.source),
             slot: join.var.map(|var| self.slot(var)),
-            key: self.expr(&join.key),
-            comparison: compare::Comparison { id: self.new_memo(), op: join.op, scope: join.scope.clone() },
-            probe: self.expr(&join.probe),
+            terms: (join.terms.iter())
+                .map(|term| join::Term {
+                    key: self.expr(&term.key),
+                    comparison: self.comparison(term.op, &join.scope),
+                    probe: self.expr(&term.probe),
+                    as_strings: term.as_strings,
+                })
+                .collect(),
+            rule: join.rule,
             at,
         })
     }

@@ -3,23 +3,22 @@
 use ir::analysis::Focus;
 use ir::{self, Expr, Kind};
 use operators::path::{Mapping, PathResult, Roots};
-use operators::predicate::{Filter, Predicate, PredicateKind};
-use operators::step::{Move, Step, link_descents};
+use operators::predicate::{Filter, PositionBound, Predicate, PredicateKind};
+use operators::step::{Move, Positions, Step, link_descents};
 use operators::walk::{Order, Start, Walk};
-use runtime::library::Body;
 use runtime::op::Operand;
 use runtime::types::ItemType;
 use xdm::{Axis, NodeKind};
 
-use super::{Lowering, op};
-use crate::optimize::predicates::{is_condition, is_fixed, last_position, position_bound};
+use super::{Lowering, MAX_REPEATED, is_held, op};
+use crate::optimize::predicates::{index_from_end, is_condition, is_fixed, last_position, position_bounds};
 
 /// An operator, and the order of its nodes if that is known to be document order.
 type Planned = (Operand, Option<Order>);
 
 /// The order of what a step finds, from nodes in the order `from`.
 fn order_after(from: Order, to: Move, step: &Expr) -> Order {
-    let finds_one = !step.ty.occurrence.allows_many();
+    let finds_one = !step.ty.occurrence.allows_many() && !step.as_step().is_some_and(|step| is_per_parent(to, step));
     let finds_leaves = matches!(&step.ty.item, ItemType::Node(test) if test.kind.is_some_and(|kind| !matches!(kind, NodeKind::Element | NodeKind::Document)));
     let order = match (from, to) {
         (Order::Single, _) if finds_one => Order::Single,
@@ -34,8 +33,13 @@ fn order_after(from: Order, to: Move, step: &Expr) -> Order {
     if order == Order::Sorted && finds_leaves { Order::Flat } else { order }
 }
 
+/// `//a[1]` scans the descendants, and counts positions among siblings.
+fn is_per_parent(to: Move, step: &ir::Step) -> bool {
+    to == Move::Along(Axis::Descendant) && step.axis == Axis::Child
+}
+
 /// The move that the first of `operands` begins, its step, and how many operands that takes.
-fn next_move(operands: &[Expr]) -> Option<(Move, &Expr, usize)> {
+fn next_move(operands: &[Expr], optimize: bool) -> Option<(Move, &Expr, usize)> {
     let axis = operands.first()?.as_step()?.axis;
     match operands {
         [slashes, next, ..]
@@ -45,6 +49,13 @@ fn next_move(operands: &[Expr]) -> Option<(Move, &Expr, usize)> {
                     .is_some_and(|step| step.axis == Axis::Attribute && step.predicates.iter().all(is_condition)) =>
         {
             Some((Move::AttributesBelow, next, 2))
+        }
+        [slashes, next, ..]
+            if optimize
+                && slashes.is_double_slash()
+                && next.as_step().is_some_and(|step| step.axis == Axis::Child && !step.predicates.is_empty()) =>
+        {
+            Some((Move::Along(Axis::Descendant), next, 2))
         }
         _ => Some((Move::Along(axis), &operands[0], 1)),
     }
@@ -85,7 +96,7 @@ impl Lowering<'_> {
         };
         while let Some(next) = rest.first() {
             let (input, order) = planned;
-            (planned, rest) = match (next_move(rest), order) {
+            (planned, rest) = match (next_move(rest, self.optimize), order) {
                 (None, _) => (self.slash(input, order, next, fault, rest.len() == 1), &rest[1..]),
                 (Some(_), None) => self.walk(Start::Unknown(input), Order::Flat, rest, fault),
                 (Some((Move::Along(Axis::Descendant) | Move::AttributesBelow, step, _)), Some(Order::Sorted))
@@ -109,7 +120,7 @@ impl Lowering<'_> {
         fault: &'static str,
     ) -> (Planned, &'e [Expr]) {
         let (at, is_single, mut steps) = (rest[0].at, order == Order::Single, Vec::new());
-        while let Some((to, expr, taken)) = next_move(rest) {
+        while let Some((to, expr, taken)) = next_move(rest, self.optimize) {
             let next = if self.optimize { order_after(order, to, expr) } else { Order::Any };
             // Steps from duplicates would multiply the work, and nested nodes are better pruned than walked twice.
             let is_downward = matches!(to, Move::Along(Axis::Descendant) | Move::AttributesBelow);
@@ -140,7 +151,21 @@ impl Lowering<'_> {
         }
         let is_exact = test.is_selector() && step.test.kind.is_none_or(|kind| Some(kind) == test.kind);
         let (selector, test) = (test.selector(), (!is_exact).then(|| step.test.clone()));
-        Step { to, selector, test, conditions, predicates, descent: Vec::new() }
+        let (leading, first) = (&step.predicates[..leading], step.predicates.get(leading).filter(|_| self.optimize));
+        let is_pure = leading.iter().all(|condition| self.effects.is_pure(condition));
+        let positions = match (first.and_then(Expr::as_integer), first.and_then(index_from_end)) {
+            _ if is_per_parent(to, step) => Positions::PerParent,
+            (Some(position @ 1..), _) => Positions::Pick { index: position as u64 - 1, from_end: false },
+            (_, Some(index)) if is_pure => Positions::Pick { index, from_end: true },
+            _ => Positions::Counted,
+        };
+        // What is found before the positions are counted may be kept if it depends on the start alone.
+        let is_kept = match predicates.first() {
+            Some(first) => first.is_fixed() && is_pure && leading.iter().all(|it| it.free_vars().is_empty()),
+            None => step.axis == Axis::PrecedingSibling,
+        };
+        let memo = (self.optimize && is_kept && positions == Positions::Counted).then(|| self.new_memo());
+        Step { to, selector, test, conditions, predicates, descent: Vec::new(), positions, memo }
     }
 
     fn slash(
@@ -175,25 +200,30 @@ impl Lowering<'_> {
 
     fn predicates(&mut self, predicates: &[Expr]) -> Vec<Predicate> {
         let predicate = |predicate: &Expr| {
-            let (kind, operand) = match position_bound(predicate, self.effects) {
-                Some((op, bound)) => (PredicateKind::Position(op), bound),
-                None if is_condition(predicate) => (PredicateKind::Condition, predicate),
-                None if is_fixed(predicate, self.effects) => (PredicateKind::Fixed, predicate),
-                None => (PredicateKind::General, predicate),
+            let bounds = position_bounds(predicate, self.effects).unwrap_or_default();
+            let is_sure = matches!(&bounds[..], [only] if only.is_run());
+            let is_bounded = is_sure || !bounds.is_empty() && self.optimize && predicate.size() <= 2 * MAX_REPEATED;
+            let kind = match is_bounded {
+                true => PredicateKind::Position,
+                false if is_condition(predicate) => PredicateKind::Condition,
+                false if is_fixed(predicate, self.effects) => PredicateKind::Fixed,
+                false => PredicateKind::General,
             };
-            Predicate { op: self.expr(operand), kind, needs_size: Focus::of(operand).size, at: predicate.at }
+            let bounds = bounds.iter().filter(|_| is_bounded);
+            let bounds =
+                bounds.map(|it| PositionBound { op: it.op, value: self.expr(it.bound), is_general: it.is_general });
+            let bounds = bounds.collect();
+            let op = if is_sure { op(operators::primary::Literal(false.into())) } else { self.expr(predicate) };
+            Predicate { op, kind, bounds, needs_size: Focus::of(predicate).size, at: predicate.at }
         };
         predicates.iter().map(predicate).collect()
     }
 
     #[inline(never)]
     pub(super) fn filter(&mut self, base: &Expr, predicates: &[Expr]) -> Operand {
-        let is_held = match &base.kind {
-            Kind::Builtin(declared, ..) => matches!(declared.builtin.body, Body::Eager(_)),
-            Kind::Range(_) | Kind::Call(..) | Kind::DynamicCall(..) | Kind::Lookup(..) => true,
-            Kind::Memo(_) => predicates.first().is_some_and(|first| last_position(first, self.effects).is_none()),
-            _ => base.is_trivial(),
-        };
+        let is_remembered = matches!(base.kind, Kind::Memo(_));
+        let is_counted = predicates.first().is_some_and(|first| Focus::of(first).size);
+        let is_held = is_remembered || is_counted || is_held(base) || matches!(base.kind, Kind::Lookup(..));
         let base = match &base.kind {
             Kind::Flwor(clauses, result) => {
                 let limit = predicates.first().and_then(|first| last_position(first, self.effects));
@@ -201,6 +231,6 @@ impl Lowering<'_> {
             }
             _ => self.expr(base),
         };
-        op(Filter { base, is_held, predicates: self.predicates(predicates) })
+        op(Filter { base, is_held, is_remembered, predicates: self.predicates(predicates) })
     }
 }

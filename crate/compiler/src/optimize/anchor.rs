@@ -10,6 +10,7 @@ use runtime::library::{Fallback, Library};
 use xdm::Result;
 
 pub(super) fn anchor(expr: &mut Expr, is_initial: bool, library: &Library) -> Result<()> {
+    super::pragmas::hoist(expr);
     let at = expr.at;
     if let Kind::Builtin(declared, arguments, scope) = &mut expr.kind
         && let Some(fallback) = declared.context_fallback(arguments.len())

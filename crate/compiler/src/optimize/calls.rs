@@ -3,9 +3,34 @@
 use ir::analysis::Focus;
 use ir::{Check, Expr, Kind, Place, Role};
 use runtime::types::{Occurrence, SequenceType};
+use runtime::value::Sequence;
 use xdm::{ArithOp, AtomicType, CompareOp};
 
 use super::Optimizer;
+
+/// Whether it is made of values that are held, so that slicing its value costs less than skipping its items.
+fn is_sliced_at_once(expr: &Expr) -> bool {
+    let is_slice = |predicate: &Expr| match &predicate.kind {
+        Kind::General(op, operands, _) | Kind::Value(op, operands) => {
+            *op != CompareOp::Ne && operands[0].as_call("fn:position").is_some() && !Focus::of(&operands[1]).item
+        }
+        _ => Focus { size: false, ..Focus::of(predicate) }.is_none(),
+    };
+    match &expr.kind {
+        Kind::Var(_) | Kind::Global(_) | Kind::Range(_) => true,
+        Kind::Literal(value) => value.len() <= Sequence::MAX_HELD / 2,
+        Kind::Sequence(parts) => parts.iter().all(is_sliced_at_once),
+        Kind::Filter(base, predicates) => {
+            !matches!(base.kind, Kind::Sequence(_)) && is_sliced_at_once(base) && predicates.iter().all(is_slice)
+        }
+        Kind::Lookup(base, _) => base.is_trivial(),
+        Kind::Builtin(declared, arguments, _) => {
+            ["fn:tail", "fn:subsequence", "fn:reverse", "fn:remove"].contains(&declared.name.lexical())
+                && is_sliced_at_once(&arguments[0])
+        }
+        _ => false,
+    }
+}
 
 impl Optimizer<'_> {
     /// Adds a conversion to each argument that is not known to have its parameter's type.
@@ -26,7 +51,7 @@ impl Optimizer<'_> {
         Some(self.make(Kind::Builtin(declared, arguments, self.scopes[at.module as usize].clone()), at))
     }
 
-    pub(super) fn literal(&mut self, value: impl Into<runtime::value::Sequence>, at: Place) -> Expr {
+    pub(super) fn literal(&mut self, value: impl Into<Sequence>, at: Place) -> Expr {
         self.make(Kind::Literal(value.into()), at)
     }
 
@@ -48,6 +73,8 @@ impl Optimizer<'_> {
             ("fn:true" | "fn:false", []) => Some(Kind::Literal((name == "fn:true").into())),
             ("fn:not", [operand]) => Some(Kind::Not(Box::new(operand.take()))),
             ("fn:unordered", [operand]) => Some(operand.take().kind),
+            ("fn:head", [Expr { kind: Kind::Var(_) | Kind::Global(_), .. }]) => None,
+            ("fn:tail" | "fn:subsequence", [input, ..]) if is_sliced_at_once(input) => None,
             ("fn:head", [input]) => Some(Kind::Filter(Box::new(input.take()), vec![self.literal(1, at)])),
             ("fn:tail", [input]) => {
                 let one = self.literal(1, at);

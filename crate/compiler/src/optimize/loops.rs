@@ -8,7 +8,10 @@ use ir::{Clause, Expr, Kind, Usage, Var, computation, constructor};
 use xdm::hash::HashMap;
 
 use super::Optimizer;
-use super::predicates::{is_condition, looks_up};
+use super::predicates::{is_condition, is_fixed, looks_up, position_bounds};
+
+/// Functions that take next to no time, however long their first argument is.
+const SLICES: [&str; 6] = ["fn:count", "fn:head", "fn:tail", "fn:subsequence", "map:size", "array:size"];
 
 /// Where an expression stands.
 #[derive(Clone, Copy)]
@@ -90,7 +93,14 @@ impl Loops<'_, '_> {
                 operands.iter().all(Expr::is_trivial)
             }
             Kind::Check(check) => check.operand.is_trivial(),
-            _ => expr.is_trivial() || expr.as_call("fn:count").is_some_and(|arguments| arguments[0].is_trivial()),
+            Kind::Lookup(base, key) => base.is_trivial() && key.as_deref().is_some_and(Expr::is_trivial),
+            Kind::Filter(base, predicates) => {
+                base.is_trivial() && matches!(&predicates[..], [it] if it.as_integer().is_some())
+            }
+            Kind::Builtin(declared, arguments, _) if SLICES.contains(&declared.name.lexical()) => arguments
+                .iter()
+                .all(|it| it.is_trivial() || matches!(&it.kind, Kind::Check(check) if check.operand.is_trivial())),
+            _ => expr.is_trivial(),
         };
         if is_cheap || depth.level == 0 {
             None
@@ -123,8 +133,20 @@ impl Loops<'_, '_> {
                 let inner = Depth { level, params: None, ..depth };
                 self.visit(&mut join.source, inner);
                 self.bind(join.var, depth.deeper());
-                self.visit(&mut join.key, if join.var.is_some() { depth.deeper() } else { depth.focused() });
-                self.visit(&mut join.probe, depth);
+                for term in &mut join.terms {
+                    self.visit(&mut term.key, if join.var.is_some() { depth.deeper() } else { depth.focused() });
+                    self.visit(&mut term.probe, depth);
+                }
+            }
+            Kind::Filter(base, predicates) => {
+                self.visit(base, depth);
+                for predicate in predicates {
+                    // One that selects by position is evaluated once, and not for each item.
+                    let effects = &self.optimizer.effects;
+                    let is_once = !is_condition(predicate) && is_fixed(predicate, effects)
+                        || position_bounds(predicate, effects).is_some_and(|all| all.iter().all(|it| it.is_run()));
+                    self.visit(predicate, if is_once { depth } else { depth.focused() });
+                }
             }
             // A kind that binds a variable anew in each round of a loop needs an arm of its own.
             computation!()
@@ -143,7 +165,6 @@ impl Loops<'_, '_> {
             | Kind::Step(_)
             | Kind::Path(_)
             | Kind::SimpleMap(_)
-            | Kind::Filter(..)
             | Kind::Check(_)
             | Kind::Builtin(..)
             | Kind::Call(..)

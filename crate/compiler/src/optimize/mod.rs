@@ -12,6 +12,7 @@ mod infer;
 mod joins;
 mod loops;
 mod paths;
+mod pragmas;
 pub(crate) mod predicates;
 mod recording;
 mod simplify;

@@ -4,11 +4,11 @@ use std::rc::Rc;
 
 use ir::analysis::Focus;
 use ir::{Expr, Kind, SetOp, Step};
-use runtime::types::{NameTest, NodeTest};
-use xdm::Axis;
+use runtime::types::{NameTest, NodeTest, Occurrence, SequenceType};
+use xdm::{AtomicType, Axis, CompareOp};
 
 use super::Optimizer;
-use super::predicates::{is_condition, may_be_number};
+use super::predicates::{index_from_end, is_condition, may_be_number};
 
 impl Optimizer<'_> {
     pub(super) fn simplify_path(&mut self, expr: &mut Expr) -> bool {
@@ -24,7 +24,8 @@ impl Optimizer<'_> {
             }
             Kind::Filter(base, predicates) => {
                 split_conjunctions(predicates);
-                self.merge_filter(base, predicates)
+                self.filter_from_end(base, predicates);
+                self.filter_to_remove(base, predicates).or_else(|| self.merge_filter(base, predicates))
             }
             Kind::Set(SetOp::Union, operands) => {
                 merge_steps(operands).inspect(|_| self.note("merge a union of steps into one step", expr.at))
@@ -48,6 +49,54 @@ impl Optimizer<'_> {
                 operands.remove(index - 1);
             }
         }
+    }
+
+    /// `reverse(E)[1]` becomes `E[last()]`, and `(E/step)[last()]` becomes `(E/step[last()])[last()]`, whose step looks
+    /// from the far end of its axis.
+    fn filter_from_end(&mut self, base: &mut Expr, predicates: &mut [Expr]) {
+        let Some(first) = predicates.first_mut() else { return };
+        if first.as_integer() == Some(1)
+            && base.as_call("fn:reverse").is_some()
+            && let Some(last) = self.call("fn:last", Vec::new(), first.at)
+            && let Kind::Builtin(_, arguments, _) = &mut base.kind
+        {
+            (*base, *first) = (arguments[0].take(), last);
+        }
+        if let Kind::Path(operands) = &mut base.kind
+            && let Some(Expr { kind: Kind::Step(step), ty, .. }) = operands.last_mut()
+            && index_from_end(first) == Some(0)
+            && step.predicates.is_empty()
+            && matches!(step.axis, Axis::Child | Axis::Descendant)
+        {
+            step.predicates.push(first.clone());
+            ty.occurrence = Occurrence::OPTIONAL;
+        }
+    }
+
+    /// `$items[position() != $n]` becomes `remove($items, $n)`, and `!= last()` becomes `< last()`.
+    fn filter_to_remove(&mut self, base: &mut Expr, predicates: &mut Vec<Expr>) -> Option<Kind> {
+        let [
+            Expr {
+                kind: Kind::General(op @ CompareOp::Ne, operands, _) | Kind::Value(op @ CompareOp::Ne, operands),
+                at,
+                ..
+            },
+            ..,
+        ] = &mut predicates[..]
+        else {
+            return None;
+        };
+        let [position, bound] = &mut **operands;
+        position.as_call("fn:position")?;
+        if bound.as_call("fn:last").is_some() {
+            *op = CompareOp::Lt;
+        }
+        let is_integer = bound.ty.is_subtype_of(&SequenceType::atomic(AtomicType::Integer, Occurrence::ONE));
+        let is_plain =
+            is_integer && matches!((&base.kind, &bound.kind), (Kind::Var(_), Kind::Var(_) | Kind::Literal(_)));
+        *base = is_plain.then(|| self.call("fn:remove", vec![base.clone(), bound.clone()], *at))??;
+        predicates.remove(0);
+        predicates.is_empty().then(|| base.take().kind)
     }
 
     /// `(E[a])[b]` becomes `E[a][b]`, and `(E/step)[condition]` becomes `E/step[condition]`.

@@ -45,26 +45,56 @@ pub fn is_fixed(expr: &Expr, effects: &Effects) -> bool {
     Focus { size: false, ..Focus::of(expr) }.is_none() && effects.is_pure(expr)
 }
 
-/// The operator and the bound of `position() op bound`, where that selects one run of positions.
-pub fn position_bound<'a>(predicate: &'a Expr, effects: &Effects) -> Option<(CompareOp, &'a Expr)> {
-    let (Kind::General(op, operands, _) | Kind::Value(op, operands)) = &predicate.kind else { return None };
-    let [position, bound] = &**operands;
-    position.as_call("fn:position")?;
-    let is_range = matches!(bound.kind, Kind::Range(_) | Kind::Literal(Sequence::Range { .. }));
-    let is_run =
-        !bound.ty.occurrence.allows_many() || is_range && matches!(predicate.kind, Kind::General(CompareOp::Eq, ..));
-    (*op != CompareOp::Ne && is_run && bound.ty.item.is_atomic(AtomicType::Integer) && is_fixed(bound, effects))
-        .then_some((*op, bound))
+/// `position() op bound`, with a bound that is the same for every item.
+pub struct PositionBound<'a> {
+    pub op: CompareOp,
+    pub bound: &'a Expr,
+    pub is_general: bool,
+}
+
+impl PositionBound<'_> {
+    /// Whether it is sure to select one run of positions.
+    pub fn is_run(&self) -> bool {
+        let bound = if let Kind::Memo(operand) = &self.bound.kind { operand } else { self.bound };
+        let is_range = matches!(bound.kind, Kind::Range(_) | Kind::Literal(Sequence::Range { .. }));
+        bound.ty.item.is_atomic(AtomicType::Integer)
+            && (!bound.ty.occurrence.allows_many() || is_range && self.is_general && self.op == CompareOp::Eq)
+    }
+}
+
+/// The bounds of a predicate that has nothing else, and that mostly selects one run of positions.
+pub fn position_bounds<'a>(predicate: &'a Expr, effects: &Effects) -> Option<Vec<PositionBound<'a>>> {
+    let bound = |part: &'a Expr| {
+        let (Kind::General(op, operands, _) | Kind::Value(op, operands)) = &part.kind else { return None };
+        let [position, bound] = &**operands;
+        position.as_call("fn:position")?;
+        let is_general = matches!(part.kind, Kind::General(..));
+        (*op != CompareOp::Ne && is_fixed(bound, effects)).then_some(PositionBound { op: *op, bound, is_general })
+    };
+    let parts = if let Kind::And(parts) = &predicate.kind { parts } else { std::slice::from_ref(predicate) };
+    parts.iter().map(bound).collect()
 }
 
 /// The last position that the predicate can select, if it says so in literals.
 pub fn last_position(predicate: &Expr, effects: &Effects) -> Option<i64> {
-    match position_bound(predicate, effects) {
-        Some((CompareOp::Eq, Expr { kind: Kind::Literal(Sequence::Range { first, len }), .. })) => {
-            first.checked_add_unsigned(len - 1)
+    let last = |PositionBound { op, bound, .. }: PositionBound<'_>| match (op, &bound.kind) {
+        (CompareOp::Eq, Kind::Literal(Sequence::Range { first, len })) => first.checked_add_unsigned(len - 1),
+        (CompareOp::Eq | CompareOp::Le | CompareOp::Lt, _) => bound.as_integer(),
+        _ => None,
+    };
+    position_bounds(predicate, effects).into_iter().flatten().find_map(last).or(predicate.as_integer())
+}
+
+/// How far from the end the one position lies that `last()` or `last() - 2` selects.
+pub fn index_from_end(predicate: &Expr) -> Option<u64> {
+    match &predicate.kind {
+        Kind::Arithmetic(xdm::ArithOp::Subtract, operands) => {
+            operands[0].as_call("fn:last").and(operands[1].as_integer()?.try_into().ok())
         }
-        Some((CompareOp::Eq | CompareOp::Le | CompareOp::Lt, bound)) => bound.as_integer(),
-        _ => predicate.as_integer(),
+        Kind::General(CompareOp::Eq, operands, _) | Kind::Value(CompareOp::Eq, operands) => {
+            operands[0].as_call("fn:position").and(operands[1].as_call("fn:last")).map(|_| 0)
+        }
+        _ => predicate.as_call("fn:last").map(|_| 0),
     }
 }
 

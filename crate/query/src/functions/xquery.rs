@@ -1,9 +1,11 @@
 //! BaseX's `xquery:` module: queries that compile and run queries.
 
+use std::rc::Rc;
+
 use runtime::library::{Builtin, Call, builtin};
 use runtime::types::{Occurrence, Role, SequenceType, convert};
 use runtime::value::{Item, Map, Sequence};
-use runtime::{CompileOptions, Inputs, Permission, Reference, Restrictions};
+use runtime::{CompileOptions, Inputs, Permission, Query, Reference, Restrictions};
 use tree::{Builder, Origin};
 use xdm::{Atomic, AtomicType, Error, IdRole, QName, Result, Sink, Str, bail, error};
 
@@ -143,7 +145,11 @@ fn evaluate(call: &Call<'_>, updates: bool) -> Result<Sequence> {
     context.variables = inputs.bindings.iter().map(|(name, _)| *name).collect();
     context.mix_updates = run.updates().is_mixed();
     let work = || {
-        let query = crate::compile(&text, &context, run.library(), run.environment())?;
+        // A module may be written between two calls, so only a query without any is kept.
+        let is_current = |kept: &Rc<Query>| {
+            matches!(kept.modules(), [only] if only.source == text) && *kept.compiled_with() == context
+        };
+        let query = call.cached(is_current, || crate::compile(&text, &context, run.library(), run.environment()))?;
         if query.is_updating() && !updates && !context.mix_updates {
             bail!("xquery:update", "An updating query needs xquery:eval-update.");
         }

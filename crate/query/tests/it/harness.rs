@@ -16,7 +16,7 @@ pub struct Sandbox {
     pub traces: RefCell<Vec<String>>,
     /// Locations and texts.
     pub modules: Vec<(&'static str, &'static str)>,
-    heartbeats: Cell<u32>,
+    pub heartbeats: Cell<u32>,
 }
 
 impl Sandbox {

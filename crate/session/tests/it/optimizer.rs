@@ -21,6 +21,23 @@ fn text(store: &Store, source: &str, optimize: bool) -> Result<String> {
     Ok(result.as_str().unwrap().replace('\n', " "))
 }
 
+/// With the number of heartbeats, of which there is one for every few thousand steps.
+fn counted(store: &Store, source: &str, optimize: bool) -> (Result<String>, u64) {
+    let before = store.host.heartbeats.get();
+    (text(store, source, optimize), store.host.heartbeats.get() - before)
+}
+
+/// The optimizer may avoid an error, but it must not add one, change the result, or make the query do far more steps.
+#[track_caller]
+fn check_optimized(store: &Store, source: &str, expected: &String, plain_beats: u64) {
+    let (found, beats) = counted(store, source, true);
+    assert_eq!(found.map_err(|error| error.code()).as_ref(), Ok(expected), "{source}");
+    // A host that cannot wait runs a query again for each round of pages.
+    if engine::Host::can_wait(&*store.host) {
+        assert!(beats <= 3 * plain_beats + 3, "{beats} heartbeats, and {plain_beats} without the optimizer: {source}");
+    }
+}
+
 fn choices(store: &Store, source: &str) -> String {
     let explanation = store.query("plan", source, vec![("database", "d".into())]).unwrap();
     let plan = explanation.field("plan").as_str().unwrap();
@@ -118,6 +135,63 @@ fn ranges_and_prefixes_use_an_index() {
 }
 
 #[test]
+fn numbers_and_dates_use_an_index_however_they_are_spelt() {
+    let numbers =
+        ["47", " 047.0 ", "4.7e1", "470E-1", "+47", "46.99999999999999999999", "470", "4.7", "48", "-47", "0"];
+    let days = ["2021-03-01", " 2021-03-02Z", "2021-02-28-14:00", "2021-03-09", "12021-03-01", "-2021-03-01"];
+    let rows = numbers.iter().zip(days.iter().cycle()).map(|(n, d)| format!("<r n='{n}' d='{d}'><n>{n}</n></r>"));
+    let xml = format!("<t>{}</t>", rows.collect::<String>());
+    with_store(|store| {
+        create(store, "d", Vec::new(), &[("t.xml", &xml)]);
+        for (condition, expected, is_indexed) in [
+            ("@n = 47", "6", true),
+            ("n = (4.7, -47)", "2", true),
+            ("number(@n) eq 48", "1", true),
+            ("@n >= 47 and @n < 48.5", "7", true),
+            ("xs:double(n) gt 40 and xs:double(n) le 47", "6", true),
+            ("@n > 47", "2", false),
+            ("@n = 0", "1", false),
+            ("xs:date(@d) ge xs:date('2021-03-01Z') and xs:date(@d) lt xs:date('2021-03-08Z')", "4", true),
+            ("@d > xs:date('2021-03-05')", "4", true),
+            ("@d < xs:date('2000-01-01')", "1", true),
+        ] {
+            let source = format!("count(//r[{condition}])");
+            assert_eq!(text(store, &source, true).unwrap(), expected, "{source}");
+            assert_eq!(text(store, &source, false).unwrap(), expected, "not optimized: {source}");
+            assert_eq!(choices(store, &source).contains("index for numbers or dates"), is_indexed, "{source}");
+        }
+    });
+}
+
+#[test]
+fn a_position_after_a_condition_does_not_hide_it_from_the_index() {
+    check(
+        Vec::new(),
+        &[
+            ("//*[@id = ('a', 'b')][1]/name()", "item other", "use the attribute index"),
+            ("/shop/item[@id = ('a', 'b')][last()]/name/string()", "pear", "use the attribute index"),
+        ],
+    );
+}
+
+#[test]
+fn the_pragma_enforces_an_index_wherever_it_stands() {
+    with_store(|store| {
+        create(store, "d", Vec::new(), &[("a.xml", &format!("<r>{}</r>", "<i k='c'/>".repeat(50)))]);
+        assert_eq!(choices(store, "count(//i[@k = 'c'])"), "");
+        for source in [
+            "(# db:enforceindex #) { count(//i[@k = 'c']) }",
+            "count(//i[(# db:enforceindex #) { @k = 'c' }])",
+            "count(/r/i[@k and (# db:enforceindex #) { @k = 'c' }]/@k)",
+            "count(for $i in //i where (# db:enforceindex #) { $i/@k = 'c' } return $i/@k)",
+        ] {
+            assert_eq!(text(store, source, true).unwrap(), "50", "{source}");
+            assert!(choices(store, source).starts_with("use the attribute index"), "{source}");
+        }
+    });
+}
+
+#[test]
 fn tokens_use_the_token_index() {
     check(
         vec![("tokenindex", true.into())],
@@ -179,17 +253,15 @@ fn random_queries_give_the_same_with_and_without_optimizer_and_indexes() {
             for _ in 0..40 {
                 text(store, &generator.update(), true).unwrap();
                 let source = generator.query("db:open('d')", "db:path($node) || path($node)");
-                // An optimizer may avoid an error, but not add one.
-                match text(store, &source, false) {
-                    Ok(expected) => {
+                match counted(store, &source, false) {
+                    (Ok(expected), beats) => {
                         with_results.set(with_results.get() + u64::from(expected.contains(".xml")));
                         with_index.set(with_index.get() + u64::from(choices(store, &source).contains(" index ")));
                         for source in [format!("declare option db:enforceindex 'true'; {source}"), source] {
-                            let found = text(store, &source, true).map_err(|error| error.code());
-                            assert_eq!(found.as_ref(), Ok(&expected), "{source}");
+                            check_optimized(store, &source, &expected, beats);
                         }
                     }
-                    Err(error) => {
+                    (Err(error), _) => {
                         assert!(error.is_catchable() && !error.code().starts_with("XPST"), "{error}: {source}")
                     }
                 }
@@ -197,4 +269,17 @@ fn random_queries_give_the_same_with_and_without_optimizer_and_indexes() {
         }
     });
     assert!(with_results.get() > rounds * 8 && with_index.get() > rounds * 8, "{with_results:?}, {with_index:?}");
+}
+
+#[test]
+fn random_slices_in_loops_take_no_more_steps_with_the_optimizer() {
+    with_store(|store| {
+        create(store, "d", Vec::new(), &[]);
+        let mut generator = Generator::new(u64::from(engine::Host::can_wait(&*store.host)));
+        for _ in 0..120 {
+            let source = generator.slicing_query();
+            let (expected, beats) = counted(store, &source, false);
+            check_optimized(store, &source, &expected.unwrap(), beats);
+        }
+    });
 }

@@ -73,6 +73,11 @@ impl Generator {
                 let number = self.variable(true).map(|node| format!("{node}/@n * 1")).or(self.variable(false));
                 format!("{on}/@n {operator} {}", number.unwrap_or("2.5".into()))
             }
+            6 if self.random.bool() => {
+                let (key, low) =
+                    (self.pick(&["@n", "xs:integer(@n)", "number(@n)", "d/number()"]), self.random.u8(0..5));
+                format!("{on}/{key} >= {low} and {on}/{key} < {}", low + self.random.u8(1..3))
+            }
             6 => format!("contains-token({on}/@x, '{}')", self.pick(&["1", "2", " 3 ", "1 2"])),
             7 => format!("tokenize({on}/@y) = {}", self.probe()),
             8 => {
@@ -95,8 +100,13 @@ impl Generator {
 
     fn predicate(&mut self, depth: u32) -> String {
         match self.random.u8(0..12) {
-            0 => {
-                self.pick(&["[1]", "[2]", "[last()]", "[position() < 3]", "[position() > 1]", "[position() mod 2 = 0]"])
+            0 | 5 => {
+                let condition =
+                    if self.random.bool() { format!("[{}]", self.condition(".", 0)) } else { String::new() };
+                let position = self.variable(false).filter(|_| self.random.bool()).unwrap_or("2".into());
+                let forms =
+                    ["1", "N", "last()", "last() - 1", "position() < 3", "position() > N", "position() mod 2 = 0"];
+                format!("{condition}[{}]", self.pick(&forms).replace('N', &position))
             }
             1..5 => format!("[{}]", self.condition(".", depth)),
             _ => String::new(),
@@ -166,6 +176,45 @@ impl Generator {
                 format!("for {name} in {source} {condition} {order} return {body}")
             }
         }
+    }
+
+    fn position(&mut self) -> String {
+        self.pick(&["$i", "$i", "$i + 1", "$n - $i", "$i idiv 2", "3", "$n", "count($s) - $i"])
+    }
+
+    /// A part of a long sequence, which as written costs little for each `$i`.
+    fn slice(&mut self, depth: u32) -> String {
+        let base = if depth == 0 { self.pick(&["$s", "$s", "(1 to $n)", "$a?*"]) } else { self.slice(depth - 1) };
+        let position = self.position();
+        match self.random.u8(0..9) {
+            0 => format!("subsequence({base}, {position})"),
+            1 | 2 => format!("subsequence({base}, {position}, {})", self.position()),
+            3 => format!("tail({base})"),
+            4 => format!("reverse({base})"),
+            5 => format!("remove({base}, {position})"),
+            6 => format!("({base}, $s)"),
+            7 => format!("{base}[position() {} {position}]", self.pick(&["<", ">=", "gt"])),
+            _ => format!("{base}[position() = {position} to {}]", self.position()),
+        }
+    }
+
+    /// A loop or a recursion that takes a few items from such parts.
+    pub fn slicing_query(&mut self) -> String {
+        let depth = self.random.u32(0..3);
+        let slice = self.slice(depth);
+        let few = match self.random.u8(0..5) {
+            0 => format!("count({slice})"),
+            1 => format!("head({slice})"),
+            2 => format!("{slice}[last()]"),
+            3 => format!("{slice}[{}]", self.position()),
+            _ => format!("subsequence({slice}, {}, 2)", self.position()),
+        };
+        let prolog = format!(
+            "declare variable $n := 300; declare variable $a := [(1 to $n) ! (. * 7 mod 31)];
+             declare function local:f($s, $i as xs:integer) {{ {few} }};"
+        );
+        let body = if self.random.bool() { "local:f($s, $i)" } else { &few };
+        format!("{prolog} let $s := $a(1) return sum(for $i in 1 to $n return {body}) + count($s)")
     }
 
     /// An update of the database `d` that cannot conflict with itself.

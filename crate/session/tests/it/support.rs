@@ -16,6 +16,8 @@ pub struct TestHost {
     pub traces: RefCell<Vec<String>>,
     /// The calls for jobs, the bus and the log, each of which is answered with null.
     pub services: RefCell<Vec<(String, Value)>>,
+    /// One for every few thousand steps of a query.
+    pub heartbeats: Cell<u64>,
     can_wait: bool,
     /// Only sleeping moves it.
     clock: Cell<i64>,
@@ -37,8 +39,8 @@ fn page_ids(list: &Value) -> Vec<PageId> {
 
 impl TestHost {
     fn new(backend: Rc<MemoryBackend>, can_wait: bool) -> Rc<TestHost> {
-        let (traces, services, clock, answer, outcome) = Default::default();
-        Rc::new(TestHost { backend, traces, services, can_wait, clock, answer, outcome })
+        let (traces, services, heartbeats, clock, answer, outcome) = Default::default();
+        Rc::new(TestHost { backend, traces, services, heartbeats, can_wait, clock, answer, outcome })
     }
 
     /// Each share goes to a new evaluator, whose traces are not kept.
@@ -97,6 +99,11 @@ impl Host for TestHost {
 
     fn clock(&self) -> i64 {
         self.clock.get()
+    }
+
+    fn heartbeat(&self) -> Result<()> {
+        self.heartbeats.set(self.heartbeats.get() + 1);
+        Ok(())
     }
 
     fn memory_limit(&self) -> usize {
