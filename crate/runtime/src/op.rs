@@ -9,9 +9,6 @@ use crate::output::Output;
 use crate::value::{Item, Sequence, Visit};
 use crate::{Context, Tail};
 
-/// A held sequence counts for its length towards the next heartbeat, up to this.
-const MAX_STEPS_PER_PUSH: u64 = 1024;
-
 pub type Operand = Box<dyn Op>;
 
 /// Something that pushes items.
@@ -133,10 +130,13 @@ pub fn push(value: Sequence, cx: &Context<'_>, visit: Visit<'_>) -> Flow {
 
 #[inline(never)]
 fn push_many(value: &Sequence, cx: &Context<'_>, visit: Visit<'_>) -> Flow {
-    let Sequence::Range { first, len } = *value else {
-        cx.run().steps(value.len().min(MAX_STEPS_PER_PUSH) as u32)?;
-        return value.each(visit);
-    };
+    if let Sequence::Many(items) = value {
+        for item in items.iter() {
+            cx.run().step()?;
+            visit(item.quick_clone())?;
+        }
+    }
+    let Sequence::Range { first, len } = *value else { return Ok(()) };
     for offset in 0..len {
         cx.run().step()?;
         visit(first.wrapping_add_unsigned(offset).into())?;
