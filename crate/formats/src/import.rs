@@ -23,6 +23,13 @@ impl<'a> Chunk<'a> {
     /// Small enough to stay in the processor's cache between decoding and parsing.
     const PIECE: usize = 1 << 16;
 
+    pub(crate) fn as_bytes(self) -> &'a [u8] {
+        match self {
+            Chunk::Bytes(bytes) => bytes,
+            Chunk::Text(text) => text.as_bytes(),
+        }
+    }
+
     /// Splits off the first piece.
     fn split(self) -> (Chunk<'a>, Option<Chunk<'a>>) {
         match self {
@@ -195,6 +202,21 @@ impl Importer {
     /// The warnings about the documents finished since the last call.
     pub fn take_warnings(&mut self) -> Vec<Warning> {
         std::mem::take(&mut self.warnings)
+    }
+
+    /// Lets later documents use a file as a DTD or an entity.
+    pub(crate) fn offer(&mut self, location: &str, bytes: Vec<u8>, is_text: bool, resolver: &dyn Resolver) {
+        self.shared.offer(location, bytes, is_text, resolver);
+    }
+
+    /// Takes back all that was offered.
+    pub(crate) fn withdraw(&mut self) {
+        self.shared.withdraw();
+    }
+
+    /// Whether a DTD or an entity has been asked for that is still not there.
+    pub(crate) fn lacks_files(&self) -> bool {
+        self.shared.lacks_files()
     }
 
     /// The files that inclusions asked for in vain, and replaced by their fallbacks.

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use xdm::{Result, TextDecoder, bail};
+use xdm::{ChangeCase, Result, Sink, Symbol, TextDecoder, bail};
 
 use crate::{Checker, DefaultAttributes, ImportOptions};
 
@@ -13,6 +13,22 @@ pub trait Resolver {
     /// `location` is a path without `.` and `..` steps, or an absolute URI. The resolver of an import answers from the
     /// file area alone.
     fn read(&self, location: &str) -> Result<Option<Vec<u8>>>;
+
+    /// The same for all the ways in which file systems may spell one path.
+    fn folded(&self, location: &str) -> String {
+        location.lower_case().to_string()
+    }
+
+    /// Evaluates XPath on the document that `write` makes, and gives the places of the selected nodes in document
+    /// order. The document node is 0, and attributes count.
+    fn select(
+        &self,
+        _write: &dyn Fn(&mut dyn Sink) -> Result<()>,
+        _path: &str,
+        _namespaces: &[(Symbol, Symbol)],
+    ) -> Result<Vec<usize>> {
+        bail!("store:unsupported", "The path of an XPointer cannot be followed here.")
+    }
 
     /// See [`xdm::Platform::decoder`]. Unicode encodings, ASCII and windows-1252 are built in.
     fn decoder(&self, _label: &str) -> Option<Box<dyn TextDecoder>> {

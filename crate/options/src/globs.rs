@@ -20,3 +20,6 @@ pub const TEXT: &str = globs!("txt");
 
 /// The sources of a manual, which `xylarium pack` parses.
 pub const MANUALS: &str = globs!("xml" "dita" "ditamap" "bookmap" "ditaval" "dbk" "docbook");
+
+/// XML that the default filter leaves out, though it is what a manual or an EPUB is made of.
+pub const OTHER_XML: &str = globs!("dita" "ditamap" "bookmap" "ditaval" "dbk" "docbook" "xhtml" "html" "opf" "ncx");

@@ -78,6 +78,36 @@ export const cases = {
     await rejects(db.put('c', outside), { message: /not in the file area/ });
   },
 
+  async 'well-known entities, entity files of the import, and the paths of XPointers need no set-up'(store) {
+    const db = await store.create('d');
+    await db.put('x', '<!DOCTYPE html PUBLIC "-//W3C//DTD XHTML 1.1//EN" "x.dtd"><html>&nbsp;</html>');
+    const doctype =
+      '<!DOCTYPE b PUBLIC "-//OASIS//DTD DocBook XML V4.5//EN" "d.dtd" [<!ENTITY % n SYSTEM "É.ENT">%n;]>';
+    const entries = [
+      { path: 'm/b.xml', content: `${doctype}<b>&app;&mdash;</b>` },
+      { path: 'm/e\u0301.ent', content: '<?xml encoding="ISO-8859-1"?><!ENTITY app "Säge">' },
+    ];
+    equal((await db.putAll(entries, { dtd: true })).added, 2);
+
+    await store.files.put('lib/e\u0301.xml', '<s xmlns:p="u"><t>one</t><t id="i">two</t><p:t>three</p:t></s>');
+    const including = (pointer) =>
+      `<d><include xmlns="http://www.w3.org/2001/XInclude" href="lib/é.xml" xpointer="${pointer}"/></d>`;
+    await db.put('p1', including('xpointer(/s/t[2])'));
+    await db.put('p2', including("xpointer(//none) xmlns(q=u) xpointer(id('i')/text() | //q:t)"));
+    equal(await store.query('db:get("d") ! string()'), ['\u00A0', 'Säge—', 'two', 'twothree']);
+    await rejects(db.put('p3', including('xpointer(//@id)')), { code: 'FODC0002', message: /cannot be included/ });
+    await rejects(db.put('p3', including("xpointer(doc('d/x'))")), { code: 'FODC0002', message: /XPointer/ });
+  },
+
+  async 'the default filter says that it leaves out the topics in an archive'(store) {
+    const db = await store.create('d');
+    const [packed] = await store.query(`archive:create(('a.dita', 'm.ditamap', 'i.png'), ('<a/>', '<map/>', 'png'))`);
+    const { warnings } = await db.put('manual.zip', packed);
+    equal(warnings.length, 1);
+    ok(warnings[0].message.includes("'createfilter' to '*.xml,*.dita,*.ditamap'"), warnings[0].message);
+    equal((await db.put('manual.zip', packed, { createfilter: '*.dita' })).warnings, []);
+  },
+
   async 'archives are unpacked, filtered and kept in their folder'(store) {
     const db = await store.create('d');
     const packed = await zip(store, { 'a.xml': '<a/>', 'sub/bad.xml': '\n<b>', 'note.txt': 'note' });

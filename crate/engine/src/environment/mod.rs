@@ -5,6 +5,7 @@ mod given;
 mod indexed;
 mod locations;
 mod mount;
+mod parsing;
 mod postponed;
 mod reads;
 mod schemas;
@@ -28,7 +29,7 @@ use query::library::Call;
 use query::{Environment, ModuleSource, Permission, Reference, Resource, Sequence};
 use tree::Node;
 use xdm::hash::HashMap;
-use xdm::{Platform, Result, Str, TextDecoder, Timezone, error};
+use xdm::{Edition, Platform, Result, Sink, Str, Symbol, TextDecoder, Timezone, error};
 
 use self::authority::Authority;
 pub use self::given::Given;
@@ -240,7 +241,24 @@ impl Env {
 /// Parsers read DTDs, entities and catalogs from the file area, and never from the network.
 impl formats::Resolver for Env {
     fn read(&self, location: &str) -> Result<Option<Vec<u8>>> {
-        Ok(self.bytes_at(location)?.map(|resource| resource.bytes.to_vec()))
+        match self.bytes_at(location)? {
+            None if const { Edition::Standard.is_included() } => self.read_loosely(location),
+            found => Ok(found.map(|resource| resource.bytes.to_vec())),
+        }
+    }
+
+    fn folded(&self, location: &str) -> String {
+        self.folded_name(location)
+    }
+
+    fn select(
+        &self,
+        write: &dyn Fn(&mut dyn Sink) -> Result<()>,
+        path: &str,
+        namespaces: &[(Symbol, Symbol)],
+    ) -> Result<Vec<usize>> {
+        xdm::require_edition!(Standard, "follow the path of an XPointer");
+        self.follow_pointer(write, path, namespaces)
     }
 
     fn decoder(&self, label: &str) -> Option<Box<dyn TextDecoder>> {

@@ -193,6 +193,8 @@ pub fn load_sparing(env: &Env, database: &str, additions: &[&Addition], spared: 
             }
         }
         take(Piece::End)?;
+        // Only the entries of one archive can need each other: other files are found in the file area.
+        env.limited_to(*ceiling, || loader.finish(env, &mut target))?;
     }
     if let Some(path) = spared.iter().find(|path| import.would_replace(path)) {
         bail!("db:conflict", "The query renames a resource to '{path}', and also stores one there.");

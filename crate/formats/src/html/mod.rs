@@ -1,7 +1,7 @@
 //! HTML as a browser reads it, made fit for the XML data model.
 
 mod events;
-mod references;
+pub(crate) mod references;
 mod tokenizer;
 mod tree;
 

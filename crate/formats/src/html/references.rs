@@ -48,8 +48,17 @@ fn named<'a>(text: &'a str, place: Place, out: &mut String) -> Option<&'a str> {
     if place == Place::Attribute && is_open {
         return None;
     }
-    out.extend(codes.split(' ').filter_map(|code| char::from_u32(u32::from_str_radix(code, 16).ok()?)));
+    out.extend(decoded(codes));
     Some(rest)
+}
+
+/// What `&name;` stands for.
+pub(crate) fn characters_of(name: &str) -> Option<String> {
+    codes_of(&format!("{name};")).map(|codes| decoded(codes).collect())
+}
+
+fn decoded(codes: &str) -> impl Iterator<Item = char> {
+    codes.split(' ').filter_map(|code| char::from_u32(u32::from_str_radix(code, 16).ok()?))
 }
 
 fn codes_of(name: &str) -> Option<&'static str> {

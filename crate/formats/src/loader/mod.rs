@@ -1,16 +1,18 @@
 //! An import of many files: it unpacks archives, picks files, parses them, and reports on them.
 
 mod selection;
+mod siblings;
 
 use std::collections::VecDeque;
 
 pub use selection::{Provenance, Selection, matches_glob};
 use xdm::hash::HashSet;
-use xdm::{Error, Result, Sink, bail};
+use xdm::{Edition, Error, Result, Sink, bail};
 
+use self::siblings::Siblings;
 use crate::archive::{Archive, ArchiveFormat};
 use crate::source::Packer;
-use crate::{Chunk, ImportOptions, Importer, ParserKind, Resolver, Warning};
+use crate::{Chunk, ImportOptions, Importer, MALFORMED, ParserKind, Resolver, Warning};
 
 /// Where the resources go. Only [`Target::pause`] may say "not yet".
 pub trait Target {
@@ -86,6 +88,8 @@ enum State {
     Document,
     Binary,
     Packed(Vec<u8>),
+    /// It is only copied, to be parsed after the other files or to be read as an entity.
+    Postponed,
     Ignored,
 }
 
@@ -111,6 +115,7 @@ pub struct Loader {
     locations: HashSet<String>,
     report: Report,
     packer: Option<Packer>,
+    siblings: Siblings,
 }
 
 impl Loader {
@@ -126,6 +131,7 @@ impl Loader {
             locations: HashSet::default(),
             report: Report::default(),
             packer: None,
+            siblings: Siblings::default(),
         }
     }
 
@@ -145,6 +151,10 @@ impl Loader {
                 Ok(true) => {}
                 Ok(false) => return Ok(()),
                 Err(error) if !error.is_catchable() => return Err(error),
+                Err(error) if self.may_be_mended(&error) && self.siblings.postpone() => {
+                    target.discard()?;
+                    (self.state, self.ending) = (State::Postponed, false);
+                }
                 Err(error) if self.selection().skip_corrupt && error.code() != "basex:options" => {
                     target.discard()?;
                     (self.state, self.ending) = (State::Ignored, false);
@@ -155,7 +165,34 @@ impl Loader {
         }
     }
 
+    /// Says that no more files will come, and parses those that waited for others. After "not yet" call it again.
+    pub fn finish(&mut self, resolver: &dyn Resolver, target: &mut dyn Target) -> Result<()> {
+        if !self.reads_siblings() {
+            return Ok(());
+        }
+        self.run(resolver, target)?;
+        self.queue.extend(self.siblings.close(&mut self.importer, resolver));
+        self.run(resolver, target)?;
+        // The loader may go on with the files of another call.
+        self.siblings = Siblings::default();
+        self.importer.withdraw();
+        Ok(())
+    }
+
+    fn reads_siblings(&self) -> bool {
+        self.importer.options().dtd && const { Edition::Standard.is_included() }
+    }
+
+    /// Whether a file that is yet to come could be what the open document lacks.
+    fn may_be_mended(&self, error: &Error) -> bool {
+        let is_document = matches!(self.state, State::Document);
+        self.reads_siblings() && is_document && error.code() == MALFORMED && self.importer.lacks_files()
+    }
+
     pub fn take_report(&mut self) -> Report {
+        if const { Edition::Standard.is_included() } && self.selection().filter.is_none() {
+            self.report.warnings.extend(selection::lost_topics(&self.report.filtered));
+        }
         self.report.warnings.extend(self.importer.take_warnings());
         std::mem::take(&mut self.report)
     }
@@ -183,7 +220,11 @@ impl Loader {
         if self.unpacking.is_some() {
             target.pause()?;
         }
-        match self.unpacked()?.or_else(|| self.queue.pop_front()) {
+        let piece = self.unpacked()?.or_else(|| self.queue.pop_front());
+        if let Some(piece) = piece.as_ref().filter(|_| self.reads_siblings()) {
+            self.siblings.see(piece, self.unpacking.is_some(), &mut self.importer, resolver);
+        }
+        match piece {
             None => return Ok(false),
             Some(Piece::Start(source)) => {
                 self.locations.insert(source.base.as_ref().unwrap_or(&source.path).clone());
@@ -229,6 +270,10 @@ impl Loader {
         let of_archive = self.unpacking.as_ref().and_then(|unpacking| unpacking.source.parser);
         let (parser, selection) = (chosen.or(of_archive).unwrap_or(self.parser), self.selection());
         let is_accepted = chosen.is_some() || selection.accepts(path, *provenance, parser);
+        let is_declarations = self.reads_siblings()
+            && chosen.is_none()
+            && *provenance == Provenance::Listed
+            && siblings::holds_declarations(path, first.as_bytes());
         if let Chunk::Bytes(head) = first
             && selection.add_archives
             && parser != ParserKind::Raw
@@ -236,7 +281,7 @@ impl Loader {
             && (selection::has_archive_suffix(path) || is_accepted && ArchiveFormat::of(head).is_some())
         {
             Ok(State::Packed(Vec::new()))
-        } else if is_accepted && parser != ParserKind::Raw {
+        } else if is_accepted && parser != ParserKind::Raw && !is_declarations {
             self.importer.set_parser(parser);
             let base = base.as_ref().unwrap_or(path);
             self.importer.begin_at(path, base);
@@ -249,15 +294,12 @@ impl Loader {
             target.begin_binary(path).map(|()| State::Binary)
         } else {
             self.report.filtered.push(path.clone());
-            Ok(State::Ignored)
+            Ok(if self.reads_siblings() { State::Postponed } else { State::Ignored })
         }
     }
 
     fn write(&mut self, chunk: Chunk<'_>, resolver: &dyn Resolver, target: &mut dyn Target) -> Result<()> {
-        let bytes = match chunk {
-            Chunk::Bytes(bytes) => bytes,
-            Chunk::Text(text) => text.as_bytes(),
-        };
+        let bytes = chunk.as_bytes();
         if matches!(self.state, State::Undecided) {
             self.state = self.decide(chunk, target)?;
         }
@@ -270,7 +312,7 @@ impl Loader {
             }
             State::Binary => target.write_binary(bytes)?,
             State::Packed(packed) => packed.extend_from_slice(bytes),
-            State::Undecided | State::Ignored => {}
+            State::Undecided | State::Postponed | State::Ignored => {}
         }
         Ok(())
     }
@@ -290,7 +332,7 @@ impl Loader {
         match std::mem::replace(&mut self.state, State::Ignored) {
             State::Document | State::Binary => self.keep(target),
             State::Packed(bytes) => self.open_archive(bytes),
-            State::Undecided | State::Ignored => Ok(()),
+            State::Undecided | State::Postponed | State::Ignored => Ok(()),
         }
     }
 

@@ -4,8 +4,8 @@ use options::basex::IMPORT;
 use options::globs;
 use xdm::{ChangeCase, Result};
 
-use crate::ParserKind;
 use crate::options::{flag, non_empty};
+use crate::{ParserKind, Warning};
 
 #[derive(Clone, Debug)]
 pub struct Selection {
@@ -72,6 +72,20 @@ impl Selection {
     }
 }
 
+/// Nobody chose the default filter, so leaving out the topics of a manual or the pages of a book needs saying.
+pub(super) fn lost_topics(filtered: &[String]) -> Option<Warning> {
+    let is_left_out = |glob: &&str| filtered.iter().any(|path| matches_any(glob, path));
+    let wanted = Vec::from_iter(globs::OTHER_XML.split(',').filter(is_left_out)).join(",");
+    let mut lost = filtered.iter().filter(|path| matches_any(globs::OTHER_XML, path));
+    let path = lost.next()?.clone();
+    let message = format!(
+        "This and {} more XML file(s) were not stored, since by default only '*.xml' is taken from an archive or a \
+         folder. Set the option 'createfilter' to '*.xml,{wanted}', and 'addraw' to keep images and the like too.",
+        lost.count()
+    );
+    Some(Warning { path, message })
+}
+
 pub(super) fn has_archive_suffix(path: &str) -> bool {
     matches_any(globs::ARCHIVES, path) || matches_any(globs::ZIPPED_DOCUMENTS, path)
 }
@@ -81,7 +95,7 @@ pub(super) fn split(path: &str) -> (&str, &str) {
     path.split_at(path.rfind(['/', '\\']).map_or(0, |slash| slash + 1))
 }
 
-fn matches_any(globs: &str, path: &str) -> bool {
+pub(super) fn matches_any(globs: &str, path: &str) -> bool {
     matches_glob(&globs.lower_case(), &split(path).1.lower_case())
 }
 

@@ -220,7 +220,7 @@ impl Content {
             Reference::Entity(name) => {
                 cursor.at = self.token_start;
                 self.hint(Hint::Entity, sink);
-                Ok(Some(Pause::Entity(self.dtd.entity(name, self.standalone)?.clone(), name.len() + 2)))
+                Ok(Some(Pause::Entity(self.dtd.entity(name, self.standalone)?, name.len() + 2)))
             }
         }
     }

@@ -14,6 +14,7 @@ mod position;
 mod references;
 mod tag;
 mod xinclude;
+mod xpointer;
 
 pub(crate) use catalog::find_uri;
 pub(crate) use dtd::doctype_length;
@@ -33,4 +34,23 @@ pub(crate) struct Shared {
     dtds: dtd::Cache,
     /// The files for which the fallback of an inclusion stood in.
     pub missing: std::collections::BTreeSet<String>,
+}
+
+impl Shared {
+    /// See [`files::Files::offer`].
+    pub fn offer(&mut self, location: &str, bytes: Vec<u8>, is_text: bool, resolver: &dyn crate::Resolver) {
+        if self.files.offer(location, bytes, is_text, resolver) {
+            self.dtds = dtd::Cache::default();
+        }
+    }
+
+    pub fn withdraw(&mut self) {
+        if self.files.withdraw() {
+            self.dtds = dtd::Cache::default();
+        }
+    }
+
+    pub fn lacks_files(&self) -> bool {
+        self.files.lacks_any()
+    }
 }

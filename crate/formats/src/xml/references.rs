@@ -1,5 +1,7 @@
 //! Character and entity references, and the normalization of attribute values.
 
+use std::rc::Rc;
+
 use xdm::{Result, bail, chars, error};
 
 use super::cursor::{Cursor, Halt, Scan};
@@ -70,13 +72,13 @@ pub(super) struct Normalizer<'a> {
     pub output: &'a mut String,
 }
 
-impl<'a> Normalizer<'a> {
+impl Normalizer<'_> {
     /// Reads up to `quote`, or to the end of the text if there is none.
     pub fn append(&mut self, cursor: &mut Cursor<'_>, quote: Option<u8>) -> Scan<()> {
         self.append_within(cursor, quote, &mut Vec::new())
     }
 
-    fn append_within(&mut self, cursor: &mut Cursor<'_>, quote: Option<u8>, open: &mut Vec<&'a str>) -> Scan<()> {
+    fn append_within(&mut self, cursor: &mut Cursor<'_>, quote: Option<u8>, open: &mut Vec<Rc<str>>) -> Scan<()> {
         loop {
             let rest = cursor.bytes();
             let stop = rest.iter().position(|byte| matches!(byte, b'&' | b'<' | ..b' ') || Some(*byte) == quote);
@@ -100,14 +102,14 @@ impl<'a> Normalizer<'a> {
         }
     }
 
-    fn entity(&mut self, name: &str, open: &mut Vec<&'a str>) -> Result<()> {
+    fn entity(&mut self, name: &str, open: &mut Vec<Rc<str>>) -> Result<()> {
         let entity = self.dtd.entity(name, self.standalone)?;
         let Replacement::Text(text) = &entity.replacement else {
             bail!(MALFORMED, "An attribute value cannot refer to the external entity '{name}'.");
         };
-        check_nesting(name, open.iter().copied())?;
+        check_nesting(name, open.iter().map(|name| &**name))?;
         self.expansion.add(text.len())?;
-        open.push(&entity.name);
+        open.push(entity.name.clone());
         self.append_within(&mut Cursor::new(text), None, open).map_err(|halt| halt.at_end_of("entity"))?;
         open.pop();
         Ok(())

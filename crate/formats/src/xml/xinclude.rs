@@ -1,4 +1,4 @@
-//! XInclude 1.0, with shorthand pointers and the `element()` scheme.
+//! XInclude 1.0.
 
 use std::rc::Rc;
 
@@ -6,7 +6,7 @@ use xdm::hash::HashMap;
 use xdm::{IdRole, QName, Result, Sink, Symbol, bail, chars, ns};
 
 use super::content::Content;
-use super::{SYNTAX, XmlParser, catalog};
+use super::{SYNTAX, XmlParser, catalog, xpointer};
 use crate::import::{Context, Parser};
 use crate::input::{Input, Syntax};
 use crate::limits::Expansion;
@@ -151,25 +151,24 @@ impl Includer<'_, '_> {
             bail!(MALFORMED, "'{target}' includes itself.");
         }
         let Some(nodes) = self.document(target)? else { return Ok(Some(NOT_FOUND)) };
-        let mut origin = Origin { nodes: &nodes, location: target, base: target.to_owned(), namespaces: Vec::new() };
-        origin.namespaces.push((Symbol::EMPTY, Symbol::EMPTY));
+        let selected = match pointer {
+            Some(pointer) => xpointer::select(&nodes, pointer, self.context.resolver)?,
+            None => nodes.siblings(0).collect(),
+        };
         self.open.push(key);
-        let mut failure = None;
-        match pointer.map(|pointer| select(&nodes, pointer)) {
-            None => nodes.siblings(0).try_for_each(|at| self.copy(&origin, at, place))?,
-            Some(None) => failure = Some("its xpointer, which must be an ID or element(), selects nothing"),
-            Some(Some(selected)) => {
-                for outer in
-                    (0..selected).filter(|at| matches!(nodes.events[*at], Event::Start(_, end) if end > selected))
-                {
-                    origin.base = base_of(&nodes, outer, &origin.base);
-                    origin.namespaces.extend(nodes.namespaces(outer));
-                }
-                self.copy(&origin, selected, place)?;
+        for &node in &selected {
+            let namespaces = vec![(Symbol::EMPTY, Symbol::EMPTY)];
+            let mut origin = Origin { nodes: &nodes, location: target, base: target.to_owned(), namespaces };
+            let mut first = 0;
+            while let Some(outer) = nodes.siblings(first).find(|at| *at < node && nodes.after(*at) > node) {
+                origin.base = base_of(&nodes, outer, &origin.base);
+                origin.namespaces.extend(nodes.namespaces(outer));
+                first = nodes.first_child(outer);
             }
+            self.copy(&origin, node, place)?;
         }
         self.open.pop();
-        Ok(failure)
+        Ok(selected.is_empty().then_some("its xpointer selects nothing"))
     }
 
     /// A document with its own inclusions still in it.
@@ -266,35 +265,4 @@ fn relative(base: &str, target: &str) -> String {
     let same = base.bytes().zip(target.bytes()).take_while(|(a, b)| a == b).count();
     let shared = base.as_bytes()[..same].iter().rposition(|byte| *byte == b'/').map_or(0, |slash| slash + 1);
     "../".repeat(base[shared..].matches('/').count()) + &target[shared..].replace(' ', "%20")
-}
-
-/// The element that the first usable part of an XPointer selects.
-fn select(nodes: &Recording, pointer: &str) -> Option<usize> {
-    if !pointer.contains('(') {
-        return by_id(nodes, chars::trim(pointer));
-    }
-    pointer.split("element(").skip(1).find_map(|part| {
-        let mut steps = part.split_once(')')?.0.split('/');
-        let mut element = match steps.next()? {
-            "" => None,
-            id => Some(by_id(nodes, id)?),
-        };
-        for step in steps {
-            let siblings = nodes.siblings(element.map_or(0, |parent| nodes.first_child(parent)));
-            let mut elements = siblings.filter(|at| matches!(nodes.events[*at], Event::Start(..)));
-            element = Some(elements.nth(step.parse::<usize>().ok()?.checked_sub(1)?)?);
-        }
-        element
-    })
-}
-
-/// An attribute named `id` counts if no declared ID has the value, since the DTD may not have been read.
-fn by_id(nodes: &Recording, id: &str) -> Option<usize> {
-    let find = |is_id: fn(QName, IdRole) -> bool| {
-        let elements = (0..nodes.events.len()).filter(|at| matches!(nodes.events[*at], Event::Start(..)));
-        elements
-            .into_iter()
-            .find(|at| nodes.attributes(*at).any(|(name, value, role)| value == id && is_id(name, role)))
-    };
-    find(|name, role| role == IdRole::Id || name.is(ns::XML, "id")).or_else(|| find(|name, _| name.is("", "id")))
 }

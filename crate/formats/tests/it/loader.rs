@@ -57,7 +57,7 @@ fn check(settings: &str, entries: &[(&str, &[u8])], expected: &str) {
         loader.push(Piece::End);
     }
     let files = Files::new(&[("r.dtd", "<!ATTLIST r a CDATA '1'>")]);
-    while let Err(error) = loader.run(&files, &mut stored) {
+    while let Err(error) = loader.run(&files, &mut stored).and_then(|()| loader.finish(&files, &mut stored)) {
         if !error.is_not_yet() {
             return assert_eq!(format!("{} in {}", error.code(), error.path().unwrap()), expected);
         }
@@ -105,4 +105,19 @@ fn bad_entries_fail_or_are_skipped() {
         &[("d/p.zip", &packed), ("cut.zip", &packed[..99])],
         "d/good.xml=<g/> skipped:d/p.zip:archive:error skipped:d/bad.xml:FODC0002 skipped:cut.zip:archive:error",
     );
+}
+
+#[test]
+fn entities_are_found_among_the_files_of_the_import() {
+    let book: (&str, &[u8]) =
+        ("b/book.xml", b"<!DOCTYPE b [<!ENTITY % n SYSTEM '../Names.ent'>%n;]><b>&name;&one;</b>");
+    let names: (&str, &[u8]) = ("names.ent", b"<!ENTITY name 'Acme'><!ENTITY one SYSTEM 'b/one.xml'>");
+    let (one, whole): ((&str, &[u8]), _) = (("b/one.xml", b"<c/>"), "b/book.xml=<b>Acme<c/></b>");
+    let raw = "raw:names.ent=<!";
+    check("dtd=true", &[names, one, book], &format!("{raw} b/one.xml=<c/> {whole}"));
+    check("dtd=true", &[book, one, names], &format!("b/one.xml=<c/> {raw} {whole}"));
+    check("dtd=true", &[("p.zip", &zip(&[book, names, one]))], &format!("b/one.xml=<c/> {whole} filtered:names.ent"));
+    check("dtd=true", &[book, names], "FODC0002 in b/book.xml");
+    check("dtd=true skipcorrupt=true", &[book, one], "b/one.xml=<c/> skipped:b/book.xml:FODC0002");
+    check("", &[one, book], "FODC0002 in b/book.xml");
 }

@@ -54,6 +54,12 @@ impl Entries {
         self.loader.run(env, &mut Destination { env, import: &mut self.import, collision: Collision::Replace, stages })
     }
 
+    /// Parses the documents that waited for later entries.
+    pub fn close(&mut self, env: &Env, stages: bool) -> Result<()> {
+        let mut target = Destination { env, import: &mut self.import, collision: Collision::Replace, stages };
+        self.loader.finish(env, &mut target)
+    }
+
     pub fn report(&mut self) -> Value {
         let Report { added, skipped, filtered, warnings } = self.loader.take_report();
         let skipped = skipped.into_iter().map(|(path, error)| match error.path() {

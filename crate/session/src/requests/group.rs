@@ -27,6 +27,7 @@ pub fn serve(env: &Env, group: &Group) -> Result<Value> {
                         entries.push(piece)?;
                         entries.run(env, false)?;
                     }
+                    entries.close(env, false)?;
                     let report = entries.report();
                     open = Some((into, entries));
                     report

@@ -110,7 +110,10 @@ impl Upload {
                 }
             },
             Target::Pack(pack) => packs::report(pack.finish()?),
-            Target::Database(entries) => entries.import.finish().map(|()| entries.report())?,
+            Target::Database(entries) => {
+                entries.close(env, true)?;
+                entries.import.finish().map(|()| entries.report())?
+            }
         };
         env.finish().map(|()| report)
     }

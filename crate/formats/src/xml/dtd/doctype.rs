@@ -109,7 +109,7 @@ fn parse(cursor: &mut Cursor<'_>, base: Rc<str>, standalone: bool, context: &mut
 
 fn add_external(dtd: &mut Dtd, id: ExternalId, context: &mut Context<'_>) -> Result<()> {
     let Some(source) = (if context.options.dtd { files::open(&id, context)? } else { None }) else {
-        dtd.unread.push(id.system);
+        dtd.note_unread(&id);
         return Ok(());
     };
     match read_alone(&source, context)? {

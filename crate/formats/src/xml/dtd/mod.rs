@@ -4,6 +4,7 @@ mod declarations;
 mod doctype;
 mod kept;
 mod subset;
+mod well_known;
 
 use std::rc::Rc;
 
@@ -11,7 +12,7 @@ pub(crate) use doctype::doctype_length;
 pub(super) use doctype::{Cache, is_complete, read_doctype};
 pub use kept::{Declaration, Doctype};
 use xdm::hash::{HashMap, HashSet};
-use xdm::{Error, IdRole, Result, bail, error};
+use xdm::{Edition, Error, IdRole, Result, bail, error};
 
 use super::files::ExternalId;
 use super::names::NameKey;
@@ -70,6 +71,8 @@ pub(super) struct Dtd {
     has_references_in_defaults: bool,
     /// The system identifiers of the parts that were not read.
     unread: Vec<String>,
+    /// Whether one of those is known to declare the usual character entities.
+    lacks_characters: bool,
     /// Kept only for a validator.
     declarations: Vec<Declaration>,
     /// The external subset, if it is shared with other documents. The declarations here come first.
@@ -84,13 +87,23 @@ impl Dtd {
     }
 
     /// An entity that is not declared is an error even where XML lets a processor skip it: skipping loses text.
-    pub fn entity(&self, name: &str, standalone: bool) -> Result<&Rc<Entity>> {
-        let found = self.entities.get(name).or_else(|| self.shared.as_ref()?.entities.get(name));
+    pub fn entity(&self, name: &str, standalone: bool) -> Result<Rc<Entity>> {
+        let mut found = self.entities.get(name).or_else(|| self.shared.as_ref()?.entities.get(name)).cloned();
+        if const { Edition::Standard.is_included() } && found.is_none() && self.lacks_characters {
+            found = well_known::entity(name);
+        }
         let entity = found.ok_or_else(|| self.undeclared_entity(name))?;
         if standalone && entity.declared_outside {
             bail!(MALFORMED, "The document is standalone, but the entity '{name}' is declared outside it.");
         }
         Ok(entity)
+    }
+
+    fn note_unread(&mut self, id: &ExternalId) {
+        if !self.unread.contains(&id.system) {
+            self.unread.push(id.system.clone());
+        }
+        self.lacks_characters |= const { Edition::Standard.is_included() } && well_known::declares_characters(id);
     }
 
     fn undeclared_entity(&self, name: &str) -> Error {
@@ -123,6 +136,7 @@ impl Dtd {
             }
         }
         self.unread.extend_from_slice(&external.unread);
+        self.lacks_characters |= external.lacks_characters;
         self.shared = Some(external);
     }
 }

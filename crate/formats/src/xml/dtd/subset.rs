@@ -131,6 +131,9 @@ impl<'a, 'c> Subset<'a, 'c> {
                     }
                     let mut cursor = Cursor::new(&declaration);
                     if let Err(halt) = self.declare(&mut cursor, &base) {
+                        if self.is_layer_without_base() && !declaration.starts_with("<!ENTITY") {
+                            continue;
+                        }
                         if self.frames.len() == depth && text[at..].starts_with(&declaration) {
                             self.top().source.at = at + cursor.at;
                         }
@@ -140,6 +143,12 @@ impl<'a, 'c> Subset<'a, 'c> {
                 _ => self.scan(|cursor| Err(cursor.expected("a declaration")))?,
             }
         }
+    }
+
+    /// A layer over a DTD that was not read has gaps where it uses that one's parameter entities. Its own entities
+    /// still hold.
+    fn is_layer_without_base(&self) -> bool {
+        self.dtd.lacks_characters && !self.dtd.undeclared.is_empty() && !self.context.options.for_validator
     }
 
     fn conditional_section(&mut self) -> Result<()> {
@@ -153,7 +162,7 @@ impl<'a, 'c> Subset<'a, 'c> {
         }
         match xdm::chars::trim(keyword.trim_end_matches('[')) {
             "INCLUDE" => self.sections += 1,
-            "IGNORE" => {
+            keyword if keyword == "IGNORE" || keyword.is_empty() && self.is_layer_without_base() => {
                 while self.frames.pop_if(|top| !top.whole && top.source.at == top.source.text.len()).is_some() {}
                 self.scan(skip_ignored)?;
             }
@@ -217,12 +226,13 @@ impl<'a, 'c> Subset<'a, 'c> {
 
     /// The text of a parameter entity, or `None` if it cannot be had.
     pub fn parameter(&mut self, name: &str) -> Result<Option<Source>> {
-        let source = match self.dtd.parameters.get(name).map(|entity| &entity.replacement) {
+        let entity = self.dtd.parameters.get(name).cloned();
+        let source = match entity.as_ref().map(|entity| &entity.replacement) {
             Some(Replacement::Text(text)) => Some(Source::internal(text)),
             Some(Replacement::External(id)) => {
                 let source = if self.context.options.dtd { files::open(id, self.context)? } else { None };
-                if source.is_none() && !self.dtd.unread.contains(&id.system) {
-                    self.dtd.unread.push(id.system.clone());
+                if source.is_none() {
+                    self.dtd.note_unread(id);
                 }
                 source
             }
