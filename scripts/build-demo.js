@@ -6,7 +6,7 @@ import path from 'node:path';
 import { root } from './run.js';
 
 const SOURCE = path.join(root, 'www/demo');
-const PACKAGE_FILES = ['full.js', 'docs.js', 'sync.js', 'worker.js', 'xylarium-full.wasm'];
+const PACKAGE_FILES = ['full.js', 'docs.js', 'markdown.js', 'reader.js', 'sync.js', 'worker.js', 'xylarium-full.wasm'];
 const NOTICES = 'THIRD-PARTY-NOTICES.txt';
 const SERVICE_WORKER = 'service-worker.js';
 
@@ -96,7 +96,7 @@ export async function buildDemo({ minify }) {
       {
         name: 'the package as it is built',
         setup(bundler) {
-          bundler.onResolve({ filter: /^xylarium\/(full|docs|sync|git)$/ }, ({ path: name }) => ({
+          bundler.onResolve({ filter: /^xylarium\/(full|docs|reader|sync|git)$/ }, ({ path: name }) => ({
             path: `./${name}.js`,
             external: true,
           }));

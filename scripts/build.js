@@ -10,7 +10,7 @@ import path from 'node:path';
 import { parseArgs } from 'node:util';
 import { gzipSync } from 'node:zlib';
 import { buildDemo } from './build-demo.js';
-import { bundling, workerBundling } from './bundling.js';
+import { bundling, sharing, workerBundling } from './bundling.js';
 import { EDITIONS } from './editions.js';
 import { notices } from './notices.js';
 import { markWasm } from './release.js';
@@ -65,6 +65,7 @@ async function buildScripts() {
     build({ ...common, ...workerBundling, entryPoints: { worker: 'www/lib/browser/worker.ts' } }),
     build({
       ...common,
+      ...sharing('docs'),
       platform: 'node',
       minify: false,
       entryPoints: {
@@ -73,7 +74,15 @@ async function buildScripts() {
         cli: 'www/lib/cli/main.ts',
       },
     }),
-    build({ ...common, entryPoints: { docs: 'www/lib/docs/index.ts' } }),
+    build({ ...common, ...sharing('markdown'), entryPoints: { docs: 'www/lib/docs/index.ts' } }),
+    build({ ...common, entryPoints: { markdown: 'www/lib/markdown/index.ts' } }),
+    build({ ...common, ...sharing('docs'), entryPoints: { reader: 'www/lib/reader/index.ts' } }),
+    build({ ...common, entryPoints: { reader: 'www/lib/reader/style/index.css' } }),
+    build({
+      ...common,
+      ...sharing('markdown'),
+      entryPoints: { 'site/main': 'www/lib/site/main.ts', 'site/service-worker': 'www/lib/site/service-worker.ts' },
+    }),
     build({ ...common, entryPoints: { sync: 'www/lib/sync/index.ts', git: 'www/lib/sync/git/index.ts' } }),
     build({ ...common, entryPoints: { 'service-worker': 'www/lib/service-worker/index.ts' } }),
   ]);

@@ -39,3 +39,18 @@ export const workerBundling = {
   banner: { js: '(function xylariumWorker(lodging){' },
   footer: { js: '})();' },
 };
+
+/**
+ * Has a bundle import another entry point of the package from beside it, and not hold a copy.
+ * @param {string} entry The name of its folder in www/lib, and of its file in dist.
+ * @returns {import('esbuild').BuildOptions}
+ */
+export function sharing(entry) {
+  const filter = new RegExp(`^\\.\\./${entry}/index\\.js$`);
+  /** @type {import('esbuild').Plugin} */
+  const plugin = {
+    name: 'sharing',
+    setup: (bundler) => bundler.onResolve({ filter }, () => ({ path: `./${entry}.js`, external: true })),
+  };
+  return { plugins: [...(bundling.plugins ?? []), plugin] };
+}

@@ -6,7 +6,7 @@ export function useKitStore() {
   const kit = {
     async load(files, options) {
       const database = await kit.store.create(`db${count++}`, { xinclude: false, ...options });
-      const parser = (path) => (/\.(png|txt)$/.test(path) ? 'raw' : 'xml');
+      const parser = (path) => (/\.(png|txt|md|mml)$/.test(path) ? 'raw' : 'xml');
       await database.putAll(Object.entries(files).map(([path, content]) => ({ path, content, parser: parser(path) })));
       return database;
     },
@@ -29,3 +29,14 @@ export const keyText = (key, text, attributes = '') =>
 
 export const DOCBOOK =
   'xmlns="http://docbook.org/ns/docbook" xmlns:xi="http://www.w3.org/2001/XInclude" xmlns:xlink="http://www.w3.org/1999/xlink"';
+
+/** The text of some HTML on one line, with a space where a block starts or ends. */
+export const textOf = (html) =>
+  html
+    .replace(/<q\b[^>]*>/g, '“')
+    .replaceAll('</q>', '”')
+    .replace(/<\/?(p|div|d[ltd]|li|h\d|t[dh]|pre|br|figcaption|caption|summary|aside|nav)\b[^>]*>/g, ' ')
+    .replace(/<[^>]*>/g, '')
+    .replace(/&(lt|gt|amp);/g, (_, name) => ({ lt: '<', gt: '>', amp: '&' })[name])
+    .replace(/\s+/g, ' ')
+    .trim();

@@ -11,7 +11,7 @@ use crate::environment::Reads;
 
 const CAPACITY: usize = 64;
 /// A longer query is generated, and unlikely to come again.
-const MAX_TEXT: usize = 64 << 10;
+const MAX_TEXT: usize = 256 << 10;
 
 struct Entry {
     text: String,

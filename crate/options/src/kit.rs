@@ -33,7 +33,15 @@ pub const RENDER: Group = Group(&[
     script(
         "labels",
         "Record<string, string>",
-        "Words in place of the English ones, by type of note, `optional` or `related-links`.",
+        "Words in place of the [generated ones](rendering.md#labels), by their names.",
+    ),
+    flag("numbering", true, "Numbers parts, chapters, appendices, figures, tables, examples and equations."),
+    flag("taskLabels", true, "Puts headings such as \"Before you begin\" over the parts of a task."),
+    script(
+        "division",
+        "string",
+        "For DocBook, renders only the chapter or top section that holds this anchor, and lists those below it as \
+         links. The empty string means the top of the document.",
     ),
 ]);
 

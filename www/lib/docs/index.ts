@@ -6,6 +6,7 @@ import { unlessAborted } from '../common/async.js';
 import { refuseUnknown, warnOfUnknown } from '../common/options.js';
 import * as Known from '../generated/kit-options.js';
 import { link } from './library.js';
+import { addTitles, storedTopic } from './markdown.js';
 import { normalized } from './paths.js';
 import { publishTo } from './publish/publish.js';
 import type * as Kit from './types.js';
@@ -52,6 +53,9 @@ const OPTIONS: Record<string, [(value: unknown) => boolean, string]> = {
   ],
   filter: [isMapOf((values) => [values].flat().every(isText)), 'an object of strings or arrays of them'],
   labels: [isMapOf(isText), 'an object of strings'],
+  numbering: [(value) => typeof value === 'boolean', 'true or false'],
+  taskLabels: [(value) => typeof value === 'boolean', 'true or false'],
+  division: [(value) => typeof value === 'string', 'an anchor'],
 };
 
 function bindable(database: Database, options: object): Record<string, unknown> {
@@ -180,6 +184,7 @@ export async function tableOfContents(
   warnOfUnknown('tableOfContents', options, Known.READING_OPTIONS);
   const input = checkString(database, 'A path', path);
   const [entry] = await run(database, 'pages:contents($db, $input, $options)', options, input);
+  await addTitles(database, entry as Kit.ContentsEntry);
   return entry as Kit.ContentsEntry;
 }
 
@@ -193,8 +198,28 @@ export function brokenLinks(database: Database, options: Kit.BrokenLinksOptions 
 export async function render(database: Database, path: string, options: Kit.RenderOptions = {}): Promise<string> {
   warnOfUnknown('render', options, Known.RENDER_OPTIONS);
   const input = checkString(database, 'A path', path);
-  const [html] = await run<string>(database, 'pages:render($db, $input, $options)', options, input);
+  const topic = await storedTopic(database, normalized(input));
+  const [html] = await (topic
+    ? run<string>(
+        database,
+        'pages:converted($db, parse-json($input), $options)',
+        options,
+        JSON.stringify([normalized(input), topic]),
+      )
+    : run<string>(database, 'pages:render($db, $input, $options)', options, input));
   return withUrls(html as string, options);
+}
+
+/** The index of a map or a book, as `render` gives a page. There is none without index terms. */
+export async function renderIndex(
+  database: Database,
+  path: string,
+  options: Kit.RenderOptions = {},
+): Promise<string | undefined> {
+  warnOfUnknown('renderIndex', options, Known.RENDER_OPTIONS);
+  const input = checkString(database, 'A path', path);
+  const [html] = await run<string>(database, 'pages:index($db, $input, $options)', options, input);
+  return html && withUrls(html, options);
 }
 
 /**

@@ -1,41 +1,57 @@
 import books from './xquery/books.xqm';
 import broken from './xquery/broken.xqm';
 import contents from './xquery/contents.xqm';
+import credits from './xquery/credits.xqm';
 import dita from './xquery/dita.xqm';
+import divisions from './xquery/divisions.xqm';
 import docbook from './xquery/docbook.xqm';
+import foreign from './xquery/foreign.xqm';
 import html from './xquery/html.xqm';
+import indexterms from './xquery/indexterms.xqm';
 import keys from './xquery/keys.xqm';
+import labels from './xquery/labels.xqm';
 import maps from './xquery/maps.xqm';
+import marks from './xquery/marks.xqm';
 import pages from './xquery/pages.xqm';
 import paths from './xquery/paths.xqm';
 import publications from './xquery/publications.xqm';
 import references from './xquery/references.xqm';
 import reuse from './xquery/reuse.xqm';
 import search from './xquery/search.xqm';
+import synopses from './xquery/synopses.xqm';
 import tables from './xquery/tables.xqm';
 import titles from './xquery/titles.xqm';
 import types from './xquery/types.xqm';
 import usage from './xquery/usage.xqm';
+import xpointer from './xquery/xpointer.xqm';
 
 const SOURCES = {
   books,
   broken,
   contents,
+  credits,
   dita,
+  divisions,
   docbook,
+  foreign,
   html,
+  indexterms,
   keys,
+  labels,
   maps,
+  marks,
   pages,
   paths,
   publications,
   references,
   reuse,
   search,
+  synopses,
   tables,
   titles,
   types,
   usage,
+  xpointer,
 };
 
 const NAMESPACE = 'urn:xylarium:docs:';

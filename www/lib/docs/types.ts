@@ -88,6 +88,10 @@ export interface ContentsEntry {
   url?: string;
   /** The key scope that it is in, for `render`. */
   keyscope?: string;
+  /** Of a part, a chapter or an appendix, such as `II`, `3` or `A`. */
+  number?: string;
+  /** In DocBook, the same for the entries that the option `division` of `render` shows on one page. */
+  page?: string;
   children: ContentsEntry[];
 }
 

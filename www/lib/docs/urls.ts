@@ -1,7 +1,8 @@
 import type { RenderOptions, Url } from './types.js';
 
 /** As html.xqm writes them. It escapes `<` in attributes too, so only a tag can match. */
-const ADDRESS = /<(a href|img src)="[^"]*"( data-path="([^"]*)"(?: data-anchor="([^"]*)")?)/g;
+const ADDRESS =
+  /<(a href|(?:img|source|track) src|video poster|image(?: xmlns="[^"]*")? href)="[^"]*"( data-path="([^"]*)"(?: data-anchor="([^"]*)")?)/g;
 
 const NAMED: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
 

@@ -3,6 +3,7 @@ module namespace books = 'urn:xylarium:docs:books';
 
 import module namespace paths = 'urn:xylarium:docs:paths';
 import module namespace references = 'urn:xylarium:docs:references';
+import module namespace xpointer = 'urn:xylarium:docs:xpointer';
 
 declare namespace xi = 'http://www.w3.org/2001/XInclude';
 
@@ -11,7 +12,7 @@ declare function books:is-docbook($root as element()) as xs:boolean {
   namespace-uri($root) = 'http://docbook.org/ns/docbook' or (
     namespace-uri($root) = '' and not($root/@class[contains(., '/')]) and ($root/refentry or matches(name($root),
       '^(set|book|part|article|chapter|appendix|preface|section|sect[1-5]|simplesect|refentry|glossary|bibliography|'
-      || 'colophon|dedication|qandaset|legalnotice|procedure|para)$'
+      || 'colophon|dedication|acknowledgements|index|bookinfo|articleinfo|qandaset|legalnotice|procedure|para)$'
     ))
   )
 };
@@ -65,12 +66,6 @@ declare function books:references-to($db as xs:string, $root as element()) as at
 };
 
 (:~ What an xi:include element stands for, if its document is there. :)
-declare function books:included($db as xs:string, $include as element()) as element()? {
-  let $root := if ($include/@href != '') then paths:root($db, references:path($include/@href)) else root($include)/*
-  let $pointer := tokenize(replace($include/@xpointer, '^\s*element\((.*)\)\s*$', '$1'), '/')
-  let $start :=
-    if (empty($pointer)) then $root
-    else if ($pointer[1] = '') then $root/..
-    else head($root/descendant-or-self::*[books:id(.) = $pointer[1]])
-  return fold-left(tail($pointer), $start, function($outer, $step) { $outer/*[number($step)] })/self::*
+declare function books:included($db as xs:string, $include as element()) as node()* {
+  xpointer:included($db, $include)
 };

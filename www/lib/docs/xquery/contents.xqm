@@ -3,6 +3,7 @@ module namespace contents = 'urn:xylarium:docs:contents';
 
 import module namespace books = 'urn:xylarium:docs:books';
 import module namespace dita = 'urn:xylarium:docs:dita';
+import module namespace divisions = 'urn:xylarium:docs:divisions';
 import module namespace docbook = 'urn:xylarium:docs:docbook';
 import module namespace keys = 'urn:xylarium:docs:keys';
 import module namespace maps = 'urn:xylarium:docs:maps';
@@ -55,7 +56,8 @@ declare %private function contents:title($element as element(), $definitions as 
 declare %private function contents:entries($element as element(), $inherited as xs:boolean, $outer as map(*))
     as element()* {
   let $setting := contents:within($element, $outer)
-  let $is-listed := if ($element/@toc) then $element/@toc != 'no' else $inherited and not($element/self::glossref)
+  let $is-listed := $setting?lists-all
+    or (if ($element/@toc) then $element/@toc != 'no' else $inherited and not($element/self::glossref))
   where maps:passes($element, $setting?filter)
   return
     if (reuse:pulls($element)) then
@@ -75,7 +77,9 @@ declare %private function contents:entries($element as element(), $inherited as 
         else
           let $title :=
             if (not($is-listed) or $setting?is-resource) then ()
-            else head((contents:title($element, $definitions, $target, $setting), $href, $element/@keyref))
+            else head(
+              (contents:title($element, $definitions, $target, $setting), $href, $element/@keyref)[normalize-space()]
+            )
           let $children := contents:below($element, $is-listed, $setting)
           return
             if (not($title) or contents:is($element, 'topicgroup')) then $children
@@ -86,31 +90,56 @@ declare %private function contents:entries($element as element(), $inherited as 
             }</entry>
 };
 
-(:~ The entries for the topics or divisions in a resolved tree. :)
+(:~ The entries for the topics in a resolved tree. One without a title makes way for those in it. :)
 declare %private function contents:outline($element as element(), $path as xs:string) as element()* {
   for $topic in $element/*[types:kind(.) = 'TOPIC']
-  return <entry title="{ dita:text(dita:title-element($topic)) }" path="{ util:or($topic/@source, $path) }">{
-    $topic/@id ! attribute fragment { . }, contents:outline($topic, $path)
-  }</entry>
+  let $title := dita:text(dita:title-element($topic))
+  let $children := contents:outline($topic, $path)
+  return
+    if (not($title)) then $children
+    else <entry title="{ $title }" path="{ $path }">{ $topic/@id ! attribute fragment { . }, $children }</entry>
+};
+
+(:~ Equal for the entries of a book that are shown on one page. :)
+declare function contents:page-key($page as element()) as xs:string {
+  db:path($page) || '#' || divisions:fragment($page)
+};
+
+(:~ The entries for the divisions below an element of a book, which is on the page with the key $key. :)
+declare function contents:divisions($element as element(), $key as xs:string, $depth as xs:integer, $setting as map(*))
+    as element()* {
+  for $division in divisions:below($element[$depth > 0], $setting)[not(. intersect $setting?pulling)]
+  let $title := docbook:heading($division, $setting)
+  let $number := divisions:number($division, $setting)
+  let $is-page := divisions:is-page($division)
+  let $own := if ($is-page) then contents:page-key($division) else $key
+  let $inside := if ($division/parent::*[. is $element]) then $setting else reuse:inside($setting, $division)
+  let $children := contents:divisions($division, $own, $depth - 1, $inside)
+  return
+    if (not($title or $is-page)) then $children
+    else <entry title="{ util:or($title, paths:name(db:path($division))) }" path="{ db:path($division) }" page="{ $own }">{
+      divisions:fragment($division) ! attribute fragment { . }, $number ! attribute number { . }, $children
+    }</entry>
 };
 
 (:~ The entry for a map, a book or a topic. :)
 declare function contents:of($root as element(), $setting as map(*)) as element(entry) {
   <entry title="{ titles:of($root, $setting) }" path="{ db:path($root) }">{
     if (maps:is-map($root)) then contents:below($root, true(), map:put($setting, 'pulling', $root))
-    else
-      let $resolve := if (books:is-docbook($root)) then docbook:resolve#2 else dita:resolve#2
-      return $resolve($root, $setting)[self::*] ! contents:outline(., db:path($root))
+    else if (books:is-docbook($root)) then
+      let $key := contents:page-key(divisions:page($root, ''))
+      return (attribute page { $key }, contents:divisions($root, $key, 100, reuse:inside($setting, $root)))
+    else dita:resolve($root, $setting)[self::*] ! contents:outline(., db:path($root))
   }</entry>
 };
 
 (:~ A resolved tree that shows an entry as a page. :)
 declare function contents:page($entry as element(entry)) as element(topic) {
-  <topic><title>{ string($entry/@title) }</title><contents>{ contents:list($entry) }</contents></topic>
+  <topic><title>{ string($entry/@title) }</title><contents>{ contents:list($entry/*) }</contents></topic>
 };
 
-declare %private function contents:list($entry as element(entry)) as element(ul)? {
-  $entry[*] ! <ul>{
-    * ! <li><ph>{ @* except @title, string(@title) }</ph>{ contents:list(.) }</li>
-  }</ul>
+declare function contents:list($entries as element(entry)*) as element(ul)? {
+  <ul>{
+    $entries ! <li><ph>{ @path, @fragment, @url, @keyscope, @number ! (. || '.'), string(@title) }</ph>{ contents:list(*) }</li>
+  }</ul>[*]
 };

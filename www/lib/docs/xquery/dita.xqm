@@ -5,8 +5,10 @@
  :)
 module namespace dita = 'urn:xylarium:docs:dita';
 
+import module namespace foreign = 'urn:xylarium:docs:foreign';
 import module namespace keys = 'urn:xylarium:docs:keys';
 import module namespace maps = 'urn:xylarium:docs:maps';
+import module namespace marks = 'urn:xylarium:docs:marks';
 import module namespace paths = 'urn:xylarium:docs:paths';
 import module namespace references = 'urn:xylarium:docs:references';
 import module namespace reuse = 'urn:xylarium:docs:reuse';
@@ -15,7 +17,7 @@ import module namespace types = 'urn:xylarium:docs:types';
 (:~ The attributes that a resolved tree takes over as they are. :)
 declare variable $dita:kept := paths:set(tokenize(
   'type othertype outputclass xml:lang dir colname colnum spanname namest nameend morerows colspan rowspan align valign
-  rowheader keycol width height placement alt callout tmtype importance spectitle'
+  rowheader keycol width height placement alt callout tmtype importance spectitle role kind srclang'
 ));
 
 (:~ The text that a reader sees in resolved nodes, on one line. :)
@@ -25,11 +27,12 @@ declare function dita:text($nodes as node()*) as xs:string {
 
 declare %private function dita:words($node as node()) as xs:string* {
   typeswitch ($node)
-    case element(fn) return ()
+    case element(fn) | element(flag) return ()
+    case element(br) return ' '
     case element(menucascade) return string-join($node/* ! dita:text(.), ' > ')
     case element() return
       let $gap := ' '[types:is-block($node)]
-      return ($gap, $node/node() ! dita:words(.), $gap)
+      return if (namespace-uri($node)) then foreign:text($node) else ($gap, $node/node() ! dita:words(.), $gap)
     default return string($node)
 };
 
@@ -95,27 +98,53 @@ declare %private function dita:key-text($definitions as element()*, $is-link as 
     else head($definitions ! @navtitle) ! text { . }
 };
 
+(:~ As dita:address, in a topic that is not stored but stands for the file at "base". :)
+declare %private function dita:converted-address($element as element(), $setting as map(*)) as attribute()* {
+  let $path := paths:resolve($element/@href, $setting?base)
+  return
+    if (empty($path) or starts-with($path, '../')) then attribute url { $element/@href }
+    else (
+      attribute path { references:spelling($setting?db, $path) },
+      paths:fragment($element/@href) ! attribute fragment { replace(., '^\./', replace($setting?topic, '[$\\]', '') || '/') }
+    )
+};
+
+(:~ The first use of an abbreviation in a document spells it out. :)
+declare %private function dita:abbreviation($element as element(), $entry as element(), $setting as map(*))
+    as xs:string? {
+  let $is-first := not($element/preceding::*[node-name() = node-name($element)]
+    [@keyref = $element/@keyref or @href = $element/@href])
+  return dita:text-of(
+    head(($entry[$is-first]//glossSurfaceForm, $entry//(glossAcronym | glossAbbreviation | glossShortForm))), $setting)
+};
+
 (:~ The address and the content of an element that has a keyref or an href. :)
 declare %private function dita:refer($element as element(), $type as xs:string, $own as node()*, $setting as map(*))
     as node()* {
   let $kind := $types:kinds($type)
   let $definitions := $element/@keyref ! keys:resolve($setting?scopes, references:key(.))
   let $keyed := keys:href($definitions)
-  let $href := util:or($keyed, $element/@href[normalize-space()][$kind = ('LINK', 'IMAGE', 'blockquote')])
-  let $is-empty := not($own[self::*[not(self::desc)] or self::text()[normalize-space()]] or $element/@alt)
+  let $href := util:or($keyed, $element/@href[normalize-space()][$types:phrases($kind) or $kind = ('blockquote', 'dt')])
+  let $is-empty := not($own[self::*[not(self::desc | self::flag)] or self::text()[normalize-space()]] or $element/@alt)
   let $has-id := $keyed and contains($element/@keyref, '/')
   let $is-here := not($keyed) and starts-with($href, '#./')
+  let $is-term := $type = ('term', 'abbreviated-form')
+  let $is-wordless := $kind = ('IMAGE', 'MEDIA', 'blockquote') or $type = ('media-source', 'media-track', 'video-poster')
   let $target :=
-    if (not($href and ($is-empty or $has-id))) then ()
+    if (not($href and ($is-empty or $has-id or $is-term))) then ()
     else if ($keyed) then keys:element($setting?db, $definitions, $element/@keyref)
     else reuse:target($setting?db, $href)
+  (: The keys in what a key leads to are those of the scope that defines it. :)
+  let $there :=
+    if (not($keyed and $target and contains($element/@keyref, '.'))) then $setting
+    else map:put($setting, 'scopes', (keys:scopes-at(head($setting?scopes), $keyed/..), $setting?scopes))
   let $text :=
     if (not($is-empty)) then ()
     else util:or(
-      $target[$type = 'abbreviated-form'] ! head(.//(glossAcronym | glossAbbreviation | glossShortForm)) ! text { . },
+      $target[$type = 'abbreviated-form'] ! dita:abbreviation($element, ., $there) ! text { . },
       util:or(
-        dita:key-text($definitions[not($has-id)], $kind = 'LINK', $setting),
-        $target ! dita:link-text(., $setting) ! text { . }
+        dita:key-text($definitions[not($has-id)], $kind = 'LINK', $there),
+        $target ! dita:link-text(., $there) ! text { . }
       )
     )
   let $is-unresolved := $element/@keyref and empty(($definitions, $href))
@@ -123,11 +152,26 @@ declare %private function dita:refer($element as element(), $type as xs:string, 
     if ($is-here) then attribute fragment { $setting?topic || substring(paths:fragment($href), 2) }
     else $href ! dita:address(., if ($has-id) then $target ! dita:fragment(.) else paths:fragment(.)),
     attribute unresolved { $element/@keyref }[$is-unresolved],
-    if (exists($text) or not($is-empty) or $kind = ('IMAGE', 'blockquote')) then $text
+    $target[$is-term][not($setting?in-tip)] ! dita:text-of(glossdef[1], map:put($there, 'in-tip', true()))
+      ! attribute tip { . },
+    if (exists($text) or not($is-empty) or $is-wordless) then $text
     else text { head(($href[$kind = 'LINK'], $element/@keyref[$is-unresolved or $href])) },
     $own
   )
 };
+
+(:~ What an element that stands for another file shows, if that is there: code, a formula or a drawing. :)
+declare %private function dita:included($element as element(), $type as xs:string, $setting as map(*)) as node()* {
+  for $href in util:or($element/@keyref ! keys:href(keys:resolve($setting?scopes, references:key(.))), $element/@href)
+  let $path := references:path($href)
+  return
+    if ($type = ('mathmlref', 'svgref') or $element/@parse = 'xml')
+    then foreign:file($setting?db, $path, paths:fragment($href))
+    else paths:text($setting?db, $path[not(contains($href, '#'))]) ! text { . }
+};
+
+(:~ The kinds that can hold no text of their own, and so none of a flag. :)
+declare variable $dita:closed := paths:set(('dl', 'ul', 'ol', 'TABLE', 'GRID', 'IMAGE', 'MEDIA'));
 
 (:~ $first is the element whose id and attributes prevail: this one, or the one that pulled it in. :)
 declare %private function dita:element($element as element(), $first as element()+, $setting as map(*)) as node()* {
@@ -135,12 +179,14 @@ declare %private function dita:element($element as element(), $first as element(
   let $kind := $types:kinds($type)
   let $pulls := $kind != 'NONE' and reuse:pulls($element)
   let $pulled := if ($pulls) then reuse:pulled($element, $setting) else ()
-  let $code :=
-    if ($type = 'coderef') then $element/@href[not(contains(., '#'))] ! paths:text($setting?db, references:path(.))
-    else ()
+  let $included :=
+    if ($type = ('coderef', 'include', 'mathmlref', 'svgref')) then dita:included($element, $type, $setting) else ()
   return
-    if ($kind = 'NONE' or not(maps:passes($element, $setting?filter))) then ()
-    else if (exists($code)) then text { $code }
+    if (not(maps:passes($element, $setting?filter))) then ()
+    else if (foreign:is-root($element)) then foreign:clean($element)
+    else if ($type = 'foreign') then outermost($element//*[foreign:is-root(.)]) ! foreign:clean(.)
+    else if ($kind = 'NONE') then ()
+    else if (exists($included)) then $included
     else if (exists($pulled)) then
       let $inside := reuse:inside($setting, $pulled)
       return (dita:element(head($pulled), ($first, head($pulled)), $inside), tail($pulled) ! dita:resolve(., $inside))
@@ -149,21 +195,33 @@ declare %private function dita:element($element as element(), $first as element(
       let $depth := count($setting?pulling)
       let $is-borrowed := $id and $depth > 1 and ($depth > count($first) or not($id/.. is head($first)))
       let $inside := if ($kind = 'TOPIC') then map:put($setting, 'topic', string($id)) else $setting
-      let $content := $element/node() ! dita:resolve(., $inside)
-      return element { $type } {
-        $id ! attribute id { string-join(($setting?topic[. and $kind != 'TOPIC'], .), '/') },
-        if ($is-borrowed) then attribute borrowed { } else (),
-        if (empty(tail($first))) then $element/@*[$dita:kept(name())]
-        else
-          for $attribute in $first ! @*[$dita:kept(name())][. != '-dita-use-conref-target']
-          group by $name := name($attribute)
-          return head($attribute),
-        if ($pulls) then (attribute unresolved { head(($element/@conkeyref, $element/@conref)) }, $content)
-        else if ($element/@keyref or $element/@href) then dita:refer($element, $type, $content, $setting)
-        else if ($type = 'object') then ($element/@data ! dita:address(., ()), $content)
-        else if ($type = ('state', 'boolean')) then string-join($element/(@name, @value, @state), '=')
-        else $content
-      }
+      let $is-flagged := $setting?has-flags and not($kind = ('thead', 'tbody', 'tfoot', 'tr'))
+        and not($type = ('tgroup', 'dlentry', 'dlhead', 'plentry'))
+      let $is-cell := $is-flagged and $kind = ('td', 'dt', 'dd')
+      let $before := $element[$is-flagged] ! (marks:of-groups(.[$is-cell], true()), marks:signs(ditaval-startprop))
+      let $after := $element[$is-flagged] ! (marks:signs(ditaval-endprop), marks:of-groups(.[$is-cell], false()))
+      let $is-open := not($dita:closed($kind))
+      let $content := ($before[$is-open], $element/node() ! dita:resolve(., $inside), $after[$is-open])
+      return (
+        $before[not($is-open)],
+        element { $type } {
+          $id ! attribute id { string-join(($setting?topic[. and $kind != 'TOPIC'], .), '/') },
+          if ($is-borrowed) then attribute borrowed { } else (),
+          if ($setting?has-flags) then marks:attributes($element) else (),
+          if (empty(tail($first))) then $element/@*[$dita:kept(name())]
+          else
+            for $attribute in $first ! @*[$dita:kept(name())][. != '-dita-use-conref-target']
+            group by $name := name($attribute)
+            return head($attribute),
+          if ($pulls) then (attribute unresolved { head(($element/@conkeyref, $element/@conref)) }, $content)
+          else if ($setting?base and $element/@href) then (dita:converted-address($element, $setting), $content)
+          else if ($element/@keyref or $element/@href) then dita:refer($element, $type, $content, $setting)
+          else if ($type = 'object') then ($element/@data ! dita:address(., ()), $content)
+          else if ($type = ('state', 'boolean')) then string-join($element/(@name, @value, @state), '=')
+          else $content
+        },
+        $after[not($is-open)]
+      )
 };
 
 declare function dita:resolve($node as node(), $setting as map(*)) as node()* {

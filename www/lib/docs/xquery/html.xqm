@@ -1,20 +1,25 @@
 (:~
  : Turns a resolved tree into HTML.
  :
- : It is safe by construction: the names of all elements and attributes come from this file and types.xqm, a URL is
- : either built from a path or has one of a few schemes, and every id and class starts with "doc-".
+ : It is safe by construction: the names of all elements and attributes come from this file, types.xqm and
+ : foreign.xqm, a URL is either built from a path or has one of a few schemes, and every id and class starts with "doc-".
  :)
 module namespace html = 'urn:xylarium:docs:html';
 
 import module namespace dita = 'urn:xylarium:docs:dita';
+import module namespace labels = 'urn:xylarium:docs:labels';
 import module namespace paths = 'urn:xylarium:docs:paths';
 import module namespace tables = 'urn:xylarium:docs:tables';
 import module namespace types = 'urn:xylarium:docs:types';
 
-declare variable $html:labels := map {
-  'note': 'Note', 'tip': 'Tip', 'fastpath': 'Fast path', 'restriction': 'Restriction', 'important': 'Important',
-  'remember': 'Remember', 'attention': 'Attention', 'caution': 'Caution', 'notice': 'Notice', 'danger': 'Danger',
-  'warning': 'Warning', 'trouble': 'Trouble', 'optional': 'Optional', 'related-links': 'Related information'
+declare variable $html:notes := paths:set(tokenize(
+  'note tip fastpath restriction important remember attention caution notice danger warning trouble'
+));
+
+(:~ The label for each part of a task. :)
+declare variable $html:task-labels := map {
+  'prereq': 'prereq', 'context': 'context', 'steps': 'steps', 'steps-unordered': 'steps', 'steps-informal': 'steps',
+  'result': 'result', 'tasktroubleshooting': 'tasktroubleshooting', 'example': 'task-example', 'postreq': 'postreq'
 };
 
 (:~ The id in HTML for a fragment. :)
@@ -28,26 +33,33 @@ declare function html:safe-url($url as xs:string?) as xs:string? {
 };
 
 declare %private function html:attributes($element as element(), $page as map(*), $more as xs:string*) as attribute()* {
-  attribute class { (local-name($element), $more, $element/@unresolved ! 'unresolved') ! ('doc-' || .) },
+  attribute class {
+    (
+      local-name($element), $more, $element/@unresolved ! 'unresolved', $element/@classes ! tokenize(.),
+      $element/@flagged ! ('flagged', tokenize(.) ! ('flag-' || .))
+    ) ! ('doc-' || .)
+  },
   if (not($element/@*)) then ()
   else (
     $element/@id[$page?ids(html:anchor(.)) is $element] ! attribute id { html:anchor(.) },
     $element/@xml:lang ! attribute lang { . },
     $element/@dir[. = ('ltr', 'rtl')],
     $element/@outputclass ! attribute data-outputclass { . },
-    $element/@unresolved ! attribute data-unresolved { . }
+    $element/@unresolved ! attribute data-unresolved { . },
+    $element/@tip ! attribute title { . },
+    $element/(@flag-color, @flag-backcolor) ! attribute { 'data-' || name() } { . }
   )
 };
 
-declare %private function html:label($name as xs:string, $page as map(*)) as xs:string {
-  util:or($page?labels($name), $html:labels($name))
+declare %private function html:label($text as xs:string) as element() {
+  <strong class="doc-label">{ $text }</strong>
 };
 
 declare %private function html:children($element as element(), $page as map(*)) as node()* {
   $element/node() ! html:node(., $page)
 };
 
-(:~ The attributes that make a link. index.ts relies on their order. :)
+(:~ The attributes that make a link. urls.ts relies on their order. :)
 declare %private function html:address($element as element(), $page as map(*)) as attribute()* {
   let $anchor := $element/@fragment ! html:anchor(.)
   let $hash := $anchor ! ('#' || replace(encode-for-uri(.), '%2F', '/'))
@@ -65,10 +77,16 @@ declare %private function html:address($element as element(), $page as map(*)) a
     else ()
 };
 
+(:~ A link that shows only an image without words still needs a name. :)
+declare %private function html:name($element as element()) as attribute()? {
+  $element[not(normalize-space() or .//@alt[normalize-space()])]
+    ! attribute aria-label { head((@url, @path, @fragment)) }
+};
+
 (:~ Links cannot nest, so the outermost wins. :)
 declare %private function html:link($element as element(), $page as map(*), $content as function(*)) as node()* {
   let $address := html:address($element, $page)[not($page?in-link)]
-  return if ($address) then <a>{ $address, $content(map:put($page, 'in-link', true())) }</a> else $content($page)
+  return if ($address) then <a>{ $address, html:name($element), $content(map:put($page, 'in-link', true())) }</a> else $content($page)
 };
 
 declare %private function html:cross-reference($element as element(), $page as map(*)) as element()+ {
@@ -77,7 +95,8 @@ declare %private function html:cross-reference($element as element(), $page as m
   let $link := element { if ($address) then 'a' else 'span' } {
     $address,
     html:attributes($element, $page, ()),
-    $element[self::xref]/desc[1] ! attribute title { dita:text(.) },
+    html:name($element)[$address],
+    $element[self::xref][not(@tip)]/desc[1] ! attribute title { dita:text(.) },
     ($element/node() except $element/desc) ! html:node(., map:put($page, 'in-link', true()))
   }
   return
@@ -86,15 +105,42 @@ declare %private function html:cross-reference($element as element(), $page as m
     else $link
 };
 
+(:~ The attributes that lead to an image or the like, in the order that urls.ts relies on. :)
+declare %private function html:source($element as element()?, $name as xs:string, $page as map(*)) as attribute()* {
+  if ($element/@path)
+  then (attribute { $name } { paths:url($page?path, $element/@path) }, attribute data-path { $element/@path })
+  else html:safe-url($element/@url) ! attribute { $name } { . }
+};
+
+declare %private function html:size($element as element()) as attribute()* {
+  $element/(@width, @height)[matches(., '^[0-9]+(px)?$')] ! attribute { name() } { replace(., 'px', '') }
+};
+
 declare %private function html:image($element as element(), $page as map(*)) as element() {
   <img>{
-    if ($element/@path)
-    then (attribute src { paths:url($page?path, $element/@path) }, attribute data-path { $element/@path })
-    else html:safe-url($element/@url) ! (attribute src { . }, attribute referrerpolicy { 'no-referrer' }),
+    html:source($element, 'src', $page),
+    html:safe-url($element/@url) ! attribute referrerpolicy { 'no-referrer' },
     attribute alt { util:or(dita:text($element/node())[.], $element/@alt) },
     html:attributes($element, $page, 'break'[$element/@placement = 'break']),
-    $element/(@width, @height)[matches(., '^[0-9]+(px)?$')] ! attribute { name() } { replace(., 'px', '') }
+    html:size($element)
   }</img>
+};
+
+(:~ It never starts by itself. :)
+declare %private function html:media($element as element(), $page as map(*)) as element()+ {
+  element { if ($element/self::video) then 'video' else 'audio' } {
+    html:source($element[self::video]/video-poster[1], 'poster', $page),
+    attribute controls { }, attribute preload { 'none' },
+    html:attributes($element, $page, ()), html:size($element),
+    $element/@alt[normalize-space()] ! attribute aria-label { . },
+    ($element, $element/media-source)[@path or @url] ! <source>{ html:source(., 'src', $page) }</source>,
+    $element/media-track ! <track>{
+      html:source(., 'src', $page), @srclang, @kind[. = ('subtitles', 'captions', 'descriptions', 'chapters')],
+      attribute label { dita:text(.) }
+    }</track>,
+    $element/fallback ! html:children(., $page)
+  },
+  $element/desc ! html:node(., $page)
 };
 
 declare %private function html:footnote-number($note as element(), $page as map(*)) as xs:integer {
@@ -104,38 +150,82 @@ declare %private function html:footnote-number($note as element(), $page as map(
 declare %private function html:footnote-mark($note as element(), $page as map(*)) as element() {
   let $number := html:footnote-number($note, $page)
   let $mark := string(util:or($note/@callout, $number))
+  let $anchor := $page?footnotes || $number
   return <sup class="doc-fn-mark">{
-    if ($page?in-link) then $mark else <a href="#doc--fn-{ $number }">{ $mark }</a>
+    if ($page?in-link) then $mark else <a href="#{ $anchor }" data-path="{ $page?path }" data-anchor="{ $anchor }">{ $mark }</a>
   }</sup>
 };
 
 declare %private function html:footnotes($page as map(*)) as element()? {
   <ol class="doc-footnotes">{
     for $note at $number in $page?notes
-    return <li id="doc--fn-{ $number }">
+    return <li id="{ $page?footnotes }{ $number }">
       <div>{ html:attributes($note, $page, ()), html:children($note, $page) }</div>
     </li>
   }</ol>[*]
 };
 
+(:~ The number before a title. DocBook brings its own, and DITA's figures and tables are counted on the page. :)
+declare %private function html:number($title as element(), $page as map(*)) as element()? {
+  let $outer := $title/..
+  let $name := if ($outer/(self::fig | self::equation-figure)) then 'figure' else 'table'
+  let $counted := $page?counted($name)
+  let $label := util:or($title/@label, $outer[. intersect $counted]
+    ! labels:numbered($name, string(count($counted[. << $outer]) + 1), $page))
+  return $label ! <span class="doc-number">{ . || '. ' }</span>
+};
+
+declare %private function html:heading($element as element(), $below as xs:integer) as xs:string {
+  'h' || min((6, $below + count($element/ancestor::*[types:kind(.) = ('TOPIC', 'section')])))
+};
+
 declare %private function html:title($element as element(), $page as map(*)) as element() {
-  let $level := count($element/ancestor::*[types:kind(.) = ('TOPIC', 'section')])
   let $outer := $element/parent::* ! types:kind(.)
   let $name :=
-    if ($outer = ('TOPIC', 'section')) then 'h' || min((6, $level + count($element/preceding-sibling::title[1])))
+    if ($outer = ('TOPIC', 'section')) then html:heading($element, count($element/preceding-sibling::title[1]))
     else if ($outer = 'figure') then 'figcaption'
     else 'div'
-  return element { $name } { html:attributes($element, $page, ()), html:children($element, $page) }
+  return element { $name } {
+    html:attributes($element, $page, ()), html:number($element, $page), html:children($element, $page)
+  }
+};
+
+(:~ The heading of a part of a task that has no title. :)
+declare %private function html:task-label($element as element(), $page as map(*)) as element()? {
+  for $name in $html:task-labels(local-name($element))[$page?task-labels]
+  where $element/parent::taskbody and not($element/(title | @spectitle)) and $element/(* | text()[normalize-space()])
+  return element { html:heading($element, 1) } { attribute class { 'doc-title doc-task-label' }, labels:of($name, $page) }
 };
 
 declare %private function html:note($element as element(), $page as map(*)) as element() {
-  let $type := util:or($element/@type/string()[map:contains($html:labels, .)], 'note')
-  let $label := util:or($element[@type = 'other']/@othertype, html:label($type, $page))
+  let $type := util:or($element/@type/string()[$html:notes(.)], 'note')
+  let $label := util:or($element[@type = 'other']/@othertype, labels:of($type, $page))
   return <aside role="note">{
     html:attributes($element, $page, ('note'[not($element/self::note)], 'note-' || $type)),
-    <strong class="doc-label">{ $label || ':' }</strong>[not($element/title)], text { ' ' },
+    html:label($label || ':')[not($element/title)], text { ' ' },
     html:children($element, $page)
   }</aside>
+};
+
+(:~ The topics below come first, then the neighbours in the map, then all else. :)
+declare %private function html:related($element as element(), $page as map(*)) as node()* {
+  let $links := $element//link[not(ancestor::linklist)]
+  let $as := function($roles) { $links[ancestor-or-self::*[@role][1]/@role = $roles] }
+  let $family := ('parent', 'previous', 'next')
+  let $others := util:ddo(
+    for $link in $links except $as(('child', $family))
+    group by $target := string-join($link/(@url, @path, @fragment), '#') || dita:text($link)
+    return head($link)
+  )
+  return (
+    <ul class="doc-child-links">{ $as('child') ! <li>{ html:node(., $page) }</li> }</ul>[*],
+    <div class="doc-family-links">{
+      for $role in $family, $link in $as($role)
+      return <div>{ html:label(labels:of($role, $page) || ': '), html:node($link, $page)/*[1] }</div>
+    }</div>[*],
+    html:label(labels:of('related-links', $page))[$others],
+    ($others, $element//linklist[not(ancestor::linklist)]) ! html:node(., $page)
+  )
 };
 
 declare %private function html:rows($rows as element()*, $group as element(), $is-head as xs:boolean, $page as map(*))
@@ -163,11 +253,17 @@ declare %private function html:rows($rows as element()*, $group as element(), $i
 (:~ A tgroup, a simple table, or a table with the rows of HTML. :)
 declare %private function html:grid($group as element(), $title as element()?, $page as map(*)) as element() {
   let $parts := function($kind) { $group/*[types:kind(.) = $kind] }
+  let $usual := ($group/self::choicetable ! ('option', 'description'),
+    tables:properties($group) ! (if (. = 'propdesc') then 'description' else substring(., 5)))
   let $head := $parts('thead') ! (if (self::thead) then * else .)
   return <table>{
     html:attributes($group, $page, ()),
-    util:or($title, $group/title[1]) ! <caption>{ html:attributes(., $page, ()), html:children(., $page) }</caption>,
-    <thead>{ html:rows($head, $group, true(), $page) }</thead>[*],
+    util:or($title, $group/title[1]) ! <caption>{
+      html:attributes(., $page, ()), html:number(., $page), html:children(., $page)
+    }</caption>,
+    <thead>{
+      util:or(html:rows($head, $group, true(), $page), <tr>{ $usual ! <th>{ labels:of(., $page) }</th> }</tr>[*])
+    }</thead>[*],
     <tbody>{ html:rows($parts('tbody')/* | $parts('tr'), $group, false(), $page) }</tbody>[*],
     <tfoot>{ html:rows($parts('tfoot')/*, $group, false(), $page) }</tfoot>[*]
   }</table>
@@ -185,21 +281,41 @@ declare %private function html:table($table as element(), $page as map(*)) as el
 
 (:~ What is not an item stands between two lists, and the second counts on. :)
 declare %private function html:list($list as element(), $kind as xs:string, $page as map(*)) as element()* {
-  let $is-item := function($node) { $node/self::* ! types:kind(.) = 'li' }
+  let $is-item := function($node) {
+    if ($kind = 'dl') then exists($node/(self::dlentry | self::dlhead | self::plentry))
+    else $node/self::* ! types:kind(.) = 'li'
+  }
   let $nodes := $list/node()[self::* or normalize-space()]
+  let $type := $list/@numeration ! attribute type { . }
+  let $start := util:or($list/@start, $list/@outputclass[matches(., '^start-[0-9]{1,6}$')] ! substring(., 7))
   return
     if (every $node in $nodes satisfies $is-item($node))
-    then element { $kind } { html:attributes($list, $page, ()), $nodes ! html:node(., $page) }
+    then element { $kind } {
+      html:attributes($list, $page, ()), $type, $start ! attribute start { . }, $nodes ! html:node(., $page)
+    }
     else <div>{
       html:attributes($list, $page, ()),
       for tumbling window $run in $nodes start $first previous $before when not($is-item($first) and $is-item($before))
       return
         if (not($is-item($first))) then html:node($first, $page)
         else element { $kind } {
-          attribute start { count($first/preceding-sibling::*[$is-item(.)]) + 1 }[$kind = 'ol'],
+          $type,
+          attribute start { count($first/preceding-sibling::*[$is-item(.)]) + xs:integer(util:or($start, 1)) }[$kind = 'ol'],
           $run ! html:node(., $page)
         }
     }</div>
+};
+
+(:~ A group of a syntax diagram, as a synopsis writes it. :)
+declare %private function html:syntax($group as element(), $page as map(*)) as node()* {
+  let $parts := $group/* except $group/(title | repsep)
+  let $sign := switch (name($group)) case 'groupchoice' return ' | ' case 'groupcomp' return '' default return ' '
+  let $braces := $group[self::groupchoice][$parts[2]][not(@importance = 'optional')]
+  return (
+    $group/title ! html:node(., $page),
+    text { '{'[$braces] }, util:intersperse($parts ! html:node(., $page), text { $sign }), text { '}'[$braces] },
+    $group/repsep ! text { normalize-space() || '...' }
+  )
 };
 
 (:~ The signs that an element stands for beside its content. :)
@@ -215,22 +331,26 @@ declare %private function html:content($element as element(), $page as map(*)) a
       case 'parameterentity' return $between('%', ';')
       case 'numcharref' return $between('&amp;#', ';')
       case 'tm' return $between('', util:or(map { 'reg': '®', 'service': '℠' }(string($element/@tmtype)), '™'))
-      case 'menucascade' return util:intersperse($content[self::*], text { ' > ' })
-      case 'groupchoice' return util:intersperse($content[self::*], text { ' | ' })
+      case 'menucascade' return (
+        $element/*[1][self::flag] ! html:node(., $page),
+        util:intersperse($element/*[not(self::flag)] ! html:node(., $page), text { ' > ' }),
+        $element/*[position() > 1][self::flag] ! html:node(., $page)
+      )
+      case 'groupchoice' case 'groupseq' case 'groupcomp' case 'syntaxdiagram' case 'synblk' case 'fragment' return
+        if ($element/@classes) then $content else html:syntax($element, $page)
+      case 'equation-number' return
+        if (normalize-space($element)) then $between(' (', ')')
+        else text { ' (' || count($element/preceding::equation-number) + 1 || ')' }
       case 'step' case 'substep' return (
-        $element[@importance = 'optional']
-          ! <strong class="doc-label">{ html:label('optional', $page) || ': ' }</strong>,
-        $content
+        $element[@importance = 'optional'] ! html:label(labels:of('optional', $page) || ': '), $content
       )
-      case 'related-links' return (
-        <strong class="doc-label">{ html:label('related-links', $page) }</strong>[$element/(link, linkpool)], $content
-      )
+      case 'related-links' return html:related($element, $page)
       case 'object' return util:or($content[normalize-space()], text { $element/(@url, @path) })
-      default return ($element/@spectitle ! <strong class="doc-label">{ string() }</strong>, $content)
+      default return (html:task-label($element, $page), $element/@spectitle ! html:label(string()), $content)
 };
 
 declare %private function html:node($node as node(), $page as map(*)) as node()* {
-  if ($node instance of text()) then $node
+  if ($node instance of text() or namespace-uri($node)) then $node
   else
     let $kind := types:kind($node)
     return
@@ -240,7 +360,8 @@ declare %private function html:node($node as node(), $page as map(*)) as node()*
         case 'LINK' return html:cross-reference($node, $page)
         case 'IMAGE' return html:image($node, $page)
         case 'TABLE' case 'GRID' return html:table($node, $page)
-        case 'ul' case 'ol' return html:list($node, $kind, $page)
+        case 'MEDIA' return html:media($node, $page)
+        case 'ul' case 'ol' case 'dl' return (html:task-label($node, $page), html:list($node, $kind, $page))
         (: One that is referred to shows only where it is. :)
         case 'FOOTNOTE' return html:footnote-mark($node, $page)[not($node/@id = $page?cited)]
         default return element {
@@ -248,29 +369,42 @@ declare %private function html:node($node as node(), $page as map(*)) as node()*
             case 'TOPIC' return 'section'
             (: A parser would end a paragraph at the first block, and move the parts of a table that stray. :)
             case 'p' return if ($node//*[types:is-block(.)][not(ancestor::fn[1] >> $node)]) then 'div' else 'p'
+            case 'div' return if ($node/self::dlentry[not(parent::dl)]) then 'dl' else 'div'
             case 'thead' case 'tbody' case 'tfoot' case 'tr' case 'td' return 'div'
             default return $kind
         } {
           html:attributes($node, $page, ()),
           if ($node/(@path, @url, @fragment)) then html:link($node, $page, html:content($node, ?))
+          else if ($node/@importance = 'optional' and $node/ancestor::*[self::syntaxdiagram or self::synph])
+          then (text { '[' }, html:content($node, $page), text { ']' })
           else html:content($node, $page)
         }
 };
 
 (:~ The HTML for the resolved tree of the document at a path. It is well-formed XML too. :)
-declare function html:page($resolved as node()*, $path as xs:string, $labels as map(*)?) as xs:string {
+declare function html:page($resolved as node()*, $path as xs:string, $setting as map(*)) as xs:string {
   let $tree := <dita>{ $resolved }</dita>
   let $top := util:or($tree[count(node()) = 1]/*[self::dita or types:kind(.) = 'TOPIC'], $tree)
   let $page := map {
     'path': $path,
     'sources': ($path, distinct-values($tree//@source)),
-    'labels': util:or($labels, map {}),
+    'labels': $setting?labels,
+    'task-labels': $setting?task-labels,
+    'counted': map {
+      'figure': $tree[$setting?counts]//(fig | equation-figure)[title],
+      'table': $tree[$setting?counts]//(table | simpletable)[title]
+    },
+    (: The pages of one DocBook file share its path, so the id of a footnote says which it is on. :)
+    'footnotes': html:anchor(string($top[$setting?page]/@id ! (. || '-'))) || '-fn-',
     'ids': map:merge(($tree//@id[not(../@borrowed)], $tree//@id[../@borrowed]) ! map:entry(html:anchor(.), ..)),
     'notes': $tree//(fn | synnote),
     'cited': $tree//xref[@type = 'fn']/@fragment
   }
   return serialize(
-    <article>{ html:attributes($top, $page, ()), html:children($top, $page), html:footnotes($page) }</article>,
+    <article>{
+      html:attributes($top, $page, ()), $setting?page-key ! attribute data-page { . },
+      html:children($top, $page), html:footnotes($page)
+    }</article>,
     map {
       'method': 'xhtml', 'html-version': 5, 'omit-xml-declaration': true(), 'indent': false(),
       'escape-uri-attributes': false()

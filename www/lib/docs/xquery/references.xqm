@@ -18,6 +18,14 @@ declare function references:scope($reference as attribute()) as xs:string {
   string(util:or($reference/self::attribute(href)/ancestor::*[@scope][1]/@scope, 'local'))
 };
 
+(:~ The stored path that is meant. Windows and macOS ignore case, and macOS takes accents apart. :)
+declare function references:spelling($db as xs:string, $path as xs:string) as xs:string {
+  if (starts-with($path, '../') or db:exists($db, $path)) then $path
+  else
+    let $folded := lower-case(normalize-unicode($path))
+    return head((db:list($db)[lower-case(normalize-unicode(.)) = $folded], $path))
+};
+
 (:~ The path that an attribute names, whether or not it exists. :)
 declare function references:path($reference as attribute()) as xs:string? {
   let $counts :=
@@ -29,7 +37,7 @@ declare function references:path($reference as attribute()) as xs:string? {
       case 'url' return exists($reference/parent::ulink)
       default return true()
   where $counts and $reference != '-dita-use-conref-target'
-  return paths:resolve($reference, db:path($reference))
+  return paths:resolve($reference, db:path($reference)) ! references:spelling(db:name($reference), .)
 };
 
 (:~ The path that a copy-to attribute gives its copy. :)
@@ -51,8 +59,10 @@ declare function references:source($reference as attribute()) as xs:string? {
 (:~ The attributes that name a path. Each has its last segment, unless that is encoded. A bare fragment is none. :)
 declare function references:to($db as xs:string, $path as xs:string) as attribute()* {
   for $name in paths:name($path)[.]
-  for $reference in db:attribute-containing($db, ($name, '%'), $references:names)
-  where contains(paths:decode(substring-before($reference || '#', '#')), $name)
+  let $folded := lower-case(normalize-unicode($name))
+  let $spellings := distinct-values(($name, $folded, normalize-unicode($name), normalize-unicode($name, 'NFD')))
+  for $reference in db:attribute-containing($db, ($spellings, '%'), $references:names)
+  where contains(lower-case(normalize-unicode(paths:decode(substring-before($reference || '#', '#')))), $folded)
   where references:path($reference) = $path
   return $reference
 };

@@ -15,6 +15,13 @@ declare %private function tables:columns($group as element()) as map(*) {
   }))
 };
 
+(:~ The columns that a table of properties uses. A row may leave out any of them. :)
+declare function tables:properties($group as element()) as xs:string* {
+  for $name in ('proptype', 'propvalue', 'propdesc')
+  where $group/self::properties/*/*[starts-with(name(), $name)]
+  return $name
+};
+
 (:~
  : The cells of each row, as an array for each. A cell has its entry and how many columns and rows it spans. HTML cannot
  : skip a column, so a cell without an entry fills each gap.
@@ -22,12 +29,15 @@ declare %private function tables:columns($group as element()) as map(*) {
 declare function tables:layout($rows as element()*, $group as element()) as array(*)* {
   let $columns := tables:columns($group)
   let $column := function($name) { $name ! $columns(string()) }
+  let $properties := tables:properties($group)
   (: "taken" has, for each column, the last row that a cell above reaches. :)
   let $place := function($state, $entry) {
     let $span := head(($group/spanspec[@spanname = $entry/@spanname], $entry))
     let $is-free := function($at) { not($state?taken($at) >= $state?row) }
     let $next := hof:until($is-free, function($at) { $at + 1 }, $state?next)
-    let $first := max(($next, head(($column($span/@namest), $column($entry/@colname)))))
+    let $first := max(($next, head((
+      $column($span/@namest), $column($entry/@colname), index-of($properties, replace(name($entry), 'hd$', ''))
+    ))))
     let $width := max((1, util:or($column($span/@nameend) ! (. - $first + 1), tables:count($entry/@colspan, 1))))
     let $height := max((1, tables:count($entry/@rowspan, tables:count($entry/@morerows, 0) + 1)))
     return map {

@@ -8,21 +8,23 @@ declare variable $types:kinds := map:merge(map:for-each(map {
   'NONE': 'prolog titlealts indexterm index-see index-see-also index-sort-as index-base indextermref draft-comment
     required-cleanup data data-about foreign unknown no-topic-nesting topicmeta bookmeta metadata sort-as resourceid
     param longdescref longquoteref coords shape glossStatus glossPartOfSpeech glossProperty glossAlternateFor ditavalref
-    svg-container script style',
+    script style ditaval-startprop ditaval-endprop titlealt searchtitle linktitle titlehint',
   'TOPIC': 'topic concept task reference glossentry glossgroup troubleshooting',
   'TITLE': 'title glossterm',
   'NOTE': 'note hazardstatement glossUsage glossScopeNote',
   'LINK': 'xref link synnoteref fragref coderef',
   'IMAGE': 'image glossSymbol hazardsymbol',
+  'MEDIA': 'video audio',
   'TABLE': 'table',
   'GRID': 'simpletable properties choicetable',
   'FOOTNOTE': 'fn synnote',
   'section': 'section example refsyn prereq context result postreq tasktroubleshooting steps-informal condition cause
-    remedy',
+    remedy diagnostics diagnostics-general diagnostics-steps',
   'div': 'dita div body conbody taskbody refbody troublebody glossBody bodydiv conbodydiv refbodydiv sectiondiv abstract
     glossdef glossAlt troubleSolution itemgroup info stepxmp stepresult tutorialinfo steptroubleshooting dlentry dlhead
     plentry figgroup desc linkinfo linklist linkpool messagepanel typeofhazard consequence howtoavoid syntaxdiagram
     fragment synblk imagemap area object equation-block tgroup colspec spanspec stepsection',
+  'details': 'details', 'summary': 'summary', 'br': 'br',
   'nav': 'related-links contents',
   'p': 'p shortdesc glossSurfaceForm glossAcronym glossAbbreviation glossShortForm glossSynonym responsibleParty',
   'ul': 'ul sl choices steps-unordered',
@@ -45,23 +47,24 @@ declare variable $types:kinds := map:merge(map:for-each(map {
   'samp': 'systemoutput msgph',
   'kbd': 'userinput',
   'var': 'varname var',
-  'strong': 'b strong uicontrol wintitle',
+  'strong': 'b strong uicontrol wintitle hwcontrol',
   'em': 'i em',
   'u': 'u shortcut',
   's': 'line-through',
   'sup': 'sup', 'sub': 'sub', 'q': 'q', 'cite': 'cite',
   'span': 'ph text keyword term abbreviated-form tm cmd menucascade overline alt linktext navtitle boolean state oper
-    delim sep repsep groupseq groupchoice groupcomp equation-inline mathml mainbooktitle'
+    delim sep repsep groupseq groupchoice groupcomp equation-inline equation-number mathml mathmlref svg-container
+    svgref include fallback media-source media-track video-poster partno mainbooktitle flag co'
 }, function($kind, $names) { tokenize($names) ! map:entry(., $kind) }));
 
 declare variable $types:phrases := paths:set(
-  tokenize('NONE LINK IMAGE FOOTNOTE code samp kbd var strong em u s sup sub q cite span')
+  tokenize('NONE LINK IMAGE MEDIA FOOTNOTE br code samp kbd var strong em u s sup sub q cite span')
 );
 
 (:~ Those of OASIS. Another module may use one of their names for something else. :)
 declare variable $types:modules := paths:set(tokenize(
   'topic concept task reference glossentry glossgroup troubleshooting map bookmap hi-d pr-d sw-d ui-d ut-d xml-d
-  markup-d abbrev-d hazard-d equation-d mathml-d svg-d indexing-d emphasis-d syntaxdiagram-d'
+  markup-d abbrev-d hazard-d equation-d mathml-d svg-d indexing-d emphasis-d syntaxdiagram-d hw-d ditaot-d'
 ));
 
 declare function types:kind($element as element()) as xs:string? {
@@ -69,7 +72,7 @@ declare function types:kind($element as element()) as xs:string? {
 };
 
 declare function types:is-block($element as element()) as xs:boolean {
-  not($types:phrases(util:or(types:kind($element), 'span')))
+  not($types:phrases(util:or(types:kind($element), 'span')) or namespace-uri($element))
 };
 
 (:~ The most special type of a DITA element that is known: by @class, or by its name, or else by its shape. :)
