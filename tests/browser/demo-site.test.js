@@ -88,16 +88,18 @@ test('the reader', async (t) => {
       folderOf('joinery', {
         'book.xml': `<book ${DOCBOOK}><title>Joinery</title><xi:include href="saws.xml"/><xi:include href="glue.xml"/></book>`,
         'saws.xml': chapter('saws', 'Saws', 'Cut the tenon, then see <xref linkend="glue"/>.'),
-        'glue.xml': chapter('glue', 'Glue', 'Clamp overnight.'),
+        'glue.xml': `<!DOCTYPE chapter [<!ENTITY % n SYSTEM "names.ent">%n;]>${chapter('glue', 'Glue', 'Clamp &long;.')}`,
+        'names.ent': '<!ENTITY long "overnight">',
       }),
     );
     await bench.answer('Import');
-    await bench.sees('Stored 3 resources');
+    await bench.sees('Stored 4 resources');
     await page.goto(page.url().replace(/#.*/, '#/reader/joinery'));
     await bench.role('treeitem', 'Saws').click();
     await title(bench, 'Saws');
-    await bench.role('link', 'Glue', sheet).click();
+    await bench.role('link', 'Chapter 2, Glue', sheet).click();
     await title(bench, 'Glue');
+    await bench.sees('Clamp overnight.');
     await bench.role('link', 'Saws', bench.role('region', 'Where used')).waitFor();
     await bench.has(bench.role('region', 'Root maps'), /book.xml/);
     await bench.role('searchbox', 'Search the documentation').pressSequentially('teno');

@@ -201,7 +201,16 @@ describe('the tarball, installed without Rust', { timeout: 600_000 }, () => {
 
   test('publint and attw pass', RELEASE_ONLY, async () => {
     await tool('publint', 'run', file, '--strict');
-    await tool('attw', file, '--profile', 'esm-only', '--exclude-entrypoints', 'worker.js', ...WASM_FILES);
+    await tool(
+      'attw',
+      file,
+      '--profile',
+      'esm-only',
+      '--exclude-entrypoints',
+      'worker.js',
+      'reader.css',
+      ...WASM_FILES,
+    );
   });
 
   test('it has its licences, and those of what is compiled in', RELEASE_ONLY, () => {

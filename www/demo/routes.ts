@@ -30,10 +30,13 @@ export interface Route {
   scope?: string;
   /** One condition, such as `product:editor`. */
   only?: string;
+  /** `links` or `index`. */
   report?: string;
+  /** The words that are marked in the document, between spaces. */
+  mark?: string;
 }
 
-const PARAMETERS = ['at', 'search', 'map', 'scope', 'only', 'report'] as const;
+const PARAMETERS = ['at', 'search', 'map', 'scope', 'only', 'report', 'mark'] as const;
 
 export function hrefOf(route: Route): string {
   const steps = [route.view, ...(route.database ? [route.database, ...(route.path?.split('/') ?? [])] : [])];

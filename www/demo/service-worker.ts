@@ -1,28 +1,9 @@
 // Serves one build of the workbench from a cache of its own.
 
+import type { Scope } from '../lib/common/service-worker-scope.js';
+
 /** The build writes it in front of this script. Each file has its hash, which is empty for the page. */
 declare const BUILD: { version: string; files: Record<string, string> };
-
-interface LastingEvent extends Event {
-  waitUntil(work: Promise<unknown>): void;
-}
-
-type LastingMessage = LastingEvent & MessageEvent<unknown>;
-
-interface FetchEvent extends Event {
-  request: Request;
-  respondWith(response: Promise<Response>): void;
-}
-
-/** What is used of `ServiceWorkerGlobalScope`, whose own types do not go with those of the DOM. */
-interface Scope {
-  registration: { scope: string };
-  clients: { claim(): Promise<void> };
-  skipWaiting(): Promise<void>;
-  addEventListener(type: 'install' | 'activate', listener: (event: LastingEvent) => void): void;
-  addEventListener(type: 'message', listener: (event: LastingMessage) => void): void;
-  addEventListener(type: 'fetch', listener: (event: FetchEvent) => void): void;
-}
 
 const worker = self as unknown as Scope;
 const { scope } = worker.registration;

@@ -49,6 +49,8 @@ export function storeFiles(store: Store, plan: Plan, report: Report, signal: Abo
         skipcorrupt: true,
         // An inclusion would be looked for in the file area, and the reader follows it within the database.
         xinclude: false,
+        // Entity files and DTDs that come with the documents are read.
+        dtd: true,
         csvparser: { header: plan.header },
         createfilter: XML_FILTER,
         addraw: true,
@@ -63,7 +65,8 @@ export function storeFiles(store: Store, plan: Plan, report: Report, signal: Abo
       const archives = files.filter(({ path }) => isArchive(path));
       const outcome = await database.putAll([...entries, ...archives], options);
       if (outcome.added === 0 && !exists) await tx.drop(name);
-      return outcome;
+      // Most documents name a DTD that nobody has at hand, and lose nothing by that.
+      return { ...outcome, warnings: outcome.warnings.filter(({ message }) => !message.startsWith('The DTD ')) };
     },
     { signal },
   );

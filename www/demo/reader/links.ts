@@ -17,14 +17,10 @@ function section(title: string, none: string, items: HTMLElement[]): HTMLElement
   return h('section', { 'aria-label': title }, h('h3', '', title), list, rest);
 }
 
-export async function usesOf(
-  database: Database,
-  here: Route & { path: string },
-  signal: AbortSignal,
-): Promise<Child[]> {
+export async function usesOf(database: Database, here: Route & { path: string }): Promise<Child[]> {
   const [uses, maps] = await Promise.all([
-    whereUsed(database, here.path, { details: true, signal }),
-    rootMaps(database, here.path, { signal }),
+    whereUsed(database, here.path, { details: true }),
+    rootMaps(database, here.path),
   ]);
   const users = new Map<string, { title: string; ways: Set<string> }>();
   for (const { path, title, element, attribute } of uses) {

@@ -1,15 +1,12 @@
-import type { Database } from 'xylarium/full';
-import { type Publication, publications, tableOfContents } from 'xylarium/docs';
+import { type Publication, publications } from 'xylarium/docs';
+import { type Place, type Router, type Shown, XylariumReader } from 'xylarium/reader';
 import { type Route, go, hrefOf, route } from '../routes.js';
-import { button, empty } from '../ui/controls.js';
+import { empty } from '../ui/controls.js';
 import { fill, h } from '../ui/dom.js';
 import { describe } from '../ui/format.js';
 import { attempt, wasAborted } from '../ui/notices.js';
 import type { Panel, Summary, Workspace } from '../workspace.js';
-import { articleOf } from './article.js';
 import { type Conditions, conditionsIn, filterOf, optionsOf } from './conditions.js';
-import { Contents, type Heading } from './contents.js';
-import { Finder } from './finder.js';
 import { brokenLinkReport, usesOf } from './links.js';
 
 const NOTHING_TO_READ = 'There is no DITA map or DocBook book here. Drop a folder or a ZIP of them on this page.';
@@ -26,35 +23,53 @@ function latest<T>(): (key: string, work: () => Promise<T>) => Promise<T> {
   };
 }
 
-/** Reads a documentation set. All that it shows follows from the route, so each state can be linked to. */
+function routeOf({ path, anchor, keyscope, index, search, marks }: Place): Route {
+  const { database, map, only } = route.value;
+  const report = index ? 'index' : undefined;
+  return {
+    view: 'reader',
+    database,
+    map,
+    only,
+    path,
+    at: anchor,
+    scope: keyscope,
+    search,
+    report,
+    mark: marks?.join(' '),
+  };
+}
+
+/** The reader's place is part of the workbench's route. */
+function routerOf(watch: Router['watch']): Router {
+  return {
+    current() {
+      const { path, at, scope, search, report, mark } = route.value;
+      return { path, anchor: at, keyscope: scope, search, index: report === 'index', marks: mark?.split(' ') };
+    },
+    href: (place) => hrefOf(routeOf(place)),
+    go: (place, replace) => go(routeOf(place), replace ? 'replace' : 'push'),
+    watch,
+  };
+}
+
+/** `<xylarium-reader>`, with what an author needs around it: variants, uses and broken links. */
 export class ReaderPanel implements Panel {
   readonly element: HTMLElement;
   readonly #workspace: Workspace;
   readonly #database = h('select', { 'aria-label': 'Database' });
   readonly #publication = h('select', { 'aria-label': 'Publication', hidden: true });
   readonly #variant = h('select', { 'aria-label': 'Variant', hidden: true });
-  readonly #finder = new Finder();
-  readonly #contents = h('div', 'fill');
-  readonly #report = h('a', '', 'Broken links');
-  readonly #text = h('div', 'reading', empty('Opening…'));
-  readonly #uses = h('aside', { class: 'uses', 'aria-label': 'Uses of this document' });
-  readonly #sheet = h(
-    'div',
-    { class: 'sheet', tabindex: 0, role: 'group', 'aria-label': 'Document' },
-    this.#text,
-    this.#uses,
-  );
-  readonly #toggle = button(
-    'Contents and search',
-    () => this.#showNavigation(this.#toggle.ariaExpanded !== 'true'),
-    {},
-    'menu',
-  );
+  readonly #reportLink = h('a', { slot: 'links' }, 'Broken links');
+  readonly #report = h('div', { slot: 'aside', class: 'report-holder' });
+  readonly #uses = h('aside', { slot: 'aside', class: 'uses', 'aria-label': 'Uses of this document' });
+  readonly #reader = new XylariumReader();
+  readonly #message = h('div', 'fill', empty('Opening…'));
+  readonly #moves = new EventTarget();
   readonly #publicationsOf = latest<Publication[]>();
   readonly #conditionsOf = latest<Conditions>();
-  readonly #contentsOf = latest<Contents>();
-  /** Which document the sheet holds, in which state, and where it was scrolled to. */
-  #shown = { state: '', at: '' };
+  /** What the reader, the list of uses and the report were last made from. */
+  #made = { reader: '', uses: '', report: '' };
 
   constructor(workspace: Workspace) {
     this.#workspace = workspace;
@@ -62,24 +77,20 @@ export class ReaderPanel implements Panel {
     this.#publication.onchange = () =>
       go({ view: 'reader', database: route.value.database, map: this.#publication.value });
     this.#variant.onchange = () => go({ ...route.value, only: this.#variant.value });
-    this.#finder.input.oninput = () => go({ ...route.value, search: this.#finder.input.value }, 'replace');
-    const choices = h('div', 'choices', this.#database, this.#publication, this.#variant, this.#finder.input);
-    const navigation = h(
-      'nav',
-      { 'aria-label': 'Contents and search' },
-      choices,
-      this.#finder.hits,
-      this.#contents,
-      this.#report,
+    const choices = h('div', { slot: 'side', class: 'choices' }, this.#database, this.#publication, this.#variant);
+    this.#reader.append(choices, this.#reportLink, this.#report, this.#uses);
+    this.#reader.words = { empty: NOTHING_TO_READ };
+    this.#reader.router = routerOf((listener, signal) => this.#moves.addEventListener('move', listener, { signal }));
+    this.#reader.addEventListener('show', (event) =>
+      attempt(() => this.#showUses((event as CustomEvent<Shown>).detail)),
     );
-    this.#finder.hits.onclick = this.#report.onclick = () => this.#showNavigation(false);
-    this.element = h('div', 'reader', h('div', 'bar narrow-only', this.#toggle), navigation, this.#sheet);
-    this.#showNavigation(false);
+    this.element = h('div', 'reader', this.#message, this.#reader);
+    this.#reader.hidden = true;
   }
 
   async show(here: Route, shown: AbortSignal): Promise<void> {
     if (!here.database) {
-      const database = await this.#firstReadable();
+      const database = (await this.#firstReadable()) ?? this.#workspace.databases.value[0]?.name;
       if (shown.aborted) return;
       if (database) return go({ ...here, database }, 'replace');
     } else await this.#workspace.choose(here.database);
@@ -89,13 +100,9 @@ export class ReaderPanel implements Panel {
       this.#database.value = here.database ?? '';
       const summary = summaries.find(({ name }) => name === here.database);
       if (!summary) return this.#showOnly(here.database ? `There is no database “${here.database}”.` : NOTHING_TO_READ);
-      this.#sheet.ariaBusy = 'true';
-      this.#open(here, JSON.stringify(summary), shown)
-        .finally(() => !shown.aborted && (this.#sheet.ariaBusy = null))
-        .catch((error) => {
-          if (!wasAborted(error) && !shown.aborted)
-            this.#showText('', h('p', { class: 'failure', role: 'alert' }, describe(error)));
-        });
+      this.#open(here, JSON.stringify(summary), shown).catch((error) => {
+        if (!wasAborted(error) && !shown.aborted) this.#showOnly(describe(error));
+      });
     };
     this.#workspace.databases.watch(update, shown);
   }
@@ -107,51 +114,23 @@ export class ReaderPanel implements Panel {
     return undefined;
   }
 
-  #showNavigation(open: boolean): void {
-    this.element.classList.toggle('navigating', open);
-    this.#toggle.setAttribute('aria-expanded', String(open));
-  }
-
-  #showText(state: string, ...content: Node[]): void {
-    this.#shown = { state, at: '' };
-    // A link that was followed is gone now, and would take the focus with it.
-    if (this.#sheet.contains(document.activeElement)) this.#sheet.focus();
-    fill(this.#text, ...content);
-    fill(this.#uses);
-    this.#sheet.scrollTop = 0;
-  }
-
   #showOnly(message: string): void {
-    this.#sheet.ariaBusy = null;
-    this.#publication.hidden = this.#variant.hidden = true;
-    fill(this.#contents);
-    this.#showText('', empty(message));
+    const others = this.#workspace.databases.value.map(({ name }) =>
+      h('a', { href: hrefOf({ view: 'reader', database: name }) }, name),
+    );
+    fill(this.#message, h('p', 'empty', message, h('span', 'others', ...others)));
+    this.#message.hidden = false;
+    this.#reader.hidden = true;
   }
 
-  #follow({ path, anchor, keyscope, url }: Heading): void {
-    if (path) {
-      go({ ...route.value, path, at: anchor, scope: keyscope, report: undefined });
-      this.#showNavigation(false);
-    } else if (url && /^https?:/i.test(url)) window.open(url, '_blank', 'noopener');
-  }
-
-  async #open(asked: Route, version: string, signal: AbortSignal): Promise<void> {
-    const database = this.#workspace.store.database(asked.database!);
-    attempt(() => this.#finder.show(database, asked, version));
-    this.#contents.hidden = Boolean(asked.search?.trim());
-    this.#report.href = hrefOf({ ...asked, report: 'links', at: undefined });
-
+  async #open(here: Route, version: string, signal: AbortSignal): Promise<void> {
+    const database = this.#workspace.store.database(here.database!);
     const [all, conditions] = await Promise.all([
       this.#publicationsOf(version, () => publications(database)),
       this.#conditionsOf(version, () => conditionsIn(this.#workspace.store, database.name)),
     ]);
-    const map = asked.map ?? all[0]?.path;
-    const list = async () =>
-      new Contents(map ? (await tableOfContents(database, map, { filter: filterOf(asked) })).children : [], (heading) =>
-        this.#follow(heading),
-      );
-    const contents = await this.#contentsOf(JSON.stringify([version, map, asked.only]), list);
     if (signal.aborted) return;
+    const map = here.map ?? all[0]?.path;
     const others = map && !all.some(({ path }) => path === map) ? [{ path: map, title: map }] : [];
     fill(
       this.#publication,
@@ -159,58 +138,36 @@ export class ReaderPanel implements Panel {
     );
     this.#publication.hidden = !map;
     fill(this.#variant, ...optionsOf(conditions));
-    this.#variant.value = asked.only ?? '';
+    this.#variant.value = here.only ?? '';
     this.#variant.hidden = conditions.length === 0;
-    if (!this.#contents.contains(contents.element)) fill(this.#contents, contents.element);
+    this.#reportLink.href = hrefOf({ ...here, report: 'links', at: undefined });
+    this.#message.hidden = true;
+    this.#reader.hidden = false;
 
-    const path = asked.path ?? contents.pages[0]?.path ?? map;
-    const state = JSON.stringify([version, map, asked.scope, asked.only, asked.report ?? path]);
-    if (asked.report) {
-      if (state === this.#shown.state) return;
-      this.#showText('', empty('Checking the links…'));
-      const report = await brokenLinkReport(database, asked, signal);
-      return signal.aborted ? undefined : this.#showText(state, report);
-    }
-    if (!path) return this.#showOnly(NOTHING_TO_READ);
-    await this.#read(database, { ...asked, path, map }, contents, state, signal);
+    const state = JSON.stringify([version, map, here.only]);
+    if (state === this.#made.reader) this.#moves.dispatchEvent(new Event('move'));
+    else Object.assign(this.#reader, { options: { map, filter: filterOf(here) }, database });
+    this.#made.reader = state;
+
+    const report = here.report === 'links' ? state : '';
+    if (report && report === this.#made.report) return;
+    this.#made.report = '';
+    fill(this.#report, report && empty('Checking the links…'));
+    if (!report) return;
+    const table = await brokenLinkReport(database, here, signal);
+    if (signal.aborted) return;
+    this.#made.report = report;
+    fill(this.#report, table);
   }
 
-  async #read(
-    database: Database,
-    here: Route & { path: string },
-    contents: Contents,
-    state: string,
-    signal: AbortSignal,
-  ) {
-    const { previous, next } = contents.locate(here.path, here.at);
-    const plain = { ...here, search: undefined };
-    if (state !== this.#shown.state) {
-      const [article, uses] = await Promise.all([articleOf(database, plain, signal), usesOf(database, plain, signal)]);
-      if (signal.aborted) return;
-      const turn = (rel: string, label: string, to?: Heading) =>
-        to &&
-        h(
-          'a',
-          { rel, href: hrefOf({ ...plain, path: to.path, at: to.anchor, scope: to.keyscope }) },
-          h('span', 'muted', label),
-          to.title,
-        );
-      this.#showText(
-        state,
-        article,
-        h(
-          'nav',
-          { class: 'turns', 'aria-label': 'Reading order' },
-          turn('prev', 'Previous', previous),
-          turn('next', 'Next', next),
-        ),
-      );
-      fill(this.#uses, ...uses);
-    }
-    document.title = `${this.#text.querySelector('h1')?.textContent ?? here.path} · Xylarium`;
-    if (this.#shown.at === (here.at ?? '')) return;
-    this.#shown.at = here.at ?? '';
-    if (here.at) this.#text.querySelector(`#${CSS.escape(here.at)}`)?.scrollIntoView();
-    else this.#sheet.scrollTop = 0;
+  async #showUses({ place: { path, index }, title }: Shown): Promise<void> {
+    const [state, { database, options }] = [JSON.stringify([this.#made.reader, path, index]), this.#reader];
+    if (route.value.view === 'reader') document.title = `${title} · Xylarium`;
+    if (state === this.#made.uses) return;
+    this.#made.uses = state;
+    fill(this.#uses);
+    if (!path || index) return;
+    const uses = await usesOf(database!, { ...routeOf({}), path, map: options.map });
+    if (state === this.#made.uses) fill(this.#uses, ...uses);
   }
 }
