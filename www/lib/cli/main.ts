@@ -10,11 +10,12 @@ import { Progress } from './progress.js';
 import { query, run } from './query.js';
 import { backup, repair, restore } from './rescue.js';
 import { serve } from './serve.js';
+import { site } from './site.js';
 import { syncCommand as sync } from './sync.js';
 import { validate } from './validate.js';
 
 const COMMANDS = new Map<string, Command>(
-  Object.entries({ query, run, validate, pack, serve, sync, backup, restore, repair }),
+  Object.entries({ query, run, validate, pack, site, serve, sync, backup, restore, repair }),
 );
 
 const COMMON_FLAGS = {
