@@ -3,6 +3,7 @@
 import type { Database } from '../../api/resources.js';
 import type { Cancellation } from '../../api/types.js';
 import { link } from '../library.js';
+import { isMarkdown, topicOf } from '../markdown.js';
 import { folded } from '../paths.js';
 import type { Memo } from './memo.js';
 import { type Element, parse } from './tree.js';
@@ -93,7 +94,12 @@ export class Sources {
     this.#paths = new Set(paths);
     this.#spelling = memo.fact('path', (path) => (this.#paths.has(path) ? '/' : (this.match(path) ?? '')));
     const db = database.name;
-    this.#contents = new Shelf((paths) => database.derive(link(CONTENTS), { db, paths }, options));
+    this.#contents = new Shelf(async (paths) => {
+      const contents = await database.derive<string | Uint8Array>(link(CONTENTS), { db, paths }, options);
+      const converted = async (content: string | Uint8Array, path: string) =>
+        typeof content !== 'string' && isMarkdown(path) ? topicOf(path, decodedText(content)) : content;
+      return Promise.all(contents.map((content, at) => converted(content, paths[at]!)));
+    });
     this.#files = new Shelf(async (paths) => {
       const files = await filesOf(database, paths);
       return paths.map((path) => files.get(path));
