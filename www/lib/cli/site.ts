@@ -4,7 +4,7 @@ import { existsSync } from 'node:fs';
 import { readFile, stat } from 'node:fs/promises';
 import { basename, dirname, extname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { messageOf } from '../common/error.js';
-import { publications, publish, render } from '../docs/index.js';
+import { type ContentsEntry, publications, publish, render } from '../docs/index.js';
 import type { Database, Problem, Store } from '../node/index.js';
 import { hashRouter } from '../reader/places.js';
 import { databaseSource, firstPage, placeOf } from '../reader/source.js';
@@ -31,6 +31,9 @@ const [SOURCE, TARGET] = ['site-source', 'site'];
 const CONDITIONS = '.conditions';
 
 const ROOTS_SHOWN = 10;
+
+/** Enough to keep the store's workers busy. */
+const PAGES_AT_ONCE = 32;
 
 interface Fault {
   path: string;
@@ -184,6 +187,12 @@ async function publishFolder(source: Database, target: Database, invocation: Inv
   return { map, faults: [...needed, ...problems] as Fault[] };
 }
 
+/** A topic that is not there has been reported, and its entry would lead readers nowhere. */
+function withoutMissing(entry: ContentsEntry, stored: Set<string>): ContentsEntry[] {
+  const children = entry.children.flatMap((child) => withoutMissing(child, stored));
+  return entry.path && !stored.has(entry.path) ? children : [{ ...entry, children }];
+}
+
 /** Adds to `faults` the pages that cannot be rendered. */
 async function contentOf(
   target: Database,
@@ -193,17 +202,20 @@ async function contentOf(
   { progress, signal }: Invocation,
 ): Promise<Omit<Site, 'style'> & { pages: number }> {
   const source = databaseSource(target, { map });
-  const outline = await source.outline();
+  const { contents, hasIndex } = await source.outline();
+  const outline = { contents: withoutMissing(contents, new Set(await target.list()))[0] ?? contents, hasIndex };
   const [content, pages] = [new Map() as Files, listedPages(outline.contents)];
-  for (const [number, entry] of pages.entries()) {
-    signal.throwIfAborted();
-    progress.show(`${number} of ${pages.length} pages rendered`);
-    const html = await source.page(placeOf(entry)).catch((error: Error & { code?: string }) => {
-      // A missing topic has been reported, and a file such as a PDF is no page.
+  const rendered = (entry: ContentsEntry) =>
+    source.page(placeOf(entry)).catch((error: Error & { code?: string }) => {
+      // A file such as a PDF is no page.
       if (error.code !== 'docs:missing') faults.push({ path: entry.path!, message: error.message });
       return '';
     });
-    content.set(pageFile(number), html);
+  while (content.size < pages.length) {
+    signal.throwIfAborted();
+    progress.show(`${content.size} of ${pages.length} pages rendered`);
+    const batch = await Promise.all(pages.slice(content.size, content.size + PAGES_AT_ONCE).map(rendered));
+    for (const html of batch) content.set(pageFile(content.size), html);
   }
 
   const files: Manifest['files'] = {};

@@ -31,11 +31,19 @@ export interface RenderOptions extends ReadingOptions {
   "linkUrl"?: (path: string, anchor: string | undefined) => Url;
   /** Gives the `src` of an image in the same way. */
   "imageUrl"?: (path: string) => Url;
-  /** Words in place of the English ones, by type of note, `optional` or `related-links`. */
+  /** Words in place of the generated ones, by their names. */
   "labels"?: Record<string, string>;
+  /** Numbers parts, chapters, appendices, figures, tables, examples and equations. The default is `true`. */
+  "numbering"?: boolean;
+  /** Puts headings such as "Before you begin" over the parts of a task. The default is `true`. */
+  "taskLabels"?: boolean;
+  /** For DocBook, renders only the chapter or top section that holds this anchor, and lists those below it as links. The empty string means the top of the document. */
+  "division"?: string;
 }
 /** @internal */
-export const RENDER_OPTIONS = ["keyscope", "linkUrl", "imageUrl", "labels", "map", "filter", "signal", "timeout"];
+export const RENDER_OPTIONS = ["keyscope", "linkUrl", "imageUrl", "labels", "numbering", "taskLabels", "division", "map", "filter", "signal", "timeout"];
+/** @internal */
+export const RENDER_DEFAULTS = { "numbering": true, "taskLabels": true } as const;
 
 export interface WhereUsedOptions {
   /** Adds `attribute`, `value` and `title` to each use. The default is `false`. */

@@ -123,7 +123,7 @@ export class Contents {
     const isOther = (other: ContentsEntry) => pageKey(other) !== key;
     let before = this.#order.slice(0, at).findLastIndex(isOther);
     while (before > 0 && pageKey(this.#order[before - 1]!) === pageKey(this.#order[before]!)) before--;
-    const trail = above.filter((outer) => outer === this.root || isOther(outer));
+    const trail = above.filter((outer) => (outer === this.root ? outer.title !== entry.title : isOther(outer)));
     return { trail, previous: this.#order[before], next: this.#order.slice(at).find(isOther) };
   }
 

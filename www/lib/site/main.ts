@@ -18,7 +18,7 @@ const reader = document.querySelector('xylarium-reader');
 if (!(reader instanceof XylariumReader)) throw new Error('The page has no reader.');
 const { content = '', version } = reader.dataset;
 const folder = new URL(content, document.baseURI);
-const notice = h('p', { slot: 'side', class: 'reader-notice' });
+const notice = h('p', { slot: 'links', class: 'reader-notice' });
 const update = h('button', { slot: 'bar', type: 'button', class: 'reader-update', hidden: '' });
 update.onclick = () => location.reload();
 reader.append(notice, update);

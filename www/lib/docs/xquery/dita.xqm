@@ -170,9 +170,6 @@ declare %private function dita:included($element as element(), $type as xs:strin
     else paths:text($setting?db, $path[not(contains($href, '#'))]) ! text { . }
 };
 
-(:~ The kinds that can hold no text of their own, and so none of a flag. :)
-declare variable $dita:closed := paths:set(('dl', 'ul', 'ol', 'TABLE', 'GRID', 'IMAGE', 'MEDIA'));
-
 (:~ $first is the element whose id and attributes prevail: this one, or the one that pulled it in. :)
 declare %private function dita:element($element as element(), $first as element()+, $setting as map(*)) as node()* {
   let $type := types:of($element)
@@ -183,7 +180,7 @@ declare %private function dita:element($element as element(), $first as element(
     if ($type = ('coderef', 'include', 'mathmlref', 'svgref')) then dita:included($element, $type, $setting) else ()
   return
     if (not(maps:passes($element, $setting?filter))) then ()
-    else if (foreign:is-root($element)) then foreign:clean($element)
+    else if ($kind = ('span', 'div', 'section') and foreign:is-root($element)) then foreign:clean($element)
     else if ($type = 'foreign') then outermost($element//*[foreign:is-root(.)]) ! foreign:clean(.)
     else if ($kind = 'NONE') then ()
     else if (exists($included)) then $included
@@ -195,15 +192,12 @@ declare %private function dita:element($element as element(), $first as element(
       let $depth := count($setting?pulling)
       let $is-borrowed := $id and $depth > 1 and ($depth > count($first) or not($id/.. is head($first)))
       let $inside := if ($kind = 'TOPIC') then map:put($setting, 'topic', string($id)) else $setting
-      let $is-flagged := $setting?has-flags and not($kind = ('thead', 'tbody', 'tfoot', 'tr'))
-        and not($type = ('tgroup', 'dlentry', 'dlhead', 'plentry'))
-      let $is-cell := $is-flagged and $kind = ('td', 'dt', 'dd')
-      let $before := $element[$is-flagged] ! (marks:of-groups(.[$is-cell], true()), marks:signs(ditaval-startprop))
-      let $after := $element[$is-flagged] ! (marks:signs(ditaval-endprop), marks:of-groups(.[$is-cell], false()))
-      let $is-open := not($dita:closed($kind))
-      let $content := ($before[$is-open], $element/node() ! dita:resolve(., $inside), $after[$is-open])
+      let $signs := if ($setting?has-flags) then marks:around($element, $type) else ()
+      let $content :=
+        if (empty($signs)) then $element/node() ! dita:resolve(., $inside)
+        else ($signs?first, $element/node() ! dita:resolve(., $inside), $signs?last)
       return (
-        $before[not($is-open)],
+        $signs?before,
         element { $type } {
           $id ! attribute id { string-join(($setting?topic[. and $kind != 'TOPIC'], .), '/') },
           if ($is-borrowed) then attribute borrowed { } else (),
@@ -220,7 +214,7 @@ declare %private function dita:element($element as element(), $first as element(
           else if ($type = ('state', 'boolean')) then string-join($element/(@name, @value, @state), '=')
           else $content
         },
-        $after[not($is-open)]
+        $signs?after
       )
 };
 

@@ -81,7 +81,7 @@ declare function docbook:type($element as element()) as xs:string {
       case 'simplelist' case 'member' return 'ph'[$element/(., ..)[self::*:simplelist]/@type = 'inline']
       case 'methodsynopsis' case 'constructorsynopsis' case 'destructorsynopsis' case 'fieldsynopsis' return
         'ph'[$element/parent::*:classsynopsis]
-      case 'address' return 'ph'[$element/parent::*:affiliation]
+      case 'address' return 'ph'[$element/parent::*:affiliation or $element/parent::*:publisher]
       default return ()
   return head(($type, $docbook:types($name), if ($element/(*:para | *:simpara | *:title)) then 'div' else 'ph'))
 };

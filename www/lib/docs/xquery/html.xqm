@@ -22,6 +22,12 @@ declare variable $html:task-labels := map {
   'result': 'result', 'tasktroubleshooting': 'tasktroubleshooting', 'example': 'task-example', 'postreq': 'postreq'
 };
 
+(:~ The attributes of a resolved tree that any element may have, with their names in HTML. :)
+declare variable $html:attribute-names := map {
+  'id': 'id', 'xml:lang': 'lang', 'dir': 'dir', 'tip': 'title', 'outputclass': 'data-outputclass',
+  'unresolved': 'data-unresolved', 'flag-color': 'data-flag-color', 'flag-backcolor': 'data-flag-backcolor'
+};
+
 (:~ The id in HTML for a fragment. :)
 declare function html:anchor($fragment as xs:string) as xs:string {
   'doc-' || translate(normalize-space($fragment), ' ', '_')
@@ -33,21 +39,23 @@ declare function html:safe-url($url as xs:string?) as xs:string? {
 };
 
 declare %private function html:attributes($element as element(), $page as map(*), $more as xs:string*) as attribute()* {
-  attribute class {
-    (
-      local-name($element), $more, $element/@unresolved ! 'unresolved', $element/@classes ! tokenize(.),
-      $element/@flagged ! ('flagged', tokenize(.) ! ('flag-' || .))
-    ) ! ('doc-' || .)
-  },
-  if (not($element/@*)) then ()
+  if (not($element/@*) and empty($more)) then attribute class { 'doc-' || local-name($element) }
   else (
-    $element/@id[$page?ids(html:anchor(.)) is $element] ! attribute id { html:anchor(.) },
-    $element/@xml:lang ! attribute lang { . },
-    $element/@dir[. = ('ltr', 'rtl')],
-    $element/@outputclass ! attribute data-outputclass { . },
-    $element/@unresolved ! attribute data-unresolved { . },
-    $element/@tip ! attribute title { . },
-    $element/(@flag-color, @flag-backcolor) ! attribute { 'data-' || name() } { . }
+    attribute class {
+      (
+        local-name($element), $more, $element/@unresolved ! 'unresolved', $element/@classes ! tokenize(.),
+        $element/@flagged ! ('flagged', tokenize(.) ! ('flag-' || .))
+      ) ! ('doc-' || .)
+    },
+    for $attribute in $element/@*
+    for $name in $html:attribute-names(name($attribute))
+    return
+      switch ($name)
+        case 'id' return
+          let $anchor := html:anchor($attribute)
+          return attribute id { $anchor }[$page?ids($anchor) is $element]
+        case 'dir' return $attribute[. = ('ltr', 'rtl')]
+        default return attribute { $name } { $attribute }
   )
 };
 
@@ -319,9 +327,9 @@ declare %private function html:syntax($group as element(), $page as map(*)) as n
 };
 
 (:~ The signs that an element stands for beside its content. :)
-declare %private function html:content($element as element(), $page as map(*)) as node()* {
-  let $content := html:children($element, $page)
-  let $between := function($before, $after) { text { $before }, $content, text { $after } }
+declare %private function html:signed($element as element(), $page as map(*)) as node()* {
+  let $content := function() { html:children($element, $page) }
+  let $between := function($before, $after) { text { $before }, $content(), text { $after } }
   return
     switch (local-name($element))
       case 'xmlelement' return $between('&lt;', '>')
@@ -337,16 +345,29 @@ declare %private function html:content($element as element(), $page as map(*)) a
         $element/*[position() > 1][self::flag] ! html:node(., $page)
       )
       case 'groupchoice' case 'groupseq' case 'groupcomp' case 'syntaxdiagram' case 'synblk' case 'fragment' return
-        if ($element/@classes) then $content else html:syntax($element, $page)
+        if ($element/@classes) then $content() else html:syntax($element, $page)
       case 'equation-number' return
         if (normalize-space($element)) then $between(' (', ')')
         else text { ' (' || count($element/preceding::equation-number) + 1 || ')' }
       case 'step' case 'substep' return (
-        $element[@importance = 'optional'] ! html:label(labels:of('optional', $page) || ': '), $content
+        $element[@importance = 'optional'] ! html:label(labels:of('optional', $page) || ': '), $content()
       )
       case 'related-links' return html:related($element, $page)
-      case 'object' return util:or($content[normalize-space()], text { $element/(@url, @path) })
-      default return (html:task-label($element, $page), $element/@spectitle ! html:label(string()), $content)
+      case 'object' return util:or($content()[normalize-space()], text { $element/(@url, @path) })
+      default return $content()
+};
+
+declare variable $html:signed := paths:set(tokenize(
+  'xmlelement xmlatt xmlpi textentity parameterentity numcharref tm menucascade groupchoice groupseq groupcomp
+  syntaxdiagram synblk fragment equation-number step substep related-links object'
+));
+
+declare %private function html:content($element as element(), $page as map(*)) as node()* {
+  if (map:contains($html:signed, local-name($element))) then html:signed($element, $page)
+  else (
+    $element[parent::taskbody] ! html:task-label(., $page), $element/@spectitle ! html:label(string()),
+    html:children($element, $page)
+  )
 };
 
 declare %private function html:node($node as node(), $page as map(*)) as node()* {
@@ -374,7 +395,7 @@ declare %private function html:node($node as node(), $page as map(*)) as node()*
             default return $kind
         } {
           html:attributes($node, $page, ()),
-          if ($node/(@path, @url, @fragment)) then html:link($node, $page, html:content($node, ?))
+          if ($node/@path or $node/@url or $node/@fragment) then html:link($node, $page, html:content($node, ?))
           else if ($node/@importance = 'optional' and $node/ancestor::*[self::syntaxdiagram or self::synph])
           then (text { '[' }, html:content($node, $page), text { ']' })
           else html:content($node, $page)

@@ -17,8 +17,12 @@ import module namespace reuse = 'urn:xylarium:docs:reuse';
 declare %private function pages:setting($db as xs:string, $root as element(), $options as map(*)) as map(*) {
   let $path := db:path($root)
   let $is-docbook := books:is-docbook($root)
-  let $needs-keys := not($is-docbook) and ($options?map or maps:is-map($root) or reuse:needs-keys($root)
-    or exists(db:get($db)//@conaction))
+  let $has-keys := not($is-docbook) and exists(db:get($db)//@keys)
+  let $has-pushes := not($is-docbook) and exists(db:get($db)//@conaction)
+  (: A published database has no keys left, and finding their scopes would be most of the work. :)
+  let $map := $options?map ! paths:required-root($db, .)
+  let $needs-keys := (empty($options?map) or exists($map))
+    and (maps:is-map($root) or $has-keys and ($has-pushes or reuse:needs-keys($root)))
   let $setting := reuse:settings($db, $path[$needs-keys], $options)($path)
   let $top := if ($is-docbook) then divisions:top($root, ()) else $root
   let $is-numbered := not($options?numbering = false())
@@ -27,6 +31,7 @@ declare %private function pages:setting($db as xs:string, $root as element(), $o
     'task-labels': not($options?taskLabels = false()),
     'has-flags': exists($root//ditaval-startprop),
     'counts': $is-numbered and not($is-docbook),
+    'has-pushes': $has-pushes,
     'top': $top,
     'numbers': if ($is-numbered and $is-docbook) then divisions:numbers($top, $setting) else ()
   }))
@@ -63,7 +68,8 @@ declare function pages:render($db as xs:string, $path as xs:string, $options as 
     if (books:is-docbook($root)) then pages:book($root, $options?division, $setting)
     else html:page(
       if (maps:is-map($root)) then contents:page(contents:of($root, $setting))
-      else dita:resolve($root, map:put(reuse:inside($setting, $root), 'pushed', reuse:pushed($root, $setting))),
+      else dita:resolve($root, map:put(reuse:inside($setting, $root), 'pushed',
+        if ($setting?has-pushes) then reuse:pushed($root, $setting) else map {})),
       db:path($root), $setting
     )
 };

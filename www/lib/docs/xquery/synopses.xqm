@@ -72,7 +72,7 @@ declare variable $synopses:keys := map {
 
 (:~ The content of an element, with whatever signs belong to it. :)
 declare function synopses:content($element as element(), $resolve as function(*)) as node()* {
-  let $own := $resolve($element/node())
+  let $own := function() { $resolve($element/node()) }
   let $joined := function($sign) { synopses:joined($element/node(), $sign, $resolve) }
   return
     switch (local-name($element))
@@ -89,18 +89,18 @@ declare function synopses:content($element as element(), $resolve as function(*)
         return if ($element/@choice = 'opt') then synopses:between('[', $content, ']') else $content
       case 'classsynopsis' return synopses:class($element, $resolve)
       case 'fieldsynopsis' return ($joined(' '), text { ';' })
-      case 'initializer' return synopses:between('= ', $own, '')
-      case 'funcparams' case 'manvolnum' return synopses:between('(', $own, ')')
+      case 'initializer' return synopses:between('= ', $own(), '')
+      case 'funcparams' case 'manvolnum' return synopses:between('(', $own(), ')')
       case 'void' return text { 'void' }
       case 'varargs' return text { '...' }
-      case 'optional' case 'citation' return synopses:between('[', $own, ']')
+      case 'optional' case 'citation' return synopses:between('[', $own(), ']')
       case 'citerefentry' return $joined('')
       case 'tag' case 'sgmltag' return
         let $signs := util:or($synopses:tags(string($element/@class)), ['', ''])
-        return synopses:between($signs(1), $own, $signs(2))
-      case 'trademark' return ($own, text { $synopses:marks(string(util:or($element/@class, 'trade'))) })
-      case 'productname' return ($own, text { $synopses:marks(string($element/@class)) })
-      case 'keycap' return util:or($own, $element/@function
+        return synopses:between($signs(1), $own(), $signs(2))
+      case 'trademark' return ($own(), text { $synopses:marks(string(util:or($element/@class, 'trade'))) })
+      case 'productname' return ($own(), text { $synopses:marks(string($element/@class)) })
+      case 'keycap' return util:or($own(), $element/@function
         ! text { util:or($synopses:keys(string()), upper-case(substring(., 1, 1)) || substring(., 2)) })
       case 'keycombo' return $joined(
         switch (string($element/@action)) case 'seq' return ' ' case 'press' case 'click' return '-' default return '+')
@@ -108,10 +108,10 @@ declare function synopses:content($element as element(), $resolve as function(*)
         synopses:joined($element/* except $element/*:shortcut, ' > ', $resolve),
         $element/*:shortcut ! $resolve(.) ! synopses:between(' (', ., ')')
       )
-      case 'simplelist' return if ($element/@type = 'inline') then $joined(', ') else $own
+      case 'simplelist' return if ($element/@type = 'inline') then $joined(', ') else $own()
       (: Without text between them, these would run together. :)
       case 'author' case 'editor' case 'othercredit' case 'personname' case 'ooclass' case 'oointerface'
       case 'ooexception' case 'publisher' case 'confgroup' case 'collab' case 'org' case 'person' return $joined(' ')
       case 'affiliation' case 'authorgroup' return $joined(', ')
-      default return $own
+      default return $own()
 };
