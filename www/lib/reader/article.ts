@@ -66,6 +66,8 @@ export function articleOf(html: string, around: Surroundings): { article: HTMLEl
   const article = document.adoptNode(inert(html).firstElementChild ?? h('article')) as HTMLElement;
   for (const link of article.querySelectorAll('a')) {
     const { path, anchor, keyscope } = link.dataset;
+    // A link that shows only an image without words still needs a name.
+    if (!link.textContent.trim() && !link.querySelector('img:not([alt=""])')) link.ariaLabel = path ?? link.href;
     if (path) around.link(link, { path, anchor, keyscope });
     else if (/^https?:/i.test(link.href)) link.target = '_blank';
   }

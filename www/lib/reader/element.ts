@@ -28,7 +28,7 @@ interface Page {
 }
 
 /** So that a server can import this module. */
-const Base = (globalThis.HTMLElement ?? Object) as typeof HTMLElement;
+const Base = globalThis.HTMLElement ?? Object;
 
 export class XylariumReader extends Base {
   static readonly observedAttributes = ['map'];

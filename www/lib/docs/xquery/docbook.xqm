@@ -299,7 +299,7 @@ declare %private function docbook:content($element as element(), $setting as map
         (docbook:question($element, $setting), $resolve($element/node() except $element/*:label))
       case 'glossentry' return (
         <dt>{
-          $resolve($element/*:glossterm) ! node(),
+          $resolve($element/*:glossterm[1]) ! (@id, node()),
           $resolve($element/(*:acronym | *:abbrev)) ! synopses:between(' (', ., ')')
         }</dt>,
         $resolve($element/(*:glossdef | *:glosssee))

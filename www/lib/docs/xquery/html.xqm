@@ -85,16 +85,10 @@ declare %private function html:address($element as element(), $page as map(*)) a
     else ()
 };
 
-(:~ A link that shows only an image without words still needs a name. :)
-declare %private function html:name($element as element()) as attribute()? {
-  $element[not(normalize-space() or .//@alt[normalize-space()])]
-    ! attribute aria-label { head((@url, @path, @fragment)) }
-};
-
 (:~ Links cannot nest, so the outermost wins. :)
 declare %private function html:link($element as element(), $page as map(*), $content as function(*)) as node()* {
   let $address := html:address($element, $page)[not($page?in-link)]
-  return if ($address) then <a>{ $address, html:name($element), $content(map:put($page, 'in-link', true())) }</a> else $content($page)
+  return if ($address) then <a>{ $address, $content(map:put($page, 'in-link', true())) }</a> else $content($page)
 };
 
 declare %private function html:cross-reference($element as element(), $page as map(*)) as element()+ {
@@ -103,7 +97,6 @@ declare %private function html:cross-reference($element as element(), $page as m
   let $link := element { if ($address) then 'a' else 'span' } {
     $address,
     html:attributes($element, $page, ()),
-    html:name($element)[$address],
     $element[self::xref][not(@tip)]/desc[1] ! attribute title { dita:text(.) },
     ($element/node() except $element/desc) ! html:node(., map:put($page, 'in-link', true()))
   }
