@@ -142,11 +142,11 @@ fn dita_gets_its_classes_from_one_reading_of_the_dtds() {
 fn well_known_dtds_give_their_characters_unread() {
     let docbook = "PUBLIC '-//OASIS//DTD DocBook XML V4.5//EN' 'docbookx.dtd'";
     check(
-        &format!("<!DOCTYPE r {docbook}><r a='&eacute;&LT;'>&mdash;&agr;&b.beta;&AMP;</r>"),
+        format!("<!DOCTYPE r {docbook}><r a='&eacute;&LT;'>&mdash;&agr;&b.beta;&AMP;</r>"),
         "<r a=\"é&lt;\">—αβ&amp;</r>",
     );
-    check(&format!("<!DOCTYPE r {docbook} [<!ENTITY mdash '--'>]><r>&mdash;</r>"), "<r>--</r>");
-    check(&format!("<!DOCTYPE r {docbook}><r>&product;</r>"), "1:75 is not declared");
+    check(format!("<!DOCTYPE r {docbook} [<!ENTITY mdash '--'>]><r>&mdash;</r>"), "<r>--</r>");
+    check(format!("<!DOCTYPE r {docbook}><r>&product;</r>"), "1:75 is not declared");
     check("<!DOCTYPE r SYSTEM 'http://www.w3.org/TR/xhtml1/DTD/xhtml1-strict.dtd'><r>&copy;</r>", "<r>©</r>");
     check(
         "<!DOCTYPE r [<!ENTITY % l PUBLIC 'ISO 8879:1986//ENTITIES Added Latin 1//EN' 'l'>%l;]><r>&uuml;</r>",
