@@ -86,6 +86,35 @@ for (const suspend of [true, false]) {
       });
     }
 
+    test('a stream is validated as it comes, and each problem keeps its place', async () => {
+      const [schema, filler] = ['schemas/note.xsd', '<p>é€😀</p>\n'.repeat(40_000)];
+      const text = GOOD.replace('</note>', `${filler}<p>é€😀</p><banana/></note>`);
+      async function* pieces(whole) {
+        for (let at = 0; at < whole.length; at += 99_999) yield whole.slice(at, at + 99_999);
+      }
+      for (const content of [text, new Blob([text]), pieces(text), pieces(Buffer.from(text))]) {
+        const { problems } = await store.validate(content, { schema });
+        assert.deepEqual(
+          problems.map(({ line, column }) => [line, column]),
+          [[40_001, 11]],
+        );
+      }
+      async function* broken() {
+        yield '<note>';
+        throw new Error('The network is gone.');
+      }
+      await assert.rejects(store.validate(broken(), { schema }), { code: 'input:read', message: /network is gone/ });
+    });
+
+    test('an import that is validated keeps its source', async () => {
+      const database = await store.create('strict', { dtdvalidation: true, sources: true });
+      const file = `<!DOCTYPE note SYSTEM 'schemas/note.dtd'>\r\n<note  id='n'><title>&#84;</title></note>`;
+      await database.put('a.xml', file);
+      await assert.rejects(database.put('a.xml', file.replaceAll('title', 'p')), { code: 'validate:error' });
+      await store.query(`replace value of node db:get('strict', 'a.xml')/note/@id with 'm'`);
+      assert.equal(Buffer.from(await database.getSource('a.xml')).toString(), file.replace("'n'", "'m'"));
+    });
+
     test('a document names its schema, from where it stands', async () => {
       const database = await store.create('named');
       const spellings = [
@@ -328,6 +357,17 @@ describe('schemas that could take long', async () => {
       'validate:schema',
     );
   });
+});
+
+test('a stream of several times the memory limit is validated', async (t) => {
+  const store = await open('small', { storage: 'memory', limits: { memoryBytes: 16 << 20 } });
+  t.after(() => store.close());
+  async function* content() {
+    yield '<note id="n"><title/>';
+    for (let count = 0; count < 200; count++) yield `<p>${'text '.repeat(50_000)}</p>`;
+    yield '</note>';
+  }
+  assert.deepEqual(await store.validate(content(), { schema: SCHEMAS['note.xsd'] }), { valid: true, problems: [] });
 });
 
 test('the compact syntax', async () => {

@@ -6,7 +6,7 @@ use formats::{Checker, Chunk, DefaultAttributes, ImportOptions};
 use query::Reference;
 use tree::{Namespaces, Node};
 pub use validate::{FAULTY, Language, Problem, Wanted};
-use validate::{Request, Validation};
+use validate::{Chunks, Request, Validation};
 use xdm::{Edition, Error, Location, NodeKind, Result, Sink, bail, require_edition};
 
 use crate::Env;
@@ -64,7 +64,11 @@ impl<'a> Validator<'a> {
     }
 
     pub fn text(&self, content: Chunk<'_>, base: &str) -> Result<Vec<Problem>> {
-        self.run(|schemas, request| schemas.validate_text(content, base, request))
+        self.chunks(&|take| take(content).map(drop), base)
+    }
+
+    pub fn chunks(&self, chunks: &Chunks<'_>, base: &str) -> Result<Vec<Problem>> {
+        self.run(|schemas, request| schemas.validate_text(chunks, base, request))
     }
 
     pub fn events(&self, write: &dyn Fn(&mut dyn Sink) -> Result<()>, base: &str) -> Result<Vec<Problem>> {

@@ -48,6 +48,8 @@ services! {
     FinishWrite = "pages:finish", Effect;
     /// Takes the next items of an iterated query, and answers when the caller wants more.
     Items = "items", Effect;
+    /// Takes `[turn, wantsAll]`, and gives the next strings or bytes of what is being validated: one or all, and none at its end.
+    Content = "content", Lookup;
     /// Takes a URL, and gives `{ bytes, type }`.
     Fetch = "fetch", Observation;
     /// Takes `{ fields, shares }`, and gives the reply to a `fork` request with those fields for each share.

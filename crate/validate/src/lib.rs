@@ -33,3 +33,6 @@ const MAX_NESTING: usize = 250;
 fn too_deep() -> xdm::Error {
     xdm::error!(TOO_LARGE, "The definitions of the schema nest deeper than the limit of {MAX_NESTING} levels.")
 }
+
+/// Hands the pieces of a text to its argument, for as long as that gives `true`.
+pub type Chunks<'a> = dyn Fn(&mut dyn FnMut(formats::Chunk<'_>) -> xdm::Result<bool>) -> xdm::Result<()> + 'a;

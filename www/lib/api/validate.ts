@@ -1,7 +1,8 @@
 // `store.validate` and `db.validate`.
 
-import type { Access } from '../client/access.js';
+import type { Access, Options } from '../client/access.js';
 import { resultOf } from '../client/evaluator.js';
+import { ignore } from '../common/async.js';
 import { failure } from '../common/error.js';
 import { refuseUnknown } from '../common/options.js';
 import { chunkOf } from '../common/requests.js';
@@ -13,7 +14,7 @@ import {
   type ValidateOptions,
 } from '../generated/options.js';
 import type { Subject } from '../generated/protocol.js';
-import { type Chunk, chunksOf } from './input.js';
+import { CHUNK_SIZE, type Chunk, chunksOf } from './input.js';
 import { givenResources } from './query-request.js';
 import type { Content, XmlNode } from './types.js';
 
@@ -37,28 +38,12 @@ export interface ValidationReport {
   problems: ValidationProblem[];
 }
 
-/** All the content as one chunk. */
-async function whole(path: string, content: Content, signal?: AbortSignal): Promise<Chunk> {
-  if (typeof content === 'string' || content instanceof Uint8Array) return content;
-  const chunks: Chunk[] = [];
-  for await (const chunk of chunksOf(path, content)) {
-    // The request that follows rejects for the signal.
-    if (signal?.aborted) return '';
-    // A stream may fill the same buffer again.
-    chunks.push(chunk.slice());
-  }
-  if (chunks.every((chunk) => typeof chunk === 'string')) return chunks.join('');
-  if (chunks.some((chunk) => typeof chunk === 'string')) {
-    throw failure('input:type', 'A stream must give strings or bytes, and not both.');
-  }
-  return new Uint8Array(await new Blob(chunks as BlobPart[]).arrayBuffer());
-}
-
 /** @internal */
 export async function validate(
   access: Access,
   subject: Subject,
   { schema, database, catfile, catalog, xinclude, encoding, resources, signal, timeout }: ValidateContentOptions,
+  more?: Options,
 ): Promise<ValidationReport> {
   if (schema !== undefined && (typeof schema !== 'string' || schema === '')) {
     throw failure('input:type', '`schema` must be a URI, or the text of a schema.');
@@ -66,7 +51,7 @@ export async function validate(
   const given = Object.entries({ catfile: catfile ?? catalog, xinclude, encoding });
   const options = Object.fromEntries(given.flatMap(([name, value]) => (value === undefined ? [] : [[name, value]])));
   const request = { op: 'validate', subject, schema, database, options, resources: givenResources(resources) } as const;
-  return access.read(async (send) => resultOf(await send(request)) as ValidationReport, { signal, timeout });
+  return access.read(async (send) => resultOf(await send(request)) as ValidationReport, { signal, timeout, ...more });
 }
 
 /** @internal */
@@ -77,9 +62,21 @@ export async function validateContent(
 ): Promise<ValidationReport> {
   refuseUnknown('validate', options, VALIDATE_CONTENT_OPTIONS);
   if (isResultNode(Object(content) as object)) return validate(access, { node: new Unencoded(content) }, options);
-  const { path = '', signal } = options;
-  const chunk = chunkOf(await whole(path, content as Content, signal));
-  return validate(access, { content: { content: chunk, path } }, options);
+  const { path = '' } = options;
+  if ((typeof content === 'string' || content instanceof Uint8Array) && content.length <= CHUNK_SIZE) {
+    return validate(access, { content: { content: chunkOf(content), path } }, options);
+  }
+  const chunks = chunksOf(path, content as Content);
+  const take = async ([, wantsAll]: [number, boolean]) => {
+    const taken: Chunk[] = [];
+    for (let next; (wantsAll || taken.length === 0) && !(next = await chunks.next()).done; ) {
+      // A stream may fill the same buffer again.
+      taken.push(typeof next.value === 'string' ? next.value : new Uint8Array(next.value));
+    }
+    return taken;
+  };
+  const report = validate(access, { content: { path } }, options, { services: { content: take }, parked: true });
+  return report.finally(() => void chunks.return(undefined).catch(ignore));
 }
 
 /** @internal */

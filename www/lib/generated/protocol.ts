@@ -352,7 +352,7 @@ services: string, };
 /**
  * What is validated.
  */
-export type Subject = { "content": { content: Chunk, path: string, } }
+export type Subject = { "content": { content?: Chunk | null, path: string, } }
   | { "node": Encoded }
   | { "stored": string }
   | { "files": Array<string> };
@@ -414,7 +414,7 @@ database?: string | null,
  */
 options?: Members<OptionText> | null, resources?: Members<Given> | null, };
 
-export type Service = "pages:read" | "pages:list" | "pages:stage" | "pages:finish" | "items" | "fetch" | "fork" | "trace" | "sleep" | "mount:list" | "mount:read" | "jobs:eval" | "jobs:result" | "jobs:stop" | "jobs:current" | "jobs:details" | "jobs:finished" | "jobs:wait" | "jobs:services" | "jobs:export-services" | "jobs:stage-services" | "jobs:restart-services" | "ws:send" | "ws:close" | "ws:set" | "ws:ids" | "ws:path" | "ws:get" | "log:write" | "log:delete" | "log:days" | "log:read";
+export type Service = "pages:read" | "pages:list" | "pages:stage" | "pages:finish" | "items" | "content" | "fetch" | "fork" | "trace" | "sleep" | "mount:list" | "mount:read" | "jobs:eval" | "jobs:result" | "jobs:stop" | "jobs:current" | "jobs:details" | "jobs:finished" | "jobs:wait" | "jobs:services" | "jobs:export-services" | "jobs:stage-services" | "jobs:restart-services" | "ws:send" | "ws:close" | "ws:set" | "ws:ids" | "ws:path" | "ws:get" | "log:write" | "log:delete" | "log:days" | "log:read";
 
 export const enum Waiting { RunAgain, Suspend, Block }
 

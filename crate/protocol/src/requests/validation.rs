@@ -22,9 +22,10 @@ pub struct Validate {
 #[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "lowercase")]
 pub enum Subject {
-    /// `path` is where its relative references start.
+    /// `path` is where its relative references start. Without `content`, the service of that name gives it in pieces.
     Content {
-        content: Chunk,
+        #[cfg_attr(test, ts(optional = nullable))]
+        content: Option<Chunk>,
         path: String,
     },
     Node(Encoded),

@@ -3,7 +3,7 @@
 use engine::validation::{FAULTY, Problem, Validator};
 use engine::{Env, convert};
 use formats::{Chunk, ImportOptions, Importer, NoFiles, Serializer};
-use protocol::{Record, Subject, Validate, Value};
+use protocol::{Record, Service, Subject, Validate, Value};
 use query::{Environment, Item, Reference};
 use tree::{Node, Selector};
 use xdm::{Axis, Error, FlowExt, Hint, IdRole, NodeKind, QName, Result, Sink, Symbol, bail, error};
@@ -22,12 +22,12 @@ pub fn serve(env: &Env, request: &Validate) -> Result<Value> {
     let mut found = Vec::new();
     match &request.subject {
         Subject::Content { content, path } => {
-            let content = if let protocol::Chunk::Text(text) = content {
-                Chunk::Text(text)
-            } else {
-                Chunk::Bytes(content.as_bytes())
+            let problems = match content {
+                Some(protocol::Chunk::Text(text)) => validator.text(Chunk::Text(text), path),
+                Some(bytes) => validator.text(Chunk::Bytes(bytes.as_bytes()), path),
+                None => validator.chunks(&|take| from_host(env, take), path),
             };
-            found.extend(validator.text(content, path)?.iter().map(|problem| describe(problem, None, None)));
+            found.extend(problems?.iter().map(|problem| describe(problem, None, None)));
         }
         Subject::Node(_) => {
             if let Some(node) = &node {
@@ -46,6 +46,24 @@ pub fn serve(env: &Env, request: &Validate) -> Result<Value> {
         }
     }
     Ok(Value::record([("valid", found.is_empty().into()), ("problems", Value::List(found))]))
+}
+
+/// A request that cannot wait starts again after each answer, so it asks for all at once.
+fn from_host(env: &Env, take: &mut dyn FnMut(Chunk<'_>) -> Result<bool>) -> Result<()> {
+    let wants_all = !env.link().host().can_wait();
+    for turn in 0_u64.. {
+        let chunks = env.link().call(Service::Content, Value::List(vec![turn.into(), wants_all.into()]))?;
+        for chunk in chunks.members() {
+            let bytes = || Chunk::Bytes(chunk.as_bytes().map_or(&[], |bytes| bytes));
+            if !take(chunk.as_str().map_or_else(bytes, |text| Chunk::Text(text)))? {
+                return Ok(());
+            }
+        }
+        if wants_all || chunks.members().is_empty() {
+            break;
+        }
+    }
+    Ok(())
 }
 
 fn bound_node(value: &Value, env: &Env) -> Result<Node> {

@@ -1,12 +1,12 @@
 //! Validating a whole document, from text or from a tree. After "not yet" these start again.
 
 use formats::Chunk;
-use xdm::{IdRole, QName, Result, Sink, Symbol};
+use xdm::{Error, IdRole, QName, Result, Sink, Symbol};
 
 use super::doctypes::Parser;
 use super::{Request, Schemas};
 use crate::files::{Tracker, as_fault};
-use crate::{Problem, Validation};
+use crate::{Chunks, Problem, Validation};
 
 /// Events are held until the schema is known, so the first pieces are small.
 const FIRST_PIECE: usize = 1 << 10;
@@ -29,34 +29,46 @@ fn split(chunk: Chunk<'_>, length: usize) -> (Chunk<'_>, Option<Chunk<'_>>) {
 
 impl Schemas {
     /// Text that is not well-formed is one more problem. `base` is where its relative references start.
-    pub fn validate_text(&mut self, content: Chunk<'_>, base: &str, request: Request<'_>) -> Result<Vec<Problem>> {
+    pub fn validate_text(&mut self, chunks: &Chunks<'_>, base: &str, request: Request<'_>) -> Result<Vec<Problem>> {
         self.check(request)?;
         let importer = &mut self.doctypes.parser(request)?.importer;
         // The parser is kept, and its warnings about earlier documents must not pile up.
         importer.take_warnings();
         importer.begin(base);
-        let (mut validation, mut rest) = (Validation::new(base), Some(content));
-        loop {
-            let Parser { importer, dependencies, .. } = self.doctypes.parser(request)?;
-            let tracker = Tracker { library: request.library, dependencies, given: None };
-            let next = rest.map(|rest| split(rest, if validation.has_rules() { PIECE } else { FIRST_PIECE }));
-            let outcome = match next {
-                Some((piece, _)) => importer.feed(piece, &tracker, &mut validation),
-                None => importer.finish(&tracker, &mut validation),
-            };
-            match outcome {
-                Err(error) if error.code() != formats::MALFORMED => return Err(error),
-                Err(error) if !validation.has_begun() && error.path().is_some_and(|path| path != base) => {
-                    return Err(as_fault(error));
-                }
-                _ => self.catch_up(&mut validation, request)?,
+        let (mut validation, mut fault) = (Validation::new(base), None);
+        chunks(&mut |chunk| {
+            let mut rest = Some(chunk);
+            while let Some(chunk) = rest.filter(|_| fault.is_none()) {
+                let piece;
+                (piece, rest) = split(chunk, if validation.has_rules() { PIECE } else { FIRST_PIECE });
+                fault = self.parse(Some(piece), &mut validation, request)?;
+                request.library.poll()?;
             }
-            match (outcome, next) {
-                (Err(error), _) => return Ok(validation.abandon(&error)),
-                (Ok(()), Some((_, after))) => rest = after,
-                (Ok(()), None) => return Ok(validation.finish()),
+            Ok(fault.is_none())
+        })?;
+        if fault.is_none() {
+            fault = self.parse(None, &mut validation, request)?;
+        }
+        Ok(match fault {
+            Some(fault) => validation.abandon(&fault),
+            None => validation.finish(),
+        })
+    }
+
+    /// Takes a piece of the text, or its end. Gives the reason if it is not well-formed.
+    fn parse(&mut self, piece: Option<Chunk<'_>>, validation: &mut Validation, request: Request<'_>) -> Result<Option<Error>> {
+        let Parser { importer, dependencies, .. } = self.doctypes.parser(request)?;
+        let tracker = Tracker { library: request.library, dependencies, given: None };
+        let outcome = match piece {
+            Some(piece) => importer.feed(piece, &tracker, validation),
+            None => importer.finish(&tracker, validation),
+        };
+        match outcome {
+            Err(error) if error.code() != formats::MALFORMED => Err(error),
+            Err(error) if !validation.has_begun() && error.path().is_some_and(|path| path != validation.base) => {
+                Err(as_fault(error))
             }
-            request.library.poll()?;
+            _ => self.catch_up(validation, request).map(|()| outcome.err()),
         }
     }
 
