@@ -5,8 +5,8 @@ use std::rc::Rc;
 use formats::{Checker, Chunk, DefaultAttributes, ImportOptions};
 use query::Reference;
 use tree::{Namespaces, Node};
-pub use validate::{FAULTY, Language, Problem, Wanted};
 use validate::{Chunks, Request, Validation};
+pub use validate::{FAULTY, Language, Problem, Wanted};
 use xdm::{Edition, Error, Location, NodeKind, Result, Sink, bail, require_edition};
 
 use crate::Env;

@@ -147,7 +147,7 @@ export class Store extends Queries {
 /** @internal */
 export async function openStore(runtime: Runtime, settings: Settings): Promise<Store> {
   const connection = new Connection(runtime, settings);
-  await connection.open();
-  await runtime.opened?.(connection);
+  const opened = connection.open();
+  await (runtime.opened?.(connection, opened) ?? opened);
   return new Store(settings.name, connection);
 }

@@ -69,7 +69,7 @@ export async function validateContent(
   const chunks = chunksOf(path, content as Content);
   const take = async ([, wantsAll]: [number, boolean]) => {
     const taken: Chunk[] = [];
-    for (let next; (wantsAll || taken.length === 0) && !(next = await chunks.next()).done; ) {
+    for (let next; (wantsAll || taken.length === 0) && !(next = await chunks.next()).done;) {
       // A stream may fill the same buffer again.
       taken.push(typeof next.value === 'string' ? next.value : new Uint8Array(next.value));
     }

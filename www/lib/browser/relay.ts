@@ -37,7 +37,11 @@ async function reclaimed(): Promise<unknown> {
 }
 
 /** Answers the service worker's requests for as long as the store is open. */
-export async function relay(connection: Connection): Promise<void> {
+export async function relay(connection: Connection, opened: Promise<void>): Promise<void> {
+  await Promise.all([opened.then(() => answerErrands(connection)), reclaimed()]);
+}
+
+async function answerErrands(connection: Connection): Promise<void> {
   const name = tabPrefix(connection.settings.name) + crypto.randomUUID();
   const channel = new BroadcastChannel(name);
   const running = new Map<string, { stop: AbortController; done: Promise<void> }>();
@@ -63,5 +67,4 @@ export async function relay(connection: Connection): Promise<void> {
   await new Promise((held, failed) => {
     navigator.locks.request(name, () => (held(name), closed.promise)).catch(failed);
   });
-  await reclaimed();
 }

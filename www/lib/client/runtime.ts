@@ -19,8 +19,8 @@ export interface Runtime {
   startEvaluator(settings: EvaluatorSettings): Thread;
   /** Node ends a process that has nothing to wait for, and so needs to know when a store is at work. */
   setBusy?(busy: boolean): void;
-  /** In a browser, lets a service worker reach the store. */
-  opened?(connection: Connection): Promise<void>;
+  /** In a browser, lets a service worker reach the store once it has opened. */
+  opened?(connection: Connection, opened: Promise<void>): Promise<void>;
   /** In Node, the file at a path or a `file:` URL, and nothing for any other location. */
   openFile?(location: string | URL): Promise<AsyncIterable<Uint8Array> & { size: number }> | undefined;
   persist(): Promise<boolean>;

@@ -14,6 +14,15 @@ import { Shelf } from './shelf.js';
 /** How long the engine runs before it lets a cancellation in. */
 const SLICE_MS = 25;
 
+/**
+ * A browser compiles each function of the wasm when it is first called. While the owner opens the store, this gets those
+ * of the query compiler done. It has no context, and so ends before it would read anything.
+ */
+const WARM_UP: Message = {
+  context: { now: 0, zone: 0, seed: new Uint8Array() },
+  request: { query: { output: 'items', text: `/a/b[@c = 'd']/e/string()`, optimize: true } },
+};
+
 /** An answer is encoded behind one byte that says whether it is an error. */
 function envelope(failed: boolean, content: Bytes): Bytes {
   const bytes = new Uint8Array(content.length + 1);
@@ -60,10 +69,11 @@ export class Evaluator implements EvaluatorApi, Hooks {
     if (!settings.suspend) this.#waiting = Waiting.RunAgain;
     else this.#waiting = 'receive' in page ? Waiting.Block : jspi ? Waiting.Suspend : Waiting.RunAgain;
     setHooks(this);
-    this.#started = instantiate(module).then((wasm) => {
+    this.#started = instantiate(module).then(async (wasm) => {
       this.#wasm = wasm;
       this.#run = jspi && this.#waiting === Waiting.Suspend ? jspi.promising(wasm.run) : wasm.run;
       configure(this.#waiting, settings.cacheBytes, settings.memoryBytes);
+      if (!('receive' in page)) await this.serve(WARM_UP, 0, Infinity, true);
     });
     this.#started.catch(ignore);
   }

@@ -56,7 +56,12 @@ impl Schemas {
     }
 
     /// Takes a piece of the text, or its end. Gives the reason if it is not well-formed.
-    fn parse(&mut self, piece: Option<Chunk<'_>>, validation: &mut Validation, request: Request<'_>) -> Result<Option<Error>> {
+    fn parse(
+        &mut self,
+        piece: Option<Chunk<'_>>,
+        validation: &mut Validation,
+        request: Request<'_>,
+    ) -> Result<Option<Error>> {
         let Parser { importer, dependencies, .. } = self.doctypes.parser(request)?;
         let tracker = Tracker { library: request.library, dependencies, given: None };
         let outcome = match piece {
