@@ -20,7 +20,10 @@ const USAGE = `npm run bench -- [OPTION...]
 
 const { values: options } = parseArgs({
   options: {
-    workloads: { type: 'string', default: 'xmark1,xmark10,idioms,probes,dita,search,kit,packs,inserts,services,validation' },
+    workloads: {
+      type: 'string',
+      default: 'xmark1,xmark10,idioms,probes,dita,search,kit,packs,inserts,services,validation',
+    },
     engines: { type: 'string', default: 'xylarium,basex,saxon,fontoxpath,minisearch' },
     queries: { type: 'string' },
     budget: { type: 'string', default: '1500' },

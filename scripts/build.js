@@ -61,7 +61,10 @@ async function buildScripts() {
   const common = { ...bundling, outdir: 'dist', minify: !options.quick, external: ['isomorphic-git'] };
   // Each entry stands alone: a bundler copies a worker's file without following its imports.
   await Promise.all([
-    build({ ...common, entryPoints: all.map(({ entry }) => `www/lib/${entry}.ts`) }),
+    ...all.map(({ entry }) => {
+      const define = { XYLARIUM_IMPORT: JSON.stringify(entry === 'index' ? 'xylarium' : `xylarium/${entry}`) };
+      return build({ ...common, define, entryPoints: [`www/lib/${entry}.ts`] });
+    }),
     build({ ...common, ...workerBundling, entryPoints: { worker: 'www/lib/browser/worker.ts' } }),
     build({
       ...common,

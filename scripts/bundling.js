@@ -25,7 +25,11 @@ export const bundling = {
         bundler.onResolve({ filter: /^xylarium-wasm$/ }, file('build/wasm/xylarium.js'));
         bundler.onResolve({ filter: /^xylarium-host$/ }, file('www/lib/evaluator/imports.ts'));
         const options = bundler.initialOptions;
-        options.define = { ...options.define, XYLARIUM_RELEASE: JSON.stringify(releaseMark()) };
+        options.define = {
+          XYLARIUM_IMPORT: '"xylarium/full"',
+          ...options.define,
+          XYLARIUM_RELEASE: JSON.stringify(releaseMark()),
+        };
       },
     },
   ],

@@ -12,11 +12,20 @@ import { root } from './run.js';
  * @property {string} features those of the crate `wasm`
  * @property {string} profile Cargo's, for a release
  * @property {number} limit the most that the wasm may have gzipped, in bytes
+ * @property {number} scriptLimit the same for its script
  */
 
 /** @type {Record<'lite' | 'default' | 'full', Edition>} */
 export const EDITIONS = {
-  lite: { name: 'lite', entry: 'lite', wasm: 'xylarium-lite.wasm', features: '', profile: 'lite', limit: 850_000 },
+  lite: {
+    name: 'lite',
+    entry: 'lite',
+    wasm: 'xylarium-lite.wasm',
+    features: '',
+    profile: 'lite',
+    limit: 850_000,
+    scriptLimit: 20_000,
+  },
   default: {
     name: 'default',
     entry: 'index',
@@ -24,6 +33,7 @@ export const EDITIONS = {
     features: 'standard',
     profile: 'release',
     limit: 1_400_000,
+    scriptLimit: 20_000,
   },
   full: {
     name: 'full',
@@ -32,6 +42,7 @@ export const EDITIONS = {
     features: 'full',
     profile: 'release',
     limit: 1_850_000,
+    scriptLimit: 22_000,
   },
 };
 

@@ -74,7 +74,7 @@ async function xmllint(folder, { documents, schema }) {
 async function xylarium(folder, { documents, others, schema }, settings) {
   const store = await open('validation', { ...settings.open, storage: 'memory' });
   try {
-    for (const file of others) await store.files.put(file, read(folder, file));
+    await Promise.all([...others, ...documents].map((file) => store.files.put(file, read(folder, file))));
     const entries = documents.map((file) => ({ path: file, content: read(folder, file) }));
     const database = await store.create('documents');
     await database.putAll(entries);
@@ -89,10 +89,12 @@ async function xylarium(folder, { documents, others, schema }, settings) {
     const text = await rounds(async () => {
       for (const entry of entries) await one(entry);
     });
+    // What `xylarium validate` calls.
+    const files = await rounds(async () => note(await store.validateFiles(documents, { schema })));
     const stored = await rounds(async () => note(await database.validate('', { schema })));
     const typical = entries.toSorted((a, b) => a.content.length - b.content.length)[entries.length >> 1];
     const single = schema ? undefined : await median(() => one(typical), settings.budget);
-    return { text, stored, single, valid, bytes: entries.reduce((sum, { content }) => sum + content.length, 0) };
+    return { text, files, stored, single, valid, bytes: entries.reduce((sum, { content }) => sum + content.length, 0) };
   } finally {
     await store.close();
   }
@@ -109,7 +111,11 @@ export async function benchValidation(settings) {
     // That build of libxml2 cannot validate with a DTD.
     const peers = [xerces(folder, workload), ...(workload.schema ? [await xmllint(folder, workload)] : [])];
     const fastest = Math.min(...peers.map(({ ms }) => ms));
-    for (const [how, ms] of Object.entries({ 'from bytes': own.text, stored: own.stored })) {
+    for (const [how, ms] of Object.entries({
+      'a call for each': own.text,
+      'files in one call': own.files,
+      stored: own.stored,
+    })) {
       const title = `${workload.title}, ${megabytes(own.bytes)}, ${how}`;
       rows.push([
         title,

@@ -220,8 +220,8 @@ describe('the tarball, installed without Rust', { timeout: 600_000 }, () => {
     for (const owner of [/^wasm-bindgen \d/m, /Unicode, Inc\./, /Martin Porter/]) assert.match(notices, owner);
   });
 
-  const limits = Object.values(EDITIONS).flatMap(({ entry, wasm, limit }) => [
-    [`${entry}.js`, 20_000],
+  const limits = Object.values(EDITIONS).flatMap(({ entry, wasm, limit, scriptLimit }) => [
+    [`${entry}.js`, scriptLimit],
     [wasm, limit],
   ]);
   for (const [file, limit] of limits) {

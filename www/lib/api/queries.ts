@@ -5,6 +5,7 @@ import { EXECUTE_OPTIONS, QUERY_OPTIONS } from '../generated/options.js';
 import type { Output } from '../generated/protocol.js';
 import { Backups } from './backups.js';
 import { type Fate, tieNodes } from './drafted-nodes.js';
+import { needsFull } from './edition.js';
 import { execute } from './execute.js';
 import { queryOptions, queryRequest } from './query-request.js';
 import { Database, Files, single } from './resources.js';
@@ -59,11 +60,13 @@ export abstract class Queries {
 
   /** All problems of some XML against a DTD, an XML Schema or a RELAX NG schema. It needs `xylarium/full` or Node. */
   validate(content: Content | XmlNode, options: ValidateContentOptions = {}): Promise<ValidationReport> {
+    if (XYLARIUM_IMPORT !== 'xylarium/full') return needsFull('validate documents');
     return validateContent(this.#access, content, options);
   }
 
   /** @internal For the command line. */
   validateFiles(paths: string[], options: ValidateContentOptions): Promise<ValidationReport> {
+    if (XYLARIUM_IMPORT !== 'xylarium/full') return needsFull('validate documents');
     return validate(this.#access, { files: paths }, options);
   }
 

@@ -7,6 +7,7 @@ import { type Bytes, decode } from '../common/wire.js';
 import { CANCELLATION, EXPORT_OPTIONS, IMPORT_CONTROLS } from '../generated/options.js';
 import type { IntoDatabase } from '../generated/protocol.js';
 import { download } from './download.js';
+import { needsFull } from './edition.js';
 import { type Entries, importEntries } from './import.js';
 import { queryRequest } from './query-request.js';
 import type {
@@ -114,6 +115,7 @@ export class Database extends Resources {
 
   /** All problems of the documents, or of those at or below `prefix`. It needs `xylarium/full` or Node. */
   validate(prefix = '', options: ValidateOptions = {}): Promise<ValidationReport> {
+    if (XYLARIUM_IMPORT !== 'xylarium/full') return needsFull('validate documents');
     return validateStored(this.access, this.name ?? '', prefix, options);
   }
 

@@ -13,6 +13,7 @@ export interface Port {
 
 type Methods<T> = { [Name in keyof T]: (...args: never[]) => unknown };
 type Outcome<Method extends (...args: never[]) => unknown> = Awaited<ReturnType<Method>>;
+type Answer = Pick<Deferred<unknown>, 'resolve' | 'reject'>;
 
 /** A call has a method; number 0 wants no answer. An answer has a result or an error. */
 type Message = [id: number, method: string | null, payload: unknown, error?: ErrorDetails];
@@ -26,7 +27,7 @@ function buffersIn(payload: unknown): Transferable[] {
 export class Rpc<Remote extends Methods<Remote>> {
   readonly #port: Port;
   readonly #local: object;
-  readonly #waiting = new Map<number, Pick<Deferred<unknown>, 'resolve' | 'reject'>>();
+  readonly #waiting = new Map<number, Answer>();
   #lastId = 0;
   #closed?: XylariumError;
 
@@ -43,22 +44,13 @@ export class Rpc<Remote extends Methods<Remote>> {
   ): Promise<Outcome<Remote[Name]>> {
     if (this.#closed) return Promise.reject(this.#closed);
     const answer = deferred<unknown>();
-    this.#waiting.set(++this.#lastId, answer);
-    this.#post([this.#lastId, method, args]);
+    this.send(method, args, answer);
     return answer.promise as Promise<Outcome<Remote[Name]>>;
   }
 
-  /** Blocks the thread until the answer is there. */
-  callSync<Name extends keyof Remote & string>(method: Name, ...args: Parameters<Remote[Name]>): Outcome<Remote[Name]> {
-    let outcome: { result?: unknown; error?: unknown } | undefined;
-    this.#waiting.set(++this.#lastId, {
-      resolve: (result) => (outcome = { result }),
-      reject: (error) => (outcome = { error }),
-    });
+  protected send(method: string, args: unknown[], answer: Answer): void {
+    this.#waiting.set(++this.#lastId, answer);
     this.#post([this.#lastId, method, args]);
-    while (!outcome) this.#dispatch(this.#port.receive?.() as Message);
-    if (outcome.error) throw outcome.error as Error;
-    return outcome.result as Outcome<Remote[Name]>;
   }
 
   notify<Name extends keyof Remote & string>(method: Name, ...args: Parameters<Remote[Name]>): void {
@@ -92,5 +84,26 @@ export class Rpc<Remote extends Methods<Remote>> {
     } catch (error) {
       if (id) this.#post([id, null, undefined, detailsOf(error)]);
     }
+  }
+}
+
+/** For a thread that can block. */
+export class BlockingRpc<Remote extends Methods<Remote>> extends Rpc<Remote> {
+  readonly #hearNext: () => void;
+
+  constructor(port: Port, local: object) {
+    let hear: (message: unknown) => void;
+    const listen: Port['listen'] = (listener) => port.listen((hear = listener));
+    super({ post: (...args) => port.post(...args), close: () => port.close(), listen }, local);
+    this.#hearNext = () => hear(port.receive?.());
+  }
+
+  /** Blocks the thread until the answer is there. */
+  callSync<Name extends keyof Remote & string>(method: Name, ...args: Parameters<Remote[Name]>): Outcome<Remote[Name]> {
+    let outcome: { result?: unknown; error?: unknown } | undefined;
+    this.send(method, args, { resolve: (result) => (outcome = { result }), reject: (error) => (outcome = { error }) });
+    while (!outcome) this.#hearNext();
+    if (outcome.error) throw outcome.error as Error;
+    return outcome.result as Outcome<Remote[Name]>;
   }
 }

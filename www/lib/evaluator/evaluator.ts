@@ -3,7 +3,7 @@ import { deferred, ignore } from '../common/async.js';
 import { type XylariumError, detailsOf, failure, messageOf } from '../common/error.js';
 import type { EvaluatorApi, EvaluatorSettings, HostApi, Served } from '../common/protocol.js';
 import type { Message } from '../common/requests.js';
-import { type Port, Rpc } from '../common/rpc.js';
+import { BlockingRpc, type Port } from '../common/rpc.js';
 import { type Bytes, encode } from '../common/wire.js';
 import { type Service, Verdict, Waiting } from '../generated/protocol.js';
 import { Abort, type Hooks, jspi, setHooks } from './imports.js';
@@ -46,8 +46,8 @@ function explainTrap(error: unknown): XylariumError {
 /** Runs the engine on one request at a time. If `serve` throws, the instance is spoilt and the page replaces it. */
 export class Evaluator implements EvaluatorApi, Hooks {
   readonly shelf: Shelf;
-  readonly #page: Rpc<HostApi>;
-  readonly #owner: Rpc<HostApi>;
+  readonly #page: BlockingRpc<HostApi>;
+  readonly #owner: BlockingRpc<HostApi>;
   readonly #waiting: Waiting;
   readonly #started: Promise<void>;
   readonly #pauses = new MessageChannel();
@@ -63,8 +63,8 @@ export class Evaluator implements EvaluatorApi, Hooks {
   readonly #told: Promise<unknown>[] = [];
 
   constructor(page: Port, owner: Port, module: WebAssembly.Module, settings: EvaluatorSettings) {
-    this.#page = new Rpc(page, this);
-    this.#owner = new Rpc(owner, {});
+    this.#page = new BlockingRpc(page, this);
+    this.#owner = new BlockingRpc(owner, {});
     this.shelf = new Shelf(settings.cacheBytes);
     if (!settings.suspend) this.#waiting = Waiting.RunAgain;
     else this.#waiting = 'receive' in page ? Waiting.Block : jspi ? Waiting.Suspend : Waiting.RunAgain;
@@ -162,7 +162,7 @@ export class Evaluator implements EvaluatorApi, Hooks {
     await jspi?.promising(this.#wasm.run_task)(task);
   }
 
-  #hostOf(service: Service): Rpc<HostApi> {
+  #hostOf(service: Service): BlockingRpc<HostApi> {
     return service.startsWith('pages:') ? this.#owner : this.#page;
   }
 }
