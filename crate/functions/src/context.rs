@@ -22,9 +22,6 @@ pub const FUNCTIONS: &[Builtin] = &[
     builtin("fn:available-environment-variables() as xs:string*", "The names of the host's variables.", |call| {
         Ok(call.environment().variables().into_iter().map(|(name, _)| name).collect())
     }),
-    builtin("fn:transform($options as item()*) as map(*)", "Not supported: it raises `FOXT0004`.", |_| {
-        bail!("FOXT0004", "XSLT is not supported.")
-    }),
     builtin(
         "fn:load-xquery-module($namespace as item()*, $options as item()* := ?) as map(*)",
         "Not supported: it raises `FOQM0006`.",

@@ -13,11 +13,13 @@ pub use runtime::{
     Resource, Run, Sequence, library, output, serialize, since, types, update, value,
 };
 use xdm::Result;
-pub use {ir, runtime};
+pub use {ir, runtime, xslt};
 
-/// The W3C functions, `xquery:` and those of `modules`.
+const OWN: &[&[Builtin]] = &[functions::xquery::FUNCTIONS, since!(Full, xslt::FUNCTIONS), since!(Full, xslt::MODULE)];
+
+/// The W3C functions, `xquery:`, `xslt:` and those of `modules`.
 pub fn library_with(modules: &[&'static [Builtin]]) -> Library {
-    Library::new(&[functions::ALL, &[functions::xquery::FUNCTIONS], modules].concat())
+    Library::new(&[functions::ALL, OWN, modules].concat())
 }
 
 /// The environment supplies library modules and collations. No document is read.

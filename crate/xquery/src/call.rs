@@ -2,7 +2,7 @@
 
 use ir::{Callee, Cast, CastTarget, Expr, Kind, Var};
 use syntax::ast;
-use xdm::{Error, QName, Result, ns};
+use xdm::{Error, QName, Result};
 
 use crate::Resolver;
 use crate::suggest::did_you_mean;
@@ -154,8 +154,5 @@ fn is_partial(arguments: &Arguments<'_>) -> bool {
 }
 
 fn out_of_scope(name: QName) -> Option<&'static str> {
-    match (ns::predeclared_prefix(&name.uri()), name.local().as_str()) {
-        (Some("xslt"), _) | (Some("fn"), "transform") => Some("XSLT"),
-        _ => name.uri().starts_with("java:").then_some("calling Java"),
-    }
+    name.uri().starts_with("java:").then_some("calling Java")
 }

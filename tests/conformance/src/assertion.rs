@@ -36,6 +36,18 @@ pub enum Assertion {
         expected: String,
         ignore_prefixes: bool,
     },
+    /// As `Xml`, of what the probe gives.
+    XmlOf {
+        probe: String,
+        expected: String,
+        ignore_prefixes: bool,
+    },
+    /// The probe must give this text, apart from what a serializer may choose.
+    Serialized {
+        probe: String,
+        expected: String,
+        is_text: bool,
+    },
 }
 
 const STRING_VALUE: &str = "string-join($result ! string(), ' ')";
@@ -96,6 +108,7 @@ impl Assertion {
     fn probe(&self) -> Option<&str> {
         match self {
             Assertion::Holds { probe, .. } | Assertion::SerializationMatches { probe, .. } => Some(probe),
+            Assertion::XmlOf { probe, .. } | Assertion::Serialized { probe, .. } => Some(probe),
             Assertion::StringValue { .. } => Some(STRING_VALUE),
             Assertion::Xml { .. } => Some(XML),
             _ => None,
@@ -146,7 +159,14 @@ impl Assertion {
                     found == expected || (*normalize && xdm::chars::tokens(found).eq(xdm::chars::tokens(expected)));
                 require(holds, || format!("expected {expected:?}, got {found:?}"))
             }
-            Assertion::Xml { expected, ignore_prefixes } => {
+            Assertion::Serialized { expected, is_text, .. } => {
+                let (found, expected) = (self.probed(reply)?, expected.replace("\r\n", "\n"));
+                let is_same_xml =
+                    || canonical(found, false).is_ok_and(|found| Ok(found) == canonical(&expected, false));
+                let holds = found.trim() == expected.trim() || !is_text && is_same_xml();
+                require(holds, || format!("expected {}, got {found}", expected.trim()))
+            }
+            Assertion::Xml { expected, ignore_prefixes } | Assertion::XmlOf { expected, ignore_prefixes, .. } => {
                 let found = self.probed(reply)?;
                 let holds =
                     found == expected || canonical(found, *ignore_prefixes)? == canonical(expected, *ignore_prefixes)?;

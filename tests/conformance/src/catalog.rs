@@ -31,8 +31,8 @@ pub struct Case {
 /// A catalog or test-set file, against which the paths in it resolve.
 #[derive(Clone, Copy)]
 pub struct Origin<'a> {
-    root: &'a Path,
-    file: &'a str,
+    pub root: &'a Path,
+    pub file: &'a str,
 }
 
 impl Origin<'_> {

@@ -44,7 +44,6 @@ fn lack(kind: &str, value: &str) -> Option<&'static str> {
         ("feature", "staticTyping") => "static typing",
         ("feature", "namespace-axis") => "the namespace axis",
         ("feature", "xpath-1.0-compatibility") => "XPath 1.0 compatibility mode",
-        ("feature", "fn-transform-XSLT" | "fn-transform-XSLT30") => "fn:transform",
         ("feature", "fn-load-xquery-module") => "fn:load-xquery-module",
         ("feature", "remote_http") => "a remote web server",
         ("xml-version", "1.0:4-") => "XML 1.0 before its fifth edition",

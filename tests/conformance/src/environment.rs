@@ -93,6 +93,11 @@ impl Environment {
         Ok(())
     }
 
+    /// Makes a source, a resource or a collection available, without binding it.
+    pub fn add_files(&mut self, part: Node, origin: Origin) -> Result<()> {
+        if part.has_attribute("file") { self.add_resource(part, origin).map(drop) } else { self.add(part, origin) }
+    }
+
     pub fn bind(&mut self, name: &str, query: &str) {
         self.bindings.push(json!({ "name": name, "query": query }));
     }

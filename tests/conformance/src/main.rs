@@ -10,6 +10,7 @@ mod known;
 mod native;
 mod report;
 mod xqftts;
+mod xslt;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -74,6 +75,8 @@ fn run() -> Result<bool> {
     let root = root.canonicalize()?;
     let mut cases = if root.join(xqftts::CATALOG).exists() {
         xqftts::read(&root)?
+    } else if xslt::is_suite(&root) {
+        xslt::read(&root)?
     } else {
         // Upstream, the Update suite shares its catalog with that of XQuery 4.0.
         catalog::read(&root, if name == "xquts" { "upd/" } else { "" })?

@@ -39,7 +39,6 @@ fn errors_say_what_to_do() {
         ("zzzzzz()", "The function zzzzzz is not known. (line"),
         ("substring('a')", "substring takes 2 or 3 arguments, not 1."),
         ("concat('a')", "concat takes 2 or more arguments, not 1."),
-        ("xslt:transform(1, 2)", "XSLT is not supported"),
         ("let $title := 1\nreturn $titel", "$titel is not declared. Did you mean $title? (line 2, column 8)"),
         ("1 instance of integer", "Did you mean xs:integer?"),
         ("1 cast as xs:datetime", "Did you mean xs:dateTime?"),

@@ -7,6 +7,7 @@ mod language;
 mod number;
 
 pub use date::{DateOptions, format_date};
+pub use digits::zero_of;
 pub use integer::format_integer;
 pub(crate) use language::Language;
 pub use number::DecimalFormat;

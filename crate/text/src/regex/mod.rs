@@ -98,6 +98,11 @@ impl Regex {
         Ok(Matcher::new(self, text, poll))
     }
 
+    /// As [`Regex::matches`], but a match may be empty.
+    pub fn all_matches<'a>(&'a self, text: &'a str, poll: Poll<'a>) -> Matcher<'a> {
+        Matcher::new(self, text, poll)
+    }
+
     /// The parts of `text` between matches, as `fn:tokenize` gives them.
     pub fn split(&self, text: &str, poll: Poll<'_>) -> Result<Vec<Range<usize>>> {
         let (mut matcher, mut parts, mut start) = (self.matches(text, poll)?, Vec::new(), 0);
