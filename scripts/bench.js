@@ -7,9 +7,9 @@ import { needChromium, needNodeModules, needPeers } from './setup.js';
 
 const USAGE = `npm run bench -- [OPTION...]
   --workloads LIST  dita, search, kit, packs, xmark with any factor, inserts, large for 355 MB, services for jobs and the
-                    bus, sync, commits for small writes, start, catalog for the cost of DTDs, validation, and the
+                    bus, sync, commits for small writes, start, catalog for the cost of DTDs, validation, xslt, and the
                     everyday queries idioms, probes and programs
-                    (xmark1,xmark10,idioms,probes,dita,search,kit,packs,inserts,services,validation)
+                    (xmark1,xmark10,idioms,probes,dita,search,kit,packs,inserts,services,validation,xslt)
   --engines LIST    (xylarium,basex,saxon,fontoxpath,minisearch)
   --queries LIST    such as Q08,Q09 or where-used (all)
   --budget MS       how long each query is repeated (1500)
@@ -22,7 +22,7 @@ const { values: options } = parseArgs({
   options: {
     workloads: {
       type: 'string',
-      default: 'xmark1,xmark10,idioms,probes,dita,search,kit,packs,inserts,services,validation',
+      default: 'xmark1,xmark10,idioms,probes,dita,search,kit,packs,inserts,services,validation,xslt',
     },
     engines: { type: 'string', default: 'xylarium,basex,saxon,fontoxpath,minisearch' },
     queries: { type: 'string' },
@@ -43,8 +43,8 @@ const engines = options.engines.split(',');
 if (engines.some((engine) => !['xylarium', 'basex', 'saxon', 'fontoxpath', 'minisearch'].includes(engine))) fail(USAGE);
 const workloads = options.workloads.split(',');
 const dataOf = (/** @type {string} */ name) =>
-  /^(xmark|inserts|large|services|start|commits)/.test(name)
-    ? ['qt3']
+  /^(xmark|inserts|large|services|start|commits|xslt)/.test(name)
+    ? ['qt3', ...(name === 'xslt' ? ['docbook-gnucash'] : [])]
     : ['dita-oxygen', ...(name === 'catalog' ? ['dita-dtd'] : [])];
 const reading = workloads.filter((name) => !['idioms', 'probes', 'programs'].includes(name));
 const absent = absence(...reading.flatMap(dataOf), ...(workloads.includes('validation') ? ['qt3', 'dita-dtd'] : []));

@@ -93,6 +93,16 @@ export function needValidators() {
   }
 }
 
+/** Gives the folder of Debian's stylesheets for DocBook 4, whose results are compared with those of xsltproc. */
+export function needDocBookXsl() {
+  const folder = '/usr/share/xml/docbook/stylesheet/docbook-xsl';
+  const isThere = which('xsltproc') && which('xmllint') && existsSync(folder);
+  if (!isThere || !existsSync('/usr/share/xml/docbook/schema/dtd/4.5')) {
+    installDebianPackages('xsltproc and docbook-xsl', ['xsltproc', 'libxml2-utils', 'docbook-xsl', 'docbook-xml']);
+  }
+  return folder;
+}
+
 /** Gives the Java class path of BaseX and Saxon-HE: the `PEERS_CLASSPATH` variable, or Debian's. */
 export function needPeers() {
   if (process.env.PEERS_CLASSPATH) return process.env.PEERS_CLASSPATH;

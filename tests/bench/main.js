@@ -17,6 +17,7 @@ import { benchStart } from './start.js';
 import { benchSync } from './sync.js';
 import { benchValidation } from './validation.js';
 import { workload as makeWorkload } from './workloads.js';
+import { benchXslt } from './xslt/main.js';
 import { measureXylarium } from './xylarium.js';
 
 async function measure(workload, settings, bundle) {
@@ -60,6 +61,7 @@ export async function bench(settings) {
     else if (name === 'sync') await benchSync(settings);
     else if (name === 'kit') await benchKit(settings);
     else if (name === 'inserts') await benchInserts(settings);
+    else if (name === 'xslt') sound = (await benchXslt(settings)) && sound;
     else if (name === 'validation') sound = (await benchValidation(settings)) && sound;
     else if (name in IDIOMS) sound = (await benchIdioms(name, settings)) && sound;
     else sound = (await measure(makeWorkload(name, settings.queries), settings, bundle)) && sound;

@@ -17,6 +17,7 @@ test('a first visit shows a result, and every example runs with one click', asyn
     'See an index at work': 'use the attribute index for the xs:string "yew"',
     'Search with a typo': '<mark>moisture</mark>',
     'Follow links': /What a label says\s*vouchers.dita/,
+    'Make a page with XSLT': /characters in/,
     'Change a document': 'There are now 3 loans.',
     'Run jobs in parallel': '9004500500',
     'Make 100,000 items': '1–100 of 100,000',

@@ -52,21 +52,27 @@ for (const edition of Object.values(EDITIONS)) {
   });
 }
 
-test('only the full edition validates', { skip: hasNoDefault && 'skipped: it needs the default edition' }, () =>
-  inTab(async () => {
-    const [whole, other] = await Promise.all([full, standard].map((it) => it.open('valid', { storage: 'memory' })));
-    const calls = [
-      (store) => store.validate('<a/>', { schema: '<!ELEMENT a EMPTY>' }),
-      (store) => store.query(`validate:dtd(<a/>, '<!ELEMENT a EMPTY>')`),
-      async (store) =>
-        (await store.ensure('d')).put('a.xml', '<!DOCTYPE a [<!ELEMENT a EMPTY>]><a/>', { dtdvalidation: true }),
-    ];
-    for (const call of calls) {
-      await call(whole);
-      await rejects(call(other), { code: 'store:edition', message: /Import 'xylarium\/full'/ });
-    }
-    await Promise.all([whole.close(), other.close()]);
-  }),
+test(
+  'only the full edition validates and transforms',
+  { skip: hasNoDefault && 'skipped: it needs the default edition' },
+  () =>
+    inTab(async () => {
+      const [whole, other] = await Promise.all([full, standard].map((it) => it.open('valid', { storage: 'memory' })));
+      const stylesheet = '<b xsl:version="3.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform"/>';
+      const calls = [
+        (store) => store.validate('<a/>', { schema: '<!ELEMENT a EMPTY>' }),
+        (store) => store.transform(stylesheet, { source: '<a/>' }),
+        (store) => store.query(`xslt:transform(<a/>, '${stylesheet}')`),
+        (store) => store.query(`validate:dtd(<a/>, '<!ELEMENT a EMPTY>')`),
+        async (store) =>
+          (await store.ensure('d')).put('a.xml', '<!DOCTYPE a [<!ELEMENT a EMPTY>]><a/>', { dtdvalidation: true }),
+      ];
+      for (const call of calls) {
+        await call(whole);
+        await rejects(call(other), { code: 'store:edition', message: /Import 'xylarium\/full'/ });
+      }
+      await Promise.all([whole.close(), other.close()]);
+    }),
 );
 
 describe('lite', WITH_LITE, () => {

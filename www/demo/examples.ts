@@ -1,11 +1,11 @@
 import type { Form } from './results/results.js';
+import type { Proposal } from './workspace.js';
 
-export interface Example {
+export interface Example extends Proposal {
   title: string;
   /** A sample database. Without one, the query suits any. */
   database?: string;
   form: Form;
-  text: string;
 }
 
 export const EXAMPLES: Example[] = [
@@ -70,6 +70,29 @@ return <link>
   <from>{ string(root($link)/*/title) }</from>
   <to>{ string($link/(@href, @keyref)) }</to>
 </link>`,
+  },
+  {
+    title: 'Make a page with XSLT',
+    database: 'woods',
+    source: 'woods.xml',
+    form: 'preview',
+    text: `<xsl:stylesheet version="3.0" expand-text="yes"
+    xmlns:xsl="http://www.w3.org/1999/XSL/Transform">
+  <xsl:template match="woods">
+    <html>
+      <head><style xsl:expand-text="no">h2 { color: sienna }</style></head>
+      <body>
+        <xsl:for-each-group select="wood" group-by="@group">
+          <h2>{current-grouping-key()}</h2>
+          <ul><xsl:apply-templates select="current-group()"/></ul>
+        </xsl:for-each-group>
+      </body>
+    </html>
+  </xsl:template>
+  <xsl:template match="wood">
+    <li>{name}, <i>{species}</i></li>
+  </xsl:template>
+</xsl:stylesheet>`,
   },
   {
     title: 'Change a document',

@@ -37,10 +37,10 @@ const PANELS: Record<View, (workspace: Workspace) => Panel> = {
 };
 
 function examples(workspace: Workspace): HTMLElement {
-  const run = async ({ database, text, form }: Example) => {
+  const run = async ({ database, text, form, source }: Example) => {
     if (database && !workspace.has(database)) await addSamples(workspace.store, database);
     if (database) await workspace.choose(database);
-    workspace.propose(text, form);
+    workspace.propose({ text, form, source });
   };
   const items = EXAMPLES.map((example) =>
     h(

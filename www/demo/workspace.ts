@@ -11,6 +11,15 @@ export const STORE_NAME = 'workbench';
 /** Stands for the file area where a database's name would. No database can be called so. */
 export const FILE_AREA = ':files';
 
+/** A query or a stylesheet for the editor to run. */
+export interface Proposal {
+  text: string;
+  form?: Form;
+  /** For a stylesheet: its base URI, and the path of its source if that is not the first document. */
+  baseUri?: string;
+  source?: string;
+}
+
 export interface Summary {
   name: string;
   resources: number;
@@ -40,7 +49,7 @@ export class Workspace {
   /** The context of queries and commands, or `''` for none. */
   readonly current = new Signal('');
   /** A query that another view hands to the editor, to be run at once. */
-  readonly proposal = new Signal<{ text: string; form?: Form } | undefined>(undefined);
+  readonly proposal = new Signal<Proposal | undefined>(undefined);
 
   /** Settles when the session has let go of a database that is no longer the current one. */
   sessionReady: Promise<unknown> = Promise.resolve();
@@ -86,8 +95,8 @@ export class Workspace {
     if (!name || this.has(name)) this.current.value = name;
   }
 
-  propose(text: string, form?: Form): void {
-    this.proposal.value = { text, form };
+  propose(proposal: Proposal): void {
+    this.proposal.value = { ...proposal };
     go({ view: 'query' });
   }
 

@@ -59,6 +59,8 @@ struct Ongoing {
     handed: Handed,
     holds_write_lock: bool,
     has_refreshed: bool,
+    /// A stylesheet is running.
+    is_offline: bool,
 }
 
 pub struct Link {
@@ -148,10 +150,21 @@ impl Link {
     }
 
     pub fn call(&self, service: Service, argument: Value) -> Result<Value> {
+        // A job and a fork run elsewhere, and could fetch there.
+        if const { xdm::Edition::Full.is_included() }
+            && self.request.borrow().is_offline
+            && ["fetch", "http:send", "jobs:eval", "fork"].contains(&service.name())
+        {
+            xdm::bail!("xslt:network", "A stylesheet cannot reach the network, nor start work that could.");
+        }
         self.once(call_of(service, &argument), &|| {
             self.request.borrow().journal.check_progress()?;
             self.host.call(service, &argument)
         })
+    }
+
+    pub(crate) fn set_offline(&self, is_offline: bool) -> bool {
+        std::mem::replace(&mut self.request.borrow_mut().is_offline, is_offline)
     }
 
     pub fn tell(&self, service: Service, argument: Value) -> Result<()> {

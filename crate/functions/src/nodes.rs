@@ -112,6 +112,8 @@ fn path(node: &Node, counter: &mut SiblingCounter) -> Result<String> {
         _ = match (kind, name) {
             (NodeKind::Attribute, Some(name)) if !name.uri().is_empty() => write!(path, "/@{}", name.expanded()),
             (NodeKind::Attribute, _) => write!(path, "/@{local}"),
+            (NodeKind::Namespace, Some(_)) => write!(path, "/namespace::{local}"),
+            (NodeKind::Namespace, None) => write!(path, "/namespace::*[Q{{{}}}local-name()=\"\"]", ns::FN),
             (NodeKind::Element, Some(name)) => write!(path, "/{}[{}]", name.expanded(), position(step, counter)?),
             _ => write!(path, "/{}({local})[{}]", kind.keyword(), position(step, counter)?),
         };

@@ -163,6 +163,35 @@ pub const VALIDATE_CONTENT: Group = Group(&[
     text("encoding", "", "The encoding of bytes without a byte-order mark."),
 ]);
 
+pub const TRANSFORM: Group = Group(&[
+    script("source", "Content | XmlNode", "The document to transform: what `put` takes, or a node from a result."),
+    text("sourceUri", "", "In place of `source`, a URI that `doc` would find."),
+    script(
+        "params",
+        "Record<string, Binding>",
+        "The stylesheet's parameters, static ones too, by `name` or `Q{uri}name`. Values are converted as bindings are, \
+         and cast if a parameter has another atomic type.",
+    ),
+    text("template", "", "The named template to start with. Without a source it is `xsl:initial-template`."),
+    text("mode", "", "The mode to start in."),
+    script(
+        "serialization",
+        "Record<string, string | number | boolean>",
+        "Serialization parameters for `output`. They overrule those of `xsl:output`.",
+    ),
+    text("baseUri", "", "The base URI of a stylesheet or a source that is given as text."),
+    text("outputUri", "", "The URI of `output`, against which those of `documents` are resolved."),
+    script(
+        "onMessage",
+        "(message: string) => void",
+        "Gets each `xsl:message` when it is sent, so also before an error.",
+    ),
+    RESOURCES,
+    ON_TRACE,
+    SIGNAL,
+    TIMEOUT,
+]);
+
 /// `jobs:eval` takes those that are not `bindings` or `baseUri`.
 pub const JOB: Group = Group(&[
     script(

@@ -56,6 +56,8 @@ services! {
     Fork = "fork", Observation;
     /// Takes a message.
     Trace = "trace", Observation;
+    /// Takes the text of an `xsl:message`.
+    Message = "message", Observation;
     /// Takes milliseconds, and answers when they have passed.
     Sleep = "sleep", Observation;
     /// Takes `[path, isDeep]`, and gives `{ path, modified, size }` for each entry of a mounted directory.

@@ -150,6 +150,11 @@ pub trait Environment: Any {
     /// `xquery:eval` allows no more than this from now on, until it is called again.
     fn limit_permission(&self, _permission: crate::Permission) {}
 
+    /// While this is set, nothing may reach the network. Gives the earlier setting.
+    fn set_offline(&self, _is_offline: bool) -> bool {
+        false
+    }
+
     /// How deeply function calls may nest.
     fn max_call_depth(&self) -> u32 {
         10_000

@@ -36,7 +36,7 @@ pub fn compile(run: &Run, request: &Request) -> Result<Rc<Stylesheet>> {
         KEPT.with_borrow_mut(Vec::pop);
     }
     let reader = Reader::new(run, request, principal);
-    let stylesheet = Rc::new(Stylesheet::new(&reader)?);
+    let stylesheet = Rc::new(crate::offline(run, || Stylesheet::new(&reader))?);
     if let Some(inputs) = reader.into_inputs() {
         KEPT.with_borrow_mut(|kept| {
             kept.drain(..(kept.len() + 1).saturating_sub(CAPACITY));

@@ -50,3 +50,11 @@ pub fn message_text(message: &tree::Node) -> xdm::Result<xdm::Str> {
     message.write(&mut serializer, tree::Namespaces::Preserve)?;
     Ok(serializer.finish().into())
 }
+
+/// A stylesheet can call every function of the library, and some of those would fetch.
+fn offline<T>(run: &runtime::Run, work: impl FnOnce() -> T) -> T {
+    let was_offline = run.environment().set_offline(true);
+    let outcome = work();
+    run.environment().set_offline(was_offline);
+    outcome
+}

@@ -1,12 +1,14 @@
+import { Compartment, EditorState } from '@codemirror/state';
 import { EditorView, placeholder } from '@codemirror/view';
 import { completion } from '../editor/completion.js';
 import { MODIFIER, createEditor, editorState } from '../editor/editor.js';
 import { goToFault, markFault, staticErrors } from '../editor/errors.js';
 import { xquery } from '../editor/xquery-language.js';
+import { isStylesheet, xslt } from '../editor/xslt.js';
 import { EXAMPLES } from '../examples.js';
 import { recall, remember } from '../preferences.js';
 import { type Form, Results } from '../results/results.js';
-import { runQuery } from '../results/run.js';
+import { runQuery, runStylesheet } from '../results/run.js';
 import { button, checkbox, spacer } from '../ui/controls.js';
 import { databaseSelect } from '../ui/database-select.js';
 import { h } from '../ui/dom.js';
@@ -25,17 +27,29 @@ export class QueryPanel implements Panel {
   readonly #serialize = checkbox('Serialize', recall('serialize', false), {
     title: 'Show the result as one text, exactly as the engine writes it',
   });
+  readonly #source = h('input', { type: 'text', 'aria-label': 'Source document', placeholder: 'First document' });
   #running?: AbortController;
+  /** Of a stylesheet that came from a resource, so that it finds the modules beside it. */
+  #baseUri?: string;
 
   constructor(workspace: Workspace) {
     this.#workspace = workspace;
     const saved = recall<{ text?: string }>('query', {}).text;
+    const language = new Compartment();
+    const forQuery = [xquery, completion(workspace), staticErrors(workspace.store)];
+    const forStylesheet = xslt(workspace.store, () => this.#baseUri);
+    const languageOf = (text: string) => {
+      this.#source.hidden = !isStylesheet(text);
+      return this.#source.hidden ? forQuery : forStylesheet;
+    };
     const { element: editor, view } = createEditor(
       editorState('Query', saved ?? '', [
-        xquery,
-        completion(workspace),
-        staticErrors(workspace.store),
-        placeholder('Write XQuery here'),
+        language.of(languageOf(saved ?? '')),
+        EditorState.transactionExtender.of(({ docChanged, newDoc, startState }) => {
+          const wanted = docChanged && languageOf(newDoc.toString());
+          return wanted && wanted !== language.get(startState) ? { effects: language.reconfigure(wanted) } : null;
+        }),
+        placeholder('Write XQuery or XSLT here'),
         EditorView.updateListener.of(({ docChanged, state }) => {
           if (docChanged) remember('query', { text: state.doc.toString() });
         }),
@@ -48,7 +62,17 @@ export class QueryPanel implements Panel {
     const run = button('Run', () => this.#run(), { class: 'primary', title: `${MODIFIER}Enter` }, 'run');
     run.append(h('kbd', { 'aria-hidden': true }, `${MODIFIER}Enter`));
     const history = button('History', () => this.#history(), { class: 'quiet' }, 'history');
-    const bar = h('div', 'bar', run, this.#stop, databaseSelect(workspace), spacer(), this.#serialize.element, history);
+    const bar = h(
+      'div',
+      'bar',
+      run,
+      this.#stop,
+      databaseSelect(workspace),
+      this.#source,
+      spacer(),
+      this.#serialize.element,
+      history,
+    );
     this.element = h('div', 'fill query', bar, editor, splitter('editor', editor, 'height'), this.#results.element);
 
     // The last query is shown but not run, since it may be endless or may change data.
@@ -57,6 +81,8 @@ export class QueryPanel implements Panel {
     }
     workspace.proposal.watch((proposal) => {
       if (!proposal) return;
+      this.#baseUri = proposal.baseUri;
+      this.#source.value = proposal.source ?? '';
       this.#replace(proposal.text);
       attempt(() => this.#run(proposal.form));
     });
@@ -106,7 +132,10 @@ export class QueryPanel implements Panel {
 
     const options = { database: current.value || undefined, serialize: this.#serialize.input.checked && !form };
     await this.#workspace.sessionReady;
-    const run = await runQuery(session, text, { ...options, signal: running.signal });
+    const start = isStylesheet(text) ? runStylesheet : runQuery;
+    const [path, baseUri] = [this.#source.value.trim(), this.#baseUri];
+    const all = { ...options, path, baseUri, signal: running.signal };
+    const run = await start(session, text, all);
     if (this.#running !== running) return;
     this.#running = undefined;
     if (document.activeElement === this.#stop) this.#view.focus();

@@ -7,6 +7,7 @@ import { MODIFIER, createEditor, editorState } from '../editor/editor.js';
 import { goToFault, markFault, staticErrors } from '../editor/errors.js';
 import { validity } from '../editor/validity.js';
 import { xquery } from '../editor/xquery-language.js';
+import { isStylesheet, xslt } from '../editor/xslt.js';
 import { actionsFor } from '../explorer/actions.js';
 import { isQuery } from '../import/kinds.js';
 import { type Route, go, hrefOf } from '../routes.js';
@@ -19,6 +20,9 @@ import { openMenu } from '../ui/menu.js';
 import { attempt, complain } from '../ui/notices.js';
 import { FILE_AREA, type Panel, type Workspace } from '../workspace.js';
 import { type Stored, readStored, writeStored } from './resource-content.js';
+
+const uriOf = (database: string, path: string) =>
+  database === FILE_AREA ? `file:///${encodeURI(path)}` : `/${database}/${path}`;
 
 /** Shows one resource, and edits it if it is text. An edit outlasts a visit to another view. */
 export class ResourcePanel implements Panel {
@@ -102,9 +106,16 @@ export class ResourcePanel implements Panel {
       this.#status,
       spacer(),
       isDocument && h('a', { href: hrefOf({ view: 'reader', database, path }) }, 'Read'),
+      text !== undefined && isStylesheet(text) && button('Transform', () => this.#transform(database, path)),
       text !== undefined && button('Save', () => this.#save(), { class: 'primary', title: `${MODIFIER}S` }),
       more,
     );
+  }
+
+  /** Runs the editor's text in the Query view, where the source is chosen. */
+  #transform(database: string, path: string): void {
+    const text = this.#editor.view.state.doc.toString();
+    this.#workspace.propose({ form: 'preview', text, baseUri: uriOf(database, path) });
   }
 
   #edit({ database, path, isDocument }: Stored, text: string): void {
@@ -114,7 +125,7 @@ export class ResourcePanel implements Panel {
         ? xml()
         : [];
     const state = editorState('Content', text, [
-      language,
+      isStylesheet(text) ? xslt(this.#workspace.store, () => uriOf(database, path)) : language,
       isDocument || /\.(xml|dita|ditamap)$/i.test(path)
         ? validity(this.#workspace.store, database === FILE_AREA ? undefined : database, path)
         : [],

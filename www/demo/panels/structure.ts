@@ -80,6 +80,6 @@ export class StructurePanel implements Panel {
   async #query({ path, count }: PathNode): Promise<void> {
     const { store, current } = this.#workspace;
     const [found] = path.includes(':') ? [] : await store.query(`count(${path})`, { database: current.value });
-    this.#workspace.propose(found === count ? path : path.replace(/\/(@?)(?:[^/:]+:)?/g, '/$1*:'));
+    this.#workspace.propose({ text: found === count ? path : path.replace(/\/(@?)(?:[^/:]+:)?/g, '/$1*:') });
   }
 }

@@ -9,13 +9,14 @@ import { Tabs } from '../ui/tabs.js';
 import { download } from '../ui/transfer.js';
 import { mayBeRounded, written } from './items.js';
 import { planView } from './plan-view.js';
+import { previewView } from './preview.js';
 import { csvOf, rowsOf } from './records.js';
 import { type Run, needsSerializing } from './run.js';
 import { tableView } from './table-view.js';
 import { textView } from './text-view.js';
 import { treeView } from './tree-view.js';
 
-const FORMS = { text: 'Text', tree: 'Tree', table: 'Table', plan: 'Plan' };
+const FORMS = { text: 'Text', tree: 'Tree', table: 'Table', preview: 'Preview', plan: 'Plan' };
 
 export type Form = keyof typeof FORMS;
 
@@ -25,6 +26,11 @@ function summaryOf({ items, serialized, total, error }: Run): string {
   return `${amount} in ${duration(total)}`;
 }
 
+function pagesOf({ items, names }: Run): [string, string][] {
+  const texts = items.map((item) => written(item));
+  return names?.map((name, index) => [name, texts[index] ?? '']) ?? [['', texts.join('\n')]];
+}
+
 function remarkOn(run: Run): string | undefined {
   if (run.cut) return `The query was stopped after ${counted(run.items.length, 'item')}, which is all that fits here.`;
   if (needsSerializing(run)) return 'Switch on Serialize to see functions.';
@@ -32,7 +38,7 @@ function remarkOn(run: Run): string | undefined {
   return undefined;
 }
 
-/** The outcome of the last query, in one of four forms. */
+/** The outcome of the last query, in one of its forms. */
 export class Results {
   readonly element: HTMLElement;
   readonly #store: Store;
@@ -101,8 +107,10 @@ export class Results {
     const run = this.#run;
     const panel = this.#tabs.select(form);
     if (!run) fill(panel, empty('Run a query, or pick an example.'));
+    else if (form === 'plan' && run.names) fill(panel, empty('A stylesheet has no plan to show.'));
     else if (form === 'plan') fill(panel, planView(this.#store, run, (this.#planning = new AbortController()).signal));
     else if (run.items.length === 0) fill(panel, run.error ? '' : empty('The result is empty.'));
+    else if (form === 'preview') fill(panel, previewView(pagesOf(run)));
     else if (form === 'text') fill(panel, textView(run.items, this.#indent.input.checked));
     else fill(panel, (form === 'tree' ? treeView : tableView)(run.items));
   }

@@ -20,6 +20,8 @@ export interface Run {
   firstItem?: number;
   total: number;
   error?: unknown;
+  /** If the text is a stylesheet, the URI of each item. */
+  names?: string[];
 }
 
 const sizeOf = (item: Item) =>
@@ -46,6 +48,30 @@ export async function runQuery(
       run.items.push(item);
       characters += sizeOf(item);
     }
+  } catch (error) {
+    run.error = error;
+  }
+  run.total = performance.now() - start;
+  return run;
+}
+
+/** Runs a stylesheet on a document of the database: the one at `path`, or else the first. Each result is an item. */
+export async function runStylesheet(
+  store: Store,
+  text: string,
+  { database, signal, path, baseUri }: Pick<QueryOptions, 'database' | 'signal' | 'baseUri'> & { path: string },
+): Promise<Run> {
+  const run: Run = { text, database, items: [], names: [], serialized: true, cut: false, traces: [], total: 0 };
+  const onTrace = (message: string) => run.traces.length < MOST_TRACES && run.traces.push(message);
+  const start = performance.now();
+  try {
+    const first = () => store.query<string>('collection()[1] ! db:path(.)', { database, signal });
+    const source = database && (path || (await first())[0]);
+    const sourceUri = source ? `/${database}/${source}` : undefined;
+    const results = await store.transform(text, { sourceUri, baseUri, signal, onTrace, onMessage: onTrace });
+    const all = Object.entries(results.documents);
+    if (results.output) all.unshift(['Principal result', results.output]);
+    [run.names, run.items] = [all.map(([name]) => name), all.map(([, result]) => result)];
   } catch (error) {
     run.error = error;
   }

@@ -7,6 +7,7 @@ export type { Transaction } from './queries.js';
 export type { Database, Files } from './resources.js';
 export type { Socket, SocketCloseEvent, SocketEventMap } from './socket.js';
 export type { Store } from './store.js';
+export type { TransformResult } from './transform.js';
 export type * from './types.js';
 export type { ValidationProblem, ValidationReport } from './validate.js';
 export { type BoundSource, type Source, xq } from './xq.js';

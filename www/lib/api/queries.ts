@@ -9,12 +9,14 @@ import { needsFull } from './edition.js';
 import { execute } from './execute.js';
 import { queryOptions, queryRequest } from './query-request.js';
 import { Database, Files, single } from './resources.js';
+import { type TransformResult, transform } from './transform.js';
 import type {
   DatabaseOptions,
   Content,
   ExecuteOptions,
   Item,
   QueryOptions,
+  TransformOptions,
   ValidateContentOptions,
   XmlNode,
 } from './types.js';
@@ -56,6 +58,18 @@ export abstract class Queries {
   execute(script: string, options: ExecuteOptions = {}): Promise<string> {
     warnOfUnknown('execute', options, EXECUTE_OPTIONS);
     return this.#scripts.run(() => execute(this.#access, script, options));
+  }
+
+  /** Runs an XSLT stylesheet, given as text or as a URI that `doc` would find. It needs `xylarium/full` or Node. */
+  transform(stylesheet: string, options: TransformOptions = {}): Promise<TransformResult> {
+    if (XYLARIUM_IMPORT !== 'xylarium/full') return needsFull('run XSLT');
+    return transform(this.#access, stylesheet, options);
+  }
+
+  /** @internal For the command line. */
+  transformToBytes(stylesheet: string, options: TransformOptions): Promise<TransformResult<Uint8Array | ''>> {
+    if (XYLARIUM_IMPORT !== 'xylarium/full') return needsFull('run XSLT');
+    return transform(this.#access, stylesheet, options, 'yes');
   }
 
   /** All problems of some XML against a DTD, an XML Schema or a RELAX NG schema. It needs `xylarium/full` or Node. */

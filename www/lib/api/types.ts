@@ -12,6 +12,7 @@ export type {
   Parser,
   QueryOptions,
   RestoreOptions,
+  TransformOptions,
   ValidateContentOptions,
   ValidateOptions,
 } from '../generated/options.js';

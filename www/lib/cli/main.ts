@@ -12,10 +12,11 @@ import { backup, repair, restore } from './rescue.js';
 import { serve } from './serve.js';
 import { site } from './site.js';
 import { syncCommand as sync } from './sync.js';
+import { transform } from './transform.js';
 import { validate } from './validate.js';
 
 const COMMANDS = new Map<string, Command>(
-  Object.entries({ query, run, validate, pack, site, serve, sync, backup, restore, repair }),
+  Object.entries({ query, run, transform, validate, pack, site, serve, sync, backup, restore, repair }),
 );
 
 const COMMON_FLAGS = {
@@ -29,7 +30,7 @@ const COMMON_HELP = `  --store DIR         The store, which is made if need be. 
   -h, --help          Shows this`;
 
 function overview(): string {
-  const lines = [...COMMANDS].map(([name, { summary }]) => `  ${name.padEnd(9)}${summary}`);
+  const lines = [...COMMANDS].map(([name, { summary }]) => `  ${name.padEnd(11)}${summary}`);
   return `Usage: xylarium COMMAND [OPTIONS]
 
 ${lines.join('\n')}

@@ -1,11 +1,11 @@
 // `xylarium validate`.
 
 import { stat } from 'node:fs/promises';
-import { isAbsolute, join, parse, relative, resolve, sep } from 'node:path';
 import type { ValidationProblem } from '../api/validate.js';
 import { XylariumError } from '../common/error.js';
 import type { Store } from '../node/index.js';
-import { type Command, type Invocation, UsageError, needPath, textFlag, textFlags, withStore } from './command.js';
+import { type Command, type Invocation, UsageError, textFlag, textFlags, withStore } from './command.js';
+import { DRIVE, asWritten, inFileArea, uriOf } from './drive.js';
 import { mount } from './mount.js';
 import { sourceFiles } from './sources.js';
 
@@ -34,21 +34,6 @@ export const validate: Command = {
   run: (invocation) => withStore(invocation.flags, (store) => check(store, invocation)),
 };
 
-// Schemas often lie outside the working directory, so the whole drive is the file area.
-const DRIVE = parse(process.cwd()).root;
-
-function inFileArea(file: string): string {
-  const path = relative(DRIVE, resolve(needPath(file)));
-  if (isAbsolute(path)) throw new UsageError(`'${file}' is on another drive than the working directory.`);
-  return path.split(sep).join('/');
-}
-
-function asWritten(path: string): string {
-  const file = join(DRIVE, path.replace(/^file:\/\/\//, ''));
-  const near = relative('.', file);
-  return near.split(sep)[0] === '..' ? file : near;
-}
-
 async function documentsIn(operand: string, excluded: string[]): Promise<string[]> {
   const top = inFileArea(operand);
   if (!(await stat(operand)).isDirectory()) return [top];
@@ -61,7 +46,7 @@ async function* problemsOf(store: Store, invocation: Invocation): AsyncGenerator
   const { flags, operands, signal, progress } = invocation;
   const [database, schema] = [textFlag(flags, 'database'), textFlag(flags, 'schema')];
   const options = {
-    schema: schema && `file:///${inFileArea(schema).split('/').map(encodeURIComponent).join('/')}`,
+    schema: schema && uriOf(schema),
     catfile: textFlags(flags, 'catalog').map(inFileArea).join(';') || undefined,
     signal,
   };

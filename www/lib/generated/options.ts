@@ -1,6 +1,6 @@
 // Generated from crate/options. Run: UPDATE_DOCS=1 cargo test -p xylarium-protocol
 
-import type { Binding, GivenResource, InstallProgress, Progress } from '../api/types.js';
+import type { Binding, Content, GivenResource, InstallProgress, Progress, XmlNode } from '../api/types.js';
 
 export interface Cancellation {
   /** Ends the call when it is aborted. */
@@ -204,6 +204,37 @@ export interface ValidateContentOptions extends ValidateOptions {
 }
 /** @internal */
 export const VALIDATE_CONTENT_OPTIONS = ["path", "database", "xinclude", "encoding", "schema", "catfile", "catalog", "resources", "signal", "timeout"];
+
+export interface TransformOptions {
+  /** The document to transform: what `put` takes, or a node from a result. */
+  "source"?: Content | XmlNode;
+  /** In place of `source`, a URI that `doc` would find. */
+  "sourceUri"?: string;
+  /** The stylesheet's parameters, static ones too, by `name` or `Q{uri}name`. Values are converted as bindings are, and cast if a parameter has another atomic type. */
+  "params"?: Record<string, Binding>;
+  /** The named template to start with. Without a source it is `xsl:initial-template`. */
+  "template"?: string;
+  /** The mode to start in. */
+  "mode"?: string;
+  /** Serialization parameters for `output`. They overrule those of `xsl:output`. */
+  "serialization"?: Record<string, string | number | boolean>;
+  /** The base URI of a stylesheet or a source that is given as text. */
+  "baseUri"?: string;
+  /** The URI of `output`, against which those of `documents` are resolved. */
+  "outputUri"?: string;
+  /** Gets each `xsl:message` when it is sent, so also before an error. */
+  "onMessage"?: (message: string) => void;
+  /** Content by URI, which is found before anything stored: a string, a `Uint8Array`, `{ content, encoding?, mediaType? }`, `{ collection: [uris] }` or `{ items: [values] }`. */
+  "resources"?: Record<string, GivenResource>;
+  /** Gets the output of `fn:trace`, which otherwise goes to the console. */
+  "onTrace"?: (message: string) => void;
+  /** Ends the call when it is aborted. */
+  "signal"?: AbortSignal;
+  /** Ends the call after this many milliseconds. */
+  "timeout"?: number;
+}
+/** @internal */
+export const TRANSFORM_OPTIONS = ["source", "sourceUri", "params", "template", "mode", "serialization", "baseUri", "outputUri", "onMessage", "resources", "onTrace", "signal", "timeout"];
 
 export interface JobOptions {
   /** Values by variable name, where `''` is the context. In XQuery they are the second argument. */

@@ -250,7 +250,7 @@ export type OptionText = string | number | bigint | boolean | Members<string | n
 /**
  * What becomes of a query's result.
  */
-export type Output = "items" | "text" | "batches" | "live" | "plan";
+export type Output = "items" | "text" | "batches" | "live" | "plan" | "transform";
 
 /**
  * An entry starts, goes on with its chunks, and ends.
@@ -290,7 +290,11 @@ bindings?: Encoded | null, namespaces?: Members<string> | null, baseUri?: string
 /**
  * What the last run of a live query read. If none of it has changed, the reply is null.
  */
-unless?: Encoded | null, };
+unless?: Encoded | null,
+/**
+ * For a stylesheet: `template`, `mode`, `sourceUri`, `outputUri`, and `bytes` for encoded results.
+ */
+transform?: Members<string> | null, };
 
 export type Rename = { database: string, from: string, to: string, };
 
@@ -414,7 +418,7 @@ database?: string | null,
  */
 options?: Members<OptionText> | null, resources?: Members<Given> | null, };
 
-export type Service = "pages:read" | "pages:list" | "pages:stage" | "pages:finish" | "items" | "content" | "fetch" | "fork" | "trace" | "sleep" | "mount:list" | "mount:read" | "jobs:eval" | "jobs:result" | "jobs:stop" | "jobs:current" | "jobs:details" | "jobs:finished" | "jobs:wait" | "jobs:services" | "jobs:export-services" | "jobs:stage-services" | "jobs:restart-services" | "ws:send" | "ws:close" | "ws:set" | "ws:ids" | "ws:path" | "ws:get" | "log:write" | "log:delete" | "log:days" | "log:read";
+export type Service = "pages:read" | "pages:list" | "pages:stage" | "pages:finish" | "items" | "content" | "fetch" | "fork" | "trace" | "message" | "sleep" | "mount:list" | "mount:read" | "jobs:eval" | "jobs:result" | "jobs:stop" | "jobs:current" | "jobs:details" | "jobs:finished" | "jobs:wait" | "jobs:services" | "jobs:export-services" | "jobs:stage-services" | "jobs:restart-services" | "ws:send" | "ws:close" | "ws:set" | "ws:ids" | "ws:path" | "ws:get" | "log:write" | "log:delete" | "log:days" | "log:read";
 
 export const enum Waiting { RunAgain, Suspend, Block }
 

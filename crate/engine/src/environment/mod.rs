@@ -288,6 +288,18 @@ impl Environment for Env {
         self.document_at(reference)
     }
 
+    fn stored_document(&self, reference: Reference<'_>) -> Result<Option<Node>> {
+        xdm::require_edition!(Full, "run XSLT");
+        for (database, path) in
+            if self.given_uri(reference).is_some() { Vec::new() } else { self.database_paths(reference)? }
+        {
+            if let Some(document) = database.document(&path)? {
+                return Ok(Some(document));
+            }
+        }
+        Ok(None)
+    }
+
     fn collection(&self, reference: Option<Reference<'_>>) -> Result<Sequence> {
         let given = reference.map_or(Some(String::new()), |reference| self.given_uri(reference));
         match given.and_then(|uri| self.given.items(&uri)) {
@@ -314,6 +326,10 @@ impl Environment for Env {
 
     fn indexed(&self, table: &Rc<tree::Table>) -> Option<Rc<dyn query::Indexed>> {
         self.database_of(table)
+    }
+
+    fn set_offline(&self, is_offline: bool) -> bool {
+        self.link.set_offline(is_offline)
     }
 
     fn limit_permission(&self, permission: Permission) {

@@ -39,7 +39,7 @@ pub fn file_uri(path: &str) -> String {
 
 impl Env {
     /// The databases and paths that a reference may mean: as written, then unescaped, then resolved against its base.
-    fn database_paths(&self, reference: Reference<'_>) -> Result<Vec<(Rc<Database>, String)>> {
+    pub(super) fn database_paths(&self, reference: Reference<'_>) -> Result<Vec<(Rc<Database>, String)>> {
         if self.options().is_off("withdb") {
             return Ok(Vec::new());
         }

@@ -211,7 +211,8 @@ impl Markup<'_> {
 
     /// `is_raw` is for an element within a script, where nothing is escaped.
     fn attribute(&mut self, element: QName, name: QName, value: &str, is_raw: bool) -> Result<()> {
-        self.literal(&[" ", name.lexical()])?;
+        self.output.push(' ');
+        self.characters.verbatim(name.lexical(), self.output)?;
         let (is_html, local) = (self.is_html(element) && name.uri().is_empty(), name.local());
         let html_syntax = is_html && self.params.method == Method::Html;
         if html_syntax && value.eq_ignore_ascii_case(&local) && html::is_boolean_attribute(&local) {
@@ -283,7 +284,8 @@ impl Markup<'_> {
             Some(parent) if parent.raw_text => {
                 characters.write(text, self.output, &mut |run, output| characters.verbatim(run, output))
             }
-            Some(parent) if is_cdata(parent.name) => {
+            // XSLT passes unescaped markup as mapped control characters, and a CDATA section would map none.
+            Some(parent) if is_cdata(parent.name) && !text.contains(|c| c < '\t') => {
                 push_cdata(&characters.normalized(text), characters, self.output);
                 Ok(())
             }

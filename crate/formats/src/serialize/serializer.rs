@@ -84,6 +84,13 @@ impl<'a> Serializer<'a> {
         self
     }
 
+    /// Starts no new line after the XML declaration, unless the output is indented.
+    #[must_use]
+    pub fn compact(mut self) -> Serializer<'a> {
+        self.breaks_line &= self.params.indent;
+        self
+    }
+
     /// Writes `text` as it is, between top-level nodes.
     pub fn raw(&mut self, text: &str) -> Result<()> {
         self.breaks_line &= text.is_empty();

@@ -21,6 +21,7 @@ const API: &[Interface] = &[
     ("RestoreOptions", "", api::RESTORE),
     ("ValidateOptions", "", api::VALIDATE),
     ("ValidateContentOptions", "ValidateOptions", api::VALIDATE_CONTENT),
+    ("TransformOptions", "", api::TRANSFORM),
     ("JobOptions", "", api::JOB),
     ("StopOptions", "", api::STOP),
     ("HandleSettings", "", api::HANDLE),
@@ -116,7 +117,8 @@ fn script(imports: &str, interfaces: &[Interface]) -> String {
 }
 
 pub fn of_api() -> String {
-    let imports = "import type { Binding, GivenResource, InstallProgress, Progress } from '../api/types.js';";
+    let imports =
+        "import type { Binding, Content, GivenResource, InstallProgress, Progress, XmlNode } from '../api/types.js';";
     let mut script = script(imports, API);
     writeln!(script, "\nexport type Parser = {};", type_of(basex::IMPORT.get("parser"))).unwrap();
     writeln!(script, "\n/** @internal */\nexport const ADMIN = {:?};", options::ADMIN).unwrap();

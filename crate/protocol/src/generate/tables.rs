@@ -31,6 +31,7 @@ pub const TABLES: &[Table] = &[
     table("put", Style::Script, &[api::PUT_ALL]),
     table("install", Style::Script, &[api::INSTALL]),
     table("restore", Style::Script, &[api::RESTORE]),
+    table("transform", Style::Script, &[api::TRANSFORM]),
     table("validate", Style::Script, &[api::VALIDATE]),
     table("validate-content", Style::Script, &[api::VALIDATE_CONTENT]),
     table("job", Style::Script, &[api::JOB]),

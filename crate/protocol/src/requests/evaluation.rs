@@ -23,6 +23,8 @@ pub struct Query {
     pub optimize: Option<bool>,
     /// What the last run of a live query read. If none of it has changed, the reply is null.
     pub unless: Option<Encoded>,
+    /// For a stylesheet: `template`, `mode`, `sourceUri`, `outputUri`, and `bytes` for encoded results.
+    pub transform: Option<Record<String>>,
 }
 
 /// What becomes of a query's result.
@@ -37,6 +39,8 @@ pub enum Output {
     /// The reply has the items still encoded, and what the query read.
     Live,
     Plan,
+    /// The text is a stylesheet or its URI, the context its source, and the bindings its parameters.
+    Transform,
 }
 
 /// What the caller supplies under a URI of its choice.

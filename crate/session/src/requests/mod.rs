@@ -14,6 +14,7 @@ mod packs;
 mod query;
 mod replica;
 mod rescue;
+mod transform;
 mod upload;
 mod validation;
 

@@ -38,6 +38,7 @@ pub fn serve(session: &Session, env: &Rc<Env>, query: &Query) -> Result<Value> {
             ]))
         }
         Output::Plan => explain(session, env, query),
+        Output::Transform => super::transform::serve(session, env, query),
     }
 }
 

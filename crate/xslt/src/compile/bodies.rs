@@ -212,6 +212,7 @@ pub(super) fn body(shared: Shared<'_>, id: usize) -> Result<Body> {
             refuse!(element, "XTSE0010", "An abstract {} can have no content.", element.kind);
         }
         let label = label.clone();
+        params.retain(|_| element.kind == "variable");
         run = Instruction::new(element, move |_, _| -> Result<Next> { bail!("XTDE3052", "The {label} is abstract.") });
     }
     let is_cached = compiler.is_cached(id);

@@ -13,7 +13,7 @@ use crate::run::Cx;
 use crate::source::Element;
 
 /// The module of every expression. An error in it is moved to the element that holds the expression.
-const EMBEDDED: &str = "xpath:";
+pub const EMBEDDED: &str = "xpath:";
 
 /// Places an error at an element, unless it is at one already.
 #[cold]
@@ -54,6 +54,7 @@ pub(super) struct Within<'e> {
     pub element: &'e Element,
     /// The focus is not that of the instruction.
     pub is_focused: bool,
+    is_in_function: bool,
 }
 
 impl Compiler<'_> {
@@ -108,7 +109,7 @@ impl Compiler<'_> {
     /// Binds what belongs to XSLT in `expr`, and adds it to the unit.
     pub fn part(&mut self, element: &Element, mut expr: Expr) -> Result<XPath> {
         let mut current = None;
-        self.bind_calls(&mut expr, Within { element, is_focused: false }, &mut current)?;
+        self.bind_calls(&mut expr, Within { element, is_focused: false, is_in_function: false }, &mut current)?;
         if let Some(var) = current {
             let (at, item) = (expr.at, self.call(Hidden::Focus, Vec::new(), expr.at));
             expr = Expr::new(Kind::Flwor(vec![Clause::Let(var, item)], Box::new(expr)), at);
@@ -125,7 +126,8 @@ impl Compiler<'_> {
     fn bind_calls(&mut self, expr: &mut Expr, within: Within<'_>, current: &mut Option<Var>) -> Result<()> {
         let mut outcome = Ok(());
         expr.operands_mut(&mut |operand, usage: Usage| {
-            let within = Within { is_focused: within.is_focused || !usage.keeps_focus(), ..within };
+            let is_in_function = within.is_in_function || usage == Usage::Deferred;
+            let within = Within { is_focused: within.is_focused || !usage.keeps_focus(), is_in_function, ..within };
             if outcome.is_ok() {
                 outcome = self.bind_calls(operand, within, current);
             }
@@ -163,6 +165,7 @@ impl Compiler<'_> {
                     let arguments = [Expr::new(Kind::Var(groups), at)].into_iter().chain(arguments.drain(..)).collect();
                     *expr = self.call(Hidden::MergeGroup, arguments, at);
                 }
+                ("fn:current-output-uri", _) if within.is_in_function => expr.kind = Kind::Literal(Sequence::Empty),
                 _ => {}
             },
             _ => {}

@@ -31,9 +31,6 @@ fn key(shared: Shared<'_>, package: usize, name: QName, declarations: &[&Declara
     let (mut compiler, mut definitions, first) = (Compiler::new(shared, package), Vec::new(), &declarations[0].element);
     let (shared_collation, is_composite) = (collation(shared, first)?, first.is_set("composite"));
     for Declaration { element, .. } in declarations {
-        if element.has("use") != element.children.is_empty() {
-            refuse!(element, "XTSE1205", "A key has either 'use' or content.");
-        }
         if collation(shared, element)?.as_deref().map(Collation::uri) != shared_collation.as_deref().map(Collation::uri)
         {
             refuse!(element, "XTSE1220", "The declarations of the key {name} have different collations.");
@@ -42,10 +39,11 @@ fn key(shared: Shared<'_>, package: usize, name: QName, declarations: &[&Declara
             refuse!(element, "XTSE1222", "Only some declarations of the key {name} are composite.");
         }
         let pattern = compiler.pattern(element, element.token("match"))?;
-        definitions.push(match compiler.optional(element, "use")? {
-            Some(select) => (pattern, Content::Select(select)),
-            None => (pattern, Content::Items(compiler.children(element)?)),
-        });
+        let content = Content::Items(compiler.children(element)?);
+        if element.has("use") != element.children.is_empty() {
+            refuse!(element, "XTSE1205", "A key has either 'use' or content.");
+        }
+        definitions.push((pattern, compiler.optional(element, "use")?.map_or(content, Content::Select)));
     }
     let is_textual = declarations.iter().any(|it| it.element.settings.is_backwards_compatible());
     Ok(Key { name, unit: compiler.finish(), is_composite, is_textual, collation: shared_collation, definitions })

@@ -21,7 +21,7 @@ use tree::Node;
 use xdm::{QName, Result, Str};
 
 pub use self::bodies::{Body, ContextItem};
-pub use self::expression::{XPath, locate};
+pub use self::expression::{EMBEDDED, XPath, locate};
 pub use self::indexes::{Accumulator, Key};
 pub use self::names::{Local, Names, Setting};
 pub use self::pattern::{Pattern, Target};
@@ -29,7 +29,7 @@ pub use self::rules::{Rule, Rules};
 pub use self::statics::Statics;
 pub use self::template::Template;
 pub use self::unit::Unit;
-pub use self::values::{Content, Value, coerce};
+pub use self::values::{Content, Value, cast_for, coerce};
 use crate::declare::{Catalog, Package};
 use crate::source::{Element, Reader};
 
@@ -43,6 +43,8 @@ pub struct Stylesheet {
     pub(crate) accumulators: Vec<Accumulator>,
     pub(crate) global_context: ContextItem,
     pub(crate) documents: Vec<(Option<Str>, Node)>,
+    /// A transformation that it starts finds these too.
+    pub(crate) packages: Vec<crate::PackageLocation>,
     /// It is empty, and gives the first call a context.
     pub(crate) start: Unit,
     pub(crate) totals: Totals,
@@ -76,6 +78,7 @@ impl Stylesheet {
             accumulators: indexes::accumulators(shared)?,
             global_context: bodies::global_context(&catalog)?,
             documents: reader.documents.take(),
+            packages: reader.request.packages.clone(),
             start: Compiler::new(shared, catalog.top()).finish(),
             catalog,
             totals,
@@ -96,6 +99,8 @@ pub enum Tail {
     Iteration,
 }
 
+type IterationParam = (QName, Slot, Option<SequenceType>);
+
 /// Compiles one [`Unit`]: all the expressions that share a frame.
 pub struct Compiler<'a> {
     pub shared: Shared<'a>,
@@ -106,7 +111,7 @@ pub struct Compiler<'a> {
     /// That of the instruction which is being compiled.
     pub tail: Tail,
     /// The parameters of the nearest `xsl:iterate`.
-    pub iteration: Vec<(QName, Slot, Option<SequenceType>)>,
+    pub iteration: Option<Vec<IterationParam>>,
     /// In `xsl:merge-action`, the variables for the groups and the key.
     pub merge: Option<[Var; 2]>,
     /// In a pattern that calls `current()`, the variable for the item that is being matched.
@@ -122,7 +127,7 @@ impl<'a> Compiler<'a> {
             program: Program::new(Vec::new()),
             globals: Vec::new(),
             tail: Tail::No,
-            iteration: Vec::new(),
+            iteration: None,
             merge: None,
             matched: None,
             is_override: false,

@@ -1,11 +1,12 @@
 //! Expressions that are evaluated while a stylesheet is read.
 
 use ir::{Callee, Kind};
+use runtime::types::SequenceType;
 use runtime::{Frame, Inputs, Sequence};
 use xdm::{QName, Result, Str};
 
 use super::template::{Piece, split};
-use super::{Compiler, Setting, Shared, Totals, coerce};
+use super::{Compiler, Setting, Shared, Totals, cast_for, coerce};
 use crate::declare::{Catalog, declared_type};
 use crate::run::simple_content;
 use crate::source::{Element, Reader};
@@ -56,6 +57,9 @@ impl Statics<'_> {
 
     pub fn variable(&self, element: &Element, given: Option<Sequence>) -> Result<Sequence> {
         let (ty, name, is_param) = (declared_type(element)?, element.token("name"), element.kind == "param");
+        if !element.children.is_empty() && element.has("select") {
+            refuse!(element, "XTSE0620", "${name} cannot have both 'select' and content.");
+        }
         if !element.children.is_empty() || element.is_set("required") && element.has("select") {
             refuse!(element, "XTSE0010", "The static ${name} can have no content, nor a default if it is required.");
         }
@@ -65,8 +69,15 @@ impl Statics<'_> {
         let needs_value = element.is_set("required")
             || is_param && !element.has("select") && ty.as_ref().is_some_and(|ty| !ty.occurrence.allows_empty());
         let (value, code) = match (given, element.get("select")) {
+            (Some(given), _) if self.reader.request.casts_params => {
+                (cast_for(&given, ty.as_ref().unwrap_or(&SequenceType::ANY)), "XTTE0590")
+            }
             (Some(given), _) => (given, "XTTE0590"),
-            (None, _) if needs_value => refuse!(element, "XTDE0050", "The static parameter ${name} needs a value."),
+            (None, _) if needs_value => refuse!(
+                element,
+                if element.is_set("required") { "XTDE0050" } else { "XTDE0700" },
+                "The static parameter ${name} needs a value."
+            ),
             (None, Some(text)) => (self.evaluate(element, text)?, if is_param { "XTTE0600" } else { "XTTE0570" }),
             (None, None) => (if ty.is_some() { Sequence::Empty } else { "".into() }, "XTTE0570"),
         };

@@ -3,9 +3,9 @@
 use std::fmt::Display;
 
 use ir::{Expr, Kind};
-use runtime::Sequence;
 use runtime::types::{ItemType, NodeTest, Occurrence, Role, SequenceType, convert};
-use xdm::{Location, NodeKind, QName, Result, Str, error};
+use runtime::{Item, Sequence};
+use xdm::{Atomic, Location, NodeKind, QName, Result, Str, error};
 
 use super::{Compiler, XPath, locate};
 use crate::declare::declared_type;
@@ -21,6 +21,17 @@ pub fn coerce(value: Sequence, ty: Option<&SequenceType>, code: &str, what: &dyn
         true => error!(code, "The value of {what} must be {ty}, but is {}.", value.describe()),
         false => error,
     })
+}
+
+/// Makes atomic values untyped if they do not have the atomic type `ty`, so that converting casts them.
+pub fn cast_for(value: &Sequence, ty: &SequenceType) -> Sequence {
+    let untyped = |item: Item| match (&item, &ty.item) {
+        (Item::Atomic(value), ItemType::Atomic(ty)) if !value.type_of().derives_from(*ty) => {
+            Atomic::Untyped(value.to_str()).into()
+        }
+        _ => item,
+    };
+    value.iter().map(untyped).collect()
 }
 
 pub enum Content {

@@ -47,7 +47,7 @@ impl Catalog {
             let entry = Entry { id, visibility: Visibility::Private, is_accepted: false };
             let Some(earlier) = package.components.insert(key, entry) else { continue };
             if earlier.id < first_own {
-                let code = if earlier.is_accepted { "XTSE3050" } else { "XTSE3055" };
+                let code = if earlier.is_accepted || key.0 == Sort::Function { "XTSE3050" } else { "XTSE3055" };
                 refuse!(element, code, "A used package has the {} {} too.", key.0.noun(), key.1);
             }
             let earlier = self.definitions[earlier.id].declarations.clone();

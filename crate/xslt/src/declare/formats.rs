@@ -98,7 +98,9 @@ impl Package {
         for (_, literal, target) in all.iter().rev() {
             let mut given = all.iter().filter(|other| other.1 == *literal).map(|(it, _, (_, uri))| (*it, *uri));
             decide(&mut given, "XTSE0810", "result-prefix")?;
-            aliases.push((*literal, *target));
+            if aliases.iter().all(|(known, _)| known != literal) {
+                aliases.push((*literal, *target));
+            }
         }
         Ok(aliases)
     }

@@ -27,7 +27,7 @@ pub struct ModeSettings {
     pub needs_types: bool,
     /// `None` is all of them.
     pub accumulators: Option<Vec<QName>>,
-    /// What its declarations say.
+    /// What its declarations or an `xsl:expose` say.
     pub visibility: Option<Visibility>,
     /// Whether a declaration or a rule names it.
     pub is_defined: bool,

@@ -31,7 +31,11 @@ pub fn normalized(name: &str, value: &str, settings: &Settings) -> Result<String
     };
     match name {
         "standalone" if token == "omit" => Ok(token.into()),
-        "item-separator" | "doctype-public" | "doctype-system" => Ok(value.into()),
+        "doctype-public" | "html-version" => SerializationParams::default()
+            .set(name, value)
+            .map(|()| value.into())
+            .map_err(|error| error.recode("XTSE0020")),
+        "item-separator" | "doctype-system" => Ok(value.into()),
         "parameter-document" => Ok(text::uri::resolve(token, settings.base_uri.as_deref().unwrap_or_default())),
         "use-character-maps" => chars::tokens(value).map(|name| expanded(name, Symbol::EMPTY)).collect(),
         "method" | "json-node-output-method" => {
@@ -64,10 +68,6 @@ impl Output {
             for it in declarations {
                 let Some(value) = it.element.get(name) else { continue };
                 let value = normalized(name, value, &it.element.settings).map_err(|error| it.element.place(error))?;
-                if matches!(name, "doctype-public" | "html-version") {
-                    let checked = SerializationParams::default().set(name, &value);
-                    checked.map_err(|error| it.element.place(error.recode("XTSE0020")))?;
-                }
                 given.push((*it, value));
             }
             if is_among(LISTS, name) {

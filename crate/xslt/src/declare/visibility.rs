@@ -77,7 +77,7 @@ pub(super) fn narrows(from: Visibility, to: Visibility) -> bool {
 
 impl Catalog {
     /// Decides the visibility of what the package declares itself.
-    pub(super) fn expose(&self, package: &mut Package) -> Result<()> {
+    pub(super) fn expose(&mut self, package: &mut Package) -> Result<()> {
         let is_own = |key: &Key| {
             let entry = package.components[key];
             let is_param = key.0 == Sort::Variable && self.definitions[entry.id].element().kind == "param";
@@ -111,7 +111,15 @@ impl Catalog {
                 (None, _) if is_implicit => Public,
                 (None, _) => Private,
             };
+            if key.0 == Sort::Mode && Selection::best(&selections, *key, &|_| true).is_some() {
+                self.modes[entry.id].visibility = Some(entry.visibility);
+            }
         }
-        Ok(())
+        let lacks_arity =
+            |it: &&Selection<'_>| it.is_exact() && it.arity.is_none() && it.element.token("component") == "function";
+        match selections.iter().find(lacks_arity) {
+            Some(it) => refuse!(it.element, "XTSE3020", "A function is named with its arity, as in f:name#2."),
+            None => Ok(()),
+        }
     }
 }

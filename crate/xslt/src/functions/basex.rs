@@ -116,16 +116,15 @@ fn run(call: &Call<'_>, messages: Option<Rc<RefCell<Vec<Item>>>>) -> Result<Str>
     };
     let mut params = Vec::new();
     for (key, value) in call.optional_map(2).into_iter().flat_map(Map::iter) {
-        // As in BaseX, a string suits a parameter of any type.
-        let untyped =
-            |item| if let Item::Atomic(Atomic::String(text)) = item { Atomic::Untyped(text).into() } else { item };
-        params.push((param(call, key)?, value.iter().map(untyped).collect::<Sequence>()));
+        params.push((param(call, key)?, value.clone()));
     }
-    let (document, request) = (input(call)?, Request { source, params: params.clone(), packages: Vec::new() });
+    let (document, request) =
+        (input(call)?, Request { casts_params: true, source, params: params.clone(), packages: Vec::new() });
     let mut invocation = Invocation {
         selection: Some(document.clone().into()),
         global_context: Some(document.into()),
         params,
+        casts_params: true,
         delivery: Delivery::Serialized,
         ..Invocation::default()
     };

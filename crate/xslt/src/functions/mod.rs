@@ -53,8 +53,9 @@ pub fn find(name: QName, arity: usize) -> Option<Rc<Declared>> {
 /// Where one of these is not allowed, the library's function of that name is used, if it has one.
 pub fn is_allowed(declared: &Declared, setting: Setting<'_>) -> bool {
     let local = declared.name.local().as_str();
-    let is_of_processor =
-        local.ends_with("-available") && !local.starts_with("doc") || local.contains("system-propert");
+    let is_of_processor = local.ends_with("-available") && !local.starts_with("doc")
+        || local.contains("system-propert")
+        || local == "function-lookup";
     match setting {
         Setting::Stylesheet | Setting::Pattern => true,
         Setting::Static(_) => is_of_processor && local != "stream-available" || &*declared.name.uri() != xdm::ns::FN,

@@ -96,7 +96,7 @@ fn default_namespace(call: &Call<'_>) -> Symbol {
 fn function_lookup(call: &Call<'_>) -> Result<Sequence> {
     let arity = call.integer(1).and_then(|arity| u16::try_from(arity).ok()).map(usize::from);
     let (Some(Atomic::QName(name)), Some(arity)) = (call.atomic(0), arity) else { return Ok(Sequence::Empty) };
-    let (transformation, package) = Transformation::of(call)?;
+    let Ok((transformation, package)) = Transformation::of(call) else { return Ok(built_in(call, *name, arity)) };
     let catalog = &transformation.stylesheet.catalog;
     if let Some(entry) = catalog.packages[package].find(Sort::Function, *name, arity) {
         // A package finds its own function here, and not what another has put in its place.
@@ -105,10 +105,14 @@ fn function_lookup(call: &Call<'_>) -> Result<Sequence> {
         let is_abstract = catalog.definitions[id].element().token("visibility") == "abstract";
         return Ok((!is_abstract).then(|| transformation.function_item(id)).transpose()?.into());
     }
-    Ok(match find(*name, arity) {
+    Ok(built_in(call, *name, arity))
+}
+
+fn built_in(call: &Call<'_>, name: xdm::QName, arity: usize) -> Sequence {
+    match find(name, arity) {
         Some(declared) => {
             function_item(&Callee::Builtin(hidden::as_item(&declared), arity), call.scope, call.context).into()
         }
-        None => call.lookup_function(*name, arity).filter(|function| !function.is_updating()).into(),
-    })
+        None => call.lookup_function(name, arity).filter(|function| !function.is_updating()).into(),
+    }
 }

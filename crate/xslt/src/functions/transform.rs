@@ -11,7 +11,7 @@ use tree::Node;
 use xdm::{Atomic, Error, QName, Result, Str, bail, error};
 
 use super::processor::PROPERTIES;
-use crate::run::Binding;
+use crate::run::{Binding, Transformation};
 use crate::{Delivery, Entry, Invocation, PackageLocation, Request, Source, XSL};
 
 pub const FUNCTIONS: &[Builtin] = &[builtin(
@@ -178,9 +178,16 @@ impl Options<'_> {
 fn transform(call: &Call<'_>) -> Result<Sequence> {
     let options = Options(call.map(0)?);
     options.check_processor()?;
-    let (packages, mut invocation) = (options.packages()?, options.invocation(call)?);
-    let request =
-        Request { source: options.source(call, &packages)?, params: options.bindings("static-params")?, packages };
+    let (mut packages, mut invocation) = (options.packages()?, options.invocation(call)?);
+    if let Some((outer, _)) = Transformation::within(call) {
+        packages.extend_from_slice(&outer.stylesheet.packages);
+    }
+    let request = Request {
+        casts_params: false,
+        source: options.source(call, &packages)?,
+        params: options.bindings("static-params")?,
+        packages,
+    };
     let [messages, warnings]: [Rc<RefCell<Vec<Item>>>; 2] = Default::default();
     let reports = options.vendor("xslt:report")?.is_true()?;
     if reports || options.flag("enable-messages")? == Some(false) {

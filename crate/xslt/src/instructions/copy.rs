@@ -4,7 +4,7 @@ use runtime::Item;
 use tree::{Namespaces, Node};
 use xdm::{NodeKind, QName, Result, Sink, Str, bail, ns};
 
-use super::{Instruction, check_validation};
+use super::Instruction;
 use crate::compile::Compiler;
 use crate::run::{Cx, Out};
 use crate::source::Element;
@@ -12,7 +12,9 @@ use crate::source::Element;
 /// Starts a copy of an element or a document, without its attributes and children.
 pub fn start_copy(node: &Node, copies_namespaces: bool, inherits: bool, out: &mut Out<'_>) -> Result<()> {
     let base = if out.is_outside() { functions::base_uri(node)? } else { None };
-    let Some(name) = node.name()?.filter(|_| node.is(NodeKind::Element)) else { return out.start_document(&base) };
+    let Some(name) = node.name()?.filter(|_| node.is(NodeKind::Element)) else {
+        return out.start_copied_document(node, &base);
+    };
     let mut namespaces = if copies_namespaces { node.namespaces()? } else { Vec::new() };
     if namespaces.len() > 1 && namespaces.len() > node.declared_namespaces()?.len() {
         // Inherited ones are written outermost first.
@@ -33,7 +35,6 @@ pub fn copy_deep(item: &Item, copies_namespaces: bool, base: &Option<Str>, out: 
 }
 
 pub fn copy(compiler: &mut Compiler<'_>, element: &Element) -> Result<Instruction> {
-    check_validation(element)?;
     let (select, sets) = (compiler.optional(element, "select")?, compiler.attribute_sets(element)?);
     let content = compiler.children(element)?;
     let [copies_namespaces, inherits] =
@@ -58,7 +59,6 @@ pub fn copy(compiler: &mut Compiler<'_>, element: &Element) -> Result<Instructio
 }
 
 pub fn copy_of(compiler: &mut Compiler<'_>, element: &Element) -> Result<Instruction> {
-    check_validation(element)?;
     let (select, base) = (compiler.required(element, "select")?, element.settings.base_uri.clone());
     let (copies_namespaces, accumulates) =
         (element.flag("copy-namespaces") != Some(false), element.is_set("copy-accumulators"));

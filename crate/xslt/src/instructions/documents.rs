@@ -3,7 +3,7 @@
 use runtime::Reference;
 use xdm::{QName, Result, Symbol, bail};
 
-use super::{Instruction, check_validation};
+use super::Instruction;
 use crate::compile::{Compiler, Template};
 use crate::declare::output::{Output, normalized, properties};
 use crate::functions::exslt;
@@ -11,7 +11,6 @@ use crate::run::Cx;
 use crate::source::Element;
 
 pub fn source_document(compiler: &mut Compiler<'_>, element: &Element) -> Result<Instruction> {
-    check_validation(element)?;
     let (href, body) = (compiler.template_in(element, "href")?, compiler.children(element)?);
     let (package, base) = (compiler.names.package, element.settings.base_uri.clone());
     let accumulators = element.accumulators(compiler.package())?;
@@ -55,7 +54,6 @@ fn overrides(compiler: &mut Compiler<'_>, element: &Element) -> Result<Overrides
 }
 
 pub fn result_document(compiler: &mut Compiler<'_>, element: &Element) -> Result<Instruction> {
-    check_validation(element)?;
     let (href, format) = (compiler.template_in(element, "href")?, compiler.template_in(element, "format")?);
     let (overrides, body) = (overrides(compiler, element)?, compiler.children(element)?);
     let (package, settings) = (compiler.names.package, element.settings.clone());

@@ -62,7 +62,7 @@ pub fn iterate(compiler: &mut Compiler<'_>, element: &Element) -> Result<Instruc
     }
     let completion = completions.first().map(|it| compiler.content(it, "XTSE3125")).transpose()?;
     let own = params.iter().map(|param| (param.default.name, param.slot, param.default.ty.clone())).collect();
-    let enclosing = std::mem::replace(&mut compiler.iteration, own);
+    let enclosing = compiler.iteration.replace(own);
     let body = compiler.sequence(element, rest, Tail::Iteration)?;
     compiler.iteration = enclosing;
     compiler.names.locals.truncate(outer);
@@ -82,6 +82,9 @@ pub fn iterate(compiler: &mut Compiler<'_>, element: &Element) -> Result<Instruc
 }
 
 fn check_ends_round(compiler: &Compiler<'_>, element: &Element) -> Result<()> {
+    if compiler.iteration.is_none() {
+        refuse!(element, "XTSE0010", "{} must be inside xsl:iterate.", element.name);
+    }
     if compiler.tail != Tail::Iteration {
         refuse!(element, "XTSE3120", "{} must be the last thing that a round of xsl:iterate does.", element.name);
     }
@@ -98,7 +101,7 @@ pub fn next_iteration(compiler: &mut Compiler<'_>, element: &Element) -> Result<
     check_ends_round(compiler, element)?;
     let mut changes = Vec::new();
     for value in compiler.with_params(element)?.plain {
-        let Some((_, slot, ty)) = compiler.iteration.iter().find(|(name, ..)| *name == value.name) else {
+        let Some((_, slot, ty)) = compiler.iteration.iter().flatten().find(|(name, ..)| *name == value.name) else {
             refuse!(element, "XTSE3130", "xsl:iterate has no parameter ${}.", value.name)
         };
         changes.push((value, *slot, ty.clone()));

@@ -46,7 +46,7 @@ impl Compiler<'_> {
     pub fn with_params(&mut self, element: &Element) -> Result<WithParams> {
         let (mut plain, mut tunnel) = (Vec::<Value>::new(), Vec::new());
         for param in element.all("with-param") {
-            let value = self.value(param, "XTTE0570")?;
+            let value = self.value(param, if element.kind == "evaluate" { "XTTE0590" } else { "XTTE0570" })?;
             if plain.iter().chain(&tunnel).any(|earlier| earlier.name == value.name) {
                 refuse!(param, "XTSE0670", "The parameter ${} is given twice.", value.name);
             }
@@ -66,7 +66,7 @@ impl Compiler<'_> {
             };
             let at = element.at.clone();
             let call = move |cx: &Cx<'_>, out: &mut crate::run::Out<'_>| {
-                templates::call(&Cx { rule: None, ..*cx }, id, Call { params: &[], at: &at, is_tail: false }, out)
+                templates::call(cx, id, Call { params: &[], at: &at, is_tail: false }, out)
             };
             all.push(Instruction::new(element, call));
         }

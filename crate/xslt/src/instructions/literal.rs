@@ -2,13 +2,12 @@
 
 use xdm::{IdRole, QName, Result, Sink, Symbol};
 
-use super::{Instruction, check_validation};
+use super::Instruction;
 use crate::XSL;
 use crate::compile::Compiler;
 use crate::source::Element;
 
 pub fn compile(compiler: &mut Compiler<'_>, element: &Element) -> Result<Instruction> {
-    check_validation(element)?;
     let (aliases, settings) = (&compiler.package().aliases, &element.settings);
     let alias = |uri: Symbol| aliases.iter().find(|(literal, _)| *literal == uri).map(|(_, target)| *target);
     let renamed = |name: QName| match alias(name.uri()) {
@@ -18,7 +17,8 @@ pub fn compile(compiler: &mut Compiler<'_>, element: &Element) -> Result<Instruc
     let name = renamed(element.name);
     let is_copied = |(prefix, uri): &(Symbol, Symbol)| {
         let is_target = aliases.iter().any(|(_, (_, target))| target == uri);
-        let is_wanted = is_target || alias(*uri).is_none() && &**uri != XSL && !settings.excluded.contains(uri);
+        let is_wanted = alias(*uri).is_none_or(|(_, target)| target == *uri)
+            && (is_target || &**uri != XSL && !settings.excluded.contains(uri));
         is_wanted && (*prefix != name.prefix() || *uri == name.uri())
     };
     let namespaces = Vec::from_iter(settings.namespaces.iter().copied().filter(is_copied));

@@ -4,8 +4,8 @@ use runtime::value::{Array, Map};
 use runtime::{Item, Reference, Sequence};
 use xdm::{Atomic, QName, Result, Str, bail, chars};
 
+use super::Instruction;
 use super::sorting::{Sorting, Table};
-use super::{Instruction, check_validation};
 use crate::compile::{Compiler, XPath};
 use crate::run::Cx;
 use crate::source::Element;
@@ -32,7 +32,6 @@ struct Merged {
 
 impl Source {
     fn new(compiler: &mut Compiler<'_>, element: &Element) -> Result<Source> {
-        check_validation(element)?;
         let is_for_documents =
             ["for-each-source", "use-accumulators"].iter().any(|it| element.has(it)) || element.is_set("streamable");
         if element.has("for-each-item") && is_for_documents
@@ -82,9 +81,6 @@ impl Source {
     }
 
     fn add_to(&self, merged: &mut Merged, number: usize, cx: &Cx<'_>) -> Result<()> {
-        if self.keys.table(cx)?.orders != merged.table.orders {
-            bail!("XTDE2210", "The merge keys of the sources differ in order, collation or data type.");
-        }
         for input in self.inputs(cx)? {
             for (index, item) in input.into_vec()?.into_iter().enumerate() {
                 self.keys.add_row(&mut merged.table, &cx.focus(&item, 1, 1))?;
@@ -141,6 +137,11 @@ pub fn compile(compiler: &mut Compiler<'_>, element: &Element) -> Result<Instruc
     compiler.merge = outer;
     Ok(Instruction::plain(element, move |cx, out| {
         let mut merged = Merged { items: Vec::new(), table: sources[0].keys.table(cx)? };
+        for source in &sources[1..] {
+            if source.keys.table(cx)?.orders != merged.table.orders {
+                bail!("XTDE2210", "The merge keys of the sources differ in order, collation or data type.");
+            }
+        }
         sources.iter().enumerate().try_for_each(|(number, source)| source.add_to(&mut merged, number, cx))?;
         let (table, width) = (&merged.table, merged.table.orders.len());
         let rows = table.sorted(cx.run(), INCOMPARABLE)?;

@@ -139,17 +139,3 @@ impl Instruction {
         (self.work)(cx, out).map_err(|error| locate(error, &self.at))
     }
 }
-
-/// No node can be validated.
-fn check_validation(element: &Element) -> Result<()> {
-    match (element.standard("type"), element.standard("validation").map(|value| value.trim())) {
-        (Some(_), Some(_)) => {
-            refuse!(element, "XTSE1505", "{} cannot have both 'type' and 'validation'.", element.name)
-        }
-        (Some(_), _) | (_, Some("strict")) => {
-            refuse!(element, "XTSE1660", "Validation needs a schema-aware processor.")
-        }
-        (_, None | Some("lax" | "preserve" | "strip")) => Ok(()),
-        (_, Some(other)) => Err(element.invalid("validation", other, "one of strict, lax, preserve, strip")),
-    }
-}

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use runtime::{Item, Sequence};
 use xdm::{IdRole, QName, Result, Sink, Str, Symbol, bail, chars, ns};
 
-use super::{Instruction, check_validation};
+use super::Instruction;
 use crate::compile::{Compiler, Content, Template};
 use crate::run::{Cx, Out, simple_content};
 use crate::source::{Child, Element, Settings};
@@ -17,16 +17,20 @@ fn is_unescaped(compiler: &Compiler<'_>, element: &Element) -> bool {
 }
 
 #[inline]
-fn write(text: &str, is_unescaped: bool, out: &mut Out<'_>) -> Result<()> {
-    if is_unescaped { out.write_unescaped(text) } else { out.write_text(text) }
+fn write(text: &str, is_unescaped: bool, cx: &Cx<'_>, out: &mut Out<'_>) -> Result<()> {
+    if is_unescaped && cx.transformation.output.get().is_some() {
+        out.write_unescaped(text)
+    } else {
+        out.write_text(text)
+    }
 }
 
 pub fn text_node(compiler: &mut Compiler<'_>, parent: &Element, text: &Str, is_unescaped: bool) -> Result<Instruction> {
     let template =
         if parent.settings.expands_text { compiler.template(parent, text)? } else { Template::Fixed(text.clone()) };
     Ok(match template {
-        Template::Fixed(text) => Instruction::plain(parent, move |_, out| write(&text, is_unescaped, out)),
-        template => Instruction::plain(parent, move |cx, out| write(&template.evaluate(cx)?, is_unescaped, out)),
+        Template::Fixed(text) => Instruction::plain(parent, move |cx, out| write(&text, is_unescaped, cx, out)),
+        template => Instruction::plain(parent, move |cx, out| write(&template.evaluate(cx)?, is_unescaped, cx, out)),
     })
 }
 
@@ -41,13 +45,13 @@ pub fn value_of(compiler: &mut Compiler<'_>, element: &Element) -> Result<Instru
     if let Some(text) = element.get("select").filter(|_| separator.is_none() && element.children.is_empty()) {
         let select = compiler.first_if_compatible(element, text)?;
         return Ok(Instruction::plain(element, move |cx, out| match select.value(cx)? {
-            Sequence::One(Item::Node(node)) => node.with_string_value(|text| write(text, is_unescaped, out))?,
-            value => write(&simple_content(value, " ")?, is_unescaped, out),
+            Sequence::One(Item::Node(node)) => node.with_string_value(|text| write(text, is_unescaped, cx, out))?,
+            value => write(&simple_content(value, " ")?, is_unescaped, cx, out),
         }));
     }
     let content = compiler.content(element, "XTSE0870")?;
     Ok(Instruction::plain(element, move |cx, out| {
-        write(&content.text(cx, Template::optional(&separator, cx)?.as_deref())?, is_unescaped, out)
+        write(&content.text(cx, Template::optional(&separator, cx)?.as_deref())?, is_unescaped, cx, out)
     }))
 }
 
@@ -80,7 +84,6 @@ fn resolve(lexical: &str, namespace: Option<&str>, settings: &Settings, is_attri
 
 impl Name {
     fn new(compiler: &mut Compiler<'_>, element: &Element) -> Result<Name> {
-        check_validation(element)?;
         let name = compiler.template_in(element, "name")?.unwrap_or(Template::Fixed(Str::default()));
         let (namespace, is_attribute) = (compiler.template_in(element, "namespace")?, element.kind == "attribute");
         let fixed = match (&name, &namespace) {
@@ -130,7 +133,6 @@ pub fn attribute(compiler: &mut Compiler<'_>, element: &Element) -> Result<Instr
 }
 
 pub fn document(compiler: &mut Compiler<'_>, element: &Element) -> Result<Instruction> {
-    check_validation(element)?;
     let (content, base) = (compiler.children(element)?, element.settings.base_uri.clone());
     Ok(Instruction::plain(element, move |cx, out| {
         out.start_document(&base)?;

@@ -65,6 +65,8 @@ impl Compiler<'_> {
             "" if !is_extension => return literal::compile(self, element),
             "" if documents::is_extension(name) => return documents::extension(self, element),
             "" => {}
+            "include" => refuse!(element, "XTSE0170", "{name} must be a declaration."),
+            "import" => refuse!(element, "XTSE0190", "{name} must be a declaration."),
             _ if element.settings.is_forwards_compatible() && element.all("fallback").next().is_some() => {}
             _ => refuse!(element, "XTSE0010", "{name} cannot stand here."),
         }

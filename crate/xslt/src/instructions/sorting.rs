@@ -88,7 +88,6 @@ impl SortKey {
             Some(other) if !other.contains([':', '{']) => {
                 bail!("XTDE0030", "The data type \"{other}\" is neither text nor number.")
             }
-            None if self.settings.is_backwards_compatible() => DataType::Text,
             _ => DataType::Own,
         };
         Ok(Order { is_descending: Template::choice(&self.order, cx, ORDERS)? == Some(1), data_type, collation })

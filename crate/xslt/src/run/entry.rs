@@ -30,6 +30,8 @@ pub struct Invocation {
     pub selection: Option<Sequence>,
     pub global_context: Option<Item>,
     pub params: Vec<Binding>,
+    /// The values come from a language with fewer types, so one that does not suit its parameter is cast.
+    pub casts_params: bool,
     pub template_params: Vec<Binding>,
     pub tunnel_params: Vec<Binding>,
     pub base_output_uri: Option<Str>,
@@ -51,7 +53,7 @@ struct Outliving(RefCell<Vec<Rc<Transformation>>>);
 
 pub fn transform(run: &Run, stylesheet: &Rc<Stylesheet>, invocation: Invocation) -> Result<Results> {
     let transformation = Transformation::new(stylesheet.clone(), invocation);
-    let results = run.nested(|| transformation.run(run))?;
+    let results = crate::offline(run, || run.nested(|| transformation.run(run)))?;
     let mut items = results.principal.iter().chain(&results.documents).flat_map(|result| result.value.iter());
     if items.any(|item| !matches!(item, Item::Node(_) | Item::Atomic(_))) {
         run.state::<Outliving>().0.borrow_mut().push(transformation);
@@ -127,7 +129,9 @@ impl Transformation {
                 let name = if let Entry::Template(name) = invocation.entry { name } else { xsl("initial-template") };
                 let id = match (self.public(Sort::Template, name, 0), &invocation.entry) {
                     (Some(id), _) => id,
-                    (None, Entry::Default) => {
+                    (None, Entry::Default)
+                        if stylesheet.catalog.packages[top].find(Sort::Template, name, 0).is_none() =>
+                    {
                         bail!("XTDE0044", "There is no source, and the stylesheet has no template {name}.")
                     }
                     (None, _) => bail!("XTDE0040", "The stylesheet has no public template {name}."),

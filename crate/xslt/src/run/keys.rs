@@ -88,7 +88,7 @@ fn each_candidate(
     let mut visit_with_own = |node: Node| {
         cx.run().step()?;
         visit(node.clone())?;
-        if kinds == 1 << NodeKind::Namespace as u8 {
+        if targets.iter().any(|target| target.kinds() == 1 << NodeKind::Namespace as u8) {
             cx.transformation.namespace_nodes(&node)?.iter().cloned().try_for_each(&mut *visit)?;
         }
         if has(NodeKind::Attribute) {

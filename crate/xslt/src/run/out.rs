@@ -18,9 +18,19 @@ enum Top<'a> {
     /// They are kept: some as a sequence that was added whole, and then single ones.
     Items(Sequence, Vec<Item>),
     Text(SimpleText<'a>),
-    /// They are the content of a document. The flag says whether the sink is a serializer that knows [`UNESCAPED`].
-    Stream(&'a mut dyn Sink, bool),
+    /// They are the content of a document.
+    Stream(&'a mut dyn Sink, Receiver),
 }
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Receiver {
+    Builder,
+    /// It knows [`UNESCAPED`] if the stylesheet ever disables escaping.
+    Serializer,
+}
+
+/// The document URI, which no text node shows, of a text node that is to be written without escaping.
+const UNESCAPED_TEXT: &str = "unescaped:";
 
 #[derive(Default)]
 struct Tree {
@@ -71,10 +81,10 @@ impl<'a> Out<'a> {
     }
 
     /// The caller starts and ends the document.
-    pub(super) fn stream(sink: &'a mut dyn Sink, can_unescape: bool) -> Out<'a> {
+    pub(super) fn stream(sink: &'a mut dyn Sink, receiver: Receiver) -> Out<'a> {
         let mut tree = Box::<Tree>::default();
         tree.tags.start_document();
-        Out { top: Top::Stream(sink, can_unescape), tree: Some(tree) }
+        Out { top: Top::Stream(sink, receiver), tree: Some(tree) }
     }
 
     #[inline]
@@ -142,6 +152,7 @@ impl<'a> Out<'a> {
             };
         };
         match &item {
+            Item::Node(node) if is_unescaped(node) => self.write_unescaped(&node.string_value()?),
             Item::Node(node) => self.copy(node, Namespaces::Preserve),
             Item::Atomic(value) => {
                 if tree.tags.follows_atomic {
@@ -152,6 +163,9 @@ impl<'a> Out<'a> {
                 Ok(())
             }
             Item::Array(array) => array.flatten(&mut |item| Ok(self.item(item)?)).stopped().map(drop),
+            _ if tree.tags.depth() == 1 && matches!(self.top, Top::Stream(_, Receiver::Serializer)) => {
+                bail!("SENR0001", "Only the methods json and adaptive can serialize {}.", item.describe())
+            }
             _ => bail!("XTDE0450", "A node cannot hold {}.", item.describe()),
         }
     }
@@ -172,8 +186,22 @@ impl<'a> Out<'a> {
     pub fn copy_apart(&mut self, node: &Node, namespaces: Namespaces, base: Option<Str>) -> Result<()> {
         if self.tree.is_none() && matches!(node.kind(), NodeKind::Element | NodeKind::Document) {
             self.start_tree(&base);
+            self.keep_doctype(node)?;
         }
         node.write(self, namespaces)
+    }
+
+    /// A copy of a document has its unparsed entities.
+    fn keep_doctype(&mut self, node: &Node) -> Result<()> {
+        let doctype =
+            node.table().origin().and_then(|origin| origin.doctype.as_deref()).filter(|_| node.is(NodeKind::Document));
+        self.tree.as_mut().zip(doctype).map_or(Ok(()), |(tree, doctype)| tree.builder.doctype(doctype))
+    }
+
+    pub fn start_copied_document(&mut self, original: &Node, base: &Option<Str>) -> Result<()> {
+        let is_root = self.is_outside();
+        self.start_document(base)?;
+        if is_root { self.keep_doctype(original) } else { Ok(()) }
     }
 
     fn start_tree(&mut self, base: &Option<Str>) {
@@ -244,12 +272,24 @@ impl<'a> Out<'a> {
 
     /// `disable-output-escaping`, which has an effect only on the way to the serializer.
     pub fn write_unescaped(&mut self, text: &str) -> Result<()> {
-        if !matches!(self.top, Top::Stream(_, true)) {
+        if self.keeps_nodes() && !text.is_empty() {
+            let mut builder = Builder::new();
+            builder.text(text)?;
+            return self.item(
+                builder.finish(Origin { document_uri: Some(UNESCAPED_TEXT.into()), ..Origin::default() })?.into(),
+            );
+        }
+        if !matches!(self.top, Top::Stream(_, Receiver::Serializer)) {
             return self.write_text(text);
         }
         let stand_in = |c| UNESCAPED.iter().find(|(special, _)| *special == c).map_or(c, |(_, stand_in)| *stand_in);
         self.write_text(&String::from_iter(text.chars().map(stand_in)))
     }
+}
+
+fn is_unescaped(node: &Node) -> bool {
+    node.is(NodeKind::Text)
+        && node.table().origin().is_some_and(|it| it.document_uri.as_deref() == Some(UNESCAPED_TEXT))
 }
 
 impl Sink for Out<'_> {
@@ -276,7 +316,7 @@ impl Sink for Out<'_> {
         match &mut self.tree {
             Some(tree) => tree.tags.attribute(name, value, role),
             None if name.prefix().is_empty() && !name.uri().is_empty() => {
-                self.single(NodeKind::Attribute, Some(name.with_prefix(Symbol::new("ns_0"))), value)
+                self.single(NodeKind::Attribute, Some(name.with_prefix(Symbol::new("ns0"))), value)
             }
             None => self.single(NodeKind::Attribute, Some(name), value),
         }

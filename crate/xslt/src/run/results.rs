@@ -7,7 +7,7 @@ use runtime::{Item, Run, Sequence};
 use tree::{Builder, Origin};
 use xdm::{IdRole, QName, Result, Sink, Str, Symbol, bail, chars, ns};
 
-use super::out::UNESCAPED;
+use super::out::{Receiver, UNESCAPED};
 use super::{Out, Transformation};
 use crate::declare::output::Output;
 
@@ -49,7 +49,8 @@ impl Undecided<'_> {
     #[cold]
     fn choose(&mut self, method: Method) -> Result<()> {
         let (params, platform) = ((self.params)(method)?, self.run.environment().platform());
-        let mut serializer = Serializer::new(&params, Some(Rc::new(|text, form| platform.normalize(text, form))))?;
+        let mut serializer =
+            Serializer::new(&params, Some(Rc::new(|text, form| platform.normalize(text, form))))?.compact();
         self.held.replay(&mut serializer)?;
         self.chosen = Some((serializer, params));
         Ok(())
@@ -112,14 +113,22 @@ impl Sink for Undecided<'_> {
 }
 
 /// Writes the content of a document. Tells whether there was any.
-fn stream(write: Write<'_>, separator: Option<&str>, sink: &mut dyn Sink, can_unescape: bool) -> Result<bool> {
-    let mut out = Out::stream(sink, can_unescape);
+fn stream(write: Write<'_>, separator: Option<&str>, sink: &mut dyn Sink, receiver: Receiver) -> Result<bool> {
+    let mut out = Out::stream(sink, receiver);
     let Some(separator) = separator else { return write(&mut out).map(|()| !out.is_empty()) };
     for (index, item) in gathered(write)?.iter().enumerate() {
         out.write_text(if index > 0 { separator } else { "" })?;
         out.item(item)?;
     }
     Ok(!out.is_empty())
+}
+
+fn finished(serializer: Serializer<'_>, params: &SerializationParams) -> String {
+    let mut text = serializer.finish();
+    if params.byte_order_mark == Some(true) && params.output_encoding().is_ok_and(|encoding| encoding.is_unicode()) {
+        text.insert(0, '\u{FEFF}');
+    }
+    text
 }
 
 fn gathered(write: Write<'_>) -> Result<Sequence> {
@@ -174,20 +183,22 @@ impl Transformation {
                 ))
             }
             Delivery::Serialized => {
-                let allows_xhtml = number > 0 || !package.root.settings.is_backwards_compatible();
+                let allows_xhtml =
+                    number > 0 || self.is_writing_principal.get() || !package.root.settings.is_backwards_compatible();
                 let mut sink =
                     Undecided { held: Recording::default(), chosen: None, params: &params_for, allows_xhtml, run };
                 if method != Method::Basex {
                     sink.choose(method)?;
                 }
-                let has_content = stream(write, separator.as_deref(), &mut sink, can_unescape)?;
+                let has_content = stream(write, separator.as_deref(), &mut sink, Receiver::Serializer)?;
                 if sink.chosen.is_none() {
                     sink.choose(Method::Xml)?;
                 }
-                let (text, params) = sink.chosen.map(|(serializer, params)| (serializer.finish(), params)).unzip();
+                let (text, params) =
+                    sink.chosen.map(|(serializer, params)| (finished(serializer, &params), params)).unzip();
                 Ok((Sequence::from(text), params, has_content))
             }
-            Delivery::Document if builds_tree => {
+            Delivery::Document if output.get("build-tree") != Some("no") => {
                 document(write, separator.as_deref(), &uri).map(|(value, any)| (value, None, any))
             }
             Delivery::Document | Delivery::Raw => gathered(write).map(|items| (items.clone(), None, !items.is_empty())),
@@ -268,7 +279,7 @@ impl Transformation {
 fn document(write: Write<'_>, separator: Option<&str>, uri: &Option<Str>) -> Result<(Sequence, bool)> {
     let mut builder = Builder::new();
     builder.start_document()?;
-    let has_content = stream(write, separator, &mut builder, false)?;
+    let has_content = stream(write, separator, &mut builder, Receiver::Builder)?;
     builder.end_document()?;
     Ok((builder.finish(Origin { base_uri: uri.clone(), ..Origin::default() })?.into(), has_content))
 }

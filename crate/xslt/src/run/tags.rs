@@ -8,8 +8,8 @@ use xdm::{IdRole, QName, Result, Sink, Symbol, bail, ns};
 struct Open {
     /// How many bindings are in scope outside it.
     bindings: usize,
-    /// Whether its children get its namespaces.
-    inherits: bool,
+    /// Its children do not get the bindings from this one on.
+    withheld: Option<usize>,
     is_document: bool,
 }
 
@@ -17,8 +17,8 @@ struct Open {
 #[derive(Default)]
 pub(super) struct Tags {
     open: Vec<Open>,
-    /// The element whose start tag is not written yet, and whether it gets the namespaces of its parent.
-    pending: Option<(QName, bool)>,
+    /// The element whose start tag is not written yet, with the `withheld` of its parent and whether it withholds its own.
+    pending: Option<(QName, Option<usize>, bool)>,
     namespaces: Vec<(Symbol, Symbol)>,
     attributes: Vec<(QName, Range<usize>, IdRole)>,
     values: String,
@@ -39,8 +39,8 @@ impl Tags {
     }
 
     pub fn start_document(&mut self) {
-        let inherits = self.open.last().is_none_or(|outer| outer.inherits);
-        self.open.push(Open { bindings: self.bindings.len(), inherits, is_document: true });
+        let withheld = self.open.last().and_then(|outer| outer.withheld);
+        self.open.push(Open { bindings: self.bindings.len(), withheld, is_document: true });
         self.follows_atomic = false;
     }
 
@@ -52,8 +52,9 @@ impl Tags {
     #[inline]
     pub fn start_element(&mut self, name: QName, inherits: bool, sink: &mut dyn Sink) -> Result<()> {
         self.start_child(sink)?;
-        self.pending = Some((name, self.open.last().is_none_or(|outer| outer.inherits)));
-        self.open.push(Open { bindings: self.bindings.len(), inherits, is_document: false });
+        self.pending = Some((name, self.open.last().and_then(|outer| outer.withheld), !inherits));
+        let withheld = (!inherits).then_some(self.bindings.len());
+        self.open.push(Open { bindings: self.bindings.len(), withheld, is_document: false });
         Ok(())
     }
 
@@ -72,7 +73,7 @@ impl Tags {
             _ if self.open.last().is_some_and(|open| open.is_document) => {
                 bail!("XTDE0420", "A document cannot hold the {what}.")
             }
-            Some((name, _)) => Ok(name),
+            Some((name, ..)) => Ok(name),
             None => bail!("XTDE0410", "The {what} comes after a child of its element."),
         }
     }
@@ -114,7 +115,9 @@ impl Tags {
     #[inline]
     pub fn start_child(&mut self, sink: &mut dyn Sink) -> Result<()> {
         (self.follows_atomic, self.has_content) = (false, true);
-        self.pending.take().map_or(Ok(()), |(name, inherits)| self.write_start_tag(name, inherits, sink))
+        self.pending
+            .take()
+            .map_or(Ok(()), |(name, withheld, withholds)| self.write_start_tag(name, withheld, withholds, sink))
     }
 
     fn own(&self, prefix: Symbol) -> Option<Symbol> {
@@ -132,8 +135,9 @@ impl Tags {
         let mut prefix = wanted;
         if !is_free(wanted) {
             let known = self.namespaces.iter().chain(self.bindings.iter().rev()).filter(|(_, bound)| *bound == uri);
-            let stem = if wanted.is_empty() || wanted.starts_with("xml") { "ns" } else { &wanted };
-            let invented = (0..).map(|number| Symbol::new(&format!("{stem}_{number}")));
+            let stem =
+                if wanted.is_empty() || wanted.starts_with("xml") { "ns".to_owned() } else { format!("{wanted}_") };
+            let invented = (0..).map(|number| Symbol::new(&format!("{stem}{number}")));
             prefix = known.map(|(prefix, _)| *prefix).chain(invented).find(|prefix| is_free(*prefix)).unwrap_or(wanted);
         }
         if self.own(prefix).is_none() {
@@ -143,7 +147,13 @@ impl Tags {
     }
 
     #[inline(never)]
-    fn write_start_tag(&mut self, mut name: QName, inherits: bool, sink: &mut dyn Sink) -> Result<()> {
+    fn write_start_tag(
+        &mut self,
+        mut name: QName,
+        withheld: Option<usize>,
+        withholds: bool,
+        sink: &mut dyn Sink,
+    ) -> Result<()> {
         if !name.uri().is_empty() || self.has_bindings() {
             name = self.bind(name, false);
         }
@@ -152,7 +162,7 @@ impl Tags {
                 self.attributes[index].0 = self.bind(self.attributes[index].0, true);
             }
         }
-        for index in 0..if inherits { 0 } else { self.bindings.len() } {
+        for index in withheld.unwrap_or(usize::MAX)..self.bindings.len() {
             if self.own(self.bindings[index].0).is_none() {
                 self.namespaces.push((self.bindings[index].0, Symbol::EMPTY));
             }
@@ -161,8 +171,10 @@ impl Tags {
         for (prefix, uri) in self.namespaces.drain(..) {
             let in_scope =
                 self.bindings.iter().rfind(|(bound, _)| *bound == prefix).map_or(Symbol::EMPTY, |(_, uri)| *uri);
-            if in_scope != uri {
+            if in_scope != uri || withholds {
                 self.bindings.push((prefix, uri));
+            }
+            if in_scope != uri {
                 sink.namespace(prefix, uri)?;
             }
         }

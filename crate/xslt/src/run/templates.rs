@@ -143,9 +143,12 @@ impl Rule {
     fn matches(&self, item: &Item, cx: &Cx<'_>) -> Result<bool> {
         let (pattern, unit) = &*self.pattern;
         // Most rules are decided by names alone, without a frame.
-        let may_match = pattern.alternatives[self.alternative].matches(item, None)?;
-        if !may_match || !unit.has_parts {
-            return Ok(may_match);
+        let matcher = &pattern.alternatives[self.alternative];
+        if !unit.has_parts {
+            return matcher.matches(item, Some(cx));
+        }
+        if !matcher.matches(item, None)? {
+            return Ok(false);
         }
         pattern.matches_by(self.alternative, item, &cx.transformation.activate(cx.run(), unit)?.context())
     }

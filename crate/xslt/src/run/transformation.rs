@@ -12,7 +12,7 @@ use xdm::{Result, Str, bail, error};
 use super::context::Activation;
 use super::{Delivered, Invocation, Out};
 use crate::Stylesheet;
-use crate::compile::{Unit, locate};
+use crate::compile::{Unit, cast_for, locate};
 
 pub struct Group {
     pub items: Sequence,
@@ -92,6 +92,13 @@ impl Transformation {
     pub fn of(call: &Call<'_>) -> Result<(Rc<Transformation>, usize)> {
         let found = link(call.context.instance()).0.get().and_then(|(it, package)| Some((it.upgrade()?, *package)));
         found.ok_or_else(|| error!("XPST0017", "This function is available only while a stylesheet runs."))
+    }
+
+    /// The same for a function that a query can call too.
+    pub fn within(call: &Call<'_>) -> Option<(Rc<Transformation>, usize)> {
+        let is_embedded =
+            call.context.instance().query().modules.first()?.uri.as_deref() == Some(crate::compile::EMBEDDED);
+        is_embedded.then(|| Transformation::of(call).ok())?
     }
 
     pub fn weak(&self) -> Weak<Transformation> {
@@ -181,10 +188,14 @@ impl Transformation {
         };
         let given = self.invocation.params.iter().rfind(|(name, _)| *name == param.default.name);
         if let Some((_, value)) = given.filter(|_| element.kind == "param") {
-            return param.default.check(value.clone(), "XTTE0590");
+            let casts = self.invocation.casts_params;
+            return param
+                .default
+                .check(if casts { cast_for(value, &definition.signature.result) } else { value.clone() }, "XTTE0590");
         }
         if param.is_required {
-            bail!("XTDE0050", "The stylesheet needs the parameter ${}.", param.default.name);
+            let code = if element.is_set("required") { "XTDE0050" } else { "XTDE0700" };
+            bail!(code, "The stylesheet needs the parameter ${}.", param.default.name);
         }
         let activation = self.activate(run, &body.unit)?;
         let item = self.global_context.get().filter(|_| definition.package == catalog.top());

@@ -103,6 +103,10 @@ impl Syntax {
         self.0.ends_with('*')
     }
 
+    pub fn is_empty(self) -> bool {
+        self.0.ends_with('>')
+    }
+
     pub fn check_attributes(self, element: &Element) -> Result<()> {
         let (own, _) = self.parts();
         for (name, value) in &element.attributes {
@@ -113,6 +117,9 @@ impl Syntax {
             if !is_known && !element.settings.is_forwards_compatible() {
                 refuse!(element, "XTSE0090", "{} cannot have the attribute '{name}'.", element.name);
             }
+        }
+        if own.contains(" validation") {
+            check_validation(element)?;
         }
         let mut required = own.split_ascii_whitespace().map(split).filter(|(_, rest)| rest.starts_with('!'));
         match required.find(|(name, _)| !element.has(name)) {
@@ -131,7 +138,11 @@ impl Syntax {
         let Some(wrong) = element.children.iter().find(|child| !self.has_constructor() && !is_allowed(child)) else {
             return Ok(());
         };
-        let code = if allowed.is_empty() && element.kind != "text" { "XTSE0260" } else { "XTSE0010" };
+        let code = if allowed.is_empty() && !["text", "stylesheet", "transform", "package"].contains(&element.kind) {
+            "XTSE0260"
+        } else {
+            "XTSE0010"
+        };
         match wrong {
             Child::Text(text) => {
                 refuse!(element, code, "{} cannot hold the text \"{:.40}\".", element.name, text.trim())
@@ -143,6 +154,7 @@ impl Syntax {
 
 /// The attributes in XSLT's namespace of an element in another.
 pub fn check_literal(element: &Element) -> Result<()> {
+    check_validation(element)?;
     for (name, value) in element.attributes.iter().filter(|(name, _)| &*name.uri() == XSL) {
         if !check_value(element, [OF_LITERAL, STANDARD], &name.local(), value)?
             && !element.settings.is_forwards_compatible()
@@ -153,10 +165,27 @@ pub fn check_literal(element: &Element) -> Result<()> {
     Ok(())
 }
 
+/// No node can be validated.
+fn check_validation(element: &Element) -> Result<()> {
+    match (element.standard("type"), element.standard("validation").map(|value| value.trim())) {
+        (Some(_), Some(_)) => {
+            refuse!(element, "XTSE1505", "{} cannot have both 'type' and 'validation'.", element.name)
+        }
+        (Some(_), _) | (_, Some("strict")) => {
+            refuse!(element, "XTSE1660", "Validation needs a schema-aware processor.")
+        }
+        (_, None | Some("lax" | "preserve" | "strip")) => Ok(()),
+        (_, Some(other)) => Err(element.invalid("validation", other, "one of strict, lax, preserve, strip")),
+    }
+}
+
 /// Whether one of the lists has the attribute.
 fn check_value(element: &Element, lists: [&str; 2], name: &str, value: &str) -> Result<bool> {
     let mut entries = lists.into_iter().flat_map(str::split_ascii_whitespace).map(split);
     let Some((_, rest)) = entries.find(|(known, _)| *known == name) else { return Ok(false) };
+    if name == "default-validation" && matches!(chars::trim(value), "strict" | "lax") {
+        refuse!(element, "XTSE1660", "Validation needs a schema-aware processor.");
+    }
     match rest.trim_start_matches('!').split_at_checked(1) {
         Some(("?", _)) if parse_flag(value).is_none() => Err(element.invalid(name, value, "yes or no")),
         Some(("=", choices)) if choices.split('|').all(|choice| choice != chars::trim(value)) => {

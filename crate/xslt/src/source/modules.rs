@@ -37,6 +37,7 @@ struct Walker<'a> {
     open_levels: Vec<usize>,
     open_modules: Vec<String>,
     module_count: usize,
+    strips_annotations: Option<bool>,
     /// Only the package that the caller names gets the caller's parameters.
     is_top: bool,
 }
@@ -48,6 +49,7 @@ pub fn read_package(reader: &Reader<'_>, content: &Content, is_top: bool) -> Res
         open_levels: vec![0],
         open_modules: content.uri.iter().map(Str::to_string).collect(),
         module_count: 0,
+        strips_annotations: None,
         is_top,
     };
     let (mut root, mut level) = (parse_module(reader, content)?, Level::default());
@@ -84,6 +86,14 @@ impl Walker<'_> {
             return Ok(());
         }
         Syntax::of(root.kind).map_or(Ok(()), |syntax| syntax.check_attributes(root))?;
+        if let Some(own) = root
+            .get("input-type-annotations")
+            .map(|it| it.trim() == "strip")
+            .filter(|_| root.token("input-type-annotations") != "unspecified")
+            && *self.strips_annotations.get_or_insert(own) != own
+        {
+            refuse!(root, "XTSE0265", "One module strips type annotations, and another preserves them.");
+        }
         for child in children {
             let mut element = match child {
                 Child::Text(text) if chars::trim(&text).is_empty() => continue,
@@ -93,7 +103,11 @@ impl Walker<'_> {
                 Child::Element(element) => *element,
             };
             let is_data = element.kind.is_empty() && !element.name.uri().is_empty();
-            if is_data || !self.preparer.start(&mut element, &root.settings)? {
+            let is_future = root.settings.is_forwards_compatible()
+                && !element.kind.is_empty()
+                && !element.has("version")
+                && Syntax::of(element.kind).is_none();
+            if is_data || is_future || !self.preparer.start(&mut element, &root.settings)? {
                 continue;
             }
             match element.kind {

@@ -57,6 +57,11 @@ impl Preparer<'_> {
         if let Some(uri) = element.standard("xpath-default-namespace").map(|uri| Symbol::new(chars::trim(uri))) {
             changed(element).element_namespace = uri;
         }
+        if let Some(version) =
+            element.get("version").cloned().filter(|_| matches!(element.kind, "stylesheet" | "transform"))
+        {
+            self.inherit(element, "version", chars::trim(&version))?;
+        }
         self.unshadow(element, true)?;
         if let Some(condition) = element.standard("use-when")
             && !self.statics().evaluate(element, condition)?.is_true().map_err(|error| element.place(error))?
@@ -168,8 +173,8 @@ impl Preparer<'_> {
             }
             kept.push(child);
         }
-        let keeps_space =
-            element.kind == "text" || settings.preserves_space && syntax.is_none_or(Syntax::has_constructor);
+        let keeps_space = element.kind == "text"
+            || settings.preserves_space && syntax.is_none_or(|it| it.has_constructor() || it.is_empty());
         let mut kept = kept.into_iter().peekable();
         while let Some(child) = kept.next() {
             let is_space = matches!(&child, Child::Text(text) if chars::trim(text).is_empty());

@@ -34,6 +34,8 @@ pub struct Request {
     pub source: Source,
     /// Values for static parameters. Others are ignored.
     pub params: Vec<(QName, Sequence)>,
+    /// As [`crate::Invocation::casts_params`].
+    pub casts_params: bool,
     pub packages: Vec<PackageLocation>,
 }
 

@@ -34,6 +34,20 @@ fn holds(description: String, test: &str) -> Assertion {
     Assertion::Holds { description, probe: format!("if ({test}) then 'true' else 'false'") }
 }
 
+/// XQuery has no namespace axis, so a stylesheet evaluates such an assertion.
+fn in_stylesheet(element: Node, test: &str, subject: &str) -> String {
+    let prefixes = element.namespaces().filter_map(|it| Some((it.name().filter(|name| *name != "xml")?, it.uri())));
+    let prefixes = String::from_iter(prefixes.map(|(prefix, uri)| format!(" xmlns:{prefix}={}", string_literal(uri))));
+    let stylesheet = string_literal(&format!(
+        "<t:transform version='3.0' xmlns:t='http://www.w3.org/1999/XSL/Transform'{prefixes}>\
+         <t:template match='.'><t:sequence select={}/></t:template></t:transform>",
+        string_literal(test).replace('<', "&lt;")
+    ));
+    format!(
+        "transform(map {{ 'stylesheet-text': {stylesheet}, 'source-node': {subject}, 'delivery-format': 'raw' }})?output"
+    )
+}
+
 impl<'a> Expectation<'a> {
     pub fn new(options: &'a Options, origin: Origin<'a>) -> Expectation<'a> {
         Expectation { options, origin, needs_trees: false, needs_text: false }
@@ -121,6 +135,9 @@ impl<'a> Expectation<'a> {
                 let test =
                     format!("{clean}(string-join({subject} ! string(), ' ')) eq {clean}({})", string_literal(&text));
                 return Ok(holds(format!("{name} {text}"), &test));
+            }
+            "assert" if text.contains("namespace::") => {
+                return Ok(holds(format!("{name} {}", text.trim()), &in_stylesheet(element, &text, subject)));
             }
             "assert" => format!("boolean(({text}))"),
             "assert-empty" => "empty($result)".to_owned(),

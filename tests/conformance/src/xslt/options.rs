@@ -4,7 +4,7 @@ use roxmltree::Node;
 
 use super::embedded;
 use crate::Result;
-use crate::catalog::{Origin, attribute, children};
+use crate::catalog::{Origin, attribute, children, parse};
 use crate::environment::{Environment, string_literal};
 
 const XSL: &str = "http://www.w3.org/1999/XSL/Transform";
@@ -40,7 +40,8 @@ fn name(element: Node) -> Result<String> {
 
 fn value(param: Node) -> Result<String> {
     let select = attribute(param, "select")?;
-    let converted = param.attribute("as").map(|ty| format!("(function ($value as {ty}) {{ $value }})(({select}))"));
+    let is_atomic = |ty: &&str| ty.starts_with("xs:") && ty.ends_with(char::is_alphabetic);
+    let converted = param.attribute("as").filter(is_atomic).map(|ty| format!("({select}) cast as {ty}"));
     Ok(embedded(param, converted.as_deref().unwrap_or(select), "()"))
 }
 
@@ -63,6 +64,20 @@ fn document(source: Node, origin: Origin) -> Result<String> {
     Ok(source
         .attribute("select")
         .map_or(document.clone(), |select| embedded(source, select, &format!("({document}) ! map {{ '': . }}"))))
+}
+
+/// The catalog often leaves out the name and the version, or has others than the package.
+fn package(entry: Node, origin: Origin) -> Option<String> {
+    let text = origin.text(entry).ok()?;
+    let document = parse(&text).ok();
+    let own = |name| document.as_ref()?.root_element().attribute(name);
+    let name = string_literal(own("name").or(entry.attribute("uri"))?);
+    let version = own("package-version").or(entry.attribute("package-version"));
+    let version = version.map(|it| format!(", 'version': {}", string_literal(it))).unwrap_or_default();
+    Some(format!(
+        "map {{ 'name': {name}, 'location': {}{version} }}",
+        string_literal(&origin.uri(entry.attribute("file")?))
+    ))
 }
 
 impl Options {
@@ -91,13 +106,7 @@ impl Options {
             (None, Some(source)) => options.add("stylesheet-node", associated(&document(source, origin)?)),
             _ => return Err("It has no stylesheet.".into()),
         }
-        let packages = all("package").filter_map(|package| {
-            let version = package.attribute("package-version").map(|it| format!(", 'version': {}", string_literal(it)));
-            let [name, location] =
-                [package.attribute("uri")?, &origin.uri(package.attribute("file")?)].map(string_literal);
-            Some(format!("map {{ 'name': {name}, 'location': {location}{} }}", version.unwrap_or_default()))
-        });
-        let packages = Vec::from_iter(packages).join(", ");
+        let packages = Vec::from_iter(all("package").filter_map(|it| package(it, origin))).join(", ");
         options.add(
             "vendor-options",
             format!("map {{ xs:QName('xslt:report'): true(), xs:QName('xslt:packages'): ({packages}) }}"),
