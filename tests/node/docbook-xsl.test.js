@@ -26,7 +26,9 @@ function shapeOf(file, isXml) {
       return node.nodeType === node.COMMENT_NODE ? [] : (node.data.match(/[^ \t\r\n]+/g) ?? []);
     // Each serializer says the encoding in its own words.
     if (node.localName === 'meta' && node.hasAttribute('http-equiv')) return [];
-    const attributes = node.attributes.filter(({ name }) => !name.startsWith('xmlns'));
+    // In XHTML, libxml2 repeats `xml:lang` as `lang`.
+    const isOwn = ({ name }) => !name.startsWith('xmlns') && !(name === 'lang' && node.hasAttribute('xml:lang'));
+    const attributes = node.attributes.filter(isOwn);
     const tag = [node.namespaceURI, node.localName, ...attributes.map(({ name, value }) => `${name}=${value}`).sort()];
     return [`<${tag.join(' ')}>`, ...node.childNodes.flatMap(lines), '</>'];
   };

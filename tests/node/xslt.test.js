@@ -3,6 +3,7 @@
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:http';
 import path from 'node:path';
 import { after, describe, test } from 'node:test';
 import { open } from '../../dist/node.js';
@@ -11,6 +12,7 @@ import { root, scratch } from '../support/paths.js';
 const NAMESPACES =
   `xmlns:xsl="http://www.w3.org/1999/XSL/Transform" xmlns:xs="http://www.w3.org/2001/XMLSchema" xmlns:f="urn:f"
   xmlns:exsl="http://exslt.org/common" xmlns:str="http://exslt.org/strings" xmlns:set="http://exslt.org/sets"
+  xmlns:dyn="http://exslt.org/dynamic" xmlns:date="http://exslt.org/dates-and-times"
   xmlns:math="http://exslt.org/math" exclude-result-prefixes="#all"`.replaceAll('\n', '');
 const sheet = (body, version = '3.0') => `<xsl:stylesheet version="${version}" ${NAMESPACES}>${body}</xsl:stylesheet>`;
 const TEXT = '<xsl:output method="text"/>';
@@ -43,7 +45,7 @@ describe('store.transform', () => {
     );
     assert.equal(await output(stylesheet, { params: { n: 1, 'Q{urn:f}s': ['<a', 'b'] } }), '2 <a b');
     assert.equal(await output(stylesheet, { params: { n: '4', 'Q{urn:f}s': 'c', on: 'true' } }), '5 c!');
-    assert.equal((await failure(stylesheet)).code, 'XTDE0050');
+    assert.equal((await failure(stylesheet)).code, 'XTDE0700');
   });
 
   test('starts with a template or a mode, and lets the caller choose the serialization', async () => {
@@ -95,22 +97,28 @@ describe('store.transform', () => {
     assert.equal((await failure('top.xsl')).code, 'XTSE0165');
   });
 
-  test('reads the store with its indexes, and neither updates nor fetches', async () => {
+  test('reads the store with its indexes, and does not update', async () => {
     await (await store.create('words', { ftindex: true })).put('w.xml', '<w><p id="y">yew trees</p><p>oak</p></w>');
     const found = `collection('words')//p[text() contains text 'yew']/@id, db:attribute('words', 'y')/..`;
     assert.equal(await output(value(found)), 'y yew trees');
     assert.equal((await failure(value(`db:drop('words')`))).code, 'XUST0001');
-    assert.match((await failure(value(`doc('http://example.org/a.xml')`))).message, /none is fetched/);
-    assert.equal((await failure(sheet('<xsl:import href="https://example.org/a.xsl"/>'))).code, 'XTSE0165');
     assert.equal(await output(value(`doc('urn:given')`), { resources: { 'urn:given': '<g>given</g>' } }), 'given');
   });
 
-  test('cannot reach the network through a module that can', async () => {
-    for (const call of ['Q{http://basex.org/modules/fetch}text', 'Q{http://basex.org/modules/fetch}xml']) {
-      assert.equal((await failure(value(`${call}('http://example.org/')`))).code, 'xslt:network');
-    }
-    const evaluated = `Q{http://basex.org/modules/xquery}eval('fetch:text(&quot;http://example.org/&quot;)')`;
-    assert.equal((await failure(value(evaluated))).code, 'xslt:network');
+  test('never reaches a server that a query can', async (t) => {
+    let requests = 0;
+    const server = createServer((_, response) => response.end(`<a>${++requests}</a>`));
+    await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
+    t.after(() => server.close().closeAllConnections());
+    const url = `http://127.0.0.1:${server.address().port}/a.xml`;
+    assert.match((await failure(value(`doc('${url}')`))).message, /none is fetched/);
+    assert.equal((await failure(sheet(`<xsl:import href="${url}"/>`))).code, 'XTSE0165');
+    const fetching = [
+      `Q{http://basex.org/modules/fetch}text('${url}')`,
+      `Q{http://basex.org/modules/xquery}eval('fetch:xml(&quot;${url}&quot;)')`,
+    ];
+    for (const select of fetching) assert.match((await failure(value(select))).message, /cannot reach the network/);
+    assert.deepEqual(await store.query(`fetch:text('${url}')`), ['<a>1</a>']);
   });
 });
 
@@ -158,12 +166,12 @@ describe('errors', () => {
       <xsl:sequence select="if ($n = 0) then $all else f:sum($n - 1, $all + $n)"/></xsl:function>`;
     assert.equal(await output(main('<xsl:value-of select="f:sum(100000, 0)"/>', sum)), '5000050000');
     assert.equal((await failure(countdown('<xsl:text/>'), { params: { n: -1 } })).code, 'XPDY0130');
-    assert.equal((await failure(countdown(''), { params: { n: -1 }, timeout: 100 })).name, 'TimeoutError');
+    assert.equal((await failure(countdown(''), { params: { n: -1 }, timeout: 100 })).code, 'xquery:timeout');
     const stop = new AbortController();
     const endless = main(
       '<xsl:message>on</xsl:message><xsl:for-each select="1 to 10000000000"><xsl:text/></xsl:for-each>',
     );
-    assert.equal((await failure(endless, { signal: stop.signal, onMessage: () => stop.abort() })).name, 'AbortError');
+    assert.equal((await failure(endless, { signal: stop.signal, onMessage: () => stop.abort() })).code, 'store:aborted');
   });
 });
 
@@ -186,6 +194,9 @@ describe('XSLT 1.0', () => {
     'count(set:difference(a/n, a/n[2]))': '2',
     'set:has-same-node(a/n, a)': 'false',
     'math:min(a/n)': '1',
+    "dyn:evaluate(concat('count(', name(a/*), ') + count(a/n)'))": '3',
+    "date:day-in-week('2024-03-03')": '1',
+    "date:month-abbreviation('2024-03-03T10:00:00Z')": 'Mar',
     'count(math:highest(a/n))': '2',
     "math:power(2, '3')": '8',
     "function-available('f:none') and f:none()": 'false',

@@ -87,7 +87,9 @@ async function docbook(settings) {
   const cold = await middleOf(async () => {
     const store = await open('xslt', { ...settings.open, storage: 'memory', workers: 1 });
     try {
-      await store.files.putAll(modules.map((file) => ({ path: file, content: readFileSync(path.join(xsl, file)) })));
+      await store.transaction(async ({ files }) => {
+ for (const file of modules) await files.put(file, readFileSync(path.join(xsl, file)));
+ });
       const first = await timed(() => store.transform('html/docbook.xsl', { source: book }));
       await (await store.create('books')).put('book.xml', book);
       warm ??= await median(

@@ -142,7 +142,10 @@ impl Compiler<'_> {
             Kind::Global(id) => expr.kind = self.global(id.0 as usize, at),
             Kind::Call(id, arguments) => {
                 let (definition, mut arguments) = (&catalog.definitions[id.0 as usize], std::mem::take(arguments));
-                arguments.insert(0, number(id.0));
+                let mut sites = self.shared.totals.call_sites.borrow_mut();
+                let site = if self.is_dynamic { u32::MAX } else { sites.len() as u32 };
+                sites.push(within.element.at.clone());
+                arguments.insert(0, Expr::literal(i64::from(site) << 32 | i64::from(id.0), at));
                 let scope = self.program.modules[at.module as usize].scope.clone();
                 expr.kind = Kind::Builtin(hidden::typed(Hidden::Call, &definition.signature.result), arguments, scope);
             }
@@ -159,6 +162,13 @@ impl Compiler<'_> {
                 }
                 ("fn:regex-group" | "fn:current-output-uri", _) if matches!(self.names.setting, Setting::Pattern) => {
                     expr.kind = Kind::Literal(if arguments.is_empty() { Sequence::Empty } else { "".into() });
+                }
+                ("evaluate", _) if &*declared.name.uri() == crate::functions::exslt::dynamic::NAMESPACE => {
+                    for local in &self.names.locals {
+                        local.is_used.set(true);
+                        arguments.extend([Expr::literal(local.name, at), Expr::new(Kind::Var(local.var), at)]);
+                    }
+                    *declared = hidden::get(Hidden::Evaluate);
                 }
                 ("fn:current-merge-key", Some([_, key])) => expr.kind = Kind::Var(key),
                 ("fn:current-merge-group", Some([groups, _])) => {

@@ -12,7 +12,7 @@ mod template;
 mod unit;
 mod values;
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 
 use ir::{Program, Var};
 use runtime::types::SequenceType;
@@ -54,6 +54,8 @@ pub struct Stylesheet {
 #[derive(Default)]
 pub struct Totals {
     pub units: Cell<usize>,
+    /// Where functions are called.
+    pub call_sites: RefCell<Vec<xdm::Location>>,
     pub disables_escaping: Cell<bool>,
 }
 
@@ -117,6 +119,8 @@ pub struct Compiler<'a> {
     /// In a pattern that calls `current()`, the variable for the item that is being matched.
     matched: Option<Var>,
     pub is_override: bool,
+    /// The unit is not a part of the stylesheet.
+    pub is_dynamic: bool,
 }
 
 impl<'a> Compiler<'a> {
@@ -131,6 +135,7 @@ impl<'a> Compiler<'a> {
             merge: None,
             matched: None,
             is_override: false,
+            is_dynamic: false,
         }
     }
 

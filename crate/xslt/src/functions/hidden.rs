@@ -24,6 +24,7 @@ pub enum Hidden {
     Operand,
     Compare,
     Unknown,
+    Evaluate,
 }
 
 pub const OPERATORS: [CompareOp; 6] =
@@ -34,7 +35,12 @@ const FUNCTIONS: &[Builtin] = &[
         Transformation::of(call)?.0.global(call.run(), number(call, 0))
     }),
     builtin("xslt:call($id as item()*, ...) as item()*", "Calls a stylesheet function.", |call| {
-        Transformation::of(call)?.0.call_function(call.run(), number(call, 0), call.arguments()[1..].to_vec())
+        // The number of the call's site, and in the lower half that of the function.
+        let ((transformation, _), numbers) = (Transformation::of(call)?, call.integer(0).unwrap_or_default());
+        let (id, stylesheet) = (numbers as u32 as usize, &transformation.stylesheet);
+        let sites = stylesheet.totals.call_sites.borrow();
+        let at = sites.get((numbers >> 32) as u32 as usize).unwrap_or(&stylesheet.bodies[id].at);
+        transformation.call_function(call.run(), id, call.arguments()[1..].to_vec(), at)
     })
     .impure(),
     builtin("xslt:function($id as item()*) as function(*)", "A stylesheet function as an item.", |call| {
@@ -87,6 +93,7 @@ const FUNCTIONS: &[Builtin] = &[
         bail!("XTDE1425", "An extension function is called that is not available. Ask function-available() first.")
     })
     .impure(),
+    builtin("xslt:evaluate($text as xs:string?, $variable as item()* := ?, ...) as item()*", "`dyn:evaluate`, with the name and the value of each local variable.", super::exslt::dynamic::evaluate).focus().impure(),
 ];
 
 thread_local! {

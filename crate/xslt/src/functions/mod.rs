@@ -27,6 +27,8 @@ const MODULES: &[(&str, &[Builtin])] = &[
     (exslt::COMMON, exslt::COMMON_FUNCTIONS),
     (exslt::strings::NAMESPACE, exslt::strings::FUNCTIONS),
     (exslt::sets::NAMESPACE, exslt::sets::FUNCTIONS),
+    (exslt::dates::NAMESPACE, exslt::dates::FUNCTIONS),
+    (exslt::dynamic::NAMESPACE, exslt::dynamic::FUNCTIONS),
     (exslt::math::NAMESPACE, exslt::math::FUNCTIONS),
 ];
 

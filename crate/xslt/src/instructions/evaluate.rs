@@ -1,16 +1,14 @@
 //! `xsl:evaluate`
 
-use std::cell::RefCell;
 use std::rc::Rc;
 
 use runtime::types::{ItemType, Occurrence, SequenceType};
-use runtime::{Instance, Item, Sequence, Slot};
-use xdm::hash::HashMap;
-use xdm::{Atomic, AtomicType, NodeKind, Result, Str, bail};
+use runtime::{Item, Sequence};
+use xdm::{Atomic, AtomicType, NodeKind, Result, bail};
 
 use super::Instruction;
 use super::invoke::WithParams;
-use crate::compile::{Compiler, Setting, Shared, Template, Totals, Unit, XPath, coerce};
+use crate::compile::{Compiler, Setting, Template, XPath, coerce};
 use crate::declare::declared_type;
 use crate::run::{Binding, Cx};
 use crate::source::{Element, Settings};
@@ -28,19 +26,6 @@ struct Evaluate {
     context_item: Option<XPath>,
     namespace_context: Option<XPath>,
 }
-
-struct Target {
-    unit: Unit,
-    instance: Rc<Instance>,
-    expression: XPath,
-    slots: Vec<Slot>,
-}
-
-/// By the text of the expression and of its static context.
-#[derive(Default)]
-struct Targets(RefCell<HashMap<String, Rc<Target>>>);
-
-const MAX_TARGETS: usize = 256;
 
 impl Evaluate {
     fn settings(&self, cx: &Cx<'_>) -> Result<Settings> {
@@ -72,35 +57,6 @@ impl Evaluate {
         Ok(all)
     }
 
-    fn target(&self, cx: &Cx<'_>, text: &Str, settings: Settings, bindings: &[Binding]) -> Result<Rc<Target>> {
-        let names = bindings.iter().map(|(name, _)| name.expanded());
-        let namespaces = settings.namespaces.iter().map(|(prefix, uri)| format!("{prefix}={uri}"));
-        let parts = [text.to_string(), settings.base_uri.as_deref().unwrap_or_default().to_owned()]
-            .into_iter()
-            .chain(names)
-            .chain(namespaces);
-        let (key, targets) =
-            (Vec::from_iter(parts).join("\0"), cx.transformation.kept::<Targets>(std::ptr::from_ref(self).cast()));
-        if let Some(target) = targets.0.borrow().get(&key) {
-            return Ok(target.clone());
-        }
-        let shared =
-            Shared { run: cx.run(), catalog: &cx.transformation.stylesheet.catalog, totals: &Totals::default() };
-        let mut compiler = Compiler::new(shared, self.package);
-        compiler.names.setting = Setting::Dynamic;
-        let slots = bindings.iter().map(|(name, _)| compiler.bind(*name, SequenceType::ANY)).collect();
-        let expression = compiler.expression(&Element { settings: Rc::new(settings), ..self.element.clone() }, text);
-        let (expression, unit) = (expression.map_err(|error| error.recode("XTDE3160"))?, compiler.finish());
-        let target =
-            Rc::new(Target { instance: cx.transformation.instantiate(cx.run(), &unit)?, unit, expression, slots });
-        let mut targets = targets.0.borrow_mut();
-        if targets.len() == MAX_TARGETS {
-            targets.clear();
-        }
-        targets.insert(key, target.clone());
-        Ok(target)
-    }
-
     fn evaluate(&self, cx: &Cx<'_>) -> Result<Sequence> {
         Template::flag(&self.schema_aware, cx)?;
         let text = coerce(
@@ -114,11 +70,10 @@ impl Evaluate {
         let item =
             coerce(item, Some(&SequenceType::new(ItemType::Any, Occurrence::OPTIONAL)), "XTTE3210", &"'context-item'")?
                 .first();
-        let target = self.target(cx, &text, self.settings(cx)?, &bindings)?;
-        let activation = cx.transformation.activate_in(cx.run(), &target.unit, &target.instance)?;
-        let inner = item.as_ref().map_or(activation.context(), |item| activation.context().focus(item, 1, 1));
-        target.slots.iter().zip(bindings).for_each(|(slot, (_, value))| inner.xpath.set(*slot, value));
-        let value = cx.transformation.apart(|| cx.run().nested(|| target.expression.value(&inner)))?;
+        let element = Element { settings: Rc::new(self.settings(cx)?), ..self.element.clone() };
+        let site = (std::ptr::from_ref(self).cast(), self.package, Setting::Dynamic);
+        let target = cx.transformation.compile(cx.run(), site, &element, &text, &bindings).map_err(|error| error.recode("XTDE3160"))?;
+        let value = cx.transformation.evaluate(cx.run(), &target, item.as_ref().map(|item| (item, 1, 1)), bindings)?;
         coerce(value, self.ty.as_ref(), "XPTY0004", &"xsl:evaluate")
     }
 }

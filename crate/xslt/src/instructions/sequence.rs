@@ -106,12 +106,13 @@ impl Compiler<'_> {
                 if !element.settings.is_backwards_compatible() && !self.is_cached(id.0 as usize) =>
             {
                 let arguments = arguments.into_iter().map(|it| self.part(element, it)).collect::<Result<Vec<_>>>()?;
+                let at = element.at.clone();
                 Instruction::new(element, move |cx, out| {
                     let (id, values) = (id.0 as usize, arguments.iter().map(|it| it.value(cx)).collect::<Result<_>>()?);
                     if cx.transformation.depth.get() >= TAIL_CALL_DEPTH {
                         return Ok(Next::Function(Box::new((id, values))));
                     }
-                    out.sequence(cx.transformation.call_function(cx.run(), id, values)?).map(|()| Next::On)
+                    out.sequence(cx.transformation.call_function(cx.run(), id, values, &at)?).map(|()| Next::On)
                 })
             }
             _ => selected(element, self.part(element, expr)?),

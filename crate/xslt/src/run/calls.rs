@@ -7,11 +7,11 @@ use runtime::types::{Role, convert};
 use runtime::value::Function;
 use runtime::{Item, Run, Sequence};
 use xdm::hash::HashMap;
-use xdm::{Result, error};
+use xdm::{Location, Result, error};
 
 use super::templates::blame;
 use super::{Out, Transformation};
-use crate::compile::{Body, coerce};
+use crate::compile::{Body, coerce, locate};
 use crate::instructions::Next;
 
 /// The results of a function by the [`fingerprint`] of its arguments.
@@ -36,7 +36,7 @@ fn fingerprint(arguments: &[Sequence]) -> Option<String> {
 }
 
 impl Transformation {
-    pub fn call_function(&self, run: &Run, id: usize, arguments: Vec<Sequence>) -> Result<Sequence> {
+    pub fn call_function(&self, run: &Run, id: usize, arguments: Vec<Sequence>, at: &Location) -> Result<Sequence> {
         let body = &self.stylesheet.bodies[id];
         let key = body.is_cached.then(|| fingerprint(&arguments)).flatten();
         let remembered = key.map(|key| (self.kept::<Remembered>(std::ptr::from_ref(body).cast()), key));
@@ -45,6 +45,7 @@ impl Transformation {
         }
         self.depth.set(self.depth.get() + 1);
         let value = self.apart(|| run.nested(|| self.run_function(run, body, arguments)));
+ let value = value.map_err(|error| blame(error, body, at));
         self.depth.set(self.depth.get() - 1);
         if let (Some((all, key)), Ok(value)) = (remembered, &value) {
             all.0.borrow_mut().insert(key, value.clone());
@@ -72,19 +73,18 @@ impl Transformation {
                 };
                 cx.xpath.set(param.slot, convert(value, ty, &Role::Argument(None, index)).map_err(named)?);
             }
-            match body.run.run(&cx, &mut out).map_err(|error| blame(error, body, &body.at))? {
+            match body.run.run(&cx, &mut out)? {
                 Next::Function(call) if out.is_empty() => {
                     pending.retain(|earlier| earlier.result != body.result);
                     pending.push(body);
                     (body, arguments) = (&self.stylesheet.bodies[call.0], call.1);
                     continue;
                 }
-                Next::Function(call) => out.sequence(self.call_function(run, call.0, call.1)?)?,
+                Next::Function(call) => out.sequence(self.call_function(run, call.0, call.1, &body.at)?)?,
                 _ => {}
             }
             let check = |value, body: &Body| {
-                coerce(value, body.result.as_ref(), "XTTE0780", &body.label)
-                    .map_err(|error| blame(error, body, &body.at))
+                coerce(value, body.result.as_ref(), "XTTE0780", &body.label).map_err(|error| locate(error, &body.at))
             };
             return pending.into_iter().chain([body]).rev().try_fold(out.into_items()?, check);
         }
@@ -97,7 +97,8 @@ impl Transformation {
             definition.signature.clone(),
             move |run, arguments| {
                 let ended = || error!("XPST0017", "The transformation that this function belongs to has ended.");
-                transformation.upgrade().ok_or_else(ended)?.call_function(run, id, arguments)
+                let transformation = transformation.upgrade().ok_or_else(ended)?;
+ transformation.call_function(run, id, arguments, &transformation.stylesheet.bodies[id].at)
             },
         ))
     }

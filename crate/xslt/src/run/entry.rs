@@ -6,7 +6,7 @@ use std::rc::Rc;
 use runtime::value::Map;
 use runtime::{Item, Run, Sequence};
 use tree::Node;
-use xdm::{Location, QName, Result, Str, bail};
+use xdm::{QName, Result, Str, bail};
 
 use super::templates::{self, Call};
 use super::{Binding, Cx, Delivery, Out, Results, Transformation};
@@ -114,14 +114,14 @@ impl Transformation {
         let (invocation, stylesheet, top) = (&self.invocation, &self.stylesheet, self.stylesheet.catalog.top());
         let activation = self.activate(run, &stylesheet.start)?;
         let cx = Cx { tunnel: &invocation.tunnel_params, ..activation.context() };
-        let at = Location { line: 0, column: 0, ..stylesheet.catalog.packages[top].root.at.clone() };
-        let call = Call { params: &invocation.template_params, at: &at, is_tail: false };
+        let at = &stylesheet.catalog.packages[top].root.at;
+        let call = Call { params: &invocation.template_params, at, is_tail: false };
         let mode = match &invocation.entry {
             Entry::Function(name, arguments) => {
                 let Some(id) = self.public(Sort::Function, *name, arguments.len()) else {
                     bail!("XTDE0041", "The stylesheet has no public function {name}#{}.", arguments.len())
                 };
-                return out.sequence(self.call_function(run, id, arguments.clone())?);
+                return out.sequence(self.call_function(run, id, arguments.clone(), at)?);
             }
             Entry::Mode(name) => self.initial_mode(Some(*name))?,
             Entry::Default if invocation.selection.is_some() => self.initial_mode(None)?,

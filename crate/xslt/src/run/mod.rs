@@ -5,6 +5,7 @@ mod built_in;
 mod calls;
 mod context;
 mod documents;
+mod dynamic;
 mod entry;
 pub mod keys;
 pub mod matching;

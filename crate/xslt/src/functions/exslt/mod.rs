@@ -1,5 +1,7 @@
 //! EXSLT's modules for XSLT 1.0. This file has the common one, whose `exsl:document` is among the instructions.
 
+pub mod dates;
+pub mod dynamic;
 pub mod math;
 pub mod sets;
 pub mod strings;
