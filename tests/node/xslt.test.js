@@ -171,7 +171,10 @@ describe('errors', () => {
     const endless = main(
       '<xsl:message>on</xsl:message><xsl:for-each select="1 to 10000000000"><xsl:text/></xsl:for-each>',
     );
-    assert.equal((await failure(endless, { signal: stop.signal, onMessage: () => stop.abort() })).code, 'store:aborted');
+    assert.equal(
+      (await failure(endless, { signal: stop.signal, onMessage: () => stop.abort() })).code,
+      'store:aborted',
+    );
   });
 });
 

@@ -88,8 +88,8 @@ async function docbook(settings) {
     const store = await open('xslt', { ...settings.open, storage: 'memory', workers: 1 });
     try {
       await store.transaction(async ({ files }) => {
- for (const file of modules) await files.put(file, readFileSync(path.join(xsl, file)));
- });
+        for (const file of modules) await files.put(file, readFileSync(path.join(xsl, file)));
+      });
       const first = await timed(() => store.transform('html/docbook.xsl', { source: book }));
       await (await store.create('books')).put('book.xml', book);
       warm ??= await median(

@@ -1,5 +1,7 @@
 //! Templates, functions, global variables and attribute sets.
 
+use std::rc::Rc;
+
 use runtime::types::{Occurrence, SequenceType};
 use runtime::{Item, Slot};
 use xdm::{Location, QName, Result, bail};
@@ -25,7 +27,11 @@ pub struct Body {
 
 pub struct Param {
     pub slot: Slot,
-    pub default: Value,
+    pub default: Rc<Value>,
+    /// The default is evaluated when it is needed.
+    pub is_deferred: bool,
+    /// Without that, a caller need not evaluate it.
+    pub is_used: bool,
     pub is_tunnel: bool,
     /// It says so, or has no default and cannot be empty.
     pub is_required: bool,
@@ -101,16 +107,25 @@ impl Compiler<'_> {
         let needs_items = default.ty.as_ref().is_some_and(|ty| !ty.occurrence.allows_empty());
         let is_required = element.is_set("required") || element.kind == "param" && !has_default && needs_items;
         let slot = self.bind(default.name, default.ty.clone().unwrap_or(SequenceType::ANY));
-        Ok(Param { slot, default, is_tunnel: element.is_set("tunnel"), is_required })
+        Ok(Param {
+            slot,
+            default: Rc::new(default),
+            is_deferred: false,
+            is_used: true,
+            is_tunnel: element.is_set("tunnel"),
+            is_required,
+        })
     }
 
-    pub fn params(&mut self, elements: &[&Element]) -> Result<Vec<Param>> {
+    pub fn params(&mut self, elements: &[&Element], may_defer: bool) -> Result<Vec<Param>> {
         let mut params = Vec::new();
         for element in elements {
             if element.is_set("static") {
                 refuse!(element, "XTSE0020", "Only a global parameter can be static.");
             }
-            params.push(self.param(element, &params)?);
+            let mut param = self.param(element, &params)?;
+            param.is_deferred = may_defer && self.defer(element, &param.default, param.slot);
+            params.push(param);
         }
         Ok(params)
     }
@@ -200,9 +215,13 @@ pub(super) fn body(shared: Shared<'_>, id: usize) -> Result<Body> {
                 refuse!(element, "XTSE0020", "A template without a name needs its context item.");
             }
             let (leading, rest) = Element::leading(rest, "param");
-            params = compiler.params(&leading)?;
+            params = compiler.params(&leading, is_template)?;
             result = Some(definition.signature.result.clone()).filter(|ty| !ty.is_any());
-            compiler.sequence(element, rest, if is_template { Tail::Template } else { Tail::Function })?
+            let run = compiler.sequence(element, rest, if is_template { Tail::Template } else { Tail::Function })?;
+            for (param, local) in params.iter_mut().zip(&compiler.names.locals) {
+                param.is_used = local.is_used.get() || param.is_required || param.default.ty.is_some();
+            }
+            run
         }
     };
     if element.token("visibility") == "abstract" {

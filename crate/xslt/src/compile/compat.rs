@@ -70,6 +70,13 @@ impl Compiler<'_> {
         }
     }
 
+    fn first(&self, expr: &mut Expr) {
+        let Kind::Var(var) = expr.kind else { return take_first(expr) };
+        if self.program.embedded.vars.iter().all(|(known, ty)| *known != var || ty.occurrence.allows_many()) {
+            take_first(expr);
+        }
+    }
+
     fn convert(&self, expr: &mut Expr, conversion: Hidden) {
         let at = expr.at;
         if matches!(expr.kind, Kind::Step(_) | Kind::Path(_)) {
@@ -90,14 +97,15 @@ impl Compiler<'_> {
         let is_optional = ty.occurrence.allows_empty();
         match (&ty.item, self.shape(argument)) {
             _ if ty.occurrence.allows_many() => {}
-            (ItemType::Atomic(AtomicType::String), Shape::String | Shape::Nodes) if is_optional => take_first(argument),
+            (ItemType::Atomic(AtomicType::String), Shape::String) if is_optional => {}
+            (ItemType::Atomic(AtomicType::String), Shape::Nodes) if is_optional => self.first(argument),
             (ItemType::Atomic(AtomicType::String), Shape::String) if matches!(argument.kind, Kind::Literal(_)) => {}
             (ItemType::Atomic(AtomicType::String), _) => {
                 self.convert(argument, if is_optional { Hidden::OptionalString } else { Hidden::String });
             }
             (ItemType::Atomic(AtomicType::Double), _) => self.convert_number(argument, Hidden::Number),
             (ItemType::Atomic(AtomicType::Numeric), _) => self.convert(argument, Hidden::Numeric),
-            _ => take_first(argument),
+            _ => self.first(argument),
         }
     }
 

@@ -5,8 +5,9 @@ use std::rc::Rc;
 use ir::{Callee, Clause, Expr, Global, GlobalId, Kind, Module, Place, Scope, Usage, Var};
 use runtime::Sequence;
 use runtime::value::Visit;
-use xdm::{Error, Flow, Halt, Location, QName, Result, Str};
+use xdm::{Axis, Error, Flow, Halt, Location, QName, Result, Str};
 
+use super::deferred::{Deferred, force};
 use super::{Compiler, Setting};
 use crate::functions::hidden::{self, Hidden};
 use crate::run::Cx;
@@ -28,24 +29,47 @@ pub fn locate(error: Error, at: &Location) -> Error {
 
 pub struct XPath {
     index: usize,
+    /// The deferred variables that it reads.
+    needs: Box<[Deferred]>,
+    /// Only its first item counts.
+    is_first: bool,
     at: Location,
 }
 
 impl XPath {
     #[inline]
     pub fn value(&self, cx: &Cx<'_>) -> Result<Sequence> {
-        cx.parts[self.index].value(&cx.xpath).map_err(|error| locate(error, &self.at))
+        force(&self.needs, cx)?;
+        match cx.parts[self.index].value(&cx.xpath) {
+            Ok(many @ (Sequence::Many(_) | Sequence::Range { .. })) if self.is_first => Ok(many.first().into()),
+            Err(error) => Err(locate(error, &self.at)),
+            value => value,
+        }
     }
 
     #[inline]
     pub fn test(&self, cx: &Cx<'_>) -> Result<bool> {
+        force(&self.needs, cx)?;
         cx.parts[self.index].test(&cx.xpath).map_err(|error| locate(error, &self.at))
     }
 
     pub fn each(&self, cx: &Cx<'_>, visit: Visit<'_>) -> Result<()> {
+        force(&self.needs, cx)?;
         let flow: Flow = cx.parts[self.index].each(&cx.xpath, visit);
         if let Err(Halt::Error(error)) = flow { Err(locate(error, &self.at)) } else { Ok(()) }
     }
+}
+
+/// `@* | node()` needs no sorting, since attributes come before children.
+fn concatenate_union(expr: &mut Expr) {
+    let Kind::Set(ir::SetOp::Union, operands) = &mut expr.kind else { return };
+    let axes = Vec::from_iter(operands.iter().map(|operand| operand.as_step().map(|step| step.axis)));
+    match axes[..] {
+        [Some(Axis::Attribute), Some(Axis::Child)] => {}
+        [Some(Axis::Child), Some(Axis::Attribute)] => operands.reverse(),
+        _ => return,
+    }
+    expr.kind = Kind::Sequence(std::mem::take(operands));
 }
 
 /// What an expression stands in while it is finished.
@@ -100,10 +124,11 @@ impl Compiler<'_> {
     /// The first item, if XSLT 1.0 would take no more.
     pub fn first_if_compatible(&mut self, element: &Element, text: &str) -> Result<XPath> {
         let mut expr = self.resolve(element, text)?;
-        if element.settings.is_backwards_compatible() {
+        let is_first = element.settings.is_backwards_compatible();
+        if is_first && matches!(expr.kind, Kind::Step(_) | Kind::Path(_)) {
             super::compat::take_first(&mut expr);
         }
-        self.part(element, expr)
+        Ok(XPath { is_first, ..self.part(element, expr)? })
     }
 
     /// Binds what belongs to XSLT in `expr`, and adds it to the unit.
@@ -114,8 +139,10 @@ impl Compiler<'_> {
             let (at, item) = (expr.at, self.call(Hidden::Focus, Vec::new(), expr.at));
             expr = Expr::new(Kind::Flwor(vec![Clause::Let(var, item)], Box::new(expr)), at);
         }
+        concatenate_union(&mut expr);
         self.program.embedded.parts.push(expr);
-        Ok(XPath { index: self.program.embedded.parts.len() - 1, at: element.at.clone() })
+        let needs = std::mem::take(&mut self.deferrals.needed).into();
+        Ok(XPath { index: self.program.embedded.parts.len() - 1, needs, is_first: false, at: element.at.clone() })
     }
 
     pub(super) fn call(&self, function: Hidden, arguments: Vec<Expr>, at: Place) -> Expr {
@@ -139,6 +166,7 @@ impl Compiler<'_> {
         let (at, catalog) = (expr.at, self.shared.catalog);
         let number = |id: u32| Expr::literal(i64::from(id), at);
         match &mut expr.kind {
+            Kind::Var(var) => self.deferrals.mention(*var),
             Kind::Global(id) => expr.kind = self.global(id.0 as usize, at),
             Kind::Call(id, arguments) => {
                 let (definition, mut arguments) = (&catalog.definitions[id.0 as usize], std::mem::take(arguments));
@@ -166,6 +194,7 @@ impl Compiler<'_> {
                 ("evaluate", _) if &*declared.name.uri() == crate::functions::exslt::dynamic::NAMESPACE => {
                     for local in &self.names.locals {
                         local.is_used.set(true);
+                        self.deferrals.mention(local.var);
                         arguments.extend([Expr::literal(local.name, at), Expr::new(Kind::Var(local.var), at)]);
                     }
                     *declared = hidden::get(Hidden::Evaluate);

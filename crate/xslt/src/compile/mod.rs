@@ -2,6 +2,7 @@
 
 mod bodies;
 mod compat;
+mod deferred;
 mod expression;
 mod indexes;
 mod names;
@@ -21,6 +22,7 @@ use tree::Node;
 use xdm::{QName, Result, Str};
 
 pub use self::bodies::{Body, ContextItem};
+pub use self::deferred::{PENDING, has_effects};
 pub use self::expression::{EMBEDDED, XPath, locate};
 pub use self::indexes::{Accumulator, Key};
 pub use self::names::{Local, Names, Setting};
@@ -110,6 +112,7 @@ pub struct Compiler<'a> {
     program: Program,
     /// For each global variable of the program, its definition.
     globals: Vec<usize>,
+    deferrals: deferred::Deferrals,
     /// That of the instruction which is being compiled.
     pub tail: Tail,
     /// The parameters of the nearest `xsl:iterate`.
@@ -130,6 +133,7 @@ impl<'a> Compiler<'a> {
             names: Names::new(shared, package),
             program: Program::new(Vec::new()),
             globals: Vec::new(),
+            deferrals: Default::default(),
             tail: Tail::No,
             iteration: None,
             merge: None,
@@ -158,7 +162,7 @@ impl<'a> Compiler<'a> {
     /// Brings a variable into scope, until the caller truncates [`Names::locals`].
     pub fn bind(&mut self, name: QName, ty: SequenceType) -> Slot {
         let var = self.program.new_var(name);
-        self.names.locals.push(Local { name, var, is_used: Cell::new(false) });
+        self.names.locals.push(Local { name, var, is_used: Default::default() });
         self.share(var, ty)
     }
 

@@ -1,6 +1,7 @@
 //! The variables and functions that an expression can name.
 
 use std::cell::Cell;
+use std::rc::Rc;
 
 use ir::{Callee, FunctionId, GlobalId, Kind, Var};
 use runtime::Sequence;
@@ -14,7 +15,7 @@ use crate::functions::{self, hidden};
 pub struct Local {
     pub name: QName,
     pub var: Var,
-    pub is_used: Cell<bool>,
+    pub is_used: Rc<Cell<bool>>,
 }
 
 /// Where an expression stands.

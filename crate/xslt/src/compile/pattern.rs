@@ -58,6 +58,18 @@ impl Match {
         }
     }
 
+    /// Whether it matches every item of its [`Match::target`].
+    pub fn is_its_target(&self) -> bool {
+        let Match::Step(step) = self else { return matches!(self, Match::Root) };
+        let is_on_axis = match (step.axis, step.test.kind) {
+            (Axis::Attribute, kind) => kind.is_none_or(|kind| kind == NodeKind::Attribute),
+            (Axis::Child, kind) => !matches!(kind, Some(NodeKind::Attribute | NodeKind::Namespace)),
+            _ => false,
+        };
+        let is_plain = step.test.is_selector() && matches!(step.test.name, NameTest::Any | NameTest::Exact(_));
+        is_on_axis && is_plain && step.before.is_none() && step.predicates.is_empty()
+    }
+
     pub fn default_priority(&self) -> f64 {
         fn of_test(test: &NodeTest) -> f64 {
             match (&test.element, &test.name, test.annotation.is_some()) {

@@ -20,6 +20,8 @@ pub struct Rule {
     pub priority: f64,
     /// With a priority of its own, the template is one rule however many alternatives it has.
     pub has_priority: bool,
+    /// It matches all that the index offers it for.
+    pub is_certain: bool,
     modes: Rc<[usize]>,
 }
 
@@ -66,6 +68,7 @@ fn add_rules(shared: Shared<'_>, template: usize, all: &mut Vec<Rule>) -> Result
         imports_from: declaration.imports_from,
         priority: priority.unwrap_or_else(|| matcher.default_priority()),
         has_priority: priority.is_some(),
+        is_certain: matcher.is_its_target(),
         modes: modes.clone(),
     }));
     Ok(())

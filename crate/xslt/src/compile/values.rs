@@ -98,6 +98,10 @@ pub struct Value {
 }
 
 impl Value {
+    pub fn is_literal(&self) -> bool {
+        matches!(self.content, Content::Literal(_))
+    }
+
     #[inline]
     pub fn evaluate(&self, cx: &Cx<'_>) -> Result<Sequence> {
         let value = self.content.value(cx)?;

@@ -1,10 +1,13 @@
 //! The functions that read and copy documents.
 
+use std::cell::RefCell;
+
 use formats::{ImportOptions, Importer};
 use functions::parsing::QueryFiles;
 use runtime::library::{Builtin, Call, builtin};
 use runtime::{Item, Reference, Sequence};
 use tree::{Builder, Namespaces, Node, Selector};
+use xdm::hash::HashMap;
 use xdm::{Atomic, Axis, NodeKind, Result, Sink, Str, bail, error};
 
 use crate::instructions::copy::copy_deep;
@@ -69,8 +72,35 @@ pub const FUNCTIONS: &[Builtin] = &[
     .focus(),
 ];
 
+/// What `document` gave for one URI in one scope, by the node that holds it, or else by its text.
+#[derive(Default)]
+struct Found(RefCell<HashMap<(Option<Node>, Str), Sequence>>);
+
+/// Stylesheets call it for each word that they look up, and resolving the URI would cost more than the rest.
 fn document(call: &Call<'_>) -> Result<Sequence> {
-    let ((transformation, package), mut all) = (Transformation::of(call)?, Vec::new());
+    let (transformation, package) = Transformation::of(call)?;
+    let key = match (call.node(0), call.string(0)) {
+        (node, text) if call.has(1) || node.is_none() && text.is_none() => {
+            return documents(call, &transformation, package);
+        }
+        (node, text) => (node.cloned(), text.cloned().unwrap_or_default()),
+    };
+    let found = transformation.kept::<Found>(std::ptr::from_ref(&**call.scope).cast());
+    if let Some(known) = found.0.borrow().get(&key) {
+        return Ok(known.clone());
+    }
+    let (documents, mut found) = (documents(call, &transformation, package)?, found.0.borrow_mut());
+    if found.len() == MAX_FOUND {
+        found.clear();
+    }
+    found.insert(key, documents.clone());
+    Ok(documents)
+}
+
+const MAX_FOUND: usize = 1024;
+
+fn documents(call: &Call<'_>, transformation: &Transformation, package: usize) -> Result<Sequence> {
+    let mut all = Vec::new();
     for item in call.sequence(0).iter() {
         let holder = call.node(1).or(item.as_node());
         let base = holder.map_or(Ok(call.scope.base_uri.clone()), functions::base_uri)?;

@@ -93,7 +93,13 @@ const FUNCTIONS: &[Builtin] = &[
         bail!("XTDE1425", "An extension function is called that is not available. Ask function-available() first.")
     })
     .impure(),
-    builtin("xslt:evaluate($text as xs:string?, $variable as item()* := ?, ...) as item()*", "`dyn:evaluate`, with the name and the value of each local variable.", super::exslt::dynamic::evaluate).focus().impure(),
+    builtin(
+        "xslt:evaluate($text as xs:string?, $variable as item()* := ?, ...) as item()*",
+        "`dyn:evaluate`, with the name and the value of each local variable.",
+        super::exslt::dynamic::evaluate,
+    )
+    .focus()
+    .impure(),
 ];
 
 thread_local! {

@@ -72,7 +72,10 @@ impl Evaluate {
                 .first();
         let element = Element { settings: Rc::new(self.settings(cx)?), ..self.element.clone() };
         let site = (std::ptr::from_ref(self).cast(), self.package, Setting::Dynamic);
-        let target = cx.transformation.compile(cx.run(), site, &element, &text, &bindings).map_err(|error| error.recode("XTDE3160"))?;
+        let target = cx
+            .transformation
+            .compile(cx.run(), site, &element, &text, &bindings)
+            .map_err(|error| error.recode("XTDE3160"))?;
         let value = cx.transformation.evaluate(cx.run(), &target, item.as_ref().map(|item| (item, 1, 1)), bindings)?;
         coerce(value, self.ty.as_ref(), "XPTY0004", &"xsl:evaluate")
     }

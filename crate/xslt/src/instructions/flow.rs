@@ -48,7 +48,7 @@ pub fn for_each(compiler: &mut Compiler<'_>, element: &Element) -> Result<Instru
 pub fn iterate(compiler: &mut Compiler<'_>, element: &Element) -> Result<Instruction> {
     let (select, outer) = (compiler.required(element, "select")?, compiler.names.locals.len());
     let (leading, rest) = Element::leading(&element.children, "param");
-    let (params, (completions, rest)) = (compiler.params(&leading)?, Element::leading(rest, "on-completion"));
+    let (params, (completions, rest)) = (compiler.params(&leading, false)?, Element::leading(rest, "on-completion"));
     for (param, element) in params.iter().zip(leading) {
         if param.is_tunnel || element.is_set("required") {
             refuse!(element, "XTSE0020", "A parameter of xsl:iterate is neither required nor a tunnel parameter.");

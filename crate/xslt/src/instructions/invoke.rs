@@ -1,10 +1,12 @@
 //! The instructions that call templates.
 
+use std::cell::OnceCell;
+
 use xdm::{Axis, Result, bail};
 
 use super::sorting::Sorting;
 use super::{Instruction, Next};
-use crate::compile::{Compiler, Tail, Value};
+use crate::compile::{Compiler, Tail, Value, has_effects};
 use crate::declare::Sort;
 use crate::run::templates::{self, Call, Search};
 use crate::run::{Binding, Cx};
@@ -92,8 +94,22 @@ pub fn call_template(compiler: &mut Compiler<'_>, element: &Element) -> Result<I
     if let Some(extra) = extra.filter(|_| !element.settings.is_backwards_compatible()) {
         refuse!(element, "XTSE0680", "The template {name} has no parameter ${}.", extra.name);
     }
+    let is_quiet = !has_effects(element);
+    // Which parameters the template uses is known only when all are compiled.
+    let wanted = OnceCell::<Vec<usize>>::new();
     Ok(Instruction::new(element, move |cx, out| {
-        let (params, tunnel) = (with.plain(cx)?, with.tunnel(cx)?);
+        let wanted = wanted.get_or_init(|| {
+            let declared = &cx.transformation.stylesheet.bodies[id].params;
+            let is_used = |given: &Value| {
+                given.ty.is_some() || declared.iter().any(|it| it.is_used && it.default.name == given.name)
+            };
+            (0..with.plain.len()).filter(|index| !is_quiet || is_used(&with.plain[*index])).collect()
+        });
+        let mut params = Vec::with_capacity(wanted.len());
+        for value in wanted.iter().map(|index| &with.plain[*index]) {
+            params.push((value.name, value.evaluate(cx)?));
+        }
+        let tunnel = with.tunnel(cx)?;
         let cx = Cx { tunnel: tunnel.as_deref().unwrap_or(cx.tunnel), ..*cx };
         templates::call(&cx, id, Call { params: &params, at: &at, is_tail }, out)
     }))

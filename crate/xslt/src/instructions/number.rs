@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use runtime::{Item, Sequence};
 use tree::{Node, Selector};
+use xdm::hash::HashMap;
 use xdm::{Atomic, Axis, Decimal, FlowExt, Halt, NodeKind, Result, bail, chars};
 
 use super::Instruction;
@@ -21,11 +22,9 @@ struct Counter {
     is_steady: bool,
 }
 
-/// Nodes that were numbered lately, with their numbers. Counting on from one keeps a whole list linear.
+/// The nodes that were numbered, with their numbers. Counting on from one keeps a whole list linear.
 #[derive(Default)]
-struct Recent(RefCell<Vec<(Node, i64)>>);
-
-const MAX_RECENT: usize = 8;
+struct Numbered(RefCell<HashMap<Node, i64>>);
 
 impl Counter {
     /// `like` is the node that is numbered, whose kind and name stand in for a missing pattern.
@@ -46,12 +45,11 @@ impl Counter {
         is_any: bool,
         walk: &dyn Fn(&mut dyn FnMut(Node) -> xdm::Flow) -> xdm::Flow,
     ) -> Result<i64> {
-        let (recent, mut number) = (cx.transformation.kept::<Recent>(std::ptr::from_ref(self).cast()), 0);
+        let (numbered, mut number) = (cx.transformation.kept::<Numbered>(std::ptr::from_ref(self).cast()), 0);
         let mut visit = |other: Node| {
             cx.run().step()?;
-            let is_known =
-                |(known, _): &&(Node, i64)| *known == other && (self.count.is_some() || other.tag() == like.tag());
-            if let Some((_, earlier)) = recent.0.borrow().iter().find(is_known) {
+            let is_comparable = self.count.is_some() || other.tag() == like.tag();
+            if let Some(earlier) = numbered.0.borrow().get(&other).filter(|_| is_comparable) {
                 number += earlier;
                 return Err(Halt::Stop);
             }
@@ -59,12 +57,7 @@ impl Counter {
             if is_any && self.starts(&other, cx)? { Err(Halt::Stop) } else { Ok(()) }
         };
         visit(node.clone()).and_then(|()| walk(&mut visit)).stopped()?;
-        let mut recent = recent.0.borrow_mut();
-        recent.retain(|(known, _)| known != node);
-        if recent.len() == MAX_RECENT {
-            recent.remove(0);
-        }
-        recent.extend(self.is_steady.then(|| (node.clone(), number)));
+        numbered.0.borrow_mut().extend(self.is_steady.then(|| (node.clone(), number)));
         Ok(number)
     }
 

@@ -1,5 +1,7 @@
 //! Sequence constructors, local variables, and the instructions that only pass items on.
 
+use std::rc::Rc;
+
 use ir::analysis::has_tail_call;
 use ir::{Clause, Expr, Kind};
 use runtime::types::SequenceType;
@@ -8,7 +10,7 @@ use runtime::{Item, Sequence};
 use xdm::{Result, bail};
 
 use super::{INSTRUCTIONS, Instruction, Next, conditional_content, documents, literal, nodes};
-use crate::compile::{Compiler, Content, Tail, XPath};
+use crate::compile::{Compiler, Content, PENDING, Tail, XPath};
 use crate::run::templates::TAIL_CALL_DEPTH;
 use crate::source::grammar::instruction_index;
 use crate::source::{Child, Element};
@@ -29,18 +31,12 @@ impl Compiler<'_> {
             let instruction = match child {
                 Child::Text(text) => nodes::text_node(self, parent, text, false)?,
                 Child::Element(element) if element.kind == "variable" => self.variable(element)?,
-                Child::Element(element) => self.instruction(element)?,
+                Child::Element(element) => self.with_deferred(element, Compiler::instruction)?,
             };
             all.push((child, instruction));
         }
-        // Nothing can tell whether an expression that is never used was evaluated.
-        let mut variables = self.names.locals.drain(outer..);
-        all.retain(|(child, _)| match child.as_element() {
-            Some(it) if it.kind == "variable" => {
-                variables.next().is_some_and(|local| local.is_used.get()) || !it.has("select") || it.has("as")
-            }
-            _ => child.kind() != "fallback",
-        });
+        self.names.locals.truncate(outer);
+        all.retain(|(child, _)| child.kind() != "fallback");
         if is_conditional {
             return conditional_content::sequence(parent, all);
         }
@@ -51,9 +47,17 @@ impl Compiler<'_> {
         if let Some(attribute) = ["static", "visibility"].into_iter().find(|attribute| element.has(attribute)) {
             refuse!(element, "XTSE0090", "A local variable cannot have the attribute '{attribute}'.");
         }
-        let value = self.value(element, "XTTE0570")?;
+        let value = Rc::new(self.value(element, "XTTE0570")?);
         let slot = self.bind(value.name, value.known.clone());
-        Ok(Instruction::plain(element, move |cx, _| value.evaluate(cx).map(|value| cx.xpath.set(slot, value))))
+        let (is_deferred, is_used) =
+            (self.defer(element, &value, slot), self.names.locals.last().map(|local| local.is_used.clone()));
+        // Content that nothing uses is there for the messages or the documents of the templates that it calls.
+        let is_idle = element.has("select") && !element.has("as");
+        Ok(Instruction::plain(element, move |cx, _| {
+            let waits = is_deferred && (is_idle || is_used.as_ref().is_some_and(|is_used| is_used.get()));
+            cx.xpath.set(slot, if waits { PENDING } else { value.evaluate(cx)? });
+            Ok(())
+        }))
     }
 
     fn instruction(&mut self, element: &Element) -> Result<Instruction> {

@@ -45,7 +45,7 @@ impl Transformation {
         }
         self.depth.set(self.depth.get() + 1);
         let value = self.apart(|| run.nested(|| self.run_function(run, body, arguments)));
- let value = value.map_err(|error| blame(error, body, at));
+        let value = value.map_err(|error| blame(error, body, at));
         self.depth.set(self.depth.get() - 1);
         if let (Some((all, key)), Ok(value)) = (remembered, &value) {
             all.0.borrow_mut().insert(key, value.clone());
@@ -98,7 +98,7 @@ impl Transformation {
             move |run, arguments| {
                 let ended = || error!("XPST0017", "The transformation that this function belongs to has ended.");
                 let transformation = transformation.upgrade().ok_or_else(ended)?;
- transformation.call_function(run, id, arguments, &transformation.stylesheet.bodies[id].at)
+                transformation.call_function(run, id, arguments, &transformation.stylesheet.bodies[id].at)
             },
         ))
     }

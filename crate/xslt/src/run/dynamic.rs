@@ -27,11 +27,19 @@ const MAX_COMPILED: usize = 256;
 
 impl Transformation {
     /// `element` gives the static context, and `owner` is the place in the stylesheet that asks.
-    pub fn compile(&self, run: &Run, (owner, package, setting): (*const (), usize, Setting<'static>), element: &Element, text: &str, bindings: &[Binding]) -> Result<Rc<Dynamic>> {
+    pub fn compile(
+        &self,
+        run: &Run,
+        (owner, package, setting): (*const (), usize, Setting<'static>),
+        element: &Element,
+        text: &str,
+        bindings: &[Binding],
+    ) -> Result<Rc<Dynamic>> {
         let names = bindings.iter().map(|(name, _)| name.expanded());
         let namespaces = element.settings.namespaces.iter().map(|(prefix, uri)| format!("{prefix}={uri}"));
         let parts = [text, element.settings.base_uri.as_deref().unwrap_or_default()].map(str::to_owned).into_iter();
-        let (key, all) = (Vec::from_iter(parts.chain(names).chain(namespaces)).join("\0"), self.kept::<Compiled>(owner));
+        let (key, all) =
+            (Vec::from_iter(parts.chain(names).chain(namespaces)).join("\0"), self.kept::<Compiled>(owner));
         if let Some(known) = all.0.borrow().get(&key) {
             return Ok(known.clone());
         }
@@ -49,9 +57,16 @@ impl Transformation {
         Ok(compiled)
     }
 
-    pub fn evaluate(&self, run: &Run, dynamic: &Dynamic, focus: Option<(&Item, u64, u64)>, bindings: Vec<Binding>) -> Result<Sequence> {
+    pub fn evaluate(
+        &self,
+        run: &Run,
+        dynamic: &Dynamic,
+        focus: Option<(&Item, u64, u64)>,
+        bindings: Vec<Binding>,
+    ) -> Result<Sequence> {
         let activation = self.activate_in(run, &dynamic.unit, &dynamic.instance)?;
-        let cx = focus.map_or(activation.context(), |(item, position, size)| activation.context().focus(item, position, size));
+        let cx = focus
+            .map_or(activation.context(), |(item, position, size)| activation.context().focus(item, position, size));
         dynamic.slots.iter().zip(bindings).for_each(|(slot, (_, value))| cx.xpath.set(*slot, value));
         self.apart(|| run.nested(|| dynamic.expression.value(&cx)))
     }

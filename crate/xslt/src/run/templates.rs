@@ -5,7 +5,7 @@ use runtime::{Item, Sequence};
 use xdm::{CallSite, Error, Location, NodeKind, Result, bail};
 
 use super::{Binding, Cx, Out, built_in};
-use crate::compile::{Body, Rule, coerce, locate};
+use crate::compile::{Body, PENDING, Rule, coerce, locate};
 use crate::instructions::Next;
 
 /// Up to this depth every call nests, so that an error can name the whole chain.
@@ -132,6 +132,7 @@ fn bind(cx: &Cx<'_>, body: &Body, params: &[Binding]) -> Result<()> {
             Some((_, value)) if default.ty.is_none() => value.clone(),
             Some((_, value)) => default.check(value.clone(), "XTTE0590")?,
             None if param.is_required => bail!("XTDE0700", "The {} needs the parameter ${}.", body.label, default.name),
+            None if param.is_deferred => PENDING,
             None => default.evaluate(cx)?,
         };
         cx.xpath.set(param.slot, value);
@@ -141,6 +142,9 @@ fn bind(cx: &Cx<'_>, body: &Body, params: &[Binding]) -> Result<()> {
 
 impl Rule {
     fn matches(&self, item: &Item, cx: &Cx<'_>) -> Result<bool> {
+        if self.is_certain {
+            return Ok(true);
+        }
         let (pattern, unit) = &*self.pattern;
         // Most rules are decided by names alone, without a frame.
         let matcher = &pattern.alternatives[self.alternative];

@@ -1,6 +1,6 @@
 //! The state of a transformation.
 
-use std::any::Any;
+use std::any::{Any, TypeId};
 use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::{Rc, Weak};
 
@@ -50,7 +50,7 @@ pub struct Transformation {
     pub(super) result_uris: RefCell<xdm::hash::HashSet<Str>>,
     /// An `xsl:result-document` has taken the place of the principal result.
     pub(super) is_writing_principal: Cell<bool>,
-    kept: RefCell<HashMap<usize, Rc<dyn Any>>>,
+    kept: RefCell<HashMap<(usize, TypeId), Rc<dyn Any>>>,
     pub(super) keys: super::keys::Indexes,
     pub(super) accumulated: super::accumulators::Accumulated,
     pub(super) documents: super::documents::Documents,
@@ -136,10 +136,10 @@ impl Transformation {
         Ok(Activation { frame, parts: &parts.operators, transformation: self })
     }
 
-    /// What a part of the stylesheet keeps for the length of the transformation. Each part may keep one type.
+    /// What a part of the stylesheet keeps for the length of the transformation.
     pub fn kept<T: Any + Default>(&self, owner: *const ()) -> Rc<T> {
         let mut kept = self.kept.borrow_mut();
-        let kept = kept.entry(owner as usize).or_insert_with(|| Rc::new(T::default()));
+        let kept = kept.entry((owner as usize, TypeId::of::<T>())).or_insert_with(|| Rc::new(T::default()));
         kept.clone().downcast().unwrap_or_default()
     }
 

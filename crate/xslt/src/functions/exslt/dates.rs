@@ -49,11 +49,15 @@ fn number(text: &str) -> f64 {
 
 /// Empty if the argument is no date, or lacks the part.
 fn part(call: &Call<'_>, picture: &str) -> Result<String> {
-    let cast = |ty| if let Ok(Atomic::DateTime(value)) = Atomic::from(call.text(0)).cast(ty, None) { Some(*value) } else { None };
+    let cast = |ty| {
+        if let Ok(Atomic::DateTime(value)) = Atomic::from(call.text(0)).cast(ty, None) { Some(*value) } else { None }
+    };
     let value = match call.has(0) {
         true => [AtomicType::DateTime, AtomicType::Date, AtomicType::Time].into_iter().find_map(cast),
         false => Some(call.run().now()?),
     };
     let options = DateOptions { language: "en", calendar: "", place: "" };
-    Ok(value.and_then(|value| format_date(value, picture, options, call.environment().platform()).ok()).unwrap_or_default())
+    Ok(value
+        .and_then(|value| format_date(value, picture, options, call.environment().platform()).ok())
+        .unwrap_or_default())
 }
