@@ -220,6 +220,7 @@ pub(super) fn body(shared: Shared<'_>, id: usize) -> Result<Body> {
             let run = compiler.sequence(element, rest, if is_template { Tail::Template } else { Tail::Function })?;
             for (param, local) in params.iter_mut().zip(&compiler.names.locals) {
                 param.is_used = local.is_used.get() || param.is_required || param.default.ty.is_some();
+                param.is_deferred &= local.is_used.get() || param.default.is_idle();
             }
             run
         }

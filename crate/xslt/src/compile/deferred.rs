@@ -71,7 +71,7 @@ fn keeps_context(element: &Element) -> bool {
 }
 
 /// Whether anyone could tell that the content of an element was not evaluated.
-pub fn has_effects(element: &Element) -> bool {
+fn has_effects(element: &Element) -> bool {
     let is_extension = element.kind.is_empty() && element.settings.extensions.contains(&element.name.uri());
     is_extension
         || matches!(element.kind, "message" | "assert" | "result-document")

@@ -22,7 +22,7 @@ use tree::Node;
 use xdm::{QName, Result, Str};
 
 pub use self::bodies::{Body, ContextItem};
-pub use self::deferred::{PENDING, has_effects};
+pub use self::deferred::PENDING;
 pub use self::expression::{EMBEDDED, XPath, locate};
 pub use self::indexes::{Accumulator, Key};
 pub use self::names::{Local, Names, Setting};

@@ -102,6 +102,11 @@ impl Value {
         matches!(self.content, Content::Literal(_))
     }
 
+    /// Whether it may be left out if nothing uses it. Content may be there for the messages of the templates that it calls.
+    pub fn is_idle(&self) -> bool {
+        self.ty.is_none() && matches!(self.content, Content::Literal(_) | Content::Select(_))
+    }
+
     #[inline]
     pub fn evaluate(&self, cx: &Cx<'_>) -> Result<Sequence> {
         let value = self.content.value(cx)?;

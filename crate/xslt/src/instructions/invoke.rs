@@ -6,7 +6,7 @@ use xdm::{Axis, Result, bail};
 
 use super::sorting::Sorting;
 use super::{Instruction, Next};
-use crate::compile::{Compiler, Tail, Value, has_effects};
+use crate::compile::{Compiler, Tail, Value};
 use crate::declare::Sort;
 use crate::run::templates::{self, Call, Search};
 use crate::run::{Binding, Cx};
@@ -94,16 +94,15 @@ pub fn call_template(compiler: &mut Compiler<'_>, element: &Element) -> Result<I
     if let Some(extra) = extra.filter(|_| !element.settings.is_backwards_compatible()) {
         refuse!(element, "XTSE0680", "The template {name} has no parameter ${}.", extra.name);
     }
-    let is_quiet = !has_effects(element);
     // Which parameters the template uses is known only when all are compiled.
     let wanted = OnceCell::<Vec<usize>>::new();
     Ok(Instruction::new(element, move |cx, out| {
         let wanted = wanted.get_or_init(|| {
             let declared = &cx.transformation.stylesheet.bodies[id].params;
             let is_used = |given: &Value| {
-                given.ty.is_some() || declared.iter().any(|it| it.is_used && it.default.name == given.name)
+                !given.is_idle() || declared.iter().any(|it| it.is_used && it.default.name == given.name)
             };
-            (0..with.plain.len()).filter(|index| !is_quiet || is_used(&with.plain[*index])).collect()
+            (0..with.plain.len()).filter(|index| is_used(&with.plain[*index])).collect()
         });
         let mut params = Vec::with_capacity(wanted.len());
         for value in wanted.iter().map(|index| &with.plain[*index]) {

@@ -51,8 +51,7 @@ impl Compiler<'_> {
         let slot = self.bind(value.name, value.known.clone());
         let (is_deferred, is_used) =
             (self.defer(element, &value, slot), self.names.locals.last().map(|local| local.is_used.clone()));
-        // Content that nothing uses is there for the messages or the documents of the templates that it calls.
-        let is_idle = element.has("select") && !element.has("as");
+        let is_idle = value.is_idle();
         Ok(Instruction::plain(element, move |cx, _| {
             let waits = is_deferred && (is_idle || is_used.as_ref().is_some_and(|is_used| is_used.get()));
             cx.xpath.set(slot, if waits { PENDING } else { value.evaluate(cx)? });
