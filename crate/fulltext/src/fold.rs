@@ -2,7 +2,7 @@
 
 use xdm::{ChangeCase, Result};
 
-use crate::unicode::{lower, push_plain};
+use crate::unicode::{is_invisible, lower, push_plain};
 use crate::{Language, tokens};
 
 /// No word is this long, and a stemmer's time grows faster than its input.
@@ -87,7 +87,7 @@ impl Folding {
 
     pub(crate) fn push_char(self, c: char, out: &mut String) {
         let c = if self.keeps_case { c } else { lower(c) };
-        if self.keeps_diacritics { out.push(c) } else { push_plain(c, out) }
+        if self.keeps_diacritics && !is_invisible(c) { out.push(c) } else { push_plain(c, out) }
     }
 
     fn stem(self, language: Language, word: &mut String) {

@@ -29,3 +29,4 @@ pub use scan::{BREAK, Found, Occurrences, Scanner, Text};
 pub use selection::{Bounds, Filter, Selection, Unit};
 pub use thesaurus::Thesaurus;
 pub use tokenize::{Token, tokens};
+pub use unicode::is_invisible;

@@ -24,7 +24,15 @@ pub(crate) fn class(c: char) -> Class {
     }
 }
 
+/// A soft hyphen, a joiner or a non-joiner. It only says how a word is set, so it neither ends the word nor is part of it.
+pub fn is_invisible(c: char) -> bool {
+    matches!(c, '\u{ad}' | '\u{200c}' | '\u{200d}' | '\u{2060}' | '\u{feff}')
+}
+
 fn class_beyond_ascii(c: char) -> Class {
+    if is_invisible(c) {
+        return Class::Accent;
+    }
     match CLASSES[CLASSES.partition_point(|run| run >> 3 <= u32::from(c)) - 1] & 7 {
         0 => Class::Separator,
         1 => Class::Letter,

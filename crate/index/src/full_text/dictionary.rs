@@ -73,9 +73,19 @@ impl Probe {
     }
 }
 
+pub(super) fn in_order(mut found: Vec<Occurrence>) -> Vec<Occurrence> {
+    postings::sort(&mut found);
+    found.dedup_by_key(|occurrence| (occurrence.passage, occurrence.position));
+    found
+}
+
 impl TextIndex<'_> {
     /// Ascending by passage and position. `None` if the term may be anywhere, for all that the index knows.
     pub(super) fn occurrences(&self, term: &Term, purpose: Purpose) -> Result<Option<Vec<Occurrence>>> {
+        Ok(self.unordered(term, purpose)?.map(in_order))
+    }
+
+    pub(super) fn unordered(&self, term: &Term, purpose: Purpose) -> Result<Option<Vec<Occurrence>>> {
         let settings = self.settings();
         let Some(probe) = Probe::new(term, settings.folding) else { return Ok(None) };
         if (purpose == Purpose::Candidates || matches!(probe.pattern, Pattern::Exact(_)))
@@ -90,8 +100,6 @@ impl TextIndex<'_> {
                 self.walk(segment, PIECE, &probe, &mut found)?;
             }
         }
-        postings::sort(&mut found);
-        found.dedup_by_key(|occurrence| (occurrence.passage, occurrence.position));
         Ok(Some(found))
     }
 

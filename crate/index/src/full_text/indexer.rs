@@ -4,7 +4,7 @@ use std::hash::BuildHasher;
 use std::ops::Range;
 use std::rc::Rc;
 
-use fulltext::{Token, tokens};
+use fulltext::{Token, is_invisible, tokens};
 use pages::{Map, Transaction, corrupt};
 use tree::stored::{NodeId, Replaced, RowData, StoredRows};
 use tree::{PagedRows, Table};
@@ -168,7 +168,10 @@ impl TextIndex<'_> {
         let print =
             |key: &[u8], it: &Occurrence| State::default().hash_one((key, it.passage, it.hit, it.position, it.len));
         let (mut sum, mut totals, mut passages, mut all) = (0_u64, Totals::default(), Passages::default(), Vec::new());
+        // Format 1 ended tokens at invisible characters, and a segment does not say which release wrote it.
+        let mut may_differ = false;
         let mut add = |passage: &Passage| {
+            may_differ |= passage.text.contains(is_invisible);
             let count = each_token(passage, &mut all, &mut |space, token, occurrence| {
                 sum = key(settings, space, token).map_or(sum, |key| sum.wrapping_add(print(&key, occurrence)));
             });
@@ -190,7 +193,7 @@ impl TextIndex<'_> {
                 segment.map.each_in_steps(pages, &[space], &mut subtract).await?;
             }
         }
-        if sum == 0 && totals == self.totals {
+        if may_differ || sum == 0 && totals == self.totals {
             Ok(())
         } else {
             Err(corrupt("the full-text index disagrees with the documents"))

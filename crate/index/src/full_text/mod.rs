@@ -13,10 +13,12 @@ mod postings;
 mod rank;
 mod scan;
 mod search;
+mod sections;
 mod segment;
 mod settings;
 
 pub(crate) use indexer::TextIndexer;
 pub use rank::{DocumentHit, Hit, Ranking};
 pub use search::{Candidates, TextIndex};
+pub use sections::{Form, Kind, Need, SectionHit, SectionSearch, Word};
 pub use settings::{Defaults, TextSettings};

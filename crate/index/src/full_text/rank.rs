@@ -54,7 +54,7 @@ fn sorted_by_key<T: Clone>(items: &[T], key: impl Fn(&T) -> u64) -> Vec<T> {
 }
 
 /// The indexes of the highest relevances, best first, and the earlier first among equals.
-fn best(relevances: &[f64], limit: usize) -> Vec<usize> {
+pub(super) fn best(relevances: &[f64], limit: usize) -> Vec<usize> {
     // The bits of numbers that are not negative sort as they do.
     let mut order = order_of(relevances.iter().map(|relevance| !relevance.abs().to_bits()));
     order.truncate(limit);
@@ -198,7 +198,7 @@ impl TextIndex<'_> {
         self.indexes.table.node(self.indexes.rows.position(id)?.ok_or_else(astray)?)
     }
 
-    fn text_of(&self, passage: NodeId) -> Result<String> {
+    pub(super) fn text_of(&self, passage: NodeId) -> Result<String> {
         let mut text = String::new();
         self.indexes.rows.visit(self.rows_of_passage(self.node(passage)?.pre())?, &mut |row: &RowData<'_>| {
             text.push_str(if row.kind == NodeKind::Text { row.value } else { "" });
@@ -215,7 +215,7 @@ impl TextIndex<'_> {
         if hit.is(NodeKind::Text) { hit.parent()?.map_or(Ok(None), |parent| parent.name()) } else { hit.name() }
     }
 
-    fn weight(&self, passage: &Occurrence, ranking: &Ranking) -> Result<f64> {
+    pub(super) fn weight(&self, passage: &Occurrence, ranking: &Ranking) -> Result<f64> {
         let name = if ranking.weights.is_empty() { None } else { self.name_of(passage)? };
         Ok(ranking.weights.iter().find(|(names, _)| names.covers(name)).map_or(1.0, |(_, weight)| *weight))
     }

@@ -50,7 +50,7 @@ pub(super) fn by_passage(occurrences: &[Occurrence]) -> impl Iterator<Item = &[O
     occurrences.chunk_by(|a, b| a.passage == b.passage)
 }
 
-fn phrase_starts(phrase: &Phrase, terms: &[Starts]) -> Starts {
+pub(super) fn phrase_starts(phrase: &Phrase, terms: &[Starts]) -> Starts {
     if let [only] = phrase.terms[..] {
         return terms[only].clone();
     }

@@ -1,6 +1,7 @@
 //! BaseX's full-text module.
 
 mod options;
+mod sections;
 
 use std::rc::Rc;
 
@@ -9,7 +10,7 @@ use fulltext::{Bounds, Selection};
 use index::full_text::{DocumentHit, Hit};
 use query::full_text::{Marking, Matches, Prepared, read_thesaurus, remember_search};
 use query::library::{Builtin, Call, Input, builtin, streaming};
-use query::value::{Map, Visit};
+use query::value::Visit;
 use query::{Item, Sequence};
 use tree::{Builder, Node, Origin};
 use xdm::{Atomic, Flow, IdRole, QName, Result, Sink, Str, Symbol, bail, chars};
@@ -29,6 +30,13 @@ pub const FUNCTIONS: &[Builtin] = &[
         "The documents that have the terms anywhere, the best first, each with its score and its best passages. \
          Without a full-text index it reads all the text.",
         documents,
+    ),
+    builtin(
+        "ft:sections($database as xs:string, $words as map(*)*, $role as function(element()) as map(*)?, \
+         $options as map(*)? := ?) as map(*)",
+        "The best section of each of the best pages, with what `$role` takes for sections and headings. Without a \
+         full-text index it reads all the text.",
+        sections::sections,
     ),
     builtin(
         "ft:contains($input as item()*, $terms as xs:string*, $options as map(*)? := ?) as xs:boolean",
@@ -107,12 +115,11 @@ fn documents(call: &Call<'_>) -> Result<Sequence> {
     let hits = found.iter().flat_map(|found| found.passages.iter().chain([&found.document]));
     remember_search(run, &Prepared::new(query.without_stop_words()), hits);
     let entry = |DocumentHit { document: Hit { node, relevance }, passages }| {
-        let fields = [
+        sections::record(vec![
             ("document", Sequence::from(node)),
             ("score", Atomic::Double(fulltext::scale(relevance)).into()),
             ("passages", passages.into_iter().map(|hit| hit.node).collect()),
-        ];
-        Item::Map(fields.into_iter().fold(Map::default(), |map, (key, value)| map.put(key.into(), value)))
+        ])
     };
     Ok(found.into_iter().map(entry).collect())
 }

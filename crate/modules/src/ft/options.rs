@@ -29,6 +29,13 @@ fn cast(name: &str, value: &Sequence, ty: AtomicType) -> Result<Atomic> {
     converted.ok_or_else(|| invalid(name, &ty.to_string(), value))
 }
 
+fn weight(name: &str, value: &Sequence) -> Result<f64> {
+    match cast("weights", value, AtomicType::Double)?.as_f64() {
+        Some(weight @ 0.0..=1000.0) => Ok(weight),
+        _ => bail!("FTDY0016", "The weight of {name} must be between 0 and 1000."),
+    }
+}
+
 impl<'a> Record<'a> {
     pub fn new(map: Option<&'a Map>, known: &[&[&str]]) -> Result<Record<'a>> {
         let known = known.concat();
@@ -38,7 +45,7 @@ impl<'a> Record<'a> {
         }
     }
 
-    fn get(self, name: &str) -> Option<&'a Sequence> {
+    pub fn get(self, name: &str) -> Option<&'a Sequence> {
         self.0?.option(name).filter(|value| !value.is_empty())
     }
 
@@ -50,12 +57,17 @@ impl<'a> Record<'a> {
         self.get(name).map_or(Ok(None), |value| Ok(cast(name, value, AtomicType::Integer)?.as_i64()))
     }
 
+    /// A factor, which is 1 unless it is given.
+    pub fn weight(self, name: &str) -> Result<f64> {
+        self.get(name).map_or(Ok(1.0), |value| weight(name, value))
+    }
+
     fn flag(self, name: &str) -> Result<Option<bool>> {
         let spellings = [("true", true), ("false", false), ("yes", true), ("no", false), ("1", true), ("0", false)];
         self.choice(name, &spellings)
     }
 
-    fn choice<T: Copy>(self, name: &str, choices: &[(&str, T)]) -> Result<Option<T>> {
+    pub fn choice<T: Copy>(self, name: &str, choices: &[(&str, T)]) -> Result<Option<T>> {
         let index = self.position(name, &choices.iter().map(|(word, _)| *word).collect::<Vec<_>>())?;
         Ok(index.map(|index| choices[index].1))
     }
@@ -79,7 +91,7 @@ impl<'a> Record<'a> {
         self.map(name)?.map(|map| Record::new(Some(map), &[known])).transpose()
     }
 
-    fn match_options(self, call: &Call<'_>, mut options: Options) -> Result<Options> {
+    pub fn match_options(self, call: &Call<'_>, mut options: Options) -> Result<Options> {
         let cases = [
             ("sensitive", Case::Sensitive),
             ("insensitive", Case::Insensitive),
@@ -121,13 +133,11 @@ impl<'a> Record<'a> {
         Ok(filters)
     }
 
-    fn ranking(self) -> Result<Ranking> {
+    pub fn ranking(self) -> Result<Ranking> {
         let mut weights = Vec::new();
-        for (names, weight) in self.map("weights")?.into_iter().flat_map(Map::iter) {
-            match cast("weights", weight, AtomicType::Double)?.as_f64() {
-                Some(weight @ 0.0..=1000.0) => weights.push((NameSet::parse(&names.to_string())?, weight)),
-                _ => bail!("FTDY0016", "The weight of {names} must be between 0 and 1000."),
-            }
+        for (names, value) in self.map("weights")?.into_iter().flat_map(Map::iter) {
+            let names = names.to_string();
+            weights.push((NameSet::parse(&names)?, weight(&names, value)?));
         }
         let limit = self.integer("limit")?.map(|limit| usize::try_from(limit.max(0)).unwrap_or(usize::MAX));
         Ok(Ranking { weights, limit })
