@@ -7,8 +7,8 @@ import { needChromium, needNodeModules, needPeers } from './setup.js';
 
 const USAGE = `npm run bench -- [OPTION...]
   --workloads LIST  dita, search, kit, packs, xmark with any factor, inserts, large for 355 MB, services for jobs and the
-                    bus, sync, commits for small writes, start, catalog for the cost of DTDs, validation, xslt, and the
-                    everyday queries idioms, probes and programs
+                    bus, sync, commits for small writes, start, catalog for the cost of DTDs, validation, xslt, reading
+                    for publishing and the kit's search, and the everyday queries idioms, probes and programs
                     (xmark1,xmark10,idioms,probes,dita,search,kit,packs,inserts,services,validation,xslt)
   --engines LIST    (xylarium,basex,saxon,fontoxpath,minisearch)
   --queries LIST    such as Q08,Q09 or where-used (all)
@@ -47,7 +47,11 @@ const dataOf = (/** @type {string} */ name) =>
     ? ['qt3', ...(name === 'xslt' ? ['docbook-gnucash'] : [])]
     : ['dita-oxygen', ...(name === 'catalog' ? ['dita-dtd'] : [])];
 const reading = workloads.filter((name) => !['idioms', 'probes', 'programs'].includes(name));
-const absent = absence(...reading.flatMap(dataOf), ...(workloads.includes('validation') ? ['qt3', 'dita-dtd'] : []));
+const absent = absence(
+  ...reading.flatMap(dataOf),
+  ...(workloads.includes('validation') ? ['qt3', 'dita-dtd'] : []),
+  ...(workloads.includes('reading') ? ['dita-ot-docs', 'docbook-gnucash'] : []),
+);
 if (absent) fail(absent);
 needNodeModules();
 needChromium();

@@ -10,6 +10,7 @@ import { measureLarge } from './large.js';
 import { benchInserts } from './inserts.js';
 import { benchPacks } from './packs.js';
 import { fontoxpath, native } from './peers.js';
+import { benchReading } from './reading.js';
 import { report } from './report.js';
 import { measureServices } from './services.js';
 import { benchSearch } from './search.js';
@@ -60,6 +61,7 @@ export async function bench(settings) {
     else if (name === 'packs') await benchPacks(settings);
     else if (name === 'sync') await benchSync(settings);
     else if (name === 'kit') await benchKit(settings);
+    else if (name === 'reading') await benchReading(settings);
     else if (name === 'inserts') await benchInserts(settings);
     else if (name === 'xslt') sound = (await benchXslt(settings)) && sound;
     else if (name === 'validation') sound = (await benchValidation(settings)) && sound;

@@ -7,8 +7,10 @@ import { refuseUnknown, warnOfUnknown } from '../common/options.js';
 import * as Known from '../generated/kit-options.js';
 import { link } from './library.js';
 import { addTitles, storedTopic } from './markdown.js';
+import { moveIn } from './move.js';
 import { normalized } from './paths.js';
 import { publishTo } from './publish/publish.js';
+import { atomically } from './transactions.js';
 import type * as Kit from './types.js';
 import { withUrls } from './urls.js';
 
@@ -86,7 +88,7 @@ async function run<T>(database: Database, body: string, options: Cancellation, i
   return database.derive<T>(link(body), bindings, options);
 }
 
-/** The best documents for text that a user typed, titles first. No character in it has a special meaning. */
+/** The best pages for text that a user typed, each with its best section. Only quotes have a special meaning. */
 export async function search(database: Database, text: string, options: Kit.SearchOptions = {}): Promise<Kit.Hit[]> {
   warnOfUnknown('search', options, Known.SEARCH_OPTIONS);
   const words = checkString(database, 'The text of a search', text).trim().slice(0, MAX_TEXT).replace(ILLEGAL, ' ');
@@ -245,4 +247,19 @@ export async function publish(
     throw source.refusal('input:option', '`onProgress` must be a function.');
   }
   return publishTo(source, path, target, options);
+}
+
+/** Renames a resource or a folder, and mends every reference to it and from it, in one commit. */
+export async function move(
+  database: Database,
+  from: string,
+  to: string,
+  options: Kit.MoveOptions = {},
+): Promise<Kit.MoveReport> {
+  const [old, next] = [from, to].map((path) => normalized(checkString(database, 'A path', path))) as [string, string];
+  if (!old || !next || `${next}/`.startsWith('../')) {
+    throw database.refusal('input:type', 'Both paths must name something within the database.');
+  }
+  refuseUnknownIn(database, 'move', options, Known.MOVE_OPTIONS);
+  return atomically(database, options, (inside) => moveIn(inside, old, next));
 }

@@ -10,11 +10,17 @@ export type {
   WhereUsedOptions,
 } from '../generated/kit-options.js';
 
-/** How a document is read. */
+/** A page that a search has found. */
 export interface Hit {
   path: string;
-  /** Plain text. */
+  /** Of the page, as plain text. */
   title: string;
+  /** The id that `render` gives the best section, or an element near the match. It is missing if none has an id. */
+  anchor?: string;
+  /** The title of that section, unless it is the page itself. */
+  section?: string;
+  /** The words to mark in the page, in lower case. */
+  terms: string[];
   /** HTML: escaped text, with `<mark>` around each match. */
   snippet: string;
   /** From 0 to 1. It only orders the hits of one search. */
