@@ -304,3 +304,8 @@ test('wrong arguments are refused with their cause', async () => {
   await assert.rejects(rootMaps(database, 'a', { signal: AbortSignal.abort() }), { code: 'store:aborted' });
   assert.deepEqual([await publications(database), await brokenLinks(database)], [[], []]);
 });
+
+test('a reference resolves against the base URI of its stored document', async () => {
+  const { name } = await kit.load({ 'd/one.xml': '<l href="../e/two.xml"/>', 'e/two.xml': '<two/>' });
+  assert.equal(await kit.store.serialize('//l ! doc(resolve-uri(@href, base-uri(.)))', { database: name }), '<two/>');
+});

@@ -328,6 +328,20 @@ test('publishing again rewrites only what an edit affects', async () => {
   assert.equal(await after(source.delete('c.dita'), { filter: { audience: 'y' } }), 'm.ditamap -c.dita');
 });
 
+test('a large document is patched to what storing it would give', async () => {
+  const book = (last) =>
+    `<book ${DOCBOOK}><title>B</title>${`<para>${'Text &amp; more. '.repeat(20)}</para>`.repeat(400)}<chapter>${last}</chapter></book>`;
+  const { source, target, again } = await published({ 'b.xml': book('<para>One</para>') });
+  const firstId = async () => kit.store.query(`db:node-id((db:get('${target.name}')//*:para)[1])`);
+  const before = await firstId();
+  for (const last of ['<para> Two <link xlink:href="https://example.com/?a&amp;b"/></para>', '<x xmlns=""/> <para role="r"/>']) {
+    await source.put('b.xml', book(last));
+    assert.deepEqual((await again()).written, ['b.xml']);
+    const isEqual = `deep-equal(db:get('${source.name}'), db:get('${target.name}'))`;
+    assert.deepEqual([await kit.store.query(isEqual), await firstId()], [[true], before]);
+  }
+});
+
 test('after any edits, the target is what a first publishing gives', async () => {
   let seed = 7;
   const pick = (choices) => choices[(seed = (seed * 48271) % 0x7fffffff) % choices.length];

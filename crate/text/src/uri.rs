@@ -65,7 +65,9 @@ pub fn resolve_checked(reference: &str, base: &str) -> Result<String> {
     }
     let parts = Parts::of(base);
     let is_hierarchic = !parts.authority.is_empty() || parts.path.contains('/');
-    if !(is_absolute(reference) || is_valid(base) && is_absolute(base) && is_hierarchic && parts.fragment.is_empty()) {
+    // The base URI of a stored document is a path from the top, without a scheme.
+    let is_rooted = is_absolute(base) || base.starts_with('/');
+    if !(is_absolute(reference) || is_valid(base) && is_rooted && is_hierarchic && parts.fragment.is_empty()) {
         bail!("FORG0002", "\"{base}\" is no base URI: that is absolute and hierarchic, and has no fragment.");
     }
     Ok(resolve(reference, base))

@@ -122,7 +122,9 @@ async function withDatabases<T>(
   try {
     // The sources give the lines of problems.
     const source = await store.create(SOURCE, { ...kept, ftindex: false, sources: true });
-    return await work(source, await store.create(TARGET, kept));
+    // Unless options are given, `publish` chooses those that suit the manual.
+    const isChosen = textFlags(flags, 'option').length > 0;
+    return await work(source, isChosen ? await store.create(TARGET, kept) : store.database(TARGET));
   } finally {
     for (const name of [SOURCE, TARGET]) await store.drop(name);
   }

@@ -6,6 +6,7 @@ import dita from './xquery/dita.xqm';
 import divisions from './xquery/divisions.xqm';
 import docbook from './xquery/docbook.xqm';
 import foreign from './xquery/foreign.xqm';
+import hits from './xquery/hits.xqm';
 import html from './xquery/html.xqm';
 import indexterms from './xquery/indexterms.xqm';
 import keys from './xquery/keys.xqm';
@@ -17,12 +18,16 @@ import paths from './xquery/paths.xqm';
 import publications from './xquery/publications.xqm';
 import references from './xquery/references.xqm';
 import reuse from './xquery/reuse.xqm';
+import roles from './xquery/roles.xqm';
 import search from './xquery/search.xqm';
+import snippets from './xquery/snippets.xqm';
 import synopses from './xquery/synopses.xqm';
 import tables from './xquery/tables.xqm';
 import titles from './xquery/titles.xqm';
 import types from './xquery/types.xqm';
 import usage from './xquery/usage.xqm';
+import visibility from './xquery/visibility.xqm';
+import wording from './xquery/wording.xqm';
 import xpointer from './xquery/xpointer.xqm';
 
 const SOURCES = {
@@ -34,6 +39,7 @@ const SOURCES = {
   divisions,
   docbook,
   foreign,
+  hits,
   html,
   indexterms,
   keys,
@@ -45,12 +51,16 @@ const SOURCES = {
   publications,
   references,
   reuse,
+  roles,
   search,
+  snippets,
   synopses,
   tables,
   titles,
   types,
   usage,
+  visibility,
+  wording,
   xpointer,
 };
 

@@ -2,6 +2,7 @@
 
 /** Without empty and dot segments. A path that climbs out of the database keeps its leading "..". */
 export function normalized(path: string): string {
+  if (!/(^|\/)\.{0,2}(\/|$)/.test(path)) return path;
   const kept: string[] = [];
   for (const step of path.split('/')) {
     if (step === '..' && (kept.at(-1) ?? '..') !== '..') kept.pop();
@@ -26,19 +27,19 @@ export function fragmentOf(reference: string): string | undefined {
   return (at >= 0 && decoded(reference.slice(at + 1).trim())) || undefined;
 }
 
+const folderOf = (path: string) => path.slice(0, path.lastIndexOf('/') + 1);
+
 /** The path that a reference in the document at `base` names. It must be no URL. */
 export function resolved(reference: string, base: string): string {
   const file = decoded(reference.split('#', 1)[0]!.trim().replaceAll('\\', '/'));
-  return file === '' ? base : normalized(file.startsWith('/') ? file : `${base}/../${file}`);
+  return file === '' ? base : normalized(file.startsWith('/') ? file : folderOf(base) + file);
 }
 
 /** A relative reference that leads from one path to another. Letters beyond ASCII stay as they are. */
 export function relative(from: string, to: string): string {
-  const [here, there] = [from.split('/').slice(0, -1), to.split('/')];
-  let shared = 0;
-  while (shared < here.length && shared < there.length - 1 && here[shared] === there[shared]) shared++;
-  const rest = there.slice(shared).join('/');
-  return '../'.repeat(here.length - shared) + rest.replace(/[\s"#%:<>?[\\\]^`{|}]/g, encodeURIComponent);
+  let [shared, up] = [folderOf(from), ''];
+  for (; !to.startsWith(shared); up += '../') shared = folderOf(shared.slice(0, -1));
+  return up + to.slice(shared.length).replace(/[\s"#%:<>?[\\\]^`{|}]/g, encodeURIComponent);
 }
 
 export const extensionOf = (path: string): string => /\.([^./]+)$/.exec(path)?.[1]?.toLowerCase() ?? '';

@@ -82,14 +82,14 @@ export class Finder {
       [words.noHits, words.oneHit][hits.length] ?? (hits.length < MOST_HITS ? words.someHits : words.bestHits);
     this.#status.textContent = search.trim() && filled(count, hits.length);
     this.#places.clear();
-    const items = hits.map(({ path, anchor, title, snippet, terms }: Hit & { anchor?: string; terms?: string[] }) => {
+    const items = hits.map(({ path, anchor, title, section, snippet, terms }) => {
       const [where, text] = [this.#around.pathTo(path), h('span', {}, inert(snippet))];
-      const link = h('a', { 'data-path': path }, h('strong', {}, title || path), where && h('small', {}, where), text);
+      const link = h('a', { 'data-path': path }, h('strong', {}, section ? `${title} › ${section}` : title || path), where && h('small', {}, where), text);
       const place = {
         path,
         anchor,
         search,
-        marks: terms ?? Array.from(text.querySelectorAll('mark'), (it) => it.textContent),
+        marks: terms,
       };
       this.#places.set(link, place);
       this.#around.link(link, place);

@@ -35,7 +35,10 @@ const BASES = new Map(
 
 /** The name of the most general element that this one specializes. */
 export function baseOf({ name, attributes }: Element): string {
-  return (attributes.class && /\/(\S+)/.exec(attributes.class)?.[1]) || (BASES.get(name) ?? name);
+  const slash = attributes.class?.indexOf('/') ?? -1;
+  if (slash < 0) return BASES.get(name) ?? name;
+  const end = attributes.class!.indexOf(' ', slash);
+  return attributes.class!.slice(slash + 1, end < 0 ? undefined : end);
 }
 
 /** Whether it has this name, or specializes an element that has. */

@@ -2,7 +2,7 @@
 
 import { baseOf, child, firstTopic, is, isTopic, makerFor, topicAround } from './classes.js';
 import type { Conditions, Scheme } from './conditions.js';
-import { named } from './ids.js';
+import { makeUnique, nameSections, named } from './ids.js';
 import { Linker, type Publication } from './linker.js';
 import { type Ref, isRef, isResource } from './maps.js';
 import type { Memo } from './memo.js';
@@ -29,7 +29,7 @@ export function ditaPublisher(
     paths: [...plan.pages.keys(), ...(root ? [path] : [])],
     signature: [pushers, plan.map?.refs.map((ref) => ref.address?.path), [...(plan.map?.excluded ?? [])]],
     problems: plan.problems,
-    sourceOf: (page) => plan.pages.get(page)?.source ?? page,
+    sources: plan.map?.refs.flatMap(({ address }) => (address?.kind === 'topic' ? address.path : [])) ?? [path],
     resolve: (page) =>
       root && page === path ? resolveMap(publication, root) : resolveTopic(publication, plan.page(page)),
   };
@@ -41,6 +41,8 @@ function resolveTopic(publication: Publication, page: Page): Output {
   const resolver = new Resolver(publication.sources, publication.plan, makerFor(source));
   const root = resolver.document(source, { path: page.source, scope: page.scope, conditions: page.conditions });
   if (!root) return nothing();
+
+  makeUnique(root, nameSections(root));
 
   const related = new RelatedLinks(publication, page, resolver);
   const links = new Map<Element, Element[]>();

@@ -18,8 +18,7 @@ import {
   isElement,
   localName,
   namespaceOf,
-  serialize,
-} from './tree.js';
+  serialize, spaceOut } from './tree.js';
 
 const XINCLUDE = 'http://www.w3.org/2001/XInclude';
 const XLINK = 'http://www.w3.org/1999/xlink';
@@ -67,6 +66,7 @@ class Draft {
         }
         const copy = append(into, create(node.name, node.attributes, node.namespaces));
         this.#append(node.children, path, open, copy);
+        if (/^(menuchoice|keycombo)$/.test(localName(node))) spaceOut(copy);
         for (const name in node.attributes) this.#refer(copy, name, node, path);
       }
     }
@@ -158,5 +158,5 @@ export function docbookPublisher(sources: Sources, memo: Memo, book: string, con
     }
     return { xml: serialize(root), pages: parts, files: [...files], problems };
   };
-  return { paths: [book], signature: [], problems: [], sourceOf: (path) => path, resolve };
+  return { paths: [book], signature: [], problems: [], sources: [book], resolve };
 }

@@ -1,7 +1,7 @@
 // The elements that the fragments of DITA name.
 
-import { firstTopic, isTopic, topicAround } from './classes.js';
-import { type Element, closest, descendants } from './tree.js';
+import { baseOf, child, firstTopic, isTopic, topicAround } from './classes.js';
+import { type Element, attributesOf, closest, descendants, elementsIn, textOf } from './tree.js';
 
 const indexes = new WeakMap<Element, Map<string, Element[]>>();
 
@@ -39,6 +39,20 @@ export function fragmentTo(element: Element): string {
   return [topic?.attributes.id?.trim(), element.attributes.id?.trim()].filter(Boolean).join('/');
 }
 
+/** Gives each section with a title an id, so that a search can lead to it. It lasts for as long as the title does. */
+export function nameSections(element: Element, named = new Set<Element>()): Set<Element> {
+  for (const inner of elementsIn(element)) {
+    const base = baseOf(inner);
+    const title = (base === 'section' || base === 'example') && !inner.attributes.id && child(inner, 'title');
+    if (title) {
+      const words = textOf(title).toLowerCase().match(/[\p{L}\p{N}]+/gu) ?? [base];
+      inner.attributes = attributesOf(inner.attributes, { id: words.slice(0, 8).join('-') });
+      named.add(inner);
+    } else if (base !== 'section' && base !== 'p') nameSections(inner, named);
+  }
+  return named;
+}
+
 /** Gives new ids to those of `borrowed` whose id is taken: in their topic, or for a topic in the document. */
 export function makeUnique(root: Element, borrowed: Set<Element>): void {
   if (borrowed.size === 0) return;
@@ -55,6 +69,6 @@ export function makeUnique(root: Element, borrowed: Set<Element>): void {
     let [id, uses] = [wanted, ids.get(wanted) ?? 0];
     while (ids.has(id)) id = `${wanted}-${++uses}`;
     ids.set(id, 1).set(wanted, Math.max(uses, 1));
-    element.attributes.id = id;
+    element.attributes = attributesOf(element.attributes, { id });
   }
 }

@@ -79,8 +79,7 @@ export function addMetadata(topic: Element, ref: Ref, resolver: Resolver, given:
     }
     if (base === 'navtitle') insert(outer, 0, [copy]);
     else if (base === 'searchtitle') {
-      copy.attributes.class &&= '- topic/searchtitle ';
-      append(outer, copy);
+      append(outer, resolver.make(base, {}, copy.children));
     } else if (IN_PROLOG.includes(base)) place(outer, copy, IN_PROLOG);
     else place(child(outer, 'metadata') ?? place(outer, resolver.make('metadata'), IN_PROLOG), copy, IN_METADATA);
   }

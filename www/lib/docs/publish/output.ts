@@ -17,7 +17,8 @@ export interface Publisher {
   /** Beside the sources that were read to make the publisher, all that its results depend on. */
   signature: unknown;
   problems: Finding[];
-  sourceOf(path: string): string;
+  /** Those that resolving all of it is likely to read. */
+  sources: string[];
   resolve(path: string): Output;
 }
 

@@ -25,16 +25,21 @@ interface Tag {
   line: number;
 }
 
-const breaksIn = (text: string) => text.match(/\r\n?|\n/g)?.length ?? 0;
+function breaksIn(text: string): number {
+  let count = 0;
+  for (let at = text.indexOf('\n'); at >= 0; at = text.indexOf('\n', at + 1)) count++;
+  return count;
+}
 
-function startTags(file: string): Tag[] {
+/** Up to the one with the ordinal `last`. */
+function startTags(file: string, last: number): Tag[] {
   const tags: Tag[] = [];
   let [line, counted] = [1, 0];
   for (const { 0: text, 1: name, index } of file.matchAll(MARKUP)) {
     if (!name) continue;
     line += breaksIn(file.slice(counted, index));
     counted = index;
-    tags.push({ name, text, line });
+    if (tags.push({ name, text, line }) > last) break;
   }
   return tags;
 }
@@ -57,7 +62,8 @@ export async function locate(database: Database, findings: Finding[]): Promise<v
   for (const paths of batches([...byPath.keys()])) {
     const files = await filesOf(database, paths);
     for (const path of paths) {
-      const tags = startTags(decodedText(files.get(path) ?? new Uint8Array()));
+      const last = byPath.get(path)!.reduce((most, one) => Math.max(most, one.at?.ordinal ?? 0), 0);
+      const tags = startTags(decodedText(files.get(path) ?? new Uint8Array()).replace(/\r\n?/g, '\n'), last);
       for (const one of byPath.get(path)!) {
         const line = one.at && lineIn(tags, one.at);
         if (line) one.line = line;

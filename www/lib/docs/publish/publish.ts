@@ -1,6 +1,7 @@
 // One run of publishing: from what has changed in the source to one commit in the target.
 
 import type { Database } from '../../api/resources.js';
+import type { Entry } from '../../api/types.js';
 import { link } from '../library.js';
 import { normalized } from '../paths.js';
 import { atomically, sibling } from '../transactions.js';
@@ -13,7 +14,7 @@ import type { Output, Publisher } from './output.js';
 import { listed, locate } from './problems.js';
 import { PublicationRecord, digest } from './record.js';
 import { Sources, batches } from './sources.js';
-import { Target, changesSince } from './target.js';
+import { INLINE, Target, changesSince } from './target.js';
 
 /** How long the thread is kept at a time, in milliseconds. */
 const SLICE = 12;
@@ -24,7 +25,12 @@ const FILES_AT_ONCE = 100;
 const SURVEY = `
   array { db:list($db) },
   array { sort(distinct-values(db:get($db)//@conaction[. = ('mark', 'pushreplace')] ! db:path(.))) },
-  exists(paths:root($db, $map)[books:is-docbook(.)])`;
+  exists(paths:root($db, $map)[books:is-docbook(.)]),
+  head((
+    for $tag in paths:root($db, $map)/(@xml:lang, @lang)
+    return try { ft:normalize('a', map { 'stemming': true(), 'language': $tag }) ! string($tag) } catch * { },
+    db:property($db, 'language')
+  ))`;
 
 /** What is kept of a resolved document, or of a file. */
 type Result = Omit<Output, 'xml'> & { digest?: string };
@@ -38,9 +44,6 @@ function pause(): Promise<void> {
   });
 }
 
-/** The options of a target that `publish` makes. */
-const SEARCHABLE = { ftindex: true };
-
 export function publishTo(source: Database, map: string, to: Database | string, options: PublishOptions) {
   const target = typeof to === 'string' ? sibling(source, to) : to;
   const isSameStore = source.access === target.access;
@@ -48,7 +51,6 @@ export function publishTo(source: Database, map: string, to: Database | string, 
     throw source.refusal('input:option', 'The target must be another database than the source.');
   }
   return atomically(target, options, async (inside) => {
-    await inside.ask({ op: 'ensure', options: SEARCHABLE });
     return new Run(isSameStore ? sibling(inside, source.name) : source, options).publish(map, inside);
   });
 }
@@ -63,6 +65,7 @@ class Run {
   readonly #contents = new Map<string, string | Uint8Array>();
   #sliceEnd = 0;
   #done = 0;
+  #total = 0;
 
   constructor(source: Database, options: PublishOptions) {
     this.#source = source;
@@ -72,11 +75,12 @@ class Run {
   /** `target` belongs to a transaction. */
   async publish(map: string, target: Database): Promise<PublishReport> {
     const [source, memo, { signal, ditaval, filter }] = [this.#source, this.#memo, this.#options];
+    const survey = await source.derive(link(SURVEY), { db: source.name, map }, { signal });
+    const [paths, pushers, isDocbook, language] = survey as [string[], string[], boolean, string];
+    await target.ask({ op: 'ensure', options: { ftindex: true, ftinline: INLINE, language } });
     const record = await PublicationRecord.of(target);
     const [changed, sourceToken] = await changesSince(source, record.head?.sourceToken);
     const [edited, editedToken] = await changesSince(target, record.head?.targetToken);
-    const survey = await source.derive(link(SURVEY), { db: source.name, map }, { signal });
-    const [paths, pushers, isDocbook] = survey as [string[], string[], boolean];
     this.#sources = new Sources(source, paths, memo, { signal });
     this.#target = new Target(target, await target.list(), record.digests, edited, { signal });
 
@@ -86,7 +90,7 @@ class Run {
     const signature = digest(JSON.stringify([map, ditaval, filter, inputs, publisher.signature]));
     if (changed && signature === record.head?.signature && !planned.some((path) => changed.has(path))) {
       memo.resume(record.entries, changed);
-    } else this.#sources.expect(publisher.paths.map((path) => publisher.sourceOf(path)));
+    } else this.#sources.expect(publisher.sources);
 
     const pages = await this.#publishPages(publisher);
     await this.#publishFiles(
@@ -95,7 +99,6 @@ class Run {
     const problems = [publisher, ...pages.values()].flatMap((one) => one.problems);
     await locate(source, problems);
     const removed = await this.#target.sweep();
-    await this.#target.flush(true);
 
     const { token: targetToken } = await target.changes(editedToken);
     await record.replace(target, { signature, sourceToken, targetToken, planned }, memo.entries, this.#target.digests);
@@ -146,56 +149,62 @@ class Run {
       const { xml, ...rest } = publisher.resolve(path);
       return this.#result(path, xml, rest);
     });
-    const results = new Map<string, Result>();
-    const known = new Set(publisher.paths);
-    await this.#sources.load();
-    for (let open = [...known]; open.length > 0; await this.#sources.load()) {
-      const next: string[] = [];
-      for (const path of open) {
-        const result = this.#settle('page', path, page, known.size);
-        if (!result) next.push(path);
-        else results.set(path, result);
-        for (const other of result?.pages ?? []) if (!known.has(other) && known.add(other)) next.push(other);
-        if (performance.now() > this.#sliceEnd) await this.#rest();
-      }
-      open = next;
-    }
-    return results;
+    this.#total += publisher.paths.length;
+    return this.#settleAll('page', publisher.paths, page);
   }
 
   async #publishFiles(paths: string[]): Promise<void> {
     const file = this.#memo.rule('file', (path) =>
       this.#result(path, this.#sources.content(path), { pages: [], files: [], problems: [] }),
     );
-    const total = this.#done + paths.length;
+    this.#total += paths.length;
     for (const batch of batches(paths, FILES_AT_ONCE)) {
-      for (let open = batch; open.length > 0; await this.#sources.load()) {
-        open = open.filter((path) => !this.#settle('file', path, file, total));
-      }
+      await this.#settleAll('file', batch, file);
       for (const path of batch) this.#sources.release(path);
-      await this.#target.flush();
     }
   }
 
-  /** Brings one path of the target up to date. It gives nothing if that needs sources that are not loaded yet. */
-  #settle(kind: string, path: string, resultOf: (path: string) => Result, total: number): Result | undefined {
-    const { value, isFinal } = this.#memo.attempt(() => resultOf(path));
-    let result = isFinal ? value : undefined;
-    if (result?.digest !== undefined && !this.#target.keep(path, result.digest)) {
-      // The sources are as they were, but the target has lost the result.
-      if (!this.#contents.has(path)) {
-        const again = this.#memo.attempt(() => (this.#memo.renew(kind, path), resultOf(path)));
-        result = again.isFinal ? again.value : undefined;
-      }
-      if (result) this.#target.put(path, this.#contents.get(path)!, result.digest!);
+  /** Brings some paths of the target up to date, and the further pages that they lead to. */
+  async #settleAll(kind: string, paths: string[], resultOf: (path: string) => Result): Promise<Map<string, Result>> {
+    const [results, known] = [new Map<string, Result>(), new Set(paths)];
+    for (let open = [...known]; open.length > 0; ) {
+      await this.#sources.load();
+      const next: string[] = [];
+      const round = async function* (run: Run) {
+        for (const path of open) {
+          const [result, entry] = run.#settle(kind, path, resultOf);
+          if (!result) next.push(path);
+          else {
+            results.set(path, result);
+            const more = result.pages.filter((other) => !known.has(other) && known.add(other));
+            next.push(...more);
+            run.#total += more.length;
+            run.#options.onProgress?.({ done: ++run.#done, total: run.#total, path });
+          }
+          if (entry) yield entry;
+          if (performance.now() > run.#sliceEnd) await run.#rest();
+        }
+      };
+      await this.#target.write(round(this));
+      open = next;
     }
+    return results;
+  }
+
+  /** The result for a path, unless it needs sources that are not loaded yet, and what to write for it. */
+  #settle(kind: string, path: string, resultOf: (path: string) => Result): [Result?, Entry?] {
+    let { value: result, isFinal } = this.#memo.attempt(() => resultOf(path));
+    const isDue = isFinal && result.digest !== undefined && !this.#target.keep(path, result.digest);
+    // The sources are as they were, but the target has lost the result.
+    if (isDue && !this.#contents.has(path)) {
+      ({ value: result, isFinal } = this.#memo.attempt(() => (this.#memo.renew(kind, path), resultOf(path))));
+    }
+    const content = this.#contents.get(path);
     this.#contents.delete(path);
-    if (result) this.#options.onProgress?.({ done: ++this.#done, total, path });
-    return result;
+    return isFinal ? [result, isDue ? this.#target.entry(path, content!, result.digest!) : undefined] : [];
   }
 
   async #rest(): Promise<void> {
-    await this.#target.flush();
     await pause();
     const { signal } = this.#options;
     if (signal?.aborted) throw this.#source.refusal('store:aborted', 'The call was aborted.', signal.reason);

@@ -22,9 +22,7 @@ import {
   attributesOf,
   closest,
   create,
-  isElement,
-  remove,
-} from './tree.js';
+  isElement, remove, spaceOut, twin } from './tree.js';
 
 /** Where content is read. */
 export interface Place {
@@ -159,13 +157,14 @@ export class Resolver {
     if (pulls || own.conaction) attributes = merged(attributes, {});
 
     const namespaces = outer ? new Map([...source.namespaces, ...shape.namespaces]) : source.namespaces;
-    const copy = append(into, create(shape.name, attributes, namespaces));
+    const copy = append(into, (addressed ? create : twin)(shape.name, attributes, namespaces));
     if (place.pulling && own.id) {
       if (attributes.id && (!outer || place.pulling.length > 1)) this.#borrowed.add(copy);
       if (!this.copies.has(source)) this.copies.set(source, copy);
       if (!outer || !isTopic(source)) place.copies?.set(source, copy);
     }
     this.#append(source.children, place, copy);
+    if (is(source, 'menucascade')) spaceOut(copy);
     if (addressed) this.#refer(copy, ...addressed);
     if (place.conditions.hasFlags && !this.#isShallow) {
       flag(copy, place.conditions, (element, origin, path) => {

@@ -2,6 +2,8 @@
 
 import type { Database } from '../../api/resources.js';
 import type { Cancellation, Entry } from '../../api/types.js';
+import { link } from '../library.js';
+import { patchOf } from './patch.js';
 
 /** Whatever the options of the target say, resolved documents and files are stored as they are. */
 const AS_IT_IS = {
@@ -16,8 +18,24 @@ const AS_IT_IS = {
   skipcorrupt: false,
 };
 
-/** How much is held before it is written. */
-const MAX_PENDING_BYTES = 32 << 20;
+/** From this many characters on, a document is patched where that is possible. */
+const LARGE = 100_000;
+
+const STORED = `paths:root($db, $path) ! serialize(., map { 'indent': false() })`;
+
+const PATCH = `
+  let $all := paths:root($db, $path)/descendant-or-self::*
+  for $edit in $edits
+  return replace node $all[$edit(1) + 1] with parse-xml($edit(2))/*`;
+
+/** The phrases of DITA and DocBook that a word or a quotation may run through, for a target that is made here. */
+export const INLINE = `b i u tt ph keyword q cite tm xref codeph filepath apiname option parmname cmdname varname
+  userinput systemoutput msgph uicontrol menucascade wintitle shortcut strong em abbreviated-form
+  emphasis phrase quote literal code command filename function parameter replaceable application productname acronym abbrev
+  guibutton guilabel guimenu guimenuitem guisubmenu accel keycap link ulink firstterm trademark`
+  .split(/\s+/)
+  .map((name) => `*:${name}`)
+  .join();
 
 /** The paths that were written after a token. Without a valid token that is not known. */
 export async function changesSince(
@@ -42,8 +60,8 @@ export class Target {
   readonly #edited: Set<string> | undefined;
   readonly #stored: Set<string>;
   readonly #options: Cancellation;
-  #pending: Entry[] = [];
-  #pendingBytes = 0;
+  /** The documents to patch, by path. */
+  readonly #large = new Map<string, string>();
 
   /** `before` has the digests of the last time, since when the paths `edited` were written by others. */
   constructor(
@@ -67,7 +85,8 @@ export class Target {
     return isCurrent;
   }
 
-  put(path: string, content: string | Uint8Array, digest: string): void {
+  /** Notes that a path is to get some content, and gives the entry for `write` unless that will patch it. */
+  entry(path: string, content: string | Uint8Array, digest: string): Entry | undefined {
     if (this.#stored.has(path) && !this.#before.has(path)) {
       const { name } = this.#database;
       const message = `"${path}" in the database "${name}" was not put there by \`publish\`. Delete it, or choose another target.`;
@@ -75,15 +94,29 @@ export class Target {
     }
     this.digests.set(path, digest);
     this.written.push(path);
-    this.#pending.push({ path, content, parser: typeof content === 'string' ? 'xml' : 'raw' });
-    this.#pendingBytes += content.length;
+    const isAsWritten = this.#before.has(path) && this.#edited?.has(path) === false;
+    if (isAsWritten && typeof content === 'string' && content.length >= LARGE) return void this.#large.set(path, content);
+    return { path, content, parser: typeof content === 'string' ? 'xml' : 'raw' };
   }
 
-  async flush(isLast = false): Promise<void> {
-    if (this.#pending.length === 0 || (!isLast && this.#pendingBytes < MAX_PENDING_BYTES)) return;
-    await this.#database.putAll(this.#pending, { ...AS_IT_IS, ...this.#options });
-    this.#pending = [];
-    this.#pendingBytes = 0;
+  /** The engine stores some entries while the next are made. Nothing else can be asked of it meanwhile. */
+  async write(entries: AsyncGenerator<Entry>): Promise<void> {
+    const first = await entries.next();
+    const all = async function* (entry: Entry) {
+      yield entry;
+      yield* entries;
+    };
+    if (!first.done) await this.#database.putAll(all(first.value), { ...AS_IT_IS, ...this.#options });
+    for (const [path, xml] of this.#large) await this.#patch(path, xml);
+    this.#large.clear();
+  }
+
+  async #patch(path: string, xml: string): Promise<void> {
+    const [database, db] = [this.#database, this.#database.name];
+    const [before] = await database.derive<string>(link(STORED), { db, path }, this.#options);
+    const edits = before ? patchOf(before, xml) : undefined;
+    if (edits) await database.update(link(PATCH), { db, path, edits }, this.#options);
+    else await database.put(path, xml, { ...AS_IT_IS, ...this.#options, parser: 'xml' });
   }
 
   /** Deletes what was published and no longer is, and gives those paths. */

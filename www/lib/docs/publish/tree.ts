@@ -33,10 +33,17 @@ export function attributesOf(...sources: (Attributes | undefined)[]): Attributes
   return Object.assign(Object.create(NOTHING) as Attributes, ...sources) as Attributes;
 }
 
+const NO_ATTRIBUTES = Object.freeze(attributesOf());
+
 export const isElement = (node: Node | undefined): node is Element => typeof node === 'object' && 'name' in node;
 
 export function create(name: string, attributes?: Attributes, namespaces = NO_NAMESPACES): Element {
-  return { name, attributes: attributesOf(attributes), children: [], parent: undefined, namespaces, ordinal: -1 };
+  return twin(name, attributesOf(attributes), namespaces);
+}
+
+/** An element like another, without its content. They share their attributes, which must not be changed then. */
+export function twin(name: string, attributes: Attributes, namespaces: Namespaces): Element {
+  return { name, attributes, children: [], parent: undefined, namespaces, ordinal: -1 };
 }
 
 export function insert(parent: Element, at: number, nodes: Node[]): Element {
@@ -54,6 +61,11 @@ export function append<T extends Node>(parent: Element, node: T): T {
 export function remove(element: Element): void {
   const at = element.parent?.children.indexOf(element) ?? -1;
   if (at >= 0) element.parent?.children.splice(at, 1);
+}
+
+/** Parts the children of an element whose text is never shown, so that a search does not take them for one word. */
+export function spaceOut(element: Element): void {
+  element.children = element.children.flatMap((node) => (isElement(node) ? [node, ' '] : [node]));
 }
 
 export const elementsIn = (element: Element | undefined): Element[] => element?.children.filter(isElement) ?? [];
@@ -112,10 +124,11 @@ export function parse(xml: string): Element {
     else if (kind === '?') at = xml.indexOf('?>', start) + 2;
     else {
       NAME.lastIndex = start + 1;
-      const element = append(open, create(NAME.exec(xml)![0], undefined, open.namespaces));
+      const element = append(open, twin(NAME.exec(xml)![0], NO_ATTRIBUTES, open.namespaces));
       element.ordinal = ordinal++;
       at = ATTRIBUTE.lastIndex = NAME.lastIndex;
-      for (let found; (found = ATTRIBUTE.exec(xml)); at = ATTRIBUTE.lastIndex) {
+      if (xml[at] === ' ') element.attributes = Object.create(NOTHING) as Attributes;
+      for (let found; xml[at] === ' ' && (found = ATTRIBUTE.exec(xml)); at = ATTRIBUTE.lastIndex) {
         const [name, value] = [found[1]!, unescaped(found[2]!)];
         if (name !== 'xmlns' && !name.startsWith('xmlns:')) element.attributes[name] = value;
         else element.namespaces = new Map(element.namespaces).set(name.slice(6), value);

@@ -124,7 +124,8 @@ declare %private function dita:refer($element as element(), $type as xs:string, 
   let $kind := $types:kinds($type)
   let $definitions := $element/@keyref ! keys:resolve($setting?scopes, references:key(.))
   let $keyed := keys:href($definitions)
-  let $href := util:or($keyed, $element/@href[normalize-space()][$types:phrases($kind) or $kind = ('blockquote', 'dt')])
+  let $href := util:or($keyed, $element[not(@unpublished)]/@href[normalize-space()]
+    [$types:phrases($kind) or $kind = ('blockquote', 'dt')])
   let $is-empty := not($own[self::*[not(self::desc | self::flag)] or self::text()[normalize-space()]] or $element/@alt)
   let $has-id := $keyed and contains($element/@keyref, '/')
   let $is-here := not($keyed) and starts-with($href, '#./')

@@ -210,7 +210,12 @@ declare %private function html:note($element as element(), $page as map(*)) as e
 
 (:~ The topics below come first, then the neighbours in the map, then all else. :)
 declare %private function html:related($element as element(), $page as map(*)) as node()* {
-  let $links := $element//link[not(ancestor::linklist)]
+  (: A topic that is in the map twice gets its links twice. :)
+  let $links := util:ddo(
+    for $link in $element//link[not(ancestor::linklist)]
+    group by $same := string-join($link/(@role, @url, @path, @fragment), '#') || dita:text($link)
+    return head($link)
+  )
   let $as := function($roles) { $links[ancestor-or-self::*[@role][1]/@role = $roles] }
   let $family := ('parent', 'previous', 'next')
   let $others := util:ddo(

@@ -68,6 +68,36 @@ declare %private function search:sections($terms as map(*)*, $search as map(*), 
   return if ($tries = 1 or deep-equal($next, $terms)) then $result else search:sections($next, $search, $tries - 1)
 };
 
+(:~ Without FTINLINE a phrase ends at each tag for the index. So that finds its words, and the text is then asked. :)
+declare %private function search:apart($term as map(*), $search as map(*)) as map(*)* {
+  let $words := $term[?kind = 'phrase'][not(?literal)][not(db:property($search?db, 'ftinline'))] ! wording:parts(?text)[?kind = 'word']
+  return
+    if (count($words) < 2) then $term
+    else (
+      for $word at $at in $words
+      return map:merge((map { 'text': $word?text, 'is-open': $term?is-open and $at = count($words) }, $term)),
+      map { 'kind': 'hint', 'text': $term?text, 'weight': 2 }
+    )
+};
+
+(:~ The hit with the element that has the first of some phrases as its passage, if its page has them all. :)
+declare %private function search:verified($hit as map(*), $phrases as map(*)*, $search as map(*)) as map(*)? {
+  let $holders :=
+    for $phrase in $phrases
+    let $match := map { 'prefix': $phrase?is-open, 'stemming': $search?is-stemmed, 'language': $search?language }
+    let $has := function($element) { ft:contains($element, $phrase?text, $match) }
+    return head(
+      ($hit?passage/.., $hit?page/descendant-or-self::*[text()[normalize-space()] or *[2]][not(*[title])][$has(.)][not(*[$has(.)])])
+        [$has(.)][visibility:shows(., $search?filter)][not(ancestor-or-self::*[roles:of(.)?weight = 0])]
+    )
+  where count($holders) = count($phrases)
+  return
+    if (empty($phrases)) then $hit
+    else map:merge((map {
+      'passage': head($holders), 'section': head($holders)/ancestor-or-self::*[. is $hit?section or roles:division(.)][1]
+    }, $hit))
+};
+
 (:~ The index folds case and accents. A hit that has the words as they were typed goes first. :)
 declare %private function search:ordered($found as map(*)*, $typed as xs:string*) as map(*)* {
   for $hit in $found
@@ -95,8 +125,9 @@ declare function search:documents($db as xs:string, $text as xs:string, $options
     'key-texts': if (count($typed) < 2) then () else db:get($db)//keydef/topicmeta/keywords/keyword/text(),
     'tuning': util:or($options?tuning, (8, 1, 0, 1.0, 0.6, 1.2, 0.6, 60, 0.5, 0.2, 0.5, 0.5, 1.3, 0.1, 0.3))
   }
-  let $result := search:sections($wording?terms, $search, 3)
+  let $result := search:sections($wording?terms ! search:apart(., $search), $search, 3)
+  let $parted := $wording?terms[count(search:apart(., $search)) > 1]
   let $shown := paths:set(visibility:shown($db, distinct-values($result?hits ! db:path(?page)), $filter))
-  let $best := search:ordered($result?hits[$shown(db:path(?page))], $typed)
+  let $best := search:ordered($result?hits[$shown(db:path(?page))] ! search:verified(., $parted, $search), $typed)
   return hits:described($db, subsequence($best, 1, $limit), snippets:marker($result?forms, $search), $typed, $options)
 };
