@@ -58,7 +58,10 @@ const PAGES = `
   }`;
 
 async function measureSearching([{ queries }, pagesQuery]) {
-  const [{ search }, { default: MiniSearch }] = await Promise.all([import('/dist/docs.js'), import('/minisearch/internals.mjs')]);
+  const [{ search }, { default: MiniSearch }] = await Promise.all([
+    import('/dist/docs.js'),
+    import('/minisearch/internals.mjs'),
+  ]);
   const { timed } = await import('/tests/bench/timing.js');
   const [target, pages] = [store.database('target'), (await store.query(pagesQuery)).filter(({ id }) => id)];
   const byId = new Map(pages.flatMap((page) => [page.id, ...page.anchors].map((id) => [id, page])));
@@ -74,14 +77,27 @@ async function measureSearching([{ queries }, pagesQuery]) {
   const places = { own: [], plain: [], tuned: [] };
   for (const [text, right] of queries) {
     const hits = await search(target, text, { limit: 10 });
-    places.own.push(placeIn(hits.map(({ path, anchor }) => byId.get(path) ?? byId.get(anchor)), right));
-    const peer = (options) => placeIn(mini.search(text, options).slice(0, 10).map(({ id }) => byPath.get(id)), right);
+    places.own.push(
+      placeIn(
+        hits.map(({ path, anchor }) => byId.get(path) ?? byId.get(anchor)),
+        right,
+      ),
+    );
+    const peer = (options) =>
+      placeIn(
+        mini
+          .search(text, options)
+          .slice(0, 10)
+          .map(({ id }) => byPath.get(id)),
+        right,
+      );
     places.plain.push(peer({ boost: { title: 2 } }));
     places.tuned.push(peer({ boost: { title: 3 }, prefix: true, fuzzy: 0.2 }));
   }
   const keystrokes = [];
   const typed = queries.flatMap(([text]) => Array.from(text, (_, at) => text.slice(0, at + 1)));
-  for (const text of [...'abcdefghijklmnopqrstuvwxyz', ...typed]) keystrokes.push(await timed(() => search(target, text)));
+  for (const text of [...'abcdefghijklmnopqrstuvwxyz', ...typed])
+    keystrokes.push(await timed(() => search(target, text)));
   return { places, keystrokes };
 }
 
@@ -94,7 +110,9 @@ export async function benchReading({ open }) {
   const [publishing, ranking, typing] = [[], [], []];
   const all = { own: [], plain: [], tuned: [] };
   const rates = (places) =>
-    Object.values(places).map((one) => `${one.filter((at) => at === 1).length}, ${one.filter((at) => at && at <= 3).length}`);
+    Object.values(places).map(
+      (one) => `${one.filter((at) => at === 1).length}, ${one.filter((at) => at && at <= 3).length}`,
+    );
   try {
     for (const manual of MANUALS) {
       const files = readdirSync(path.join(shared, 'data', manual.folder), { recursive: true });
@@ -103,12 +121,24 @@ export async function benchReading({ open }) {
       const { times, documents } = await tab.evaluate(measurePublishing, [manual, paths, ROUNDS]);
       const [plain, indexed, whole, text, title] = Object.values(times).map((one) => quantile(one, 0.5));
       const against = (time, base) => `${figure(time)} (${(time / base).toFixed(2)})`;
-      publishing.push([manual.name, String(documents), figure(whole), (whole / plain).toFixed(1), (whole / indexed).toFixed(1), against(text, whole), against(title, whole)]);
+      publishing.push([
+        manual.name,
+        String(documents),
+        figure(whole),
+        (whole / plain).toFixed(1),
+        (whole / indexed).toFixed(1),
+        against(text, whole),
+        against(title, whole),
+      ]);
 
       const { places, keystrokes } = await tab.evaluate(measureSearching, [manual, PAGES]);
       ranking.push([manual.name, String(manual.queries.length), ...rates(places)]);
       for (const engine in all) all[engine].push(...places[engine]);
-      typing.push([manual.name, String(keystrokes.length), ...[0.5, 0.95, 1].map((share) => figure(quantile(keystrokes, share)))]);
+      typing.push([
+        manual.name,
+        String(keystrokes.length),
+        ...[0.5, 0.95, 1].map((share) => figure(quantile(keystrokes, share))),
+      ]);
       await tab.close();
     }
   } finally {
@@ -117,7 +147,9 @@ export async function benchReading({ open }) {
   }
   console.log('\n## Publishing\n\nMedians. In brackets, the share of a whole publishing.\n');
   const again = ['Again after an edit of text, ms', 'Of a title, ms'];
-  console.log(table([['', 'Documents', 'ms', 'To the import', 'To the import with `ftindex`', ...again], ...publishing]));
+  console.log(
+    table([['', 'Documents', 'ms', 'To the import', 'To the import with `ftindex`', ...again], ...publishing]),
+  );
   console.log('\n## The right page: first, and among the first three\n');
   const engines = ['Xylarium', 'MiniSearch, titles twice', 'MiniSearch, titles thrice, with prefixes and typos'];
   console.log(table([['', 'Queries', ...engines], ...ranking, ['All', String(all.own.length), ...rates(all)]]));

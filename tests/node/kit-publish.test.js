@@ -334,7 +334,10 @@ test('a large document is patched to what storing it would give', async () => {
   const { source, target, again } = await published({ 'b.xml': book('<para>One</para>') });
   const firstId = async () => kit.store.query(`db:node-id((db:get('${target.name}')//*:para)[1])`);
   const before = await firstId();
-  for (const last of ['<para> Two <link xlink:href="https://example.com/?a&amp;b"/></para>', '<x xmlns=""/> <para role="r"/>']) {
+  for (const last of [
+    '<para> Two <link xlink:href="https://example.com/?a&amp;b"/></para>',
+    '<x xmlns=""/> <para role="r"/>',
+  ]) {
     await source.put('b.xml', book(last));
     assert.deepEqual((await again()).written, ['b.xml']);
     const isEqual = `deep-equal(db:get('${source.name}'), db:get('${target.name}'))`;

@@ -122,12 +122,14 @@ for (const ftindex of [true, false]) {
 async function among(bodies, options = { ftindex: true }) {
   const files = Object.entries(bodies).map(([name, body]) => [`${name}.dita`, topic(...[body].flat())]);
   const database = await kit.load(Object.fromEntries(files), options);
-  const names = async (text, more) => (await search(database, text, more)).map(({ path }) => path.slice(0, -5)).join(' ');
+  const names = async (text, more) =>
+    (await search(database, text, more)).map(({ path }) => path.slice(0, -5)).join(' ');
   return Object.assign(names, { database });
 }
 
 test('a hit leads to its section, and a long page does not win by its length', async () => {
-  const note = (n) => `<section id="n${n}"><title>Release ${n}</title><p>The proxy was fixed, and the port of a printer.</p></section>`;
+  const note = (n) =>
+    `<section id="n${n}"><title>Release ${n}</title><p>The proxy was fixed, and the port of a printer.</p></section>`;
   const { database } = await among({
     notes: [Array.from({ length: 200 }, (_, n) => note(n)).join(''), 'Release notes'],
     network: [
@@ -198,7 +200,11 @@ test('a question need not have all its words in the answer, nor in the same form
 for (const options of [{ ftindex: true }, { ftindex: true, ftinline: 'b' }, {}]) {
   test(`quotes ask for a phrase, also across tags, with ${JSON.stringify(options)}`, async () => {
     const names = await among(
-      { plain: '<p>Choose save as now.</p>', tagged: '<p>Choose <b>Save</b> <b>As</b>.</p>', apart: '<p>As you save, choose.</p>' },
+      {
+        plain: '<p>Choose save as now.</p>',
+        tagged: '<p>Choose <b>Save</b> <b>As</b>.</p>',
+        apart: '<p>As you save, choose.</p>',
+      },
       options,
     );
     for (const text of ['"choose save as"', '“save as” choose', '"choose sa']) {
@@ -274,7 +280,10 @@ test('what a filter hides is neither found nor quoted', async () => {
     for (const text of ['override', 'unlock', '"to unlock"', '471']) assert.deepEqual(await filtered(text), [], text);
     for (const text of ['button', 'doors']) {
       const hits = await filtered(text);
-      assert.deepEqual(hits.map(({ path }) => path), ['a.dita']);
+      assert.deepEqual(
+        hits.map(({ path }) => path),
+        ['a.dita'],
+      );
       assert.doesNotMatch(JSON.stringify(hits.map((hit) => ({ ...hit, score: 0 }))), /4711/);
     }
     assert.equal((await search(database, 'button')).length, 3);

@@ -24,10 +24,16 @@ const MARKDOWN_LINK =
 
 export async function moveIn(database: Database, from: string, to: string): Promise<MoveReport> {
   const paths = await database.list();
-  const moved = new Map(paths.filter((path) => `${path}/`.startsWith(`${from}/`)).map((path) => [path, to + path.slice(from.length)]));
-  if (moved.size === 0) throw database.refusal('docs:missing', `Database "${database.name}" has no resource or folder "${from}".`);
+  const moved = new Map(
+    paths.filter((path) => `${path}/`.startsWith(`${from}/`)).map((path) => [path, to + path.slice(from.length)]),
+  );
+  if (moved.size === 0)
+    throw database.refusal('docs:missing', `Database "${database.name}" has no resource or folder "${from}".`);
   if (from === to) return { changed: [] };
-  const stored = new Map([...paths.map((path) => [folded(path), path] as const), ...paths.map((path) => [path, path] as const)]);
+  const stored = new Map([
+    ...paths.map((path) => [folded(path), path] as const),
+    ...paths.map((path) => [path, path] as const),
+  ]);
 
   /** A reference as it must be afterwards. One that still leads to its target stays as it was written. */
   const mended = (reference: string, base: string): string => {
@@ -44,7 +50,11 @@ export async function moveIn(database: Database, from: string, to: string): Prom
 
   const changed = new Set<string>();
   const edits: [number, string][] = [];
-  for (const [id, path, value] of await database.derive<[number, string, string]>(link(REFERENCES), { db: database.name }, {})) {
+  for (const [id, path, value] of await database.derive<[number, string, string]>(
+    link(REFERENCES),
+    { db: database.name },
+    {},
+  )) {
     const next = mended(value, path);
     if (next === value) continue;
     edits.push([id, next]);
@@ -52,7 +62,11 @@ export async function moveIn(database: Database, from: string, to: string): Prom
   }
   if (edits.length > 0) await database.update(MEND, { db: database.name, edits }, {});
 
-  const raw = await database.derive<string>('$paths[db:is-raw($db, .)]', { db: database.name, paths: paths.filter(isMarkdown) }, {});
+  const raw = await database.derive<string>(
+    '$paths[db:is-raw($db, .)]',
+    { db: database.name, paths: paths.filter(isMarkdown) },
+    {},
+  );
   for (const path of raw) {
     // Each byte is one character here, so that whatever is not a mended link keeps its bytes.
     const before = Array.from((await database.getBytes(path))!, (byte) => String.fromCharCode(byte)).join('');
@@ -60,7 +74,10 @@ export async function moveIn(database: Database, from: string, to: string): Prom
       if (!lead || !written) return whole;
       const address = new TextDecoder().decode(bytesOf(written.replace(/^<(.*)>$/, '$1')));
       const next = mended(address, path);
-      return next === address ? whole : lead + next.replace(/[()]/g, (sign) => (sign === '(' ? '%28' : '%29')).replace(/[^!-~]+/g, encodeURIComponent);
+      return next === address
+        ? whole
+        : lead +
+            next.replace(/[()]/g, (sign) => (sign === '(' ? '%28' : '%29')).replace(/[^!-~]+/g, encodeURIComponent);
     });
     if (after === before) continue;
     await database.put(path, bytesOf(after), { parser: 'raw' });

@@ -84,7 +84,13 @@ export class Finder {
     this.#places.clear();
     const items = hits.map(({ path, anchor, title, section, snippet, terms }) => {
       const [where, text] = [this.#around.pathTo(path), h('span', {}, inert(snippet))];
-      const link = h('a', { 'data-path': path }, h('strong', {}, section ? `${title} › ${section}` : title || path), where && h('small', {}, where), text);
+      const link = h(
+        'a',
+        { 'data-path': path },
+        h('strong', {}, section ? `${title} › ${section}` : title || path),
+        where && h('small', {}, where),
+        text,
+      );
       const place = {
         path,
         anchor,

@@ -8,9 +8,11 @@
 mod dictionary;
 mod indexer;
 mod manifest;
+mod outline;
 mod passages;
 mod postings;
 mod rank;
+mod relevance;
 mod scan;
 mod search;
 mod sections;
@@ -18,7 +20,9 @@ mod segment;
 mod settings;
 
 pub(crate) use indexer::TextIndexer;
+pub use outline::Kind;
 pub use rank::{DocumentHit, Hit, Ranking};
+pub use relevance::{Need, Word};
 pub use search::{Candidates, TextIndex};
-pub use sections::{Form, Kind, Need, SectionHit, SectionSearch, Word};
+pub use sections::{Form, SectionHit, SectionSearch};
 pub use settings::{Defaults, TextSettings};

@@ -26,30 +26,38 @@ pub fn record(fields: Vec<(&str, Sequence)>) -> Item {
 }
 
 fn maps(items: &Sequence) -> Result<Vec<Map>> {
-    let map = |item: Item| if let Item::Map(map) = item { Ok(map) } else { bail!("XPTY0004", "A map is needed, not {}.", item.describe()) };
+    let map = |item: Item| {
+        if let Item::Map(map) = item { Ok(map) } else { bail!("XPTY0004", "A map is needed, not {}.", item.describe()) }
+    };
     items.iter().map(map).collect()
 }
 
 pub fn sections(call: &Call<'_>) -> Result<Sequence> {
     let (database, run) = (super::open(call)?, call.run());
-    let (indexes, options) = (database.indexes(), Record::new(call.optional_map(3), &[RANKING, &["least", "attributes", "tuning"]])?);
+    let (indexes, options) =
+        (database.indexes(), Record::new(call.optional_map(3), &[RANKING, &["least", "attributes"]])?);
     let (mut builder, mut forms, mut words) = (Builder::default(), Vec::new(), Vec::new());
     for word in maps(&call.sequence(1))? {
         let word = Record::new(Some(&word), &[&["forms", "need", "weight"]])?;
         for form in word.get("forms").map_or(Ok(Vec::new()), maps)? {
-            let form = Record::new(Some(&form), &[&["text", "weight", "similar", "literal", "prefix", "fuzzy", "errors"]])?;
+            let form =
+                Record::new(Some(&form), &[&["text", "weight", "similar", "literal", "prefix", "fuzzy", "errors"]])?;
             let matching = form.match_options(call, indexes.settings.text.search_options())?;
             let text = form.string("text")?.unwrap_or_default();
             if let Selection::Phrase(_) = builder.words(&[&text], Mode::Phrase, &matching)? {
                 let literal = form.string("literal")?.unwrap_or_default().lower_case();
-                forms.push(Form { word: words.len(), weight: form.weight("weight")?, similar: form.weight("similar")?, literal });
+                forms.push(Form {
+                    word: words.len(),
+                    weight: form.weight("weight")?,
+                    similar: form.weight("similar")?,
+                    literal,
+                });
             }
         }
         words.push(Word { need: word.choice("need", NEEDS)?.unwrap_or(Need::Wanted), weight: word.weight("weight")? });
     }
-    let tuning = options.get("tuning").map_or(Ok(Vec::new()), |it| it.atomics().map(|all| all.iter().filter_map(Atomic::as_f64).collect()))?;
     let query = builder.finish(Selection::NOTHING);
-    let search = SectionSearch { query, forms, words, least: options.weight("least")?, ranking: options.ranking()?, tuning };
+    let search = SectionSearch { query, forms, words, least: options.weight("least")?, ranking: options.ranking()? };
 
     let (role, mut known) = (call.function(2)?, HashMap::default());
     let watched = options.string("attributes")?.map(|names| NameSet::parse(&names)).transpose()?;

@@ -18,7 +18,9 @@ import {
   isElement,
   localName,
   namespaceOf,
-  serialize, spaceOut } from './tree.js';
+  serialize,
+  spaceOut,
+} from './tree.js';
 
 const XINCLUDE = 'http://www.w3.org/2001/XInclude';
 const XLINK = 'http://www.w3.org/1999/xlink';

@@ -45,7 +45,9 @@ export function nameSections(element: Element, named = new Set<Element>()): Set<
     const base = baseOf(inner);
     const title = (base === 'section' || base === 'example') && !inner.attributes.id && child(inner, 'title');
     if (title) {
-      const words = textOf(title).toLowerCase().match(/[\p{L}\p{N}]+/gu) ?? [base];
+      const words = textOf(title)
+        .toLowerCase()
+        .match(/[\p{L}\p{N}]+/gu) ?? [base];
       inner.attributes = attributesOf(inner.attributes, { id: words.slice(0, 8).join('-') });
       named.add(inner);
     } else if (base !== 'section' && base !== 'p') nameSections(inner, named);

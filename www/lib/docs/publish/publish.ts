@@ -167,7 +167,7 @@ class Run {
   /** Brings some paths of the target up to date, and the further pages that they lead to. */
   async #settleAll(kind: string, paths: string[], resultOf: (path: string) => Result): Promise<Map<string, Result>> {
     const [results, known] = [new Map<string, Result>(), new Set(paths)];
-    for (let open = [...known]; open.length > 0; ) {
+    for (let open = [...known]; open.length > 0;) {
       await this.#sources.load();
       const next: string[] = [];
       const round = async function* (run: Run) {

@@ -22,7 +22,11 @@ import {
   attributesOf,
   closest,
   create,
-  isElement, remove, spaceOut, twin } from './tree.js';
+  isElement,
+  remove,
+  spaceOut,
+  twin,
+} from './tree.js';
 
 /** Where content is read. */
 export interface Place {

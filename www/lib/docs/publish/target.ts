@@ -95,7 +95,8 @@ export class Target {
     this.digests.set(path, digest);
     this.written.push(path);
     const isAsWritten = this.#before.has(path) && this.#edited?.has(path) === false;
-    if (isAsWritten && typeof content === 'string' && content.length >= LARGE) return void this.#large.set(path, content);
+    if (isAsWritten && typeof content === 'string' && content.length >= LARGE)
+      return void this.#large.set(path, content);
     return { path, content, parser: typeof content === 'string' ? 'xml' : 'raw' };
   }
 

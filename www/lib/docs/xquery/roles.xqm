@@ -20,6 +20,9 @@ declare variable $roles:components := paths:set(tokenize(
   'set book part article chapter appendix preface refentry glossary bibliography colophon dedication acknowledgements'
 ));
 
+declare variable $roles:headings :=
+  paths:set(tokenize('title refname refentrytitle mainbooktitle searchtitle glossterm dt pt term question'));
+
 declare variable $roles:fixed := map:merge(for-each((
   ['section', 1, 'section sect1 sect2 sect3 sect4 sect5 simplesect refsection refsect1 refsect2 refsect3 glossdiv
     qandadiv sidebar'],
@@ -36,7 +39,7 @@ declare variable $roles:fixed := map:merge(for-each((
 declare %private function roles:is-page($element as element()) as xs:boolean {
   not($element/parent::*) or map:contains($roles:components, local-name($element)) or (
     local-name($element) = ('sect1', 'section') and local-name($element/..) = ('chapter', 'appendix', 'preface', 'article')
-  ) or $element/parent::dita and not($element/preceding-sibling::*)
+  )
 };
 
 (:~ The kind of a division, if the element is one. :)
@@ -46,7 +49,8 @@ declare function roles:division($element as element()) as xs:string? {
     if ($element/parent::dita) then 'section'
     else if (roles:is-page($element)) then 'page'
     else if (map:contains($roles:fixed, $name)) then $roles:fixed($name)?kind[. = 'section']
-    else if (not($element/@class or map:contains($types:kinds, $name) or $element/@id and $element/title)) then ()
+    else if (map:contains($types:kinds, $name)) then 'section'[$types:kinds($name) = ('TOPIC', 'section')]
+    else if (not($element/@class or $element/@id and $element/title)) then ()
     else 'section'[$types:kinds(types:of($element)) = ('TOPIC', 'section')]
 };
 
@@ -66,13 +70,13 @@ declare %private function roles:headed($element as element()) as element()? {
 
 (:~ As ft:sections wants it. It must follow from the names of the element and of its parent. :)
 declare function roles:of($element as element()) as map(*)? {
-  let $division := roles:division($element)
-  let $headed := if ($division) then () else roles:headed($element)
   let $name := local-name($element)
+  let $division := roles:division($element)
+  let $headed := if ($division or not($roles:headings($name) or $element/@class)) then () else roles:headed($element)
   return
     if ($division) then map { 'kind': $division, 'weight': $roles:fixed($name)?weight }
     else if ($headed) then
-      map { 'kind': 'heading', 'weight': if (roles:is-page($headed)) then $roles:page-title else $roles:section-title }
+      map { 'kind': 'heading', 'weight': if (roles:is-page($headed) or $headed/parent::dita) then $roles:page-title else $roles:section-title }
     else if ($name = 'desc' and $element/parent::xref) then map { 'weight': 0 }
     else if ($name = 'title') then map { 'weight': 2 }
     else util:or($roles:fixed($name), $element[@class] ! $roles:fixed(types:of(.)))

@@ -36,10 +36,10 @@ declare %private function search:attempt($terms as map(*)*, $search as map(*)) a
   let $role :=
     if (map:size($filter) = 0) then roles:of#1
     else function($element) { if (maps:passes($element, $filter)) then roles:of($element) else map { 'weight': 0 } }
-  let $least := if ($search?is-sentence) then 0.3 else if (count($words[?need != 'optional']) > 2) then 0.5 else 1
+  let $least := if ($search?is-sentence) then 0.3 else if (count($words[?need != 'optional']) > 2) then 0.51 else 1
   return map:put(
     ft:sections($search?db, $words, $role, map {
-      'weights': $roles:estimates, 'limit': $search?limit, 'least': $least, 'tuning': $search?tuning,
+      'weights': $roles:estimates, 'limit': $search?limit, 'least': $least,
       'attributes': if (map:size($filter) = 0) then ()
         else string-join((map:keys($filter)[. castable as xs:Name] ! replace(., '^.*:', '*:'), $maps:grouping), ',')
     }),
@@ -101,14 +101,15 @@ declare %private function search:verified($hit as map(*), $phrases as map(*)*, $
 (:~ The index folds case and accents. A hit that has the words as they were typed goes first. :)
 declare %private function search:ordered($found as map(*)*, $typed as xs:string*) as map(*)* {
   for $hit in $found
-  let $text := normalize-unicode(translate(string-join((hits:heading($hit?section), $hit?passage), ' '), '&#xAD;', ''), 'NFKC')
+  let $heading := hits:heading($hit?section)
+  let $text := normalize-unicode(translate($heading || ' ' || $hit?passage, '&#xAD;', ''), 'NFKC')
   let $lower := lower-case($text)
-  let $plain := if (matches($text, '[&#xC0;-&#x52F;&#x1E00;-&#x1FFF;]')) then ft:normalize($text) else $lower
-  let $otherwise := count($typed[not(contains($lower, lower-case(.))) and contains($plain, ft:normalize(.))])
+  let $otherwise := count($typed[not(contains($lower, lower-case(.))) and contains(ft:normalize($text), ft:normalize(.))])
   let $capitals := count($typed[matches(., '\p{Lu}') and contains($text, .)])
   let $relevance := $hit?score * (1 - 0.6 * $otherwise div count($typed)) * (1 + 0.1 * $capitals div count($typed))
-  order by $relevance descending, count($typed[contains($text, .)]) descending, db:path($hit?page)
-  return map:put($hit, 'score', $relevance div ($relevance + $search:middle))
+  let $path := db:path($hit?page)
+  order by $relevance descending, count($typed[contains($text, .)]) descending, $path
+  return map:merge((map { 'score': $relevance div ($relevance + $search:middle), 'heading': $heading, 'path': $path }, $hit))
 };
 
 (:~ The best pages, each with its best section. :)
@@ -122,8 +123,7 @@ declare function search:documents($db as xs:string, $text as xs:string, $options
   let $search := map {
     'db': $db, 'language': $language, 'is-stemmed': db:property($db, 'stemming'), 'filter': $filter,
     'is-sentence': $wording?is-sentence, 'words': count($typed), 'limit': max(($limit, 20)) + $search:spare,
-    'key-texts': if (count($typed) < 2) then () else db:get($db)//keydef/topicmeta/keywords/keyword/text(),
-    'tuning': util:or($options?tuning, (8, 1, 0, 1.0, 0.6, 1.2, 0.6, 60, 0.5, 0.2, 0.5, 0.5, 1.3, 0.1, 0.3))
+    'key-texts': if (count($typed) < 2) then () else db:get($db)//keydef/topicmeta/keywords/keyword/text()
   }
   let $result := search:sections($wording?terms ! search:apart(., $search), $search, 3)
   let $parted := $wording?terms[count(search:apart(., $search)) > 1]

@@ -5,8 +5,11 @@ module namespace snippets = 'urn:xylarium:docs:snippets';
 declare variable $snippets:open := '&#xE000;';
 declare variable $snippets:close := '&#xE001;';
 
+(:~ It parts texts that are marked in one go, since each search of a text must first be prepared. :)
+declare variable $snippets:between := '&#xE002;';
+
 (:~ A function that puts those characters around what some forms of ft:sections match. :)
-declare function snippets:marker($forms as map(*)*, $index as map(*)) as function(xs:string) as xs:string {
+declare function snippets:marker($forms as map(*)*, $index as map(*)) as function(xs:string*) as xs:string* {
   let $common := map { 'stemming': $index?is-stemmed, 'language': $index?language }
   let $searches :=
     for $form in $forms[not(?literal)]
@@ -15,8 +18,9 @@ declare function snippets:marker($forms as map(*)*, $index as map(*)) as functio
   let $literals := string-join($forms[?literal] ! (
     replace(?literal, '[\\|.?*+(){}\[\]^$\-]', '\\$0') || '[\p{L}\p{N}_]*'
   ), '|')
-  return function($text) {
-    let $plain := <p>{ translate($text, $snippets:open || $snippets:close, '') }</p>
+  let $own := '[' || $snippets:open || $snippets:close || $snippets:between || ']'
+  return function($texts) {
+    let $plain := <p>{ string-join($texts ! replace(., $own, ''), $snippets:between) }</p>
     let $marked := util:or(ft:mark($plain[count($searches[ft:contains($plain, ?1, ?2)]) > 0]), $plain)
     return string-join(
       for $node in $marked/node()
@@ -24,7 +28,7 @@ declare function snippets:marker($forms as map(*)*, $index as map(*)) as functio
         if ($node/self::*) then $snippets:open || $node || $snippets:close
         else if (not($literals)) then $node
         else replace($node, '(^|[^\p{L}\p{N}])(' || $literals || ')', '$1' || $snippets:open || '$2' || $snippets:close, 'i')
-    )
+    ) => tokenize($snippets:between)
   }
 };
 
@@ -34,10 +38,10 @@ declare function snippets:marks($marked as xs:string*) as xs:string* {
 };
 
 (:~ HTML for about 200 characters of a marked text, from shortly before its first match. :)
-declare function snippets:html($marked as xs:string) as xs:string {
+declare function snippets:html($marked as xs:string?) as xs:string {
   let $lead := string-length(substring-before($marked, $snippets:open))
   let $rest :=
-    if ($lead <= 70) then $marked
+    if ($lead <= 70) then string($marked)
     else '…' || replace(substring($marked, $lead - 59), '^[^ ' || $snippets:open || ']{0,20} ', '')
   let $short :=
     if (string-length($rest) <= 220) then $rest else replace(substring($rest, 1, 200), ' [^ ]{0,20}$', '') || '…'

@@ -12,7 +12,7 @@ declare variable $wording:most := 32;
 
 (:~ The words that a question is made of, whatever it is about. :)
 declare variable $wording:fillers := map {
-  'en': 'a about an and any are as at be been but by can could did do does doesn don for from get had has have how i if
+  'en': 'a about an and any are as at be been but by can could did do does doesn don during for from get had has have how i if
     in into is isn it its m me my need no not of on or our s should so t that the their them there these they this to ve
     want was we were what when where which who why will with won would you your',
   'de': 'aber als am an auf aus bei das dem den der des die ein eine einem einen einer es für ich im in ist kann man mein
@@ -131,6 +131,12 @@ declare %private function wording:inflections($word as xs:string, $stem as xs:st
   )[. != $word]
 };
 
+(:~ English has many words that are also written in two, as "plug-in" or "back up". :)
+declare %private function wording:parted($word as xs:string) as xs:string* {
+  (replace($word, '^(.{3,}?)(ins?|ons?|ups?|outs?|off|down)$', '$1 $2')[not(matches($word, '(ion|ain|mon|son|oup)s?$'))],
+    replace($word, '^(re|pre|non|sub|multi|auto)(.{4,})$', '$1 $2'))[. != $word]
+};
+
 (:~ The forms of a term for ft:sections. $index has the language of the database, and whether that stems by itself. :)
 declare function wording:forms($term as map(*), $index as map(*)) as map(*)* {
   let $text := $term?text
@@ -143,9 +149,10 @@ declare function wording:forms($term as map(*), $index as map(*)) as map(*)* {
     let $stem := wording:stem($word, $index?language)
     let $start := if (starts-with($word, $stem)) then $stem else substring($stem, 1, string-length($stem) - 1)
     return (
-      if ($index?language = 'en') then wording:inflections($word, $stem) ! map { 'text': ., 'weight': 0.9 } else (),
+      if ($index?language != 'en') then ()
+      else (wording:inflections($word, $stem), wording:parted($word)) ! map { 'text': ., 'weight': 0.9 },
       $start[. != $word][string-length() >= 4]
-        ! map { 'text': ., 'prefix': true(), 'weight': if ($index?language = 'en') then 0.55 else 0.8 }
+        ! map { 'text': ., 'prefix': true(), 'weight': if ($index?language = 'en') then 0.62 else 0.8 }
     ),
     if (not($term?has-typo)) then ()
     else
