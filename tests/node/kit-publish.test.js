@@ -55,6 +55,24 @@ test('nothing that is excluded, orphaned or only a resource reaches the target',
   ]);
 });
 
+test('neither a key nor a relationship table brings back what the contents exclude', async () => {
+  const { written, target, select } = await published({
+    'm.ditamap': map(`${refs('a.dita')}<keydef keys="k" href="k.dita"/><keydef keys="g" href="g.dita" audience="staff"/>
+      <keydef keys="g" href="g.dita"/><topicref href="s.dita" audience="staff"><topicref keyref="k"/></topicref>
+      <reltable><relrow><relcell>${refs('a.dita')}</relcell><relcell>${refs('s.dita')}<topicref keyref="k"/></relcell></relrow></reltable>`),
+    'v.ditaval': val(prop('audience', 'staff', 'exclude')),
+    'a.dita': topic('<xref keyref="k"/><abbreviated-form keyref="g"/><abbreviated-form keyref="g"/>'),
+    'g.dita': `<glossentry id="g"><glossterm>Brake</glossterm><glossBody><glossSurfaceForm>Brake (B)</glossSurfaceForm>
+      <glossAlt><glossAcronym>B</glossAcronym></glossAlt></glossBody></glossentry>`,
+    'k.dita': topic('', 'SECRET'),
+    's.dita': topic('', 'SECRET'),
+  });
+  assert.deepEqual(written, ['a.dita', 'm.ditamap']);
+  for (const path of written) assert.doesNotMatch(await target.get(path), /SECRET|[ks]\.dita/, path);
+  assert.deepEqual(await select('a.dita', '//abbreviated-form'), ['Brake (B)', 'B']);
+  assert.doesNotMatch(await render(target, 'a.dita'), /href=/);
+});
+
 test('the functions of the kit work on the result', async () => {
   const { target } = await published({
     'm.ditamap': map(`${keyText('name', 'Acme')}<keydef keys="lib" href="lib.dita"/>

@@ -9,6 +9,9 @@ const CONDITIONAL = new Set(
     userlevel vendor wordsize`),
 );
 
+/** Frequent attributes that are known to specialize nothing. */
+const COMMON = new Set(tokens('class id href keyref conref conkeyref format scope type outputclass colname xml:space'));
+
 /** The values of an attribute, by group. Those outside any are in the group "". */
 function groupsIn(value: string): Map<string, string[]> {
   const groups = new Map<string, string[]>();
@@ -158,6 +161,10 @@ export class Conditions {
     return elementsIn(element).filter((one) => !this.excludes(one));
   }
 
+  #names(attribute: string): boolean {
+    return this.#filter.has(attribute) || this.ditavals.some((ditaval) => ditaval.names(attribute));
+  }
+
   #specializedIn(element: Element): Map<string, string[]> {
     const outer = closest(element, ({ attributes }) => attributes.specializations ?? attributes.domains);
     const key = outer?.attributes.specializations ?? outer?.attributes.domains ?? '';
@@ -166,10 +173,9 @@ export class Conditions {
 
   #verdict(element: Element, name: string): Verdict | undefined {
     const value = element.attributes[name];
-    if (!value || name === 'class') return undefined;
+    if (!value || (COMMON.has(name) && !this.#names(name))) return undefined;
     const outer = this.#specializedIn(element).get(name);
-    const counts = outer ?? (CONDITIONAL.has(name) || this.#filter.has(name));
-    if (!counts && !this.ditavals.some((ditaval) => ditaval.names(name))) return undefined;
+    if (!outer && !CONDITIONAL.has(name) && !this.#names(name)) return undefined;
     const key = `${name} ${outer?.join() ?? ''} ${value}`;
     return this.#verdicts.get(key) ?? this.#verdicts.set(key, this.#judge(name, outer ?? [], value)).get(key);
   }

@@ -118,6 +118,7 @@ function resolveMap(publication: Publication, root: Ref): Output {
       if (path === undefined) report(`There is no file "${address.path}".`);
       else if (!publication.plan.pages.has(path)) files.push(path);
     }
+    if (address?.kind === 'topic' && !page) return false;
     const summary = page && publication.summaries.of(page, address?.fragment);
     if (summary === 'document') report(`There is no topic "${page!.source}".`);
     if (summary === 'element') report(`"${page!.source}" has no element "${address?.fragment}", or it is excluded.`);

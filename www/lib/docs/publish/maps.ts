@@ -91,8 +91,10 @@ export class MergedMap {
   readonly root: Ref;
   /** All but the root and the map references, in document order. */
   readonly refs: Ref[] = [];
-  /** The paths that excluded references name. */
-  readonly excluded = new Set<string>();
+  /** The paths that excluded references name, each with whether one of those would have made it a page. */
+  readonly excluded = new Map<string, boolean>();
+  /** The keys that such references use, each with its scope. */
+  readonly excludedKeys: [string, Scope][] = [];
   readonly scheme = new Scheme();
   readonly problems: Finding[] = [];
   /** Whether it would have helped to know the keys, or the subject schemes, beforehand. */
@@ -152,7 +154,7 @@ export class MergedMap {
   }
 
   #read(element: Element, attributes: Attributes, setting: Setting): void {
-    if (setting.conditions.excludes(element)) return this.#exclude(element, setting.path);
+    if (setting.conditions.excludes(element)) return this.#exclude(element, setting.path, setting);
     if ((element.attributes.conref || element.attributes.conkeyref) && this.#pull(element, attributes, setting)) return;
     const column = is(element, 'relcell') ? columnOf(setting.parent, setting.parent.children.length) : undefined;
     if (column) setting = { ...setting, cascaded: attributesOf(column.cascaded, setting.parent.attributes) };
@@ -167,7 +169,7 @@ export class MergedMap {
     for (const branch of this.#branches(element, setting, names)) {
       const ref = branch === setting ? probe : this.#ref(element, attributes, branch);
       if (branch.conditions.excludes(element)) {
-        this.#exclude(element, setting.path);
+        this.#exclude(element, setting.path, setting);
         continue;
       }
       ref.scope.define(ref);
@@ -235,7 +237,7 @@ export class MergedMap {
       role: isGeneral ? outer.role : by,
     };
     if (element.parent) return this.#read(element, attributesOf(element.attributes, { keyscope: undefined }), setting);
-    if (setting.conditions.excludes(element)) return this.#exclude(element, path);
+    if (setting.conditions.excludes(element)) return this.#exclude(element, path, setting);
     this.#tablesOf(element);
     // The reference overrides the map that it refers to.
     const own = attributesOf(element.attributes);
@@ -314,16 +316,21 @@ export class MergedMap {
   }
 
   /** Notes all that an excluded element leads to, so that a link does not bring it back. */
-  #exclude(element: Element, base: string): void {
+  #exclude(element: Element, base: string, outer: Pick<Setting, 'scope' | 'cascaded'>): void {
     if (this.#visited.has(element)) return;
     this.#visited.add(element);
-    const { href, scope, format } = element.attributes;
+    const attributes = attributesOf(DEFAULTS.get(element.name), element.attributes);
+    const { href, keyref, scope, format } = attributes;
+    const role = attributes['processing-role'] ?? outer.cascaded['processing-role'];
+    const inner = { scope: outer.scope, cascaded: { 'processing-role': role } };
+    const isPage = role !== 'resource-only';
     const address = href ? addressOf(href, base, scope, format) : undefined;
     const path = address && address.kind !== 'outside' ? this.#sources.match(address.path) : undefined;
-    if (path) this.excluded.add(path);
+    if (path) this.excluded.set(path, isPage || !!this.excluded.get(path));
+    if (keyref && isPage) this.excludedKeys.push([keyIn(keyref), outer.scope]);
     const root = path && address?.kind === 'map' ? this.#sources.document(path) : undefined;
-    if (root && isMap(root, path!)) this.#exclude(root, path!);
-    for (const inner of elementsIn(element)) if (isRef(inner)) this.#exclude(inner, base);
+    if (root && isMap(root, path!)) this.#exclude(root, path!, inner);
+    for (const node of elementsIn(element)) if (isRef(node)) this.#exclude(node, base, inner);
   }
 }
 

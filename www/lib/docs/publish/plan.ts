@@ -84,7 +84,8 @@ export class Plan {
   }
 
   withholds(path: string): Page['withheld'] {
-    return this.map?.excluded.has(path) ? 'excluded' : this.#named.has(path) ? 'resource' : undefined;
+    const wasPage = this.map?.excluded.get(path);
+    return this.#named.has(path) && !wasPage ? 'resource' : wasPage === undefined ? undefined : 'excluded';
   }
 
   /** The page that a link from `from` leads to, if it names this path in the source or in the target. */
@@ -100,6 +101,10 @@ export class Plan {
 
   #assignPages(refs: Ref[]): void {
     for (const ref of refs) this.#address(ref);
+    for (const [key, scope] of this.map!.excludedKeys) {
+      const address = leading(scope.resolve(key))?.address;
+      if (address) this.map!.excluded.set(address.path, true);
+    }
     const topics = refs.filter((ref) => ref.address?.kind === 'topic');
     for (const ref of topics) if (!this.#named.has(ref.address!.path)) this.#named.set(ref.address!.path, ref);
 
@@ -108,8 +113,12 @@ export class Plan {
     const turn = (ref: Ref) => (tableAround(ref) ? 2 : ref.chain?.length ? 1 : 0);
     const turns: Ref[][] = [[], [], []];
     for (const ref of shown) turns[turn(ref)]!.push(ref);
-    for (const ref of turns.flat()) ref.page = this.#existingPage(ref) ?? this.#claim(ref);
-    for (const ref of shown) ref.page!.refs.push(ref);
+    for (const ref of turns.flat()) {
+      // A table only relates topics, and does not bring back one that the contents exclude.
+      const isGone = tableAround(ref) && this.map!.excluded.get(ref.address!.path);
+      ref.page = this.#existingPage(ref) ?? (isGone ? undefined : this.#claim(ref));
+    }
+    for (const ref of shown) ref.page?.refs.push(ref);
   }
 
   #address(ref: Ref): void {
