@@ -220,12 +220,13 @@ test('names with signs are found as they are typed', async () => {
     cpp: '<p>Write it in C++ today</p>',
     sharp: '<p>Write it in C#.</p>',
     plan: ['<p>Plan C works</p>', 'C'],
-    name: '<p>Call regexp_replace(text).</p>',
+    name: '<p>Call regexp_replace(text), or give --replace.</p>',
     words: ['<p>Replace a regexp.</p>', 'Regexp replace'],
   });
   assert.deepEqual([await names('C++'), await names('c#'), await names('(C++?)')], ['cpp', 'sharp', 'cpp']);
   assert.deepEqual([await names('regexp_replace()'), await names('regexp_rep')], ['name', 'name']);
   assert.deepEqual([await names('regexp replace'), await names('replace_regexp')], ['words name', 'words name']);
+  assert.equal(await names('--replace'), 'name');
   const [{ snippet, terms }] = await search(names.database, 'c++');
   assert.deepEqual([snippet, terms], ['Write it in <mark>C++</mark> today', ['c++']]);
 });

@@ -15,7 +15,8 @@ import module namespace types = 'urn:xylarium:docs:types';
 import module namespace visibility = 'urn:xylarium:docs:visibility';
 
 (:~ What a page does not show where it stands, in DITA and in DocBook. :)
-declare variable $hits:unquoted := paths:set(tokenize('desc fn footnote remark refmeta titleabbrev keywordset revhistory'));
+declare variable $hits:unquoted :=
+  paths:set(tokenize('desc fn footnote remark refmeta titleabbrev keywordset revhistory'));
 
 declare function hits:heading($section as element()) as element()? {
   util:or($section/*[1][self::*:title or self::dt or self::pt],
@@ -42,7 +43,8 @@ declare %private function hits:located($hit as map(*)) as map(*) {
   let $around := $hit?passage/ancestor-or-self::*
   let $kinds := $around ! hits:kind(., $hit?is-docbook)
   let $shown := subsequence($around, 1, util:or(head(index-of($kinds, 'NONE')), count($around) + 1) - 1)
-  let $block := util:or(util:last(for-each-pair($shown, $kinds, function($it, $kind) { $it[not($types:phrases($kind))] })),
+  let $block := util:or(util:last(for-each-pair($shown, $kinds,
+    function($it, $kind) { $it[not($types:phrases($kind))] })),
     head($around))
   let $label := util:or($hit?heading intersect $around, util:last($around)[count($shown) < count($around)])
   return map:put($hit, 'block', $block)
@@ -71,7 +73,8 @@ declare %private function hits:is-plain($elements as element()*, $hit as map(*))
 
 declare %private function hits:text($element as element()?, $hit as map(*), $setting as map(*)) as xs:string? {
   if (empty($element)) then ()
-  else if ($hit?is-plain) then normalize-space(if ($element/*) then string-join(hits:words($element, $hit?is-docbook)) else $element)[.]
+  else if ($hit?is-plain)
+    then normalize-space(if ($element/*) then string-join(hits:words($element, $hit?is-docbook)) else $element)[.]
   else if ($hit?is-docbook) then dita:text($element/node() ! docbook:resolve(., $setting))[.]
   else dita:text-of($element, $setting)
 };
@@ -92,9 +95,11 @@ declare function hits:described($db as xs:string, $found as map(*)*, $mark as fu
   let $filter := util:or($options?filter, map {})
   let $all :=
     for $one in $found
-    let $hit := hits:located($one => map:put('is-docbook', books:is-docbook(root($one?page)/*[1])) => map:put('filter', $filter))
+    let $hit := hits:located($one => map:put('is-docbook', books:is-docbook(root($one?page)/*[1]))
+      => map:put('filter', $filter))
     let $title := if ($hit?section is $hit?page) then $hit?heading else hits:heading($hit?page)
-    return map:put($hit, 'title', $title) => map:put('is-plain', $title and hits:is-plain(($title, $hit?heading, $hit?quoted), $hit))
+    return map:put($hit, 'title', $title)
+      => map:put('is-plain', $title and hits:is-plain(($title, $hit?heading, $hit?quoted), $hit))
   let $keyed := $all[not(?is-plain or ?is-docbook)][reuse:needs-keys((?quoted, ?heading, ?title))]
   let $settings := reuse:settings($db, distinct-values($keyed ! db:path(?page)), $options)
   let $texts :=
@@ -121,7 +126,8 @@ declare function hits:described($db as xs:string, $found as map(*)*, $mark as fu
   return map:merge((
     map {
       'path': $hit?path, 'title': $texts[$at](1), 'snippet': snippets:html($marked[2 * $at]), 'score': $hit?score,
-      'terms': array { distinct-values(($marks, for $word in $lower return $word[empty($marks[starts-with(., $word)])])) }
+      'terms': array { distinct-values(($marks, for $word in $lower
+        return $word[empty($marks[starts-with(., $word)])])) }
     },
     hits:anchor($section, $hit) ! map:entry('anchor', .),
     (

@@ -40,7 +40,8 @@ declare function maps:passes($element as element(), $filter as map(*)) as xs:boo
     every $condition in $element/@*[map:contains($filter, name()) or contains(., '(') and name() = $maps:grouping]
     satisfies maps:has-wanted($condition, $filter(name($condition))) and (
       every $group in tokenize($condition, '\)')[contains(., '(')]
-      satisfies maps:has-wanted(substring-after($group, '('), $filter(string(tokenize(substring-before($group, '('))[last()])))
+      satisfies maps:has-wanted(substring-after($group, '('),
+        $filter(string(tokenize(substring-before($group, '('))[last()])))
     )
   )
 };

@@ -38,7 +38,8 @@ declare variable $roles:fixed := map:merge(for-each((
 
 declare %private function roles:is-page($element as element()) as xs:boolean {
   not($element/parent::*) or map:contains($roles:components, local-name($element)) or (
-    local-name($element) = ('sect1', 'section') and local-name($element/..) = ('chapter', 'appendix', 'preface', 'article')
+    local-name($element) = ('sect1', 'section')
+      and local-name($element/..) = ('chapter', 'appendix', 'preface', 'article')
   )
 };
 
@@ -76,7 +77,8 @@ declare function roles:of($element as element()) as map(*)? {
   return
     if ($division) then map { 'kind': $division, 'weight': $roles:fixed($name)?weight }
     else if ($headed) then
-      map { 'kind': 'heading', 'weight': if (roles:is-page($headed) or $headed/parent::dita) then $roles:page-title else $roles:section-title }
+      map { 'kind': 'heading', 'weight': if (roles:is-page($headed) or $headed/parent::dita) then $roles:page-title
+        else $roles:section-title }
     else if ($name = 'desc' and $element/parent::xref) then map { 'weight': 0 }
     else if ($name = 'title') then map { 'weight': 2 }
     else util:or($roles:fixed($name), $element[@class] ! $roles:fixed(types:of(.)))

@@ -64,13 +64,15 @@ declare %private function search:sections($terms as map(*)*, $search as map(*), 
   let $lacks-some := some $at in 1 to count($terms) satisfies $is-missing($at) and not($terms[$at]?has-typo)
   let $next :=
     for $term at $at in $terms
-    return if ($is-missing($at) or not($lacks-some) and empty($result?hits)) then search:loosened($term, $search) else $term
+    return if ($is-missing($at) or not($lacks-some) and empty($result?hits)) then search:loosened($term, $search)
+      else $term
   return if ($tries = 1 or deep-equal($next, $terms)) then $result else search:sections($next, $search, $tries - 1)
 };
 
 (:~ Without FTINLINE a phrase ends at each tag for the index. So that finds its words, and the text is then asked. :)
 declare %private function search:apart($term as map(*), $search as map(*)) as map(*)* {
-  let $words := $term[?kind = 'phrase'][not(?literal)][not(db:property($search?db, 'ftinline'))] ! wording:parts(?text)[?kind = 'word']
+  let $words := $term[?kind = 'phrase'][not(?literal)][not(db:property($search?db, 'ftinline'))]
+    ! wording:parts(?text)[?kind = 'word']
   return
     if (count($words) < 2) then $term
     else (
@@ -86,15 +88,17 @@ declare %private function search:verified($hit as map(*), $phrases as map(*)*, $
     for $phrase in $phrases
     let $match := map { 'prefix': $phrase?is-open, 'stemming': $search?is-stemmed, 'language': $search?language }
     let $has := function($element) { ft:contains($element, $phrase?text, $match) }
+    let $inner := function($page) { $page//*[text()[normalize-space()] or *[2]][not(*[title])][$has(.)][not(*[$has(.)])] }
     return head(
-      ($hit?passage/.., $hit?page/descendant-or-self::*[text()[normalize-space()] or *[2]][not(*[title])][$has(.)][not(*[$has(.)])])
+      ($hit?passage/.., $inner($hit?page))
         [$has(.)][visibility:shows(., $search?filter)][not(ancestor-or-self::*[roles:of(.)?weight = 0])]
     )
   where count($holders) = count($phrases)
   return
     if (empty($phrases)) then $hit
     else map:merge((map {
-      'passage': head($holders), 'section': head($holders)/ancestor-or-self::*[. is $hit?section or roles:division(.)][1]
+      'passage': head($holders),
+        'section': head($holders)/ancestor-or-self::*[. is $hit?section or roles:division(.)][1]
     }, $hit))
 };
 
@@ -104,12 +108,14 @@ declare %private function search:ordered($found as map(*)*, $typed as xs:string*
   let $heading := hits:heading($hit?section)
   let $text := normalize-unicode(translate($heading || ' ' || $hit?passage, '&#xAD;', ''), 'NFKC')
   let $lower := lower-case($text)
-  let $otherwise := count($typed[not(contains($lower, lower-case(.))) and contains(ft:normalize($text), ft:normalize(.))])
+  let $otherwise :=
+    count($typed[not(contains($lower, lower-case(.))) and contains(ft:normalize($text), ft:normalize(.))])
   let $capitals := count($typed[matches(., '\p{Lu}') and contains($text, .)])
   let $relevance := $hit?score * (1 - 0.6 * $otherwise div count($typed)) * (1 + 0.1 * $capitals div count($typed))
   let $path := db:path($hit?page)
   order by $relevance descending, count($typed[contains($text, .)]) descending, $path
-  return map:merge((map { 'score': $relevance div ($relevance + $search:middle), 'heading': $heading, 'path': $path }, $hit))
+  return map:merge((map { 'score': $relevance div ($relevance + $search:middle), 'heading': $heading, 'path': $path },
+    $hit))
 };
 
 (:~ The best pages, each with its best section. :)

@@ -27,7 +27,8 @@ declare function snippets:marker($forms as map(*)*, $index as map(*)) as functio
       return
         if ($node/self::*) then $snippets:open || $node || $snippets:close
         else if (not($literals)) then $node
-        else replace($node, '(^|[^\p{L}\p{N}])(' || $literals || ')', '$1' || $snippets:open || '$2' || $snippets:close, 'i')
+        else replace($node, '(^|[^\p{L}\p{N}])(' || $literals || ')',
+          '$1' || $snippets:open || '$2' || $snippets:close, 'i')
     ) => tokenize($snippets:between)
   }
 };

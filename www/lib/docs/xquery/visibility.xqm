@@ -11,7 +11,8 @@ declare function visibility:shows($element as element(), $filter as map(*)) as x
 };
 
 (:~ $users has the elements that make each document a part. One that has none is shown. :)
-declare %private function visibility:reaches($path as xs:string, $users as map(*), $filter as map(*), $seen as xs:string*)
+declare %private function visibility:reaches($path as xs:string, $users as map(*), $filter as map(*), $seen
+    as xs:string*)
     as xs:boolean {
   not($path = $seen) and (
     empty($users($path)) or (
@@ -36,7 +37,8 @@ declare function visibility:shown($db as xs:string, $paths as xs:string*, $filte
       for $path in references:path($reference)[$wanted(.)]
       (: A definition only lends its key to the references that put the topic somewhere. :)
       let $keys := $reference/parent::keydef ! tokenize(@keys)
-      return map:entry($path, util:or($roots[exists($keys)]//@keyref[. = $keys]/..[not(ancestor::reltable)], $reference/..))
+      return map:entry($path,
+        util:or($roots[exists($keys)]//@keyref[. = $keys]/..[not(ancestor::reltable)], $reference/..))
     ), map { 'duplicates': 'combine' })
     return $paths[visibility:reaches(., $users, $filter, ())]
 };

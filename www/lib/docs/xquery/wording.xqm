@@ -1,7 +1,8 @@
 (:~
  : From the text that a user typed to the terms of a search.
  :
- : A term has its text and a kind: a "word", a "phrase" in quotes, or a "name" such as C++ or regexp_replace that is looked
+ : A term has its text and a kind: a "word", a "phrase" in quotes, or a "name" such as C++ or regexp_replace that is
+ : looked
  : for as it is written. A "hint" is an optional phrase that speaks for the sections which have it.
  :)
 module namespace wording = 'urn:xylarium:docs:wording';
@@ -12,17 +13,18 @@ declare variable $wording:most := 32;
 
 (:~ The words that a question is made of, whatever it is about. :)
 declare variable $wording:fillers := map {
-  'en': 'a about an and any are as at be been but by can could did do does doesn don during for from get had has have how i if
-    in into is isn it its m me my need no not of on or our s should so t that the their them there these they this to ve
-    want was we were what when where which who why will with won would you your',
-  'de': 'aber als am an auf aus bei das dem den der des die ein eine einem einen einer es für ich im in ist kann man mein
-    meine meinen mit nicht oder sich sind um und vom von wann warum was welche wie wird wo zu zum zur',
+  'en': 'a about an and any are as at be been but by can could did do does doesn don during for from get had has have
+    how i if in into is isn it its m me my need no not of on or our s should so t that the their them there these they
+    this to ve want was we were what when where which who why will with won would you your',
+  'de': 'aber als am an auf aus bei das dem den der des die ein eine einem einen einer es für ich im in ist kann man
+    mein meine meinen mit nicht oder sich sind um und vom von wann warum was welche wie wird wo zu zum zur',
   'es': 'a al como cómo con cuál de del dónde el en es la las lo los mi mis no o para por puedo que qué se un una y',
   'fr': 'à au aux avec ce comment d dans de des du en est et je l la le les ma mes mon ne ou où pas peut pour pourquoi
     puis qu que quel quelle qui sur un une'
 };
 
-declare variable $wording:unspaced := '[&#x3005;-&#x3007;&#x3040;-&#x30FF;&#x3400;-&#x9FFF;&#xF900;-&#xFAFF;&#x20000;-&#x3FFFF;]';
+declare variable $wording:unspaced :=
+  '[&#x3005;-&#x3007;&#x3040;-&#x30FF;&#x3400;-&#x9FFF;&#xF900;-&#xFAFF;&#x20000;-&#x3FFFF;]';
 
 (:~ The code of a language that is given by its tag or by its English name. :)
 declare function wording:language($given as xs:string) as xs:string {
@@ -48,14 +50,14 @@ declare function wording:parts($chunk as xs:string) as map(*)* {
   return (
     $tokens ! map { 'kind': 'word', 'text': . },
     if (count($tokens) > 1) then wording:hint($chunk, 0.3, ()) else (),
-    if (matches($chunk, '^[@$%&amp;<.\-/]+\w|\w-\w')) then wording:hint($chunk, 0.5, $chunk) else ()
+    if (matches($chunk, '^[@%&amp;<\-/]+\w|\w-\w')) then wording:hint($chunk, 0.5, $chunk) else ()
   )
 };
 
 declare %private function wording:chunk($written as xs:string) as map(*)* {
   let $chunk := substring(replace($written, "^[(\[{'‘¿¡]+|[()\]}'’.,;:!?]+$", ''), 1, 64)
   return
-    if (matches($chunk, '\w(_|[+#]+$|[.:]+\w)') and not(matches($chunk, $wording:unspaced)))
+    if (matches($chunk, '\w(_|[+#]+$|[.:]+\w)|^(--|[$.])\p{L}') and not(matches($chunk, $wording:unspaced)))
     then map { 'kind': 'name', 'text': $chunk, 'literal': $chunk }
     else wording:parts($chunk)
 };
@@ -125,7 +127,8 @@ declare %private function wording:inflections($word as xs:string, $stem as xs:st
     if (matches($word, '...(ies|ied|[^aeiou]y)$')) then ('y', 'ies', 'ied', 'ying') ! ($base || .)
     else if (ends-with($word, 'y') or ends-with($word, 'ss')) then ('s', 'es', 'ed', 'ing') ! ($word || .)
     else (
-      $base[not(ends-with($word, 'e'))], ('s'[not(ends-with($word, 'e'))], 'e'[$word != $base], 'es', 'ed', 'ing') ! ($base || .),
+      $base[not(ends-with($word, 'e'))], ('s'[not(ends-with($word, 'e'))], 'e'[$word != $base], 'es', 'ed', 'ing')
+        ! ($base || .),
       $doubled ! (. || 'ed', . || 'ing')
     )
   )[. != $word]
@@ -133,7 +136,8 @@ declare %private function wording:inflections($word as xs:string, $stem as xs:st
 
 (:~ English has many words that are also written in two, as "plug-in" or "back up". :)
 declare %private function wording:parted($word as xs:string) as xs:string* {
-  (replace($word, '^(.{3,}?)(ins?|ons?|ups?|outs?|off|down)$', '$1 $2')[not(matches($word, '(ion|ain|mon|son|oup)s?$'))],
+  (replace($word, '^(.{3,}?)(ins?|ons?|ups?|outs?|off|down)$',
+    '$1 $2')[not(matches($word, '(ion|ain|mon|son|oup)s?$'))],
     replace($word, '^(re|pre|non|sub|multi|auto)(.{4,})$', '$1 $2'))[. != $word]
 };
 
@@ -141,7 +145,8 @@ declare %private function wording:parted($word as xs:string) as xs:string* {
 declare function wording:forms($term as map(*), $index as map(*)) as map(*)* {
   let $text := $term?text
   let $is-prefix := if ($term?kind = 'phrase') then $term?is-open else not(matches($text, '[+#]$'))
-  let $own := map { 'prefix': $is-prefix, 'similar': if ($term?kind = 'word') then 0.45 else 0.7, 'literal': $term?literal }
+  let $own := map { 'prefix': $is-prefix, 'similar': if ($term?kind = 'word') then 0.45
+    else 0.7, 'literal': $term?literal }
   let $word := $text[$term?kind = 'word'] ! ft:normalize(.)[string-length() >= 3]
   return (
     ($text, wording:encodings($text)) ! map:put($own, 'text', .),
