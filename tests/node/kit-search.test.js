@@ -54,6 +54,7 @@ test('two words must both be there, as prefixes or else with typos', async () =>
   assert.deepEqual(await paths('cre\u0300me'), ['far.dita']);
   assert.deepEqual(await paths('京都'), ['far.dita']);
   assert.equal((await paths('instalation'))[0], 'prefix.dita');
+  assert.equal((await find('nigthly dat'))[0].snippet, 'Copy <mark>data</mark> <mark>nightly</mark>.');
   assert.match((await find('nigthly'))[0].snippet, /^Copy data <mark>nightly<\/mark>\.$/);
 });
 

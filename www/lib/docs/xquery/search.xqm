@@ -15,7 +15,7 @@ declare variable $search:spare := 5;
 (:~ A word counts as found if a form of at least this weight is: itself, a longer word, or another form of it. :)
 declare variable $search:found := 0.8;
 
-(:~ The relevance that scales to a score of one half. :)
+(:~ The greatest relevance that scales to a score of one half. :)
 declare variable $search:middle := 20;
 
 declare %private function search:need($term as map(*), $search as map(*)) as xs:string {
@@ -88,7 +88,9 @@ declare %private function search:verified($hit as map(*), $phrases as map(*)*, $
     for $phrase in $phrases
     let $match := map { 'prefix': $phrase?is-open, 'stemming': $search?is-stemmed, 'language': $search?language }
     let $has := function($element) { ft:contains($element, $phrase?text, $match) }
-    let $inner := function($page) { $page//*[text()[normalize-space()] or *[2]][not(*[title])][$has(.)][not(*[$has(.)])] }
+    let $inner := function($page) {
+      $page//*[text()[normalize-space()] or *[2]][not(*[title])][$has(.)][not(*[$has(.)])]
+    }
     return head(
       ($hit?passage/.., $inner($hit?page))
         [$has(.)][visibility:shows(., $search?filter)][not(ancestor-or-self::*[roles:of(.)?weight = 0])]
@@ -114,8 +116,19 @@ declare %private function search:ordered($found as map(*)*, $typed as xs:string*
   let $relevance := $hit?score * (1 - 0.6 * $otherwise div count($typed)) * (1 + 0.1 * $capitals div count($typed))
   let $path := db:path($hit?page)
   order by $relevance descending, count($typed[contains($text, .)]) descending, $path
-  return map:merge((map { 'score': $relevance div ($relevance + $search:middle), 'heading': $heading, 'path': $path },
-    $hit))
+  return map:merge((map { 'score': $relevance, 'heading': $heading, 'path': $path }, $hit))
+};
+
+(:~ From relevances to scores below 1. A page whose title has all the words gets more than one half. :)
+declare %private function search:scaled($ordered as map(*)*, $typed as xs:string*) as map(*)* {
+  let $words := $typed ! lower-case(.)
+  let $titled :=
+    for $hit in $ordered[?score <= $search:middle]
+    let $title := lower-case(if ($hit?section is $hit?page) then $hit?heading else hits:heading($hit?page))
+    where every $word in $words satisfies contains($title, $word)
+    return $hit?score * 0.99
+  let $middle := min(($search:middle, $titled))
+  return $ordered ! map:put(., 'score', ?score div (?score + $middle))
 };
 
 (:~ The best pages, each with its best section. :)
@@ -135,5 +148,6 @@ declare function search:documents($db as xs:string, $text as xs:string, $options
   let $parted := $wording?terms[count(search:apart(., $search)) > 1]
   let $shown := paths:set(visibility:shown($db, distinct-values($result?hits ! db:path(?page)), $filter))
   let $best := search:ordered($result?hits[$shown(db:path(?page))] ! search:verified(., $parted, $search), $typed)
-  return hits:described($db, subsequence($best, 1, $limit), snippets:marker($result?forms, $search), $typed, $options)
+    => search:scaled($typed) => subsequence(1, $limit)
+  return hits:described($db, $best, snippets:marker($result?forms, $search), $typed, $options)
 };

@@ -21,7 +21,8 @@ declare function snippets:marker($forms as map(*)*, $index as map(*)) as functio
   let $own := '[' || $snippets:open || $snippets:close || $snippets:between || ']'
   return function($texts) {
     let $plain := <p>{ string-join($texts ! replace(., $own, ''), $snippets:between) }</p>
-    let $marked := util:or(ft:mark($plain[count($searches[ft:contains($plain, ?1, ?2)]) > 0]), $plain)
+    (: Only what is evaluated gets marked, and a sum cannot stop at the first match. :)
+    let $marked := util:or(ft:mark($plain[sum($searches ! number(ft:contains($plain, ?1, ?2))) > 0]), $plain)
     return string-join(
       for $node in $marked/node()
       return

@@ -85,7 +85,8 @@ declare function wording:read($typed as xs:string, $language as xs:string) as ma
   let $said := $all[not(?kind = 'hint')]
   let $meant := util:or($said[not($is-filler(.))], $said)
   let $pairs := for-each-pair($said, tail($said), function($one, $next) {
-    if (($one, $next)?kind != 'word' or matches($one?text, $wording:unspaced) or string-length($next?text) < 2) then ()
+    if (($one, $next)?kind != 'word' or matches($one?text, $wording:unspaced)) then ()
+    else if (string-length($next?text) < 2) then ()
     else if (count($said) > 3 and ($is-filler($one) or $is-filler($next))) then ()
     else wording:hint($one?text || ' ' || $next?text, 0.3, ())
   })
