@@ -65,7 +65,7 @@ export function remove(element: Element): void {
 
 /** Parts the children of an element whose text is never shown, so that a search does not take them for one word. */
 export function spaceOut(element: Element): void {
-  element.children = element.children.flatMap((node) => (isElement(node) ? [node, ' '] : [node]));
+  element.children = element.children.flatMap((node): Node[] => (isElement(node) ? [node, ' '] : [node]));
 }
 
 export const elementsIn = (element: Element | undefined): Element[] => element?.children.filter(isElement) ?? [];
