@@ -62,7 +62,7 @@ test("nothing that is stored becomes script, style or a page's id", async () => 
     await database.putAll(Object.entries(files).map(([path, content]) => ({ path, content })));
     const pieces = await Promise.all(Object.keys(files).map((path) => render(database, path)));
     const hits = await search(database, 'alert');
-    equal(hits.length, 3);
+    equal(hits.map(({ path }) => path).sort(), ['a.dita', 'b.xml']);
     const parsed = new DOMParser().parseFromString(
       [...pieces, ...hits.map((hit) => hit.snippet)].join(''),
       'text/html',

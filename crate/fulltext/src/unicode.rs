@@ -24,7 +24,7 @@ pub(crate) fn class(c: char) -> Class {
     }
 }
 
-/// A soft hyphen, a joiner or a non-joiner. It only says how a word is set, so it neither ends the word nor is part of it.
+/// A soft hyphen, a joiner or a non-joiner. It only says how a word is set, and neither ends it nor is part of it.
 pub fn is_invisible(c: char) -> bool {
     matches!(c, '\u{ad}' | '\u{200c}' | '\u{200d}' | '\u{2060}' | '\u{feff}')
 }
