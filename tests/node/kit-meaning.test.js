@@ -285,3 +285,9 @@ test('any Markdown gives a well-formed topic with a title', () => {
   }
   parseXmlDocument(markdownTopic('<div>'.repeat(20_000)));
 });
+
+test('Markdown is read in the encodings that editors save', async () => {
+  const files = { 'a.md': Buffer.from('\uFEFF# Säge', 'utf16le'), 'b.md': Buffer.from('# Säge', 'latin1') };
+  const database = await kit.load(files);
+  for (const path of Object.keys(files)) assert.equal(textOf(await render(database, path)), 'Säge');
+});

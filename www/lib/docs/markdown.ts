@@ -1,6 +1,7 @@
 // Markdown topics are stored as bytes, and become DITA when they are read.
 
 import type { Database } from '../api/resources.js';
+import { decodedText } from './encodings.js';
 import type { ContentsEntry } from './types.js';
 
 export const isMarkdown = (path: string): boolean => /\.(md|markdown|mdita)$/i.test(path);
@@ -15,9 +16,9 @@ export async function topicOf(path: string, text: string): Promise<string> {
 export async function storedTopic(database: Database, path: string): Promise<string | undefined> {
   if (!isMarkdown(path)) return undefined;
   const query = `declare variable $db external; declare variable $path external;
-    $path[db:is-raw($db, .)] ! convert:binary-to-string(db:get-binary($db, .), 'UTF-8', true())`;
-  const [text] = await database.derive<string>(query, { db: database.name, path }, {});
-  return text === undefined ? undefined : topicOf(path, text);
+    $path[db:is-raw($db, .)] ! db:get-binary($db, .)`;
+  const [bytes] = await database.derive<Uint8Array>(query, { db: database.name, path }, {});
+  return bytes && topicOf(path, decodedText(bytes));
 }
 
 /** Gives their titles to the entries that had to go by the name of a Markdown file. */

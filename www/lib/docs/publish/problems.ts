@@ -1,8 +1,9 @@
 // What is wrong in the sources, and on which line.
 
 import type { Database } from '../../api/resources.js';
+import { decodedText } from '../encodings.js';
 import type { Problem } from '../types.js';
-import { batches, decodedText, filesOf } from './sources.js';
+import { batches, filesOf } from './sources.js';
 import type { Element } from './tree.js';
 
 /** A problem that may not have its line yet. A tree has no lines, so they are looked up in the file afterwards. */

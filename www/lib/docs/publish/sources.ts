@@ -2,6 +2,7 @@
 
 import type { Database } from '../../api/resources.js';
 import type { Cancellation } from '../../api/types.js';
+import { decodedText } from '../encodings.js';
 import { link } from '../library.js';
 import { isMarkdown, topicOf } from '../markdown.js';
 import { folded } from '../paths.js';
@@ -35,15 +36,6 @@ const POINTED = `
 export async function filesOf(database: Database, paths: string[]): Promise<Map<string, Uint8Array>> {
   const files = await database.ask<unknown[]>({ op: 'sources', keys: paths });
   return new Map(paths.flatMap((path, at) => (files[at] instanceof Uint8Array ? [[path, files[at]]] : [])));
-}
-
-export function decodedText(bytes: Uint8Array, encoding?: string): string {
-  const marked = { 0xfffe: 'utf-16le', 0xfeff: 'utf-16be' }[((bytes[0] ?? 0) << 8) | (bytes[1] ?? 0)];
-  try {
-    return new TextDecoder(marked ?? encoding, { fatal: true }).decode(bytes);
-  } catch {
-    return new TextDecoder('windows-1252').decode(bytes);
-  }
 }
 
 export function* batches<T>(items: T[], size = BATCH): Generator<T[]> {
