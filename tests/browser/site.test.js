@@ -174,7 +174,7 @@ test('a small site', async (t) => {
 
 for (const [corpus, map, words, title] of [
   ['dita-ot-docs', 'userguide.ditamap', 'installing plug-ins', /Installing plug-ins/],
-  ['docbook-gnucash', 'index.docbook', 'depreciation schemes', /Depreciation/],
+  ['docbook-gnucash', 'index.docbook', 'depreciation schemes', /Depreciation|Estimating Valuation/],
   ['dita-oxygen', 'UserManual.ditamap', 'xpath builder view', /XPath Builder View/],
 ]) {
   test(

@@ -127,9 +127,10 @@ export class Contents {
     return { trail, previous: this.#order[before], next: this.#order.slice(at).find(isOther) };
   }
 
-  /** The titles above a page, to tell hits with one title apart. */
+  /** The title above a topic, or that of a book's file, to tell hits with one title apart. */
   pathTo(path: string): string {
-    const parent = this.#parents.get(this.#order.find((entry) => entry.path === path)!);
-    return parent && parent !== this.root ? parent.title : '';
+    const entry = this.#order.find((it) => it.path === path);
+    const outer = entry?.page ? entry : this.#parents.get(entry!);
+    return outer && outer !== this.root ? outer.title : '';
   }
 }
