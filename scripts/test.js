@@ -68,7 +68,7 @@ const SUITES = {
   },
   conformance() {
     buildPackage();
-    for (const suite of ['qt3', 'xquts', 'xqftts', 'xslt30', 'validation']) {
+    for (const suite of ['qt3', 'qt4', 'xquts', 'xqftts', 'xslt30', 'validation']) {
       run(process.execPath, ['scripts/conformance.js', '--package', '--no-build', '--suite', suite], CHECKED);
     }
   },

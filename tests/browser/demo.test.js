@@ -86,6 +86,9 @@ test('the editor', async (t) => {
     assert.equal(await completed('', 'string-jo', /^string-join.*\$separator/), 'string-join()');
     assert.equal(await completed('', 'db:list-d', /db:list-details/), 'db:list-details()');
     assert.equal(await completed('', 'typesw', /typeswitch/), 'typeswitch');
+    assert.equal(await completed('() ', 'otherw', /otherwise/), 'otherwise');
+    assert.equal(await completed('', 'items-a', /^items-at.*\$at/), 'items-at()');
+    assert.equal(await completed('declare record local:point(x, y); ', 'local:p', /point/), 'local:point()');
     assert.equal(await completed('let $weight := 1 return ', '$w', /weight/), '$weight');
     assert.equal(await completed('//wood/', 'spe', /species.*20 elements/), 'species');
     assert.equal(await completed('//wood/', '@de', /density/), '@density');
@@ -93,13 +96,22 @@ test('the editor', async (t) => {
   });
 
   await t.test('tells keywords from names, and constructors from comparisons', async () => {
-    await bench.write(`for $a in //for[1 <b] (: (: :) if :) return <p q="{ 1 }">it's { return }</p> div 2`);
-    const keywords = await bench.role('textbox', 'Query').evaluate((editor) => {
-      const spans = [...editor.querySelectorAll('span')].filter((span) => span.children.length === 0);
-      const colour = (span) => getComputedStyle(span).color;
-      return spans.filter((span) => colour(span) === colour(spans[0])).map((span) => span.textContent);
-    });
-    assert.deepEqual(keywords, ['for', 'in', 'return', 'div']);
+    const keywords = async (query) => {
+      await bench.write(query);
+      return bench.role('textbox', 'Query').evaluate((editor) => {
+        const spans = [...editor.querySelectorAll('span')].filter((span) => span.children.length === 0);
+        const colour = (span) => getComputedStyle(span).color;
+        return spans.filter((span) => colour(span) === colour(spans[0])).map((span) => span.textContent);
+      });
+    };
+    assert.deepEqual(
+      await keywords(`for $a in //for[1 <b] (: (: :) if :) return <p q="{ 1 }">it's { return }</p> div 2`),
+      ['for', 'in', 'return', 'div'],
+    );
+    assert.deepEqual(
+      await keywords("for member $m in //member while 0xF_F return fn { `it's {{ if { $m div 2 }` otherwise (#key) }"),
+      ['for', 'member', 'in', 'while', 'return', 'fn', 'div', 'otherwise'],
+    );
   });
 
   await t.test('stops an endless query, whose plan then shows without another run', async () => {

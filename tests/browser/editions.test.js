@@ -97,6 +97,7 @@ describe('lite', WITH_LITE, () => {
       Array.from(module.matchAll(/^\| `([\w:-]+)\((.*)\) as .*$/gm), ([row, name, parameters]) => ({
         name,
         isFull: /Only in `xylarium\/full`/.test(module.slice(0, module.indexOf('|')) + row),
+        isExtended: row.includes('Extended in XQuery 4.0'),
         arity: parameters.split('$').length - 1,
         isLacking: /Not in `xylarium\/lite`/.test(module.slice(0, module.indexOf('|')) + row),
       })),
@@ -104,7 +105,9 @@ describe('lite', WITH_LITE, () => {
     assert.ok(functions.filter((it) => it.isLacking).length > 200 && functions.some((it) => it.name === 'db:open'));
     await inTab(async (functions) => {
       const store = await lite.open('functions', { storage: 'memory' });
-      for (const { name, arity, isLacking, isFull } of functions) {
+      for (const { name, arity, isLacking, isFull, isExtended } of functions) {
+        // Lite has the function as 3.1 declares it, and the reference does not show that.
+        if (isExtended) continue;
         // A function that is there fails on its arguments, or is given none.
         const call = `${name}(${Array(arity).fill('error()')})`;
         const { code, message } = await store.query(call).then(

@@ -38,7 +38,7 @@ await store.transaction(async (transaction) => {
 });
 
 /** The options that all queries of a case share. */
-async function optionsOf({ baseUri, resources: declared, modules, collections }) {
+async function optionsOf({ baseUri, version, resources: declared, modules, collections }) {
   const resources = {};
   for (const { uri, file, encoding, mediaType } of declared) {
     const isInFileArea = uri === SUITE_URI + file && !encoding && !mediaType;
@@ -50,7 +50,7 @@ async function optionsOf({ baseUri, resources: declared, modules, collections })
     resources[namespace] ??= { collection: [] };
     resources[namespace].collection?.push(location ?? SUITE_URI + file);
   }
-  const options = { baseUri: baseUri ?? undefined, resources, onTrace() {} };
+  const options = { baseUri: baseUri ?? undefined, version, resources, onTrace() {} };
   for (const { uri, members, queries } of collections) {
     const items = await Promise.all(queries.map((query) => store.query(query, options)));
     resources[uri] = queries.length > 0 ? { items: items.flat() } : { collection: members };

@@ -58,7 +58,7 @@ const quoted = (text) => `'${text}'`;
 
 /** A value of a parameter's type that names `target`, if the type allows. */
 function argumentFor(type, target) {
-  if (/^(xs:(string|anyAtomicType)|item\(\))/.test(type)) return target;
+  if (/^\(?(xs:(string|anyAtomicType)|item\(\))/.test(type)) return target;
   const values = [
     [/^xs:anyURI/, `xs:anyURI(${target})`],
     [/^xs:(integer|long|int|double|decimal|numeric)/, '1'],

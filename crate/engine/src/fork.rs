@@ -80,6 +80,7 @@ pub fn fork_join(env: &Env, run: &Run, functions: &[Function]) -> Result<Option<
                 .collect(),
         ),
         ("optimize", options.optimize.into()),
+        ("version", options.version.name().unwrap_or_default().into()),
         ("socket", socket_id::socket_of(run).into()),
         ("parcel", packer.finish()),
         ("session", env.state().to_value()),
@@ -132,6 +133,7 @@ fn help(
         namespaces: fork.namespaces.iter().map(|(prefix, uri)| (Symbol::new(prefix), Symbol::new(uri))).collect(),
         variables: fork.variables.iter().map(|(uri, local)| QName::new(uri, "", local)).collect(),
         optimize: fork.optimize,
+        version: fork.version.as_deref().and_then(xdm::Version::named).unwrap_or_default(),
         ..env.compile_options()
     };
     let run = Run::new(env.clone(), library.clone());

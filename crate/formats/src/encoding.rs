@@ -218,3 +218,13 @@ fn decode_prefix(encoding: Encoding, bytes: &[u8], output: &mut String) -> Optio
     }
     Some(used)
 }
+
+/// The encoding that the first bytes mark, and their number.
+pub fn byte_order_mark(bytes: &[u8]) -> Option<(&'static str, usize)> {
+    match bytes {
+        [0xEF, 0xBB, 0xBF, ..] => Some(("UTF-8", 3)),
+        [0xFE, 0xFF, ..] => Some(("UTF-16BE", 2)),
+        [0xFF, 0xFE, ..] => Some(("UTF-16LE", 2)),
+        _ => None,
+    }
+}

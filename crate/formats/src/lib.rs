@@ -21,6 +21,7 @@ mod text;
 mod xml;
 
 pub use checker::{Checker, DefaultAttributes};
+pub use html::named_reference;
 pub use import::{Chunk, Importer, Warning, parse_bytes, parse_str};
 pub use input::find_forbidden;
 pub use limits::Limits;

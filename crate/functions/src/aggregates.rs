@@ -78,6 +78,10 @@ fn extreme(call: &Call<'_>, input: Input<'_>, visit: Visit<'_>, wanted: Ordering
                 std::mem::forget(value);
                 return Ok(call.run().step()?);
             }
+            // In 4.0 nothing after NaN matters.
+            if comparer.version.is_four() && best.as_ref().is_some_and(Atomic::is_nan) {
+                return Ok(());
+            }
             let value = typed(value)?;
             match value.base() {
                 Atomic::Double(_) => promotion = Some(AtomicType::Double),
@@ -94,7 +98,7 @@ fn extreme(call: &Call<'_>, input: Input<'_>, visit: Visit<'_>, wanted: Ordering
             Ok(call.run().step()?)
         })
     })?;
-    match (best, promotion) {
+    match (best, promotion.filter(|_| !call.scope.version.is_four())) {
         (Some(best), Some(to)) if !best.type_of().derives_from(to) => visit(best.cast(to, None)?.into()),
         (best, _) => best.map(Item::from).map_or(Ok(()), visit),
     }

@@ -82,7 +82,7 @@ pub const FUNCTIONS: &[Builtin] = &[
         },
     ),
     builtin(
-        "array:fold-left($array as array(*), $zero as item()*, $action as function(item()*, item()*) as item()*) as item()*",
+        "array:fold-left($array as array(*), $init as item()*, $action as function(item()*, item()*) as item()*) as item()*",
         "Combines the members into one result, from the first on.",
         |call| {
             let (action, mut members) = (call.function(2)?, call.array(0)?.iter().cloned());
@@ -90,7 +90,7 @@ pub const FUNCTIONS: &[Builtin] = &[
         },
     ),
     builtin(
-        "array:fold-right($array as array(*), $zero as item()*, $action as function(item()*, item()*) as item()*) as item()*",
+        "array:fold-right($array as array(*), $init as item()*, $action as function(item()*, item()*) as item()*) as item()*",
         "Combines the members into one result, from the last on.",
         |call| {
             let (action, mut members) = (call.function(2)?, call.array(0)?.iter().cloned());
@@ -98,7 +98,7 @@ pub const FUNCTIONS: &[Builtin] = &[
         },
     ),
     builtin(
-        "array:for-each-pair($a as array(*), $b as array(*), $action as function(item()*, item()*) as item()*) as array(*)",
+        "array:for-each-pair($array1 as array(*), $array2 as array(*), $action as function(item()*, item()*) as item()*) as array(*)",
         "Applies a function to the members at each position that both arrays have.",
         |call| {
             let (action, pairs) = (call.function(2)?, call.array(0)?.iter().zip(call.array(1)?.iter()));

@@ -1,7 +1,7 @@
 //! Functions that describe the static context and the environment.
 
 use runtime::library::{Builtin, builtin};
-use xdm::{Atomic, AtomicType, bail};
+use xdm::{Atomic, AtomicType};
 
 use crate::uris::any_uri;
 
@@ -22,9 +22,4 @@ pub const FUNCTIONS: &[Builtin] = &[
     builtin("fn:available-environment-variables() as xs:string*", "The names of the host's variables.", |call| {
         Ok(call.environment().variables().into_iter().map(|(name, _)| name).collect())
     }),
-    builtin(
-        "fn:load-xquery-module($namespace as item()*, $options as item()* := ?) as map(*)",
-        "Not supported: it raises `FOQM0006`.",
-        |_| bail!("FOQM0006", "fn:load-xquery-module is not supported. Use inspect:functions or xquery:eval."),
-    ),
 ];

@@ -74,26 +74,28 @@ pub const FUNCTIONS: &[Builtin] = &[
         name_part(call, QName::local)
     }),
     builtin(
-        "fn:doc($uri as xs:string?) as document-node()?",
+        "fn:doc($source as xs:string?) as document-node()?",
         "The document with this URI, such as `database/path.xml`.",
         |call| match call.reference(0).map(|uri| call.environment().document(uri)).transpose() {
             Err(error) if !text::uri::is_valid(call.text(0)) => Err(error.recode("FODC0005")),
             found => Ok(found?.into()),
         },
     ),
-    builtin("fn:doc-available($uri as xs:string?) as xs:boolean", "Whether `fn:doc` would give a document.", |call| {
-        match call.reference(0).map(|uri| call.environment().document(uri)) {
+    builtin(
+        "fn:doc-available($source as xs:string?) as xs:boolean",
+        "Whether `fn:doc` would give a document.",
+        |call| match call.reference(0).map(|uri| call.environment().document(uri)) {
             Some(Err(error)) if !error.is_catchable() => Err(error),
             found => Ok(matches!(found, Some(Ok(_))).into()),
-        }
-    }),
+        },
+    ),
     builtin(
-        "fn:collection($uri as xs:string? := ?) as item()*",
+        "fn:collection($source as xs:string? := ?) as item()*",
         "The documents of a database or of a folder in one; without a URI, those of the opened database.",
         |call| call.environment().collection(call.reference(0)),
     ),
     builtin(
-        "fn:uri-collection($uri as xs:string? := ?) as xs:anyURI*",
+        "fn:uri-collection($source as xs:string? := ?) as xs:anyURI*",
         "The URIs of a collection's documents.",
         |call| Ok(call.environment().uri_collection(call.reference(0))?.into_iter().map(Atomic::AnyUri).collect()),
     ),
@@ -142,9 +144,14 @@ fn data(_: &Call<'_>, input: Input<'_>, visit: Visit<'_>) -> Flow {
 
 fn concat(call: &Call<'_>) -> Result<Sequence> {
     let values = (0..call.arguments().len()).filter_map(|index| call.atomic(index));
-    let mut text =
-        String::with_capacity(values.clone().map(|value| value.as_str().map_or(24, |text| text.len())).sum());
-    values.for_each(|value| value.push_to(&mut text));
+    let mut text = String::with_capacity(values.map(|value| value.as_str().map_or(24, |text| text.len())).sum());
+    for argument in call.arguments() {
+        match argument {
+            Sequence::One(Item::Atomic(value)) => value.push_to(&mut text),
+            Sequence::Empty => {}
+            many => many.atomics()?.iter().for_each(|value| value.push_to(&mut text)),
+        }
+    }
     Ok(text.into())
 }
 
@@ -162,11 +169,11 @@ fn function_lookup(call: &Call<'_>) -> Result<Sequence> {
 fn error(call: &Call<'_>) -> Result<Sequence> {
     let code =
         if let Some(Atomic::QName(code)) = call.atomic(0) { *code } else { QName::new(ns::ERR, "err", "FOER0000") };
-    let message = if call.has(1) { call.text(1) } else { "The query called fn:error." };
+    let message = call.string(1).map_or("The query called fn:error.", |text| text);
     Err(Error::named(code, message.into()).with_value(Rc::new(call.sequence(2))))
 }
 
-fn trace(call: &Call<'_>) -> Result<Sequence> {
+pub(crate) fn trace(call: &Call<'_>) -> Result<Sequence> {
     let input = call.sequence(0);
     if input.is_empty() {
         call.environment().trace(&format!("{}()", call.text(1)))?;

@@ -106,7 +106,7 @@ fn now(call: &Call<'_>, kind: AtomicType) -> Result<Sequence> {
     Ok(call.run().now()?.with_kind(kind).into())
 }
 
-fn offset(timezone: Option<Timezone>) -> Result<Sequence> {
+pub(crate) fn offset(timezone: Option<Timezone>) -> Result<Sequence> {
     Ok(timezone.map(|minutes| Duration::day_time(i128::from(minutes) * MINUTE)).transpose()?.into())
 }
 

@@ -1,5 +1,7 @@
 //! Functions that format numbers and dates by a picture.
 
+use std::borrow::Cow;
+
 use runtime::library::{Builtin, Call, builtin};
 use runtime::value::Sequence;
 use text::DecimalFormat;
@@ -33,6 +35,13 @@ pub const FUNCTIONS: &[Builtin] = &[
         "fn:format-integer($value as xs:integer?, $picture as xs:string, $language as xs:string? := ?) as xs:string",
         "Writes an integer in digits, letters, Roman numerals, or English or German words.",
         |call| match call.atomic(0).and_then(Atomic::as_decimal) {
+            Some(value)
+                if const { xdm::Edition::Standard.is_included() }
+                    && call.scope.version.adds()
+                    && call.text(1).contains(['x', 'X']) =>
+            {
+                Ok(format::format_in_radix(&value, call.text(1), call.text(2))?.into())
+            }
             Some(value) => Ok(format::format_integer(&value, call.text(1), call.text(2))?.into()),
             None => Ok("".into()),
         },
@@ -51,15 +60,28 @@ pub const FUNCTIONS: &[Builtin] = &[
 ];
 
 fn format_number(call: &Call<'_>) -> Result<Sequence> {
-    let unknown = || error!("FODF1280", "No decimal format \"{}\" is declared.", call.text(2));
-    let name =
-        call.string(2).map(|name| call.scope.resolve_name(name, Symbol::EMPTY)).transpose().map_err(|_| unknown())?;
-    let format = match call.scope.decimal_formats.iter().find(|(declared, _)| *declared == name) {
-        Some((_, format)) => format,
-        None if name.is_none() => &DecimalFormat::default(),
-        None => return Err(unknown()),
-    };
+    format_with(call, &*decimal_format(call, call.atomic(2))?)
+}
+
+pub(crate) fn format_with(call: &Call<'_>, format: &DecimalFormat) -> Result<Sequence> {
     Ok(format.format(call.atomic(0).unwrap_or(&Atomic::Double(f64::NAN)), call.text(1))?.into())
+}
+
+/// The declared format of this name, or the default one.
+pub(crate) fn decimal_format<'a>(call: &Call<'a>, given: Option<&Atomic>) -> Result<Cow<'a, DecimalFormat>> {
+    let unknown =
+        || error!("FODF1280", "No decimal format \"{}\" is declared.", given.map(Atomic::text).unwrap_or_default());
+    let name = match given {
+        Some(Atomic::QName(name)) => Some(*name),
+        _ => {
+            given.map(|name| call.scope.resolve_name(&name.text(), Symbol::EMPTY)).transpose().map_err(|_| unknown())?
+        }
+    };
+    match call.scope.decimal_formats.iter().find(|(declared, _)| *declared == name) {
+        Some((_, format)) => Ok(Cow::Borrowed(format)),
+        None if name.is_none() => Ok(Cow::default()),
+        None => Err(unknown()),
+    }
 }
 
 fn format_date(call: &Call<'_>) -> Result<Sequence> {

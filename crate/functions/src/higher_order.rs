@@ -35,12 +35,12 @@ pub const FUNCTIONS: &[Builtin] = &[
         },
     ),
     streaming(
-        "fn:fold-left($input as item()*, $zero as item()*, $action as function(item()*, item()) as item()*) as item()*",
+        "fn:fold-left($input as item()*, $init as item()*, $action as function(item()*, item()) as item()*) as item()*",
         "Combines the items into one result, from the first on.",
         fold_left,
     ),
     builtin(
-        "fn:fold-right($input as item()*, $zero as item()*, $action as function(item(), item()*) as item()*) as item()*",
+        "fn:fold-right($input as item()*, $init as item()*, $action as function(item(), item()*) as item()*) as item()*",
         "Combines the items into one result, from the last on.",
         |call| {
             let (action, mut items) = (call.function(2)?, call.arguments()[0].iter());
@@ -48,7 +48,7 @@ pub const FUNCTIONS: &[Builtin] = &[
         },
     ),
     builtin(
-        "fn:for-each-pair($a as item()*, $b as item()*, $action as function(item(), item()) as item()*) as item()*",
+        "fn:for-each-pair($input1 as item()*, $input2 as item()*, $action as function(item(), item()) as item()*) as item()*",
         "Applies a function to the items at each position that both sequences have.",
         |call| {
             let (action, mut pairs) = (call.function(2)?, call.arguments()[0].iter().zip(call.arguments()[1].iter()));
@@ -71,10 +71,10 @@ pub const FUNCTIONS: &[Builtin] = &[
         "Calls a function with the members of an array as its arguments.",
         |call| {
             let (function, arguments) = (call.function(0)?, call.array(1)?);
-            if function.arity() != arguments.len() {
+            if function.arity() > arguments.len() || function.arity() < arguments.len() && !call.scope.version.adds() {
                 bail!("FOAP0001", "{function} cannot be applied to {} argument(s).", arguments.len());
             }
-            function.call(call.run(), arguments.iter().cloned().collect())
+            function.call(call.run(), arguments.iter().take(function.arity()).cloned().collect())
         },
     ),
 ];
@@ -90,10 +90,14 @@ fn fold_left(call: &Call<'_>, input: Input<'_>, visit: Visit<'_>) -> Flow {
 
 /// The order of `values` by the collation and key function in the second and third arguments.
 pub(super) fn sort_order(call: &Call<'_>, values: &mut dyn Iterator<Item = Sequence>) -> Result<Vec<usize>> {
-    let function = call.has(2).then(|| call.function(2)).transpose()?;
+    let function = call.item(2).and_then(runtime::value::Item::to_function);
     let (mut keys, mut bounds) = (Vec::new(), vec![0]);
     for value in values {
-        match if let Some(function) = &function { function.call(call.run(), vec![value])? } else { value } {
+        match if let Some(function) = &function {
+            function.call(call.run(), [value].into_iter().take(function.arity()).collect())?
+        } else {
+            value
+        } {
             Sequence::One(runtime::value::Item::Atomic(key)) => keys.push(key),
             key => keys.extend(key.atomics()?),
         }
@@ -113,7 +117,7 @@ pub(super) fn sort_order(call: &Call<'_>, values: &mut dyn Iterator<Item = Seque
     })
 }
 
-fn compare_keys(comparer: &Comparer<'_>, a: &[Atomic], b: &[Atomic]) -> Result<Ordering> {
+pub(crate) fn compare_keys(comparer: &Comparer<'_>, a: &[Atomic], b: &[Atomic]) -> Result<Ordering> {
     for (a, b) in a.iter().zip(b) {
         match comparer.order(a, b) {
             Ok(Ordering::Equal) => {}

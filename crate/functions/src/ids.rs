@@ -14,17 +14,17 @@ use crate::in_document_order;
 
 pub const FUNCTIONS: &[Builtin] = &[
     builtin(
-        "fn:id($ids as xs:string*, $node as node() := .) as element()*",
+        "fn:id($values as xs:string*, $node as node() := .) as element()*",
         "The elements of the node's document with these IDs, by `xml:id` or by the DTD.",
         |call| find(call, IdRole::Id),
     ),
     builtin(
-        "fn:element-with-id($ids as xs:string*, $node as node() := .) as element()*",
+        "fn:element-with-id($values as xs:string*, $node as node() := .) as element()*",
         "The same as `fn:id`, since no document is validated.",
         |call| find(call, IdRole::Id),
     ),
     builtin(
-        "fn:idref($ids as xs:string*, $node as node() := .) as node()*",
+        "fn:idref($values as xs:string*, $node as node() := .) as node()*",
         "The attributes of the node's document that refer to these IDs, by the DTD.",
         |call| find(call, IdRole::IdRefs),
     ),

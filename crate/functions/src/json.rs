@@ -10,16 +10,17 @@ use tree::Namespaces;
 use xdm::atomic::float::parse_double;
 use xdm::{Atomic, AtomicType, NodeKind, Result, bail, error};
 
+use crate::four::json::Scalars;
 use crate::parsing::{build_document, read_text};
 
 pub const FUNCTIONS: &[Builtin] = &[
     builtin(
-        "fn:parse-json($json as xs:string?, $options as map(*) := ?) as item()?",
+        "fn:parse-json($value as xs:string?, $options as map(*) := ?) as item()?",
         "JSON text as maps, arrays, strings, doubles and booleans.",
         |call| call.string(0).map_or(Ok(Sequence::Empty), |text| parse_standard(call, text, JsonFormat::XQuery)),
     ),
     builtin(
-        "fn:json-doc($href as xs:string?, $options as map(*) := ?) as item()?",
+        "fn:json-doc($source as xs:string?, $options as map(*) := ?) as item()?",
         "A JSON file as maps, arrays, strings, doubles and booleans.",
         |call| match call.reference(0) {
             Some(reference) => parse_standard(call, &read_text(call, reference, None)?, JsonFormat::XQuery),
@@ -27,13 +28,13 @@ pub const FUNCTIONS: &[Builtin] = &[
         },
     ),
     builtin(
-        "fn:json-to-xml($json as xs:string?, $options as map(*) := ?) as document-node()?",
+        "fn:json-to-xml($value as xs:string?, $options as map(*) := ?) as document-node()?",
         "JSON text in the XML form that the W3C defines.",
         |call| call.string(0).map_or(Ok(Sequence::Empty), |text| parse_standard(call, text, JsonFormat::Basic)),
     )
     .impure(),
     builtin(
-        "fn:xml-to-json($input as node()?, $options as map(*) := ?) as xs:string?",
+        "fn:xml-to-json($node as node()?, $options as map(*) := ?) as xs:string?",
         "The JSON text for XML in the form that fn:json-to-xml gives.",
         xml_to_json,
     ),
@@ -62,7 +63,8 @@ fn parse_standard(call: &Call<'_>, text: &str, format: JsonFormat) -> Result<Seq
     if format == JsonFormat::Basic && flag(call, "validate")? {
         bail!("FOJS0004", "Schema validation is not supported.");
     }
-    parse(call, text, &options, fallback_option(call.optional_map(1))?.as_ref())
+    let scalars = Scalars::read(call, format == JsonFormat::Basic)?;
+    parse_with(call, text, &options, fallback_option(call.optional_map(1))?.as_ref(), scalars)
 }
 
 /// The function under the key `fallback`.
@@ -76,6 +78,16 @@ pub fn fallback_option(options: Option<&Map>) -> Result<Option<Function>> {
 
 /// JSON text in any format. `fallback` replaces the characters that XML cannot hold.
 pub fn parse(call: &Call<'_>, text: &str, options: &JsonOptions, fallback: Option<&Function>) -> Result<Sequence> {
+    parse_with(call, text, options, fallback, Scalars::default())
+}
+
+fn parse_with(
+    call: &Call<'_>,
+    text: &str,
+    options: &JsonOptions,
+    fallback: Option<&Function>,
+    scalars: Scalars,
+) -> Result<Sequence> {
     match (options.format, options.duplicates) {
         (JsonFormat::XQuery, Some(Duplicates::Retain)) => bail!("FOJS0005", "A map cannot retain duplicate keys."),
         (JsonFormat::Basic, Some(Duplicates::UseLast)) => bail!("FOJS0005", "'use-last' does not apply to XML."),
@@ -88,7 +100,7 @@ pub fn parse(call: &Call<'_>, text: &str, options: &JsonOptions, fallback: Optio
         let Some(fallback) = fallback else { return Ok("\u{FFFD}".to_owned()) };
         let replacement = fallback.call(call.run(), vec![escape.into()])?;
         match replacement.atomics()?.as_slice() {
-            [text] if text.as_str().is_some() => Ok(text.to_string()),
+            [text] if text.as_str().is_some() || call.scope.version.adds() => Ok(text.to_string()),
             _ => bail!("XPTY0004", "The fallback must give one string, not {}.", replacement.describe()),
         }
     };
@@ -97,7 +109,7 @@ pub fn parse(call: &Call<'_>, text: &str, options: &JsonOptions, fallback: Optio
         return build_document(call, |sink| json::to_xml(text, options, &limits, replace, sink));
     }
     let keeps_last = options.duplicates == Some(Duplicates::UseLast);
-    let mut values = Values { open: Vec::new(), result: Sequence::Empty, keeps_last };
+    let mut values = Values { open: Vec::new(), result: Sequence::Empty, keeps_last, scalars };
     json::parse(text, options, &limits, replace, &mut values)?;
     Ok(values.result)
 }
@@ -112,6 +124,7 @@ struct Values {
     open: Vec<(Option<Atomic>, Container)>,
     result: Sequence,
     keeps_last: bool,
+    scalars: Scalars,
 }
 
 impl Values {
@@ -151,16 +164,23 @@ impl Handler for Values {
     fn scalar(&mut self, key: Option<&str>, value: Scalar<'_>) -> Result<()> {
         let item: Option<Item> = match value {
             Scalar::String(text) => Some(text.into()),
-            Scalar::Number(text) => parse_double(text).map(Item::from),
+            Scalar::Number(text) => {
+                self.scalars.exact(text).map(Item::from).or_else(|| parse_double(text).map(Item::from))
+            }
             Scalar::Boolean(value) => Some(value.into()),
-            Scalar::Null => None,
+            Scalar::Null => self.scalars.null.first(),
         };
         self.add(key.map(Atomic::from), item.into())
     }
 }
 
 fn xml_to_json(call: &Call<'_>) -> Result<Sequence> {
-    let params = SerializationParams { indent: flag(call, "indent")?, ..SerializationParams::default() };
+    let params = SerializationParams {
+        indent: flag(call, "indent")?,
+        escape_solidus: crate::four::json::escapes_solidus(call)?,
+        is_four: call.scope.version.is_four(),
+        ..SerializationParams::default()
+    };
     let Some(node) = call.node(0) else { return Ok(Sequence::Empty) };
     let (mut nodes, mut writer) = (Recording::default(), JsonWriter::new(&params, Characters::new(&params, None)?));
     if matches!(node.kind(), NodeKind::Document | NodeKind::Element) {

@@ -7,6 +7,7 @@ mod core;
 mod dates;
 mod deep_equal;
 mod formatting;
+pub mod four;
 mod higher_order;
 mod ids;
 pub mod json;
@@ -29,6 +30,7 @@ pub use nodes::{base_uri, in_document_order};
 use numeric::round_half_up;
 use runtime::library::Builtin;
 
+/// The functions of XQuery 3.1. Those of 4.0 are [`four::ALL`].
 pub const ALL: &[&[Builtin]] = &[
     core::FUNCTIONS,
     json::FUNCTIONS,

@@ -13,7 +13,7 @@ macro_rules! search {
             concat!(
                 "fn:",
                 $name,
-                "($value as xs:string?, $part as xs:string?, $collation as xs:string := ?) as ",
+                "($value as xs:string?, $substring as xs:string?, $collation as xs:string := ?) as ",
                 $result
             ),
             $doc,
@@ -24,15 +24,15 @@ macro_rules! search {
 
 pub const FUNCTIONS: &[Builtin] = &[
     builtin(
-        "fn:compare($a as xs:string?, $b as xs:string?, $collation as xs:string := ?) as xs:integer?",
-        "-1, 0 or 1, as `$a` sorts before, with or after `$b`.",
+        "fn:compare($value1 as xs:string?, $value2 as xs:string?, $collation as xs:string := ?) as xs:integer?",
+        "-1, 0 or 1, as `$value1` sorts before, with or after `$value2`.",
         |call| {
             let collation = collation(call, 2)?;
             Ok(call.string(0).zip(call.string(1)).map(|(a, b)| collation.compare(a, b) as i64).into())
         },
     ),
     builtin(
-        "fn:codepoint-equal($a as xs:string?, $b as xs:string?) as xs:boolean?",
+        "fn:codepoint-equal($value1 as xs:string?, $value2 as xs:string?) as xs:boolean?",
         "Whether two strings have the same code points.",
         |call| Ok(call.string(0).zip(call.string(1)).map(|(a, b)| a == b).into()),
     ),
@@ -42,24 +42,24 @@ pub const FUNCTIONS: &[Builtin] = &[
         |call| Ok(Atomic::Base64Binary(collation(call, 1)?.key(call.text(0)).into()).into()),
     ),
     builtin(
-        "fn:contains-token($values as xs:string*, $token as xs:string, $collation as xs:string := ?) as xs:boolean",
+        "fn:contains-token($value as xs:string*, $token as xs:string, $collation as xs:string := ?) as xs:boolean",
         "Whether a whitespace-separated part of a value equals the token.",
         contains_token,
     ),
-    search!("contains", "xs:boolean", "Whether `$part` occurs in the string.", |call| {
+    search!("contains", "xs:boolean", "Whether `$substring` occurs in the string.", |call| {
         Ok(collation(call, 2)?.contains(call.text(0), call.text(1))?.into())
     }),
-    search!("starts-with", "xs:boolean", "Whether the string starts with `$part`.", |call| {
+    search!("starts-with", "xs:boolean", "Whether the string starts with `$substring`.", |call| {
         Ok(collation(call, 2)?.starts_with(call.text(0), call.text(1))?.into())
     }),
-    search!("ends-with", "xs:boolean", "Whether the string ends with `$part`.", |call| {
+    search!("ends-with", "xs:boolean", "Whether the string ends with `$substring`.", |call| {
         Ok(collation(call, 2)?.ends_with(call.text(0), call.text(1))?.into())
     }),
-    search!("substring-before", "xs:string", "What precedes the first `$part`, or the empty string.", |call| {
+    search!("substring-before", "xs:string", "What precedes the first `$substring`, or the empty string.", |call| {
         let found = collation(call, 2)?.find(call.text(0), call.text(1))?;
         Ok(share(call, found.map_or("", |found| &call.text(0)[..found.start])).into())
     }),
-    search!("substring-after", "xs:string", "What follows the first `$part`, or the empty string.", |call| {
+    search!("substring-after", "xs:string", "What follows the first `$substring`, or the empty string.", |call| {
         let found = collation(call, 2)?.find(call.text(0), call.text(1))?;
         Ok(share(call, found.map_or("", |found| &call.text(0)[found.end..])).into())
     }),

@@ -8,7 +8,10 @@ use xdm::{Atomic, Result};
 
 macro_rules! unary {
     ($name:literal, $doc:literal, $body:expr) => {
-        builtin(concat!("math:", $name, "($value as xs:double?) as xs:double?"), $doc, |call| apply(call, $body))
+        unary!($name of "value", $doc, $body)
+    };
+    ($name:literal of $param:literal, $doc:literal, $body:expr) => {
+        builtin(concat!("math:", $name, "($", $param, " as xs:double?) as xs:double?"), $doc, |call| apply(call, $body))
     };
 }
 
@@ -20,9 +23,9 @@ pub const FUNCTIONS: &[Builtin] = &[
     unary!("log", "The natural logarithm.", f64::ln),
     unary!("log10", "The logarithm to base 10.", f64::log10),
     unary!("sqrt", "The square root.", f64::sqrt),
-    unary!("sin", "The sine of an angle in radians.", f64::sin),
-    unary!("cos", "The cosine of an angle in radians.", f64::cos),
-    unary!("tan", "The tangent of an angle in radians.", f64::tan),
+    unary!("sin" of "radians", "The sine of an angle in radians.", f64::sin),
+    unary!("cos" of "radians", "The cosine of an angle in radians.", f64::cos),
+    unary!("tan" of "radians", "The tangent of an angle in radians.", f64::tan),
     unary!("asin", "The arc sine in radians.", f64::asin),
     unary!("acos", "The arc cosine in radians.", f64::acos),
     unary!("atan", "The arc tangent in radians.", f64::atan),
@@ -52,7 +55,7 @@ fn power(x: f64, y: f64) -> f64 {
     exact.flatten().unwrap_or_else(|| x.powf(y))
 }
 
-fn crc32(bytes: &[u8]) -> u32 {
+pub(crate) fn crc32(bytes: &[u8]) -> u32 {
     let shift = |crc: u32, _| (crc >> 1) ^ ((crc & 1) * 0xEDB8_8320);
     !bytes.iter().fold(!0, |crc, byte| (0..8).fold(crc ^ u32::from(*byte), shift))
 }

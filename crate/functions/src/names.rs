@@ -8,23 +8,23 @@ use xdm::{Atomic, AtomicType, QName, Result, Symbol, bail, chars, error, ns};
 use crate::uris::any_uri;
 
 pub const FUNCTIONS: &[Builtin] = &[
-    builtin("fn:QName($uri as xs:string?, $name as xs:string) as xs:QName", "A name in a namespace.", qname),
+    builtin("fn:QName($uri as xs:string?, $qname as xs:string) as xs:QName", "A name in a namespace.", qname),
     builtin(
-        "fn:resolve-QName($name as xs:string?, $element as element()) as xs:QName?",
+        "fn:resolve-QName($value as xs:string?, $element as element()) as xs:QName?",
         "Resolves a name with the namespaces in scope at an element.",
         resolve_qname,
     ),
-    builtin("fn:prefix-from-QName($name as xs:QName?) as xs:NCName?", "The prefix of a name.", |call| {
+    builtin("fn:prefix-from-QName($value as xs:QName?) as xs:NCName?", "The prefix of a name.", |call| {
         ncname(name(call).map(QName::prefix))
     }),
-    builtin("fn:local-name-from-QName($name as xs:QName?) as xs:NCName?", "The local part of a name.", |call| {
+    builtin("fn:local-name-from-QName($value as xs:QName?) as xs:NCName?", "The local part of a name.", |call| {
         ncname(name(call).map(QName::local))
     }),
-    builtin("fn:namespace-uri-from-QName($name as xs:QName?) as xs:anyURI?", "The namespace of a name.", |call| {
+    builtin("fn:namespace-uri-from-QName($value as xs:QName?) as xs:anyURI?", "The namespace of a name.", |call| {
         any_uri(name(call).map(|name| name.uri().as_str()))
     }),
     builtin(
-        "fn:namespace-uri-for-prefix($prefix as xs:string?, $element as element()) as xs:anyURI?",
+        "fn:namespace-uri-for-prefix($value as xs:string?, $element as element()) as xs:anyURI?",
         "The namespace that a prefix has at an element.",
         |call| any_uri(namespace(call.node(1), call.text(0))?.map(Symbol::as_str)),
     ),
@@ -47,7 +47,7 @@ fn split(lexical: &str) -> Result<(&str, &str)> {
     chars::split_qname(lexical).ok_or_else(|| error!("FOCA0002", "\"{lexical}\" is not a valid name."))
 }
 
-fn in_scope(element: Option<&Node>) -> Result<Vec<(Symbol, Symbol)>> {
+pub(crate) fn in_scope(element: Option<&Node>) -> Result<Vec<(Symbol, Symbol)>> {
     let mut bindings = element.map_or(Ok(Vec::new()), Node::namespaces)?;
     bindings.push((Symbol::new("xml"), Symbol::new(ns::XML)));
     Ok(bindings)

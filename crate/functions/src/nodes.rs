@@ -78,7 +78,7 @@ fn name(call: &Call<'_>) -> Result<Option<QName>> {
 }
 
 /// The values of an `xml:` attribute on a node and its ancestors, innermost first.
-fn inherited(node: &Node, local: &str) -> Result<Vec<Str>> {
+pub(crate) fn inherited(node: &Node, local: &str) -> Result<Vec<Str>> {
     let (name, mut values) = (QName::new(ns::XML, "xml", local), Vec::new());
     for element in node.collect(Axis::AncestorOrSelf, &Selector::kind(NodeKind::Element))? {
         values.extend(element.attribute_value(name)?);
@@ -122,7 +122,7 @@ fn path(node: &Node, counter: &mut SiblingCounter) -> Result<String> {
 }
 
 /// Among the siblings of the same kind and name.
-fn position(node: &Node, counter: &mut SiblingCounter) -> Result<u64> {
+pub(crate) fn position(node: &Node, counter: &mut SiblingCounter) -> Result<u64> {
     let selector = node.name()?.map_or(Selector::kind(node.kind()), |name| Selector::named(node.kind(), name));
     Ok(counter.count_preceding(node, &selector)? + 1)
 }

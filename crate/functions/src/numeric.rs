@@ -40,8 +40,11 @@ fn abs(call: &Call<'_>) -> Result<Sequence> {
 }
 
 fn round(call: &Call<'_>, rounding: Rounding) -> Result<Sequence> {
-    let precision = call.integer(1).unwrap_or(0);
-    Ok(match call.atomic(0).map(Atomic::base) {
+    rounded(call.atomic(0), call.integer(1).unwrap_or(0), rounding)
+}
+
+pub(crate) fn rounded(value: Option<&Atomic>, precision: i64, rounding: Rounding) -> Result<Sequence> {
+    Ok(match value.map(Atomic::base) {
         None => Sequence::Empty,
         Some(Atomic::Double(value)) => round_double(*value, precision, rounding).into(),
         Some(Atomic::Float(value)) => (round_double(f64::from(*value), precision, rounding) as f32).into(),

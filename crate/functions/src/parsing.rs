@@ -8,39 +8,43 @@ use tree::{Builder, Origin};
 use xdm::{Error, Result, Sink, TextDecoder, bail, error};
 
 pub const FUNCTIONS: &[Builtin] = &[
-    builtin("fn:parse-xml($xml as xs:string?) as document-node(element(*))?", "Parses an XML document.", |call| {
+    builtin("fn:parse-xml($value as xs:string?) as document-node(element(*))?", "Parses an XML document.", |call| {
         parse_xml(call, false)
     })
     .impure(),
     builtin(
-        "fn:parse-xml-fragment($xml as xs:string?) as document-node()?",
+        "fn:parse-xml-fragment($value as xs:string?) as document-node()?",
         "Parses XML that may have text and several elements at the top.",
         |call| parse_xml(call, true),
     )
     .impure(),
     builtin(
-        "fn:serialize($input as item()*, $parameters as item()? := ?) as xs:string",
+        "fn:serialize($input as item()*, $options as item()? := ?) as xs:string",
         "Items as text, by a map or an element of serialization parameters.",
         |call| {
-            let mut params = SerializationParams { method: Method::Xml, ..SerializationParams::default() };
+            let mut params = SerializationParams {
+                method: Method::Xml,
+                is_four: call.scope.version.is_four(),
+                ..SerializationParams::default()
+            };
             serialize::apply(&mut params, call.item(1))?;
             Ok(serialize::sequence_to_string(&call.sequence(0), call.run(), &params)?.into())
         },
     ),
     builtin(
-        "fn:unparsed-text($href as xs:string?, $encoding as xs:string := ?) as xs:string?",
+        "fn:unparsed-text($source as xs:string?, $encoding as xs:string := ?) as xs:string?",
         "The text of a file.",
         |call| Ok(unparsed_text(call)?.into()),
     ),
     builtin(
-        "fn:unparsed-text-lines($href as xs:string?, $encoding as xs:string := ?) as xs:string*",
+        "fn:unparsed-text-lines($source as xs:string?, $encoding as xs:string := ?) as xs:string*",
         "The lines of a file.",
         |call| {
             Ok(unparsed_text(call)?.unwrap_or_default().replace("\r\n", "\n").split_terminator(['\n', '\r']).collect())
         },
     ),
     builtin(
-        "fn:unparsed-text-available($href as xs:string?, $encoding as xs:string := ?) as xs:boolean",
+        "fn:unparsed-text-available($source as xs:string?, $encoding as xs:string := ?) as xs:boolean",
         "Whether fn:unparsed-text would give a string.",
         |call| match unparsed_text(call) {
             Err(error) if !error.is_catchable() => Err(error),
@@ -80,9 +84,21 @@ fn finish(call: &Call<'_>, builder: Builder) -> Result<Sequence> {
 
 /// A new document from `input`, whose faults get `code`.
 pub fn parse_document(call: &Call<'_>, input: Chunk<'_>, options: ImportOptions, code: &str) -> Result<Sequence> {
-    let (files, mut builder) = (&QueryFiles(call.environment()), Builder::new());
+    let origin = Origin { base_uri: call.scope.base_uri.clone(), ..Origin::default() };
+    parse_from(call, input, options, code, origin, &QueryFiles(call.environment()))
+}
+
+pub(crate) fn parse_from(
+    call: &Call<'_>,
+    input: Chunk<'_>,
+    options: ImportOptions,
+    code: &str,
+    origin: Origin,
+    files: &dyn Resolver,
+) -> Result<Sequence> {
+    let mut builder = Builder::new();
     let mut importer = Importer::new(ImportOptions { limits: call.environment().input_limits(), ..options });
-    importer.begin_at("", call.scope.base_uri.as_deref().unwrap_or_default());
+    importer.begin_at("", origin.base_uri.as_deref().unwrap_or_default());
     let outcome = importer.feed(input, files, &mut builder).and_then(|()| importer.finish(files, &mut builder));
     // The error's own place is that of the call.
     outcome.map_err(|error| match error.location().filter(|_| error.is_catchable()) {
@@ -93,7 +109,7 @@ pub fn parse_document(call: &Call<'_>, input: Chunk<'_>, options: ImportOptions,
         }
         None => error,
     })?;
-    finish(call, builder)
+    Ok(builder.finish(origin)?.into())
 }
 
 fn parse_xml(call: &Call<'_>, fragment: bool) -> Result<Sequence> {
@@ -109,7 +125,7 @@ fn parse_xml(call: &Call<'_>, fragment: bool) -> Result<Sequence> {
     parse_document(call, Chunk::Text(xml), options, "FODC0006")
 }
 
-fn unparsed_text(call: &Call<'_>) -> Result<Option<String>> {
+pub(crate) fn unparsed_text(call: &Call<'_>) -> Result<Option<String>> {
     let Some(reference) = call.reference(0) else { return Ok(None) };
     let text = read_text(call, reference, call.string(1).map(|label| label.as_str()))?;
     match find_forbidden(&text) {
@@ -120,8 +136,7 @@ fn unparsed_text(call: &Call<'_>) -> Result<Option<String>> {
     }
 }
 
-/// The decoded text of a file, which may hold any character.
-pub fn read_text(call: &Call<'_>, reference: Reference<'_>, label: Option<&str>) -> Result<String> {
+pub(crate) fn read_file(call: &Call<'_>, reference: Reference<'_>) -> Result<runtime::Resource> {
     let uri = reference.uri;
     if uri.contains('#') || !text::uri::is_valid(uri) {
         bail!("FOUT1170", "'{uri}' is not a valid URI without a fragment.");
@@ -129,7 +144,12 @@ pub fn read_text(call: &Call<'_>, reference: Reference<'_>, label: Option<&str>)
     let recode =
         |error: xdm::Error| if error.code().ends_with(":permission") { error } else { error.recode("FOUT1170") };
     let resource = call.environment().resource(reference).map_err(recode)?;
-    let resource = resource.ok_or_else(|| error!("FOUT1170", "There is no file '{uri}'."))?;
+    resource.ok_or_else(|| error!("FOUT1170", "There is no file '{uri}'."))
+}
+
+/// The decoded text of a file, which may hold any character.
+pub fn read_text(call: &Call<'_>, reference: Reference<'_>, label: Option<&str>) -> Result<String> {
+    let (uri, resource) = (reference.uri, read_file(call, reference)?);
     let files = &QueryFiles(call.environment());
     let is_xml = resource.media_type.as_deref().map_or(label.is_none(), |media_type| media_type.ends_with("xml"));
     let declared = encoding::declared_in_xml(&resource.bytes).filter(|_| is_xml);

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use fastrand::Rng;
 use runtime::library::{Builtin, Call, builtin};
-use runtime::types::{ItemType, Occurrence, SequenceType, Signature};
+use runtime::types::{Extended, ItemType, Occurrence, Record, SequenceType, Signature};
 use runtime::value::{Function, Map, Sequence};
 use xdm::{Atomic, AtomicType, Result};
 
@@ -21,6 +21,8 @@ struct DefaultSeed(std::cell::OnceCell<u64>);
 struct Signatures {
     next: Rc<Signature>,
     permute: Rc<Signature>,
+    /// The type of a generator in XQuery 4.0.
+    record: Option<Rc<Record>>,
 }
 
 fn random_number_generator(call: &Call<'_>) -> Result<Sequence> {
@@ -34,14 +36,16 @@ fn random_number_generator(call: &Call<'_>) -> Result<Sequence> {
         (None, Some(seed)) => *seed,
         (None, None) => call.environment().random_seed().map(|seed| *default.0.get_or_init(|| seed))?,
     };
+    let record = call.scope.version.is_four().then(|| Record::built_in("random-number-generator-record")).flatten();
     let signatures = call.cached(
         |_| true,
         || {
             let generator =
                 ItemType::Map(Some(Rc::new((AtomicType::String, SequenceType::new(ItemType::Any, Occurrence::ONE)))));
+            let generator = record.clone().map_or(generator, |record| Extended::Record(Some(record)).into());
             let next = Signature { params: Vec::new(), result: SequenceType::new(generator, Occurrence::ONE) };
             let permute = Signature { params: vec![SequenceType::ANY], result: SequenceType::ANY };
-            Ok(Signatures { next: Rc::new(next), permute: Rc::new(permute) })
+            Ok(Signatures { next: Rc::new(next), permute: Rc::new(permute), record })
         },
     )?;
     Ok(generator(seed, &signatures))
@@ -58,6 +62,9 @@ fn generator(seed: u64, signatures: &Rc<Signatures>) -> Sequence {
         }
         Ok(items.into())
     });
+    if let Some(record) = signatures.record.as_ref().filter(|record| !record.fields().is_empty()) {
+        return record.instance(vec![number.into(), next.into(), permute.into()]).into();
+    }
     let entries = [("number", number.into()), ("next", next.into()), ("permute", permute.into())];
     entries.into_iter().map(|(key, value)| (Atomic::from(key), value)).collect::<Map>().into()
 }

@@ -44,29 +44,29 @@ pub const FUNCTIONS: &[Builtin] = &[
     .impure(),
 ];
 
-fn poll<'a>(call: &'a Call<'_>) -> impl Fn() -> Result<()> + 'a {
+pub(crate) fn poll<'a>(call: &'a Call<'_>) -> impl Fn() -> Result<()> + 'a {
     || call.run().steps(u32::MAX)
 }
 
 /// For a call whose pattern changes from one time to the next.
 #[derive(Default)]
-struct Recent(RefCell<HashMap<[Str; 2], Rc<Regex>>>);
+struct Recent(RefCell<[HashMap<[Str; 2], Rc<Regex>>; 3]>);
 
 /// The pattern is the second argument.
-fn regex(call: &Call<'_>, flags: usize) -> Result<Rc<Regex>> {
+pub(crate) fn regex(call: &Call<'_>, flags: usize) -> Result<Rc<Regex>> {
     const MAX_RECENT: usize = 256;
     let kept = call.cached(
         |(source, _): &([Str; 2], Rc<Regex>)| source[0] == call.text(1) && source[1] == call.text(flags),
         || {
             let (source, recent) = ([call.text(1).into(), call.text(flags).into()], call.run().state::<Recent>());
-            let mut recent = recent.0.borrow_mut();
+            let recent = &mut recent.0.borrow_mut()[call.scope.version as usize];
             if let Some(regex) = recent.get(&source) {
                 return Ok((source, regex.clone()));
             }
             if recent.len() == MAX_RECENT {
                 recent.clear();
             }
-            let regex = Rc::new(Regex::new(&source[0], &source[1])?);
+            let regex = Rc::new(Regex::in_version(&source[0], &source[1], call.scope.version)?);
             recent.insert(source.clone(), regex.clone());
             Ok((source, regex))
         },
@@ -76,7 +76,7 @@ fn regex(call: &Call<'_>, flags: usize) -> Result<Rc<Regex>> {
 
 fn tokenize(call: &Call<'_>) -> Result<Sequence> {
     let text = call.text(0);
-    if !call.has(1) {
+    if call.string(1).is_none() {
         return Ok(chars::tokens(text).map(|token| share(call, token)).collect());
     }
     Ok(regex(call, 2)?.split(text, &poll(call))?.into_iter().map(|part| share(call, &text[part])).collect())
@@ -90,18 +90,20 @@ fn analyze_string(call: &Call<'_>) -> Result<Sequence> {
     analysis.out.start_element(root)?;
     analysis.out.namespace(root.prefix(), root.uri())?;
     let (mut matcher, mut done) = (regex.matches(text, &poll)?, 0);
-    while done < text.len() {
-        let found = matcher.next_match()?.unwrap_or(text.len()..text.len());
-        if done < found.start {
+    loop {
+        let found = matcher.next_match()?;
+        let start = found.as_ref().map_or(text.len(), |found| found.start);
+        if done < start {
             analysis.out.start_element(unmatched)?;
-            analysis.out.text(&text[done..found.start])?;
+            analysis.out.text(&text[done..start])?;
             analysis.out.end_element()?;
         }
+        let Some(found) = found else { break };
         done = found.end;
-        if !found.is_empty() {
-            analysis.out.start_element(matched)?;
-            analysis.finish_group(&matcher, 0, found)?;
-        }
+        analysis.out.start_element(matched)?;
+        analysis.write_content(&matcher, 0, found)?;
+        analysis.write_lookaheads(&matcher)?;
+        analysis.out.end_element()?;
     }
     analysis.out.end_element()?;
     Ok(analysis.out.finish(Origin { base_uri: call.scope.base_uri.clone(), ..Origin::default() })?.into())
@@ -116,9 +118,29 @@ struct Analysis<'a> {
 }
 
 impl Analysis<'_> {
-    /// Writes the content and the end of the element for `parent`.
-    fn finish_group(&mut self, matcher: &Matcher<'_>, parent: usize, mut rest: Range<usize>) -> Result<()> {
-        let children = (parent + 1..=self.regex.groups()).filter(|group| self.regex.parent(*group) == parent);
+    fn start_group(&mut self, element: QName, group: usize) -> Result<()> {
+        self.out.start_element(element)?;
+        self.out.attribute(self.number, &group.to_string(), IdRole::None)?;
+        self.regex.name(group).map_or(Ok(()), |name| self.out.attribute(QName::plain("name"), name, IdRole::None))
+    }
+
+    /// What a lookahead captured need not lie in the match, so it is given as attributes.
+    fn write_lookaheads(&mut self, matcher: &Matcher<'_>) -> Result<()> {
+        for group in (1..=self.regex.groups()).filter(|group| self.regex.is_in_lookahead(*group)) {
+            let Some(range) = matcher.group(group) else { continue };
+            let position = self.text[..range.start].chars().count() + 1;
+            self.start_group(QName::new(ns::FN, "", "lookahead-group"), group)?;
+            self.out.attribute(QName::plain("position"), &position.to_string(), IdRole::None)?;
+            self.out.attribute(QName::plain("value"), &self.text[range], IdRole::None)?;
+            self.out.end_element()?;
+        }
+        Ok(())
+    }
+
+    /// Writes the content of the element for `parent`.
+    fn write_content(&mut self, matcher: &Matcher<'_>, parent: usize, mut rest: Range<usize>) -> Result<()> {
+        let children = (parent + 1..=self.regex.groups())
+            .filter(|group| self.regex.parent(*group) == parent && !self.regex.is_in_lookahead(*group));
         let captured: Vec<_> = children.filter_map(|group| Some((group, matcher.group(group)?))).collect();
         for index in xdm::sorted_order(captured.len(), |a, b| Ok(captured[a].1.start.cmp(&captured[b].1.start)))? {
             let (group, range) = captured[index].clone();
@@ -126,12 +148,11 @@ impl Analysis<'_> {
             if rest.start <= range.start && range.end <= rest.end {
                 self.out.text(&self.text[rest.start..range.start])?;
                 rest.start = range.end;
-                self.out.start_element(self.group)?;
-                self.out.attribute(self.number, &group.to_string(), IdRole::None)?;
-                self.finish_group(matcher, group, range)?;
+                self.start_group(self.group, group)?;
+                self.write_content(matcher, group, range)?;
+                self.out.end_element()?;
             }
         }
-        self.out.text(&self.text[rest])?;
-        self.out.end_element()
+        self.out.text(&self.text[rest])
     }
 }

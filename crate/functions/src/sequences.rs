@@ -26,12 +26,12 @@ pub const FUNCTIONS: &[Builtin] = &[
         distinct_values,
     ),
     streaming(
-        "fn:index-of($values as xs:anyAtomicType*, $search as xs:anyAtomicType, $collation as xs:string := ?) as xs:integer*",
-        "The positions of the values that equal `$search`.",
+        "fn:index-of($input as xs:anyAtomicType*, $target as xs:anyAtomicType, $collation as xs:string := ?) as xs:integer*",
+        "The positions of the values that equal `$target`.",
         index_of,
     ),
     builtin(
-        "fn:deep-equal($a as item()*, $b as item()*, $collation as xs:string := ?) as xs:boolean",
+        "fn:deep-equal($input1 as item()*, $input2 as item()*, $collation as xs:string := ?) as xs:boolean",
         "Whether two sequences have equal values and structure. Comments and prefixes do not count.",
         |call| {
             call.with_comparer(2, |comparer| {
@@ -77,7 +77,8 @@ fn index_of(call: &Call<'_>, input: Input<'_>, visit: Visit<'_>) -> Flow {
         input.each_atomic(&mut |value| {
             call.run().step()?;
             position += 1;
-            if comparer.equal(&value, search) { visit(position.into()) } else { Ok(()) }
+            let is_nan_found = comparer.version.is_four() && value.is_nan() && search.is_nan();
+            if is_nan_found || comparer.equal(&value, search) { visit(position.into()) } else { Ok(()) }
         })
     })
 }

@@ -45,8 +45,8 @@ pub const FUNCTIONS: &[Builtin] = &[
         Ok(call.text(0).lower_case().into())
     }),
     builtin(
-        "fn:translate($value as xs:string?, $from as xs:string, $to as xs:string) as xs:string",
-        "Replaces each character of `$from` with the one at its position in `$to`, or removes it.",
+        "fn:translate($value as xs:string?, $replace as xs:string, $with as xs:string) as xs:string",
+        "Replaces each character of `$replace` with the one at its position in `$with`, or removes it.",
         translate,
     ),
 ];
@@ -91,16 +91,19 @@ fn normalize_space(call: &Call<'_>) -> Result<Sequence> {
     Ok(if is_normal { share(call, text).into() } else { chars::collapse(text).into() })
 }
 
-fn normalize_unicode(call: &Call<'_>) -> Result<Sequence> {
-    let (text, name) = (call.text(0), call.string(1).map_or("NFC", |name| chars::trim(name)));
-    let form = match &*name.to_ascii_uppercase() {
+pub(crate) fn normal_form(name: &str) -> Result<Option<NormalForm>> {
+    Ok(match &*chars::trim(name).to_ascii_uppercase() {
         "" => None,
         "NFC" => Some(NormalForm::Nfc),
         "NFD" => Some(NormalForm::Nfd),
         "NFKC" => Some(NormalForm::Nfkc),
         "NFKD" => Some(NormalForm::Nfkd),
         _ => bail!("FOCH0003", "The normalization form \"{name}\" is none of NFC, NFD, NFKC and NFKD."),
-    };
+    })
+}
+
+fn normalize_unicode(call: &Call<'_>) -> Result<Sequence> {
+    let (text, form) = (call.text(0), normal_form(call.string(1).map_or("NFC", |name| name))?);
     Ok(match form.filter(|_| !text.is_ascii()) {
         Some(form) => call.environment().platform().normalize(text, form).into(),
         None => share(call, text).into(),

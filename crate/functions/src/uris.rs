@@ -7,7 +7,7 @@ use xdm::{Atomic, Result, Str, bail};
 
 pub const FUNCTIONS: &[Builtin] = &[
     builtin(
-        "fn:resolve-uri($relative as xs:string?, $base as xs:string := ?) as xs:anyURI?",
+        "fn:resolve-uri($href as xs:string?, $base as xs:string := ?) as xs:anyURI?",
         "Resolves a URI against `$base` or the static base URI.",
         resolve_uri,
     ),
@@ -36,6 +36,12 @@ fn resolve_uri(call: &Call<'_>) -> Result<Sequence> {
         None if !uri::is_absolute(relative) => {
             bail!("FONS0005", "There is no base URI to resolve \"{relative}\" against.")
         }
-        base => any_uri(Some(uri::resolve_checked(relative, base.map_or("", |base| base))?)),
+        base => any_uri(Some(uri::resolve_checked(
+            relative,
+            base.map_or(
+                "",
+                |base| if call.scope.version.adds() { base.split('#').next().unwrap_or(base) } else { base },
+            ),
+        )?)),
     }
 }

@@ -14,6 +14,8 @@ pub enum Clause {
     For(For),
     Let(Var, Expr),
     Where(Expr),
+    /// Ends the stream of tuples at the first for which the condition does not hold.
+    While(Expr),
     Count(Var),
     OrderBy(Vec<OrderKey>),
     GroupBy(GroupBy),
@@ -80,7 +82,7 @@ impl Clause {
         match self {
             Clause::For(clause) => [clause.var].into_iter().chain(clause.position).collect(),
             Clause::Let(var, _) | Clause::Count(var) => vec![*var],
-            Clause::Where(_) | Clause::OrderBy(_) => Vec::new(),
+            Clause::Where(_) | Clause::While(_) | Clause::OrderBy(_) => Vec::new(),
             Clause::GroupBy(group) => {
                 group.keys.iter().map(|key| key.var).chain(group.others.iter().map(|(_, var)| *var)).collect()
             }
@@ -95,7 +97,12 @@ impl Clause {
     pub fn is_loop(&self) -> bool {
         match self {
             Clause::For(_) | Clause::Window(_) => true,
-            Clause::Let(..) | Clause::Where(_) | Clause::Count(_) | Clause::OrderBy(_) | Clause::GroupBy(_) => false,
+            Clause::Let(..)
+            | Clause::Where(_)
+            | Clause::While(_)
+            | Clause::Count(_)
+            | Clause::OrderBy(_)
+            | Clause::GroupBy(_) => false,
         }
     }
 
@@ -103,7 +110,12 @@ impl Clause {
     pub fn gathers(&self) -> bool {
         match self {
             Clause::OrderBy(_) | Clause::GroupBy(_) => true,
-            Clause::For(_) | Clause::Window(_) | Clause::Let(..) | Clause::Where(_) | Clause::Count(_) => false,
+            Clause::For(_)
+            | Clause::Window(_)
+            | Clause::Let(..)
+            | Clause::Where(_)
+            | Clause::While(_)
+            | Clause::Count(_) => false,
         }
     }
 }

@@ -43,6 +43,7 @@ impl Plan<'_> {
                 Clause::For(_) => "for",
                 Clause::Let(..) => "let",
                 Clause::Where(_) => "where",
+                Clause::While(_) => "while",
                 Clause::Count(_) => "count",
                 Clause::OrderBy(_) => "order by",
                 Clause::GroupBy(_) => "group by",

@@ -78,7 +78,7 @@ pub struct Global {
 
 #[derive(Default)]
 pub struct ContextDecl {
-    /// The types that the modules declare, each for exactly one item.
+    /// The types that the modules declare.
     pub types: Vec<SequenceType>,
     /// Whether `value` holds even if the caller gives a context.
     pub is_fixed: bool,

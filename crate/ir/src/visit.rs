@@ -35,7 +35,7 @@ macro_rules! operands {
             pub fn $name<'a>(&'a $($mut)? self, usage: Usage, visit: &mut dyn FnMut(&'a $($mut)? Expr, Usage)) {
                 match self {
                     Clause::For(clause) => visit(&$($mut)? clause.source, usage),
-                    Clause::Let(_, value) | Clause::Where(value) => visit(value, usage),
+                    Clause::Let(_, value) | Clause::Where(value) | Clause::While(value) => visit(value, usage),
                     Clause::Count(_) => {}
                     Clause::OrderBy(keys) => keys.$iter().for_each(|key| visit(&$($mut)? key.key, usage)),
                     Clause::GroupBy(group) => {

@@ -152,7 +152,7 @@ fn given(call: &Call<'_>, work: impl FnOnce(&[u8]) -> Result<Sequence>) -> Resul
 fn read(call: &Call<'_>, width: u32) -> Result<Sequence> {
     let Some(digits) = call.string(0) else { return Ok(Sequence::Empty) };
     let (mut bytes, mut bits, mut count) = (Vec::new(), 0, 0);
-    for c in digits.chars().rev() {
+    for c in digits.chars().rev().filter(|c| !call.scope.version.adds() || *c != '_' && !xdm::chars::is_space(*c)) {
         let digit = c.to_digit(1 << width);
         bits |= digit
             .ok_or_else(|| error!("bin:non-numeric-character", "\"{c}\" is no digit in base {}.", 1 << width))?

@@ -3,6 +3,7 @@
 mod admin;
 mod archive;
 mod bin;
+mod bits;
 mod bytes;
 mod convert;
 mod csv;
@@ -35,6 +36,7 @@ pub const ALL: &[&[Builtin]] = &[
     since!(Standard, archive::FUNCTIONS),
     since!(Standard, archive::files::FUNCTIONS),
     since!(Standard, bin::FUNCTIONS),
+    since!(Standard, bits::FUNCTIONS),
     since!(Standard, convert::FUNCTIONS),
     since!(Standard, csv::FUNCTIONS),
     db::content::FUNCTIONS,

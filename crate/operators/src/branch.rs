@@ -5,7 +5,7 @@ use std::rc::Rc;
 use runtime::op::{Op, Operand};
 use runtime::output::Output;
 use runtime::types::{NameTest, SequenceType};
-use runtime::value::{Sequence, Visit};
+use runtime::value::{Item, Sequence, Visit};
 use runtime::{Context, Locate, Place, Slot, Tail, by_value};
 use text::Collation;
 use xdm::{Atomic, Error, Flow, Result};
@@ -70,7 +70,24 @@ pub struct Switch {
     pub cases: Vec<(Vec<Operand>, Operand)>,
     pub default: Operand,
     pub collation: Option<Rc<Collation>>,
+    pub version: xdm::Version,
     pub at: Place,
+}
+
+impl Switch {
+    fn matches(&self, cx: &Context<'_>, wanted: Option<&Atomic>, case: Sequence) -> Result<bool> {
+        let is_wanted = |value: &Atomic| {
+            let equals =
+                |a| cx.run().with_comparer(self.collation.as_deref(), |by| by.of(self.version).deep_equal(a, value));
+            wanted.is_some_and(equals)
+        };
+        Ok(match case.atomize()? {
+            Sequence::Empty => wanted.is_none(),
+            Sequence::One(Item::Atomic(value)) => is_wanted(&value),
+            many if self.version.adds() => many.atomics()?.iter().any(is_wanted),
+            many => many.into_optional()?.is_some(),
+        })
+    }
 }
 
 impl Choice for Switch {
@@ -79,11 +96,14 @@ impl Choice for Switch {
         let wanted = self.operand.atomic(cx).at(cx, self.at)?;
         for (values, result) in &self.cases {
             for value in values {
-                let is_equal = match (&wanted, value.atomic(cx).at(cx, self.at)?) {
-                    (Some(Atomic::Integer(a)), Some(Atomic::Integer(b))) => *a == b,
-                    (Some(Atomic::String(a)), Some(Atomic::String(b))) if self.collation.is_none() => **a == *b,
-                    (Some(a), Some(b)) => cx.run().with_comparer(self.collation.as_deref(), |by| by.deep_equal(a, &b)),
-                    (a, b) => a.is_none() && b.is_none(),
+                let is_equal = match (&wanted, value.value(cx)?) {
+                    (Some(Atomic::Integer(a)), Sequence::One(Item::Atomic(Atomic::Integer(b)))) => *a == b,
+                    (Some(Atomic::String(a)), Sequence::One(Item::Atomic(Atomic::String(b))))
+                        if self.collation.is_none() =>
+                    {
+                        **a == *b
+                    }
+                    (wanted, case) => self.matches(cx, wanted.as_ref(), case).at(cx, self.at)?,
                 };
                 if is_equal {
                     return Ok(&**result);

@@ -199,10 +199,19 @@ fn function_of(value: Sequence) -> Result<Function> {
 pub struct DynamicCall {
     pub function: Operand,
     pub arguments: Vec<Operand>,
+    pub version: xdm::Version,
     pub at: Place,
 }
 
 impl DynamicCall {
+    #[inline(never)]
+    fn call_each(&self, cx: &Context<'_>, functions: &Sequence) -> Result<Sequence> {
+        let arguments = evaluate_all(&self.arguments, cx, self.arguments.len())?;
+        gather(&|visit| {
+            functions.each(&mut |item| function_of(item.into())?.call(cx.run(), arguments.clone())?.each(visit))
+        })
+    }
+
     #[inline(never)]
     fn start(&self, cx: &Context<'_>) -> Result<Tail> {
         let target = self.function.value(cx)?;
@@ -218,6 +227,9 @@ impl DynamicCall {
                 bail!("XPTY0004", "The key of a map must not be the empty sequence.")
             };
             return Ok(Tail::Value(map.get(&key).cloned().unwrap_or_default()));
+        }
+        if target.len() != 1 && self.version.adds() {
+            return self.call_each(cx, &target).map(Tail::Value);
         }
         let function = function_of(target)?;
         function.check_simple(cx.run())?;

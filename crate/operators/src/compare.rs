@@ -72,7 +72,7 @@ impl Comparison {
     #[inline(never)]
     fn any_atomics(&self, cx: &Context<'_>, a: &Atomic, b: &Atomic) -> Result<bool> {
         cx.run().with_comparer(self.scope.collation.as_deref(), |comparer| {
-            comparer.general(self.op, a, b, Some(&|prefix| self.scope.namespace(prefix)))
+            comparer.of(self.scope.version).general(self.op, a, b, Some(&|prefix| self.scope.namespace(prefix)))
         })
     }
 
@@ -120,14 +120,17 @@ impl Comparison {
                 })
             }
             _ => {
-                let mut number = None;
+                let (mut number, is_exact) =
+                    (None, self.scope.version.is_four() && !matches!(right, Atomic::Double(_)));
                 left(&mut |item| match &item {
-                    Item::Node(node) if is_untyped(node) => match *number.get_or_insert_with(|| right.as_f64()) {
-                        Some(right) => {
-                            stop_if(self.op.holds(node.with_string_value(xdm::untyped_to_double)??.partial_cmp(&right)))
+                    Item::Node(node) if is_untyped(node) && !is_exact => {
+                        match *number.get_or_insert_with(|| right.as_f64()) {
+                            Some(right) => stop_if(
+                                self.op.holds(node.with_string_value(xdm::untyped_to_double)??.partial_cmp(&right)),
+                            ),
+                            None => slowly(item),
                         }
-                        None => slowly(item),
-                    },
+                    }
                     Item::Atomic(left) => stop_if(self.atomics(cx, left, right)?),
                     _ => slowly(item),
                 })
@@ -224,6 +227,7 @@ pub struct Value {
     pub op: CompareOp,
     pub operands: [Operand; 2],
     pub collation: Option<Rc<Collation>>,
+    pub version: xdm::Version,
     pub at: Place,
 }
 
@@ -235,7 +239,7 @@ impl Value {
         if let (Atomic::Integer(a), Atomic::Integer(b)) = (&a, &b) {
             return Ok(Some(self.op.holds(Some(a.cmp(b)))));
         }
-        cx.run().with_comparer(self.collation.as_deref(), |comparer| comparer.value(self.op, &a, &b)).map(Some)
+        cx.run().with_comparer(self.collation.as_deref(), |by| by.of(self.version).value(self.op, &a, &b)).map(Some)
     }
 }
 

@@ -54,6 +54,7 @@ impl Op for CurlyArray {
 pub struct Lookup {
     pub base: Operand,
     pub key: Option<Operand>,
+    pub version: xdm::Version,
     pub at: Place,
 }
 
@@ -62,13 +63,21 @@ impl Lookup {
         match (base, &self.key) {
             (Item::Map(map), None) => map.iter().try_for_each(|(_, value)| found(value)),
             (Item::Array(array), None) => array.iter().try_for_each(found),
-            (Item::Map(map), Some(key)) => key.each_atomic(cx, &mut |key| map.get(&key).map_or(Ok(()), &mut *found)),
+            (Item::Map(map), Some(key)) => {
+                key.each_atomic(cx, &mut |key| map.look_up(&key)?.map_or(Ok(()), &mut *found))
+            }
             (Item::Array(array), Some(key)) => key.each_atomic(cx, &mut |key| match key {
                 Atomic::Untyped(_) => found(array.member(&key.cast(AtomicType::Integer, None)?)?),
                 _ if key.as_i64().is_some() => found(array.member(&key)?),
+                Atomic::Decimal(ref exact) if self.version.adds() && exact.to_i64().is_some() => {
+                    found(array.member(&key.cast(AtomicType::Integer, None)?)?)
+                }
                 _ => bail!("XPTY0004", "A position in an array must be an integer, not {key:?}."),
             }),
-            _ => bail!("XPTY0004", "A lookup needs a map or an array, but got {}.", base.describe()),
+            _ => match base.as_json_node() {
+                Some(node) => node.value().each(&mut |item| self.find(cx, &item, found)),
+                None => bail!("XPTY0004", "A lookup needs a map or an array, but got {}.", base.describe()),
+            },
         }
     }
 }

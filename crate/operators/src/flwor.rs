@@ -33,6 +33,7 @@ pub enum Clause {
     For(For),
     Let(Slot, Operand),
     Where(Operand, Place),
+    While(Operand, Place),
     Count(Slot),
     Window(Box<Window>),
 }
@@ -87,6 +88,18 @@ impl Pipeline {
                 cx.set(*slot, 0.into());
             }
         }
+        if !self.clauses.iter().any(|clause| matches!(clause, Clause::While(..))) {
+            return self.run_clauses(cx, emit);
+        }
+        // A `while` clause stops the clauses before it, but not whatever the consumer is part of.
+        let mut is_consumed = false;
+        match self.run_clauses(cx, &mut || emit().inspect_err(|_| is_consumed = true)) {
+            Err(Halt::Stop) if !is_consumed => Ok(()),
+            flow => flow,
+        }
+    }
+
+    fn run_clauses(&self, cx: &Context<'_>, emit: Emit<'_>) -> Flow {
         match &self.start {
             Start::OneTuple => run(&self.clauses, cx, emit),
             Start::OrderBy(order) => order.run(cx, &mut || run(&self.clauses, cx, emit)),
@@ -106,6 +119,7 @@ fn run(mut clauses: &[Clause], cx: &Context<'_>, emit: Emit<'_>) -> Flow {
                     return Ok(());
                 }
             }
+            Clause::While(condition, at) => crate::compare::stop_if(!condition.test(cx).at(cx, *at)?)?,
             Clause::Count(slot) => {
                 let count = cx.get(*slot).first().as_ref().and_then(Item::as_atomic).and_then(xdm::Atomic::as_i64);
                 cx.set(*slot, count.map(|count| count + 1).into());

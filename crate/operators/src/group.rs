@@ -15,6 +15,7 @@ pub struct GroupKey {
     pub key: Operand,
     pub slot: Slot,
     pub collation: Option<Rc<Collation>>,
+    pub version: xdm::Version,
     pub at: Place,
 }
 
@@ -46,7 +47,9 @@ impl GroupBy {
             for (key, numbering) in self.keys.iter().zip(&mut numberings) {
                 let value = key.key.atomic(cx).at(cx, key.at)?;
                 numbers.push(value.as_ref().map_or(0, |value| {
-                    cx.run().with_comparer(key.collation.as_deref(), |comparer| numbering.insert(value, comparer).0 + 1)
+                    cx.run().with_comparer(key.collation.as_deref(), |by| {
+                        numbering.insert(value, &by.of(key.version)).0 + 1
+                    })
                 }));
                 values.push(value.map(|value| if let Atomic::Untyped(text) = value { text.into() } else { value }));
             }

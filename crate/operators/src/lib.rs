@@ -13,6 +13,7 @@ pub mod group;
 pub mod higher_order;
 pub mod indexed;
 pub mod join;
+pub mod json_paths;
 mod keys;
 pub mod lookup;
 pub mod memo;

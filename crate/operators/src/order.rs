@@ -17,6 +17,7 @@ pub struct OrderKey {
     pub descending: bool,
     pub empty_greatest: bool,
     pub collation: Option<Rc<Collation>>,
+    pub version: xdm::Version,
     pub at: Place,
 }
 
@@ -39,7 +40,7 @@ impl OrderKey {
         // NaN stands between the empty sequence and all other values.
         let (order, is_special) = match (a, b) {
             (Some(a), Some(b)) => {
-                let order = cx.run().with_comparer(self.collation.as_deref(), |comparer| comparer.order(a, b));
+                let order = cx.run().with_comparer(self.collation.as_deref(), |by| by.of(self.version).order(a, b));
                 (order.at(cx, self.at)?, a.is_nan() || b.is_nan())
             }
             _ => (a.is_some().cmp(&b.is_some()), true),

@@ -14,6 +14,7 @@ pub struct Predicate {
     pub bounds: Vec<PositionBound>,
     /// It calls `last()`, so the input must be counted first.
     pub needs_size: bool,
+    pub version: xdm::Version,
     pub at: Place,
 }
 
@@ -82,7 +83,8 @@ pub type Leading<'a> = &'a dyn Fn(u64) -> Result<Sequence>;
 
 impl Predicate {
     /// The indexes that a predicate of a fixed kind selects, unless it has to be evaluated for each item after all.
-    fn span(&self, cx: &Context<'_>) -> Result<Option<Range<u64>>> {
+    /// If it selects only some of the span, those are `listed`.
+    fn span(&self, cx: &Context<'_>, listed: &mut Vec<u64>) -> Result<Option<Range<u64>>> {
         if self.kind == PredicateKind::Position {
             let mut all = ALL;
             for bound in &self.bounds {
@@ -101,8 +103,39 @@ impl Predicate {
             Sequence::One(Item::Atomic(number)) if number.is_numeric() => {
                 Ok(Some(index_of(number).map_or(0..0, |index| index..index + 1)))
             }
+            Sequence::Range { first, len } if self.version.adds() => {
+                let start = first.saturating_sub(1);
+                Ok(Some(start.max(0) as u64..start.saturating_add_unsigned(*len).max(0) as u64))
+            }
+            _ if self.lists(&value) => {
+                *listed = self.indexes(&value).at(cx, self.at)?;
+                Ok(Some(0..listed.last().map_or(0, |last| last + 1)))
+            }
             _ => value.is_true().map(|is_true| Some(if is_true { ALL } else { 0..0 })).at(cx, self.at),
         }
+    }
+
+    /// In XQuery 4.0 several numbers select several positions.
+    fn lists(&self, value: &Sequence) -> bool {
+        value.len() > 1
+            && self.version.adds()
+            && value.first().is_some_and(|first| first.as_atomic().is_some_and(Atomic::is_numeric))
+    }
+
+    /// In ascending order.
+    #[inline(never)]
+    fn indexes(&self, positions: &Sequence) -> Result<Vec<u64>> {
+        let mut indexes = Vec::new();
+        for item in positions.iter() {
+            let Some(number) = item.as_atomic().filter(|value| value.is_numeric()) else {
+                let code = if self.version.is_four() { "XPTY0004" } else { "FORG0006" };
+                xdm::bail!(code, "A predicate has both positions and {}.", item.describe());
+            };
+            indexes.extend(index_of(number));
+        }
+        xdm::SharedSort::shared_sort(&mut indexes[..]);
+        indexes.dedup();
+        Ok(indexes)
     }
 
     pub fn is_fixed(&self) -> bool {
@@ -118,16 +151,18 @@ impl Predicate {
 
     /// For a fixed kind. `items` are all of the input, or else `leading` gives more of it.
     fn slice(&self, cx: &Context<'_>, mut items: Sequence, leading: Option<Leading<'_>>) -> Result<Sequence> {
+        let mut listed = Vec::new();
         let span = match if self.needs_size { items.first() } else { None } {
             _ if items.is_empty() => return Ok(items),
-            Some(first) => self.span(&cx.focus(&first, 1, items.len()))?,
-            None => self.span(cx)?,
+            Some(first) => self.span(&cx.focus(&first, 1, items.len()), &mut listed)?,
+            None => self.span(cx, &mut listed)?,
         };
         let end = span.as_ref().map_or(ALL.end, |span| span.end);
         if let Some(leading) = leading.filter(|_| end > items.len()) {
             items = leading(end)?;
         }
         match span {
+            Some(_) if !listed.is_empty() => Ok(listed.into_iter().filter_map(|index| items.get(index)).collect()),
             Some(span) => Ok(items.slice(span.start, span.end.saturating_sub(span.start))),
             None => gather(&|visit| self.select(cx, &|visit| push(items.clone(), cx, visit), items.len(), visit)),
         }
@@ -159,14 +194,14 @@ impl Predicate {
     }
 
     fn take(&self, cx: &Context<'_>, source: Source<'_>, visit: Visit<'_>) -> Flow {
-        let (mut index, mut span, mut is_done) = (0, None, false);
+        let (mut index, mut span, mut listed, mut is_done) = (0, None, Vec::new(), false);
         let flow = source(&mut |item| {
             if index == 0 {
-                span = self.span(cx)?;
+                span = self.span(cx, &mut listed)?;
             }
             index += 1;
             let Some(span) = &span else { return self.offer(cx, item, index, 0, visit) };
-            if span.contains(&(index - 1)) {
+            if span.contains(&(index - 1)) && (listed.is_empty() || listed.binary_search(&(index - 1)).is_ok()) {
                 visit(item)?;
             }
             is_done = index >= span.end;
@@ -188,6 +223,7 @@ impl Predicate {
         let is_selected = match self.op.value(&cx.focus(&item, position, size))? {
             Sequence::One(Item::Atomic(Atomic::Boolean(is_selected))) => is_selected,
             Sequence::One(Item::Atomic(number)) if number.is_numeric() => index_of(&number) == Some(position - 1),
+            value if self.lists(&value) => self.indexes(&value).at(cx, self.at)?.contains(&(position - 1)),
             value => value.is_true().at(cx, self.at)?,
         };
         if is_selected { visit(item) } else { Ok(()) }

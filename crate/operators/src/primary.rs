@@ -98,5 +98,7 @@ pub fn context_node<'a>(cx: &Context<'a>) -> Result<&'a Node> {
 
 #[cold]
 pub fn not_a_node(code: &str, item: &Item) -> Error {
-    error!(code, "A path step needs a node to start from, but got {}.", item.describe())
+    let hint =
+        if item.as_atomic().is_some() { "" } else { " To walk maps and arrays, start the path with jtree(…)." };
+    error!(code, "A path step needs a node to start from, but got {}.{hint}", item.describe())
 }

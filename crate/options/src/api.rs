@@ -75,6 +75,11 @@ pub const QUERY: Group = Group(&[
     SERIALIZATION,
     RESOURCES,
     flag("optimize", true, "`false` runs the query as written, without rewrites or indexes. The result is the same."),
+    script(
+        "version",
+        "'3.1' | '4.0'",
+        "The [version of XQuery](xquery-4.md#versions) for modules that declare none, and for `xquery:eval`.",
+    ),
     ON_TRACE,
     SIGNAL,
     TIMEOUT,

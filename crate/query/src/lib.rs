@@ -15,11 +15,16 @@ pub use runtime::{
 use xdm::Result;
 pub use {ir, runtime, xslt};
 
-const OWN: &[&[Builtin]] = &[functions::xquery::FUNCTIONS, since!(Full, xslt::FUNCTIONS), since!(Full, xslt::MODULE)];
+const OWN: &[&[Builtin]] = &[
+    functions::xquery::FUNCTIONS,
+    functions::dynamic::FUNCTIONS,
+    since!(Full, xslt::FUNCTIONS),
+    since!(Full, xslt::MODULE),
+];
 
 /// The W3C functions, `xquery:`, `xslt:` and those of `modules`.
 pub fn library_with(modules: &[&'static [Builtin]]) -> Library {
-    Library::new(&[functions::ALL, OWN, modules].concat())
+    Library::new(&[functions::ALL, functions::four::ALL, OWN, modules].concat())
 }
 
 /// The environment supplies library modules and collations. No document is read.

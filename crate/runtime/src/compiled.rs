@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use xdm::{Location, QName, Str, Symbol};
+use xdm::{Location, QName, Str, Symbol, Version};
 
 use crate::types::SequenceType;
 use crate::{Annotation, Code, Module, Place};
@@ -19,6 +19,8 @@ pub struct CompileOptions {
     pub optimize: bool,
     /// BaseX's `MIXUPDATES`: updates may stand anywhere, and beside values.
     pub mix_updates: bool,
+    /// The version of the modules that declare none.
+    pub version: Version,
 }
 
 impl Default for CompileOptions {
@@ -29,6 +31,7 @@ impl Default for CompileOptions {
             variables: Vec::new(),
             optimize: true,
             mix_updates: false,
+            version: Version::Unstated,
         }
     }
 }

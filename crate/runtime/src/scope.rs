@@ -3,7 +3,9 @@
 use std::rc::Rc;
 
 use text::{Collation, DecimalFormat};
-use xdm::{QName, Str, Symbol, chars, ns};
+use xdm::{QName, Str, Symbol, Version, chars, ns};
+
+use crate::types::NamedTypes;
 
 /// Shared by all the expressions of a module, except where a direct constructor declares namespaces.
 #[derive(Clone)]
@@ -22,6 +24,9 @@ pub struct Scope {
     pub inherits_namespaces: bool,
     /// The index of the module in its query.
     pub module: u32,
+    pub version: Version,
+    /// The types that the module declares or imports.
+    pub types: Rc<NamedTypes>,
 }
 
 impl Default for Scope {
@@ -36,6 +41,8 @@ impl Default for Scope {
             preserves_namespaces: true,
             inherits_namespaces: true,
             module: 0,
+            version: Version::Unstated,
+            types: Rc::default(),
         }
     }
 }
@@ -53,6 +60,7 @@ impl Scope {
         match self.namespaces.iter().rev().find(|(bound, _)| &**bound == prefix) {
             Some((_, uri)) => (prefix.is_empty() || !uri.is_empty()).then_some(*uri),
             None if prefix.is_empty() => Some(Symbol::EMPTY),
+            None if prefix == "xq" && self.version.adds() => Some(Symbol::new(ns::XQUERY)),
             None => ns::predeclared(prefix).map(Symbol::new),
         }
     }

@@ -14,6 +14,7 @@ pub mod ns;
 mod platform;
 pub mod simd;
 mod sort;
+mod version;
 
 pub use atomic::float::parse_double;
 pub use atomic::{
@@ -30,6 +31,7 @@ pub use name::{NameId, QName, Symbol, interned_bytes};
 pub use platform::{CollatorOptions, NormalForm, Platform, Ranker, Strength, TextDecoder, Zone};
 pub use sort::{SharedSort, sorted_order};
 pub use unicode::ChangeCase;
+pub use version::Version;
 
 /// An immutable string that is cheap to clone and to slice, so a value can share its page's text.
 pub type Str = arcstr::Substr;

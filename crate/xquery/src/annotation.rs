@@ -24,6 +24,20 @@ pub(super) fn has(annotations: &[Annotation], local: &str) -> bool {
     annotations.iter().any(|annotation| annotation.name.is(ns::XQUERY, local))
 }
 
+fn integer(written: &str) -> Option<Atomic> {
+    if let Ok(small) = written.parse::<i64>() {
+        return Some(small.into());
+    }
+    let (digits, radix) = match written.split_at_checked(2) {
+        Some(("0x", digits)) => (digits, 16),
+        Some(("0b", digits)) => (digits, 2),
+        _ => return Decimal::parse(&written.replace('_', "")).map(Atomic::integer),
+    };
+    let number = |value: u32| Decimal::new(value.into(), 0);
+    let append = |value: Decimal, digit| value.times(&number(radix)).and_then(|it| it.plus(&number(digit))).ok();
+    digits.chars().filter_map(|digit| digit.to_digit(radix)).try_fold(number(0), append).map(Atomic::integer)
+}
+
 impl Statics {
     pub(super) fn annotations(&self, written: &[ast::Annotation<'_>], target: Target) -> Result<Vec<Annotation>> {
         let mut annotations = Vec::new();
@@ -66,11 +80,12 @@ impl Statics {
     pub(super) fn literal(&self, literal: &ast::Expr<'_>) -> Result<Atomic> {
         let value = match &*literal.kind {
             ast::Kind::String(text) => Some(Atomic::from(&**text)),
-            ast::Kind::Integer(digits) => {
-                digits.parse::<i64>().ok().map(Atomic::from).or_else(|| Decimal::parse(digits).map(Atomic::integer))
-            }
-            ast::Kind::Decimal(digits) => Decimal::parse(digits).map(Atomic::Decimal),
-            ast::Kind::Double(digits) => xdm::atomic::float::parse_double(digits).map(Atomic::from),
+            ast::Kind::Integer(digits) => integer(digits),
+            ast::Kind::Decimal(digits) => Decimal::parse(&digits.replace('_', "")).map(Atomic::Decimal),
+            ast::Kind::Double(digits) => xdm::atomic::float::parse_double(&digits.replace('_', "")).map(Atomic::from),
+            ast::Kind::QName(name) => Some(self.plain_name(*name)?.into()),
+            ast::Kind::Unary { operand, .. } => self.literal(operand)?.negate().ok(),
+            ast::Kind::Call(name, _) => Some((name.text == "true").into()),
             _ => refuse!(self, "XPST0003", literal.at, "Expected a string or numeric literal."),
         };
         value.ok_or_else(|| self.error("FOAR0002", literal.at, format_args!("This number has too many digits.")))

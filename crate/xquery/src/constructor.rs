@@ -40,7 +40,7 @@ impl Resolver<'_> {
 
     #[inline(never)]
     fn computed_element(&mut self, name: &NodeName<'_>, content: &ast::Expr<'_>) -> Result<Kind> {
-        let name = self.node_name(name, &self.statics.element_namespace())?;
+        let name = self.node_name(name, &self.statics.constructor_namespace())?;
         let content = self.exprs(std::slice::from_ref(content))?;
         Ok(Kind::Element(Box::new(Element {
             name,
@@ -68,7 +68,7 @@ impl Resolver<'_> {
     ) -> Result<Kind> {
         let (outer_scope, outer_namespaces) = (self.statics.scope().clone(), self.constructor_namespaces.clone());
         self.declare_namespaces(attributes)?;
-        let (at, name) = (name.at, Name::Fixed(self.statics.element_name(name)?));
+        let (at, name) = (name.at, Name::Fixed(self.statics.name(name, &self.statics.constructor_namespace())?));
         let mut content = self.direct_attributes(attributes)?;
         for part in written {
             content.push(match part {

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use formats::SerializationParams;
 use ir::{Expr, FunctionDef, FunctionId, Global, GlobalId, Place, Program};
 use runtime::library::Library;
-use runtime::types::{ItemType, Occurrence, SequenceType, Signature};
+use runtime::types::{SequenceType, Signature};
 use runtime::value::Sequence;
 use syntax::ast::{self, DeclarationKind as Kind};
 use xdm::{Error, QName, Result, ns};
@@ -13,7 +13,7 @@ use xdm::{Error, QName, Result, ns};
 use crate::annotation::{self, Target};
 use crate::load::Unit;
 use crate::statics::{Statics, refuse};
-use crate::{Resolver, Visible};
+use crate::{Resolver, Visible, defaults};
 
 /// What a module declares, each with its position in the prolog.
 pub(super) type Declarations = Vec<(usize, Id)>;
@@ -21,23 +21,19 @@ pub(super) type Declarations = Vec<(usize, Id)>;
 #[derive(Clone, Copy)]
 pub(super) enum Id {
     Function(FunctionId),
+    /// One that leaves out parameters with defaults, and the one that has them all.
+    Shorter(FunctionId, FunctionId),
     Global(GlobalId),
 }
 
 /// Adds a module's functions and variables to the program, as yet without their bodies.
 pub(super) fn declare(unit: &Unit<'_>, library: &Library, program: &mut Program) -> Result<Declarations> {
     let (statics, mut declarations) = (&unit.statics, Vec::new());
-    let check_namespace = |name: QName, at| match statics.module.namespace {
-        Some(namespace) if namespace != name.uri() => {
-            refuse!(statics, "XQST0048", at, "{name} is not in its module's namespace, {namespace}.")
-        }
-        _ => Ok(()),
-    };
     for (position, ast::Declaration { at, kind }) in unit.tree.prolog.iter().enumerate() {
         match kind {
             Kind::Function(signature @ ast::Signature { name: Some(lexical), .. }, body) => {
-                let name = statics.function_name(*lexical)?;
-                if name.uri().is_empty() {
+                let name = statics.declared_function_name(*lexical)?;
+                if name.uri().is_empty() && !statics.version().adds() {
                     refuse!(statics, "XQST0060", lexical.at, "The function {lexical} must be in a namespace.");
                 }
                 if annotation::is_reserved(&name.uri()) {
@@ -49,18 +45,25 @@ pub(super) fn declare(unit: &Unit<'_>, library: &Library, program: &mut Program)
                         "The namespace of {lexical} is reserved. Name it local:{local}."
                     );
                 }
-                check_namespace(name, lexical.at)?;
                 let function = statics.function_head(Some(name), signature, *at, program)?;
+                statics.check_namespace(name, function.is_private, lexical.at)?;
                 if body.is_some() {
-                    declarations.push((position, Id::Function(FunctionId(program.functions.len() as u32))));
-                    program.functions.push(function);
+                    let ids = defaults::declare(function, signature.defaults.len(), program);
+                    declarations.extend(ids.into_iter().map(|id| (position, id)));
                 } else if library.find(name, function.params.len()).is_none() {
                     refuse!(statics, "XPST0017", *at, "The external function {lexical} has no implementation.");
                 }
             }
+            Kind::Type { annotations, name, ty, .. } => {
+                if let Some((function, optional)) = statics.type_constructor(*name, annotations, ty, program)? {
+                    declarations
+                        .extend(defaults::declare(function, optional, program).into_iter().map(|id| (position, id)));
+                }
+            }
             Kind::Variable { annotations, variable, value } => {
-                let name = statics.plain_name(variable.name)?;
-                check_namespace(name, variable.name.at)?;
+                let (name, annotations) =
+                    (statics.plain_name(variable.name)?, statics.annotations(annotations, Target::Variable)?);
+                statics.check_namespace(name, annotation::has(&annotations, "private"), variable.name.at)?;
                 declarations.push((position, Id::Global(GlobalId(program.globals.len() as u32))));
                 program.globals.push(Global {
                     name,
@@ -68,7 +71,7 @@ pub(super) fn declare(unit: &Unit<'_>, library: &Library, program: &mut Program)
                     declared: statics.declared_type(&variable.declared)?,
                     is_external: value.external,
                     value: None,
-                    annotations: statics.annotations(annotations, Target::Variable)?,
+                    annotations,
                 });
             }
             Kind::Option(name, value) => option(unit, *name, value, program)?,
@@ -122,8 +125,11 @@ pub(super) fn visible(unit: &Unit<'_>, declared: &[Declarations], program: &Prog
             unit.statics.error(code, imported_at.unwrap_or(at.offset), format_args!("{what} is declared twice."))
         };
         for (_, id) in &declared[index] {
+            if let Id::Shorter(shorter, full) = *id {
+                visible.shorter.push((shorter, full));
+            }
             match *id {
-                Id::Function(id) => {
+                Id::Function(id) | Id::Shorter(id, _) => {
                     let function = &program.functions[id.0 as usize];
                     let Some(name) = function.name.filter(|_| index == own || !function.is_private) else { continue };
                     let arity = function.params.len();
@@ -145,6 +151,36 @@ pub(super) fn visible(unit: &Unit<'_>, declared: &[Declarations], program: &Prog
 }
 
 impl Statics {
+    /// What a library module declares is in its namespace, unless in 4.0 it is private.
+    pub(super) fn check_namespace(&self, name: QName, is_private: bool, at: u32) -> Result<()> {
+        match self.module.namespace {
+            Some(namespace) if namespace != name.uri() && !(is_private && self.version().adds()) => {
+                refuse!(self, "XQST0048", at, "{name} is not in its module's namespace, {namespace}.")
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// A focus function with an empty body. Its one parameter is the context.
+    pub(super) fn focus_head(
+        &self,
+        annotations: &[ast::Annotation<'_>],
+        at: u32,
+        program: &mut Program,
+    ) -> Result<FunctionDef> {
+        let annotations = self.annotations(annotations, Target::InlineFunction)?;
+        Ok(FunctionDef {
+            name: None,
+            at: self.place(at),
+            params: vec![program.new_var(QName::plain("context"))],
+            signature: Rc::new(Signature { params: vec![SequenceType::ANY], result: SequenceType::ANY }),
+            body: Expr::literal(Sequence::Empty, self.place(at)),
+            is_private: false,
+            is_updating: annotation::has(&annotations, "updating"),
+            annotations,
+        })
+    }
+
     /// A function with an empty body.
     #[inline(never)]
     pub(super) fn function_head(
@@ -195,18 +231,23 @@ impl Resolver<'_> {
                         "A library module cannot give the context item a value."
                     );
                 }
-                self.context_item(declared.as_ref(), value)?;
+                self.context_item(declared, value)?;
             }
         }
         for (position, id) in own {
             match (&tree.prolog[*position].kind, *id) {
                 (Kind::Function(_, Some(body)), Id::Function(id)) => {
-                    let params = self.program.functions[id.0 as usize].params.clone();
-                    self.program.functions[id.0 as usize].body = self.function_body(&params, body)?;
+                    let FunctionDef { params, signature, .. } = &self.program.functions[id.0 as usize];
+                    let (params, signature) = (params.clone(), signature.clone());
+                    self.program.functions[id.0 as usize].body = self.function_body(&params, &signature, body)?;
                 }
+                (_, Id::Shorter(id, full)) => self.define_shorter(id, full),
                 (Kind::Variable { value: ast::Initializer { expr: Some(value), .. }, .. }, Id::Global(id)) => {
                     self.initializing = Some(id);
-                    self.program.globals[id.0 as usize].value = Some(self.expr(value)?);
+                    let value = self.expr(value)?;
+                    let is_json = self.is_json(&value);
+                    self.json.globals.extend(is_json.then_some(id));
+                    self.program.globals[id.0 as usize].value = Some(value);
                     self.initializing = None;
                 }
                 _ => {}
@@ -218,9 +259,8 @@ impl Resolver<'_> {
         Ok(())
     }
 
-    fn context_item(&mut self, declared: Option<&ast::ItemType<'_>>, value: &ast::Initializer<'_>) -> Result<()> {
-        let item = declared.map_or(Ok(ItemType::Any), |declared| self.statics.item_type(declared))?;
-        self.program.context.types.push(SequenceType::new(item, Occurrence::ONE));
+    fn context_item(&mut self, declared: &ast::SequenceType<'_>, value: &ast::Initializer<'_>) -> Result<()> {
+        self.program.context.types.push(self.statics.sequence_type(declared)?);
         if let Some(initializer) = &value.expr {
             self.program.context.value = Some(self.expr(initializer)?);
             self.program.context.is_fixed = !value.external;

@@ -41,6 +41,7 @@ pub fn expression(
         constructor_namespaces: Vec::new(),
         initializing: None,
         stages: 0,
+        json: Default::default(),
         may_update: &mut false,
         host: Some(host),
     };
@@ -79,6 +80,8 @@ impl Resolver<'_> {
             K::Quantified { bindings, .. } => bindings.iter().all(|(name, _)| name.declared.is_none()),
             // An `else` that was left out has the place of the `if`.
             K::If { otherwise, .. } => otherwise.at != expr.at,
+            // So has the operand of the `switch` that stands for a long chain of `else if`.
+            K::Switch { operand, default, .. } => operand.at == expr.at && default.at != expr.at,
             K::Binary(op, ..) => *op != ast::BinaryOp::Elvis,
             K::DynamicCall { updating, .. } => !updating,
             K::InlineFunction(signature, _) => signature.annotations.is_empty(),

@@ -5,14 +5,14 @@
 use std::cmp::Ordering;
 
 use ir::{Cast, Catch, Check, Clause, Expr, Global, GlobalId, Kind, Role, SetOp, Step, Switch, Typeswitch, Var};
-use runtime::types::SequenceType;
+use runtime::types::{ItemType, NameTest, NodeTest, Occurrence, SequenceType};
 use runtime::value::Sequence;
 use syntax::ast::{self, BinaryOp, ChainOp};
 use xdm::{QName, Result, ns};
 
-use crate::Resolver;
 use crate::statics::refuse;
 use crate::suggest::did_you_mean;
+use crate::{Resolver, support};
 
 impl Resolver<'_> {
     pub(super) fn expr(&mut self, expr: &ast::Expr<'_>) -> Result<Expr> {
@@ -31,13 +31,18 @@ impl Resolver<'_> {
             | K::Copy { .. }
             | K::TransformWith(..)
             | K::DynamicCall { updating: true, .. } => Self::update_expr,
-            K::Call(..) | K::DynamicCall { .. } | K::FunctionRef(..) | K::InlineFunction(..) => Self::function_expr,
+            K::Call(..) | K::KeywordCall(..) | K::DynamicCall { .. } | K::FunctionRef(..) | K::InlineFunction(..) => {
+                Self::function_expr
+            }
+            K::Pipeline(..) | K::FocusFunction(..) => Self::focus_expr,
             K::Constructor(_) | K::StringConstructor(_) => Self::constructor_expr,
             K::Flwor(..) | K::Quantified { .. } => Self::clause_expr,
             K::Chain(..) | K::Binary(..) | K::Unary { .. } => Self::operator_expr,
-            K::InstanceOf(..) | K::Treat(..) | K::Cast(..) | K::Castable(..) => Self::type_expr,
+            K::InstanceOf(..) | K::Treat(..) | K::Cast(..) | K::Castable(..) | K::CompoundCast { .. } => {
+                Self::type_expr
+            }
             K::Step(_) | K::Path(_) | K::Filter(..) | K::Lookup { .. } => Self::path_expr,
-            K::If { .. } | K::Switch { .. } | K::Typeswitch(..) | K::Try(..) => Self::conditional_expr,
+            K::If { .. } | K::Switch { .. } | K::Typeswitch(..) | K::Try(..) | K::Finally(..) => Self::conditional_expr,
             _ => Self::primary_expr,
         };
         Ok(Expr::new(rule(self, expr)?, self.statics.place(expr.at)))
@@ -80,10 +85,12 @@ impl Resolver<'_> {
         Ok(())
     }
 
-    fn stages(&mut self, stages: &[ast::Expr<'_>], at: u32) -> Result<Vec<Expr>> {
-        self.add_stages(stages.len(), at)?;
-        let resolved = self.exprs(stages);
-        self.stages -= stages.len();
+    /// `is_json` tells whether they may get maps, arrays or JNodes.
+    pub(super) fn predicates(&mut self, written: &[ast::Expr<'_>], is_json: bool, at: u32) -> Result<Vec<Expr>> {
+        self.add_stages(written.len(), at)?;
+        let outer = std::mem::replace(&mut self.json.focus, is_json);
+        let resolved = self.exprs(written);
+        (self.json.focus, self.stages) = (outer, self.stages - written.len());
         resolved
     }
 
@@ -100,8 +107,11 @@ impl Resolver<'_> {
         if let Some((_, var)) = self.locals.iter().rev().find(|(known, _)| *known == name) {
             return Ok(Kind::Var(*var));
         }
+        if let Some(summary) = self.error_summary(name, lexical.at)? {
+            return Ok(summary);
+        }
         match self.visible.globals.get(&name) {
-            Some(id) if self.initializing == Some(*id) => {
+            Some(id) if self.initializing == Some(*id) && !self.statics.version().is_four() => {
                 refuse!(self.statics, "XPST0008", lexical.at, "${lexical} cannot be used in its own declaration.")
             }
             Some(id) => Ok(Kind::Global(*id)),
@@ -135,6 +145,10 @@ impl Resolver<'_> {
         Ok(match &*expr.kind {
             K::Variable(name) => return self.variable(*name),
             K::ContextItem => Kind::ContextItem,
+            K::Root if const { xdm::Edition::Full.is_included() } && self.json.focus => {
+                self.hidden_call(&operators::json_paths::ROOT, vec![self.node(Kind::ContextItem, expr.at)], expr.at)
+                    .kind
+            }
             K::Root => Kind::Root,
             K::Sequence(items) if items.is_empty() => Kind::Literal(Sequence::Empty),
             K::Sequence(items) => Kind::Sequence(self.exprs(items)?),
@@ -144,6 +158,11 @@ impl Resolver<'_> {
                     operands.push(self.expr(operand)?);
                 }
                 Kind::Map(operands)
+            }
+            K::MergedMap(parts) => {
+                xdm::require_four!();
+                let parts = Kind::Sequence(self.exprs(parts)?);
+                self.hidden_call(&support::MERGE, vec![self.node(parts, expr.at)], expr.at).kind
             }
             K::SquareArray(members) => Kind::SquareArray(self.exprs(members)?),
             K::CurlyArray(items) => Kind::CurlyArray(self.boxed(items)?),
@@ -160,19 +179,19 @@ impl Resolver<'_> {
     fn operator_expr(&mut self, expr: &ast::Expr<'_>) -> Result<Kind> {
         Ok(match &*expr.kind {
             ast::Kind::Unary { negate, operand } => Kind::Unary { negate: *negate, operand: self.boxed(operand)? },
-            ast::Kind::Chain(ChainOp::Map, operands) => Kind::SimpleMap(self.stages(operands, expr.at)?),
+            ast::Kind::Chain(ChainOp::Map, operands) => return self.chain(operands, false, expr.at),
             ast::Kind::Chain(op, operands) => {
                 let operands = self.exprs(operands)?;
                 match op {
                     ChainOp::Or => Kind::Or(operands),
                     ChainOp::And => Kind::And(operands),
-                    ChainOp::Union => Kind::Set(SetOp::Union, operands),
-                    _ => self.builtin("fn:concat", operands)?,
+                    ChainOp::Union => self.over_json(Kind::Set(SetOp::Union, operands), expr.at),
+                    _ => self.concatenation(operands)?,
                 }
             }
             ast::Kind::Binary(op, left, right) => {
                 let pair = self.pair(left, right)?;
-                self.binary(*op, pair, expr.at)?
+                self.binary(*op, pair, expr.at).map(|kind| self.over_json(kind, expr.at))?
             }
             _ => return self.primary_expr(expr),
         })
@@ -206,7 +225,15 @@ impl Resolver<'_> {
                 Kind::InstanceOf(self.boxed(operand)?, self.statics.sequence_type(ty)?)
             }
             ast::Kind::Treat(operand, ty) => check(self.expr(operand)?, self.statics.sequence_type(ty)?, Role::Treat),
+            ast::Kind::CompoundCast { operand, target, asks } => {
+                self.compound_cast(operand, self.statics.sequence_type(target)?, *asks)?
+            }
             ast::Kind::Cast(operand, ty) | ast::Kind::Castable(operand, ty) => {
+                if let Some(item) = self.statics.declared_name(ty.name)? {
+                    let target =
+                        SequenceType::new(item, if ty.optional { Occurrence::OPTIONAL } else { Occurrence::ONE });
+                    return self.compound_cast(operand, target, matches!(*expr.kind, ast::Kind::Castable(..)));
+                }
                 let (operand, target) = (self.expr(operand)?, self.statics.cast_target(ty.name)?);
                 let cast =
                     Box::new(Cast { operand, target, allows_empty: ty.optional, scope: self.statics.scope().clone() });
@@ -216,14 +243,66 @@ impl Resolver<'_> {
         })
     }
 
+    /// E castable as T  →  let $value := E return try { succeeds($value cast as T) } catch * { false() }
+    #[inline(never)]
+    fn compound_cast(&mut self, operand: &ast::Expr<'_>, target: SequenceType, asks: bool) -> Result<Kind> {
+        xdm::require_four!();
+        let (at, operand) = (operand.at, self.expr(operand)?);
+        if target.item.atomic_type().is_some_and(|ty| ty == xdm::AtomicType::Notation) {
+            refuse!(self.statics, "XPST0080", at, "Nothing can be cast to the abstract type {target}.");
+        }
+        if target.item.alternatives().len() > 1 && target.item.atomic_type().is_none() {
+            refuse!(self.statics, "XPST0080", at, "A choice can be cast to only if it is atomic, and {target} is not.");
+        }
+        if !asks {
+            return Ok(check(operand, target, Role::Cast));
+        }
+        let var = self.hidden_var();
+        let cast = self.node(check(self.read(var, at), target, Role::Cast), at);
+        let vars = Catch::FIELDS.map(|_| self.hidden_var());
+        let failed = Catch { codes: vec![NameTest::Any], vars, body: self.node(Kind::Literal(false.into()), at) };
+        let attempt = Kind::Try(Box::new(self.hidden_call(&support::SUCCEEDS, vec![cast], at)), vec![failed]);
+        Ok(Kind::Flwor(vec![Clause::Let(var, operand)], Box::new(self.node(attempt, at))))
+    }
+
+    /// A variable that no name reaches.
+    pub(super) fn hidden_var(&mut self) -> Var {
+        self.program.new_var(QName::plain("value"))
+    }
+
+    #[inline(never)]
+    fn step(&mut self, step: &ast::Step<'_>, at: u32) -> Result<Kind> {
+        let (axis, mut tests) = (step.axis, self.statics.node_tests(step.axis, &step.test)?);
+        let mut predicates = self.predicates(&step.predicates, false, at)?;
+        let exact = |test: &NodeTest| match test.name {
+            NameTest::Exact(name) if test.kind == tests[0].kind && test.annotation.is_none() => Some(name),
+            _ => None,
+        };
+        let test = match tests.iter().map(exact).collect::<Option<Vec<_>>>() {
+            _ if tests.is_empty() => return Ok(Kind::Literal(Sequence::Empty)),
+            _ if tests.len() == 1 => tests.remove(0),
+            Some(names) => NodeTest { name: NameTest::OneOf(names.into()), ..tests.remove(0) },
+            None => {
+                let kind = tests[0].kind.filter(|_| tests.iter().all(|test| test.kind == tests[0].kind));
+                let choice = ItemType::choice(tests.into_iter().map(ItemType::Node).collect());
+                let node = Box::new(self.node(Kind::ContextItem, at));
+                predicates.insert(0, self.node(Kind::InstanceOf(node, SequenceType::new(choice, Occurrence::ONE)), at));
+                kind.map_or(NodeTest::ANY, NodeTest::kind)
+            }
+        };
+        Ok(Kind::Step(Box::new(Step { axis, test, predicates })))
+    }
+
     fn path_expr(&mut self, expr: &ast::Expr<'_>) -> Result<Kind> {
         Ok(match &*expr.kind {
-            ast::Kind::Step(ast::Step { axis, test, predicates }) => {
-                let test = self.statics.node_test(*axis, test)?;
-                Kind::Step(Box::new(Step { axis: *axis, test, predicates: self.stages(predicates, expr.at)? }))
+            ast::Kind::Step(step) if self.is_json_step(&step.test) => return self.json_step(step, expr.at),
+            ast::Kind::Step(step) => return self.step(step, expr.at),
+            ast::Kind::Path(steps) => return self.chain(steps, true, expr.at),
+            ast::Kind::Filter(base, predicates) => {
+                let base = self.boxed(base)?;
+                let predicates = self.predicates(predicates, self.is_json(&base), expr.at)?;
+                Kind::Filter(base, predicates)
             }
-            ast::Kind::Path(steps) => Kind::Path(self.stages(steps, expr.at)?),
-            ast::Kind::Filter(base, predicates) => Kind::Filter(self.boxed(base)?, self.stages(predicates, expr.at)?),
             ast::Kind::Lookup { base, key } => {
                 let base = match base {
                     Some(base) => self.boxed(base)?,
@@ -246,8 +325,34 @@ impl Resolver<'_> {
                 self.boxed(body)?,
                 catches.iter().map(|(codes, body)| self.catch(codes, body)).collect::<Result<_>>()?,
             )),
+            ast::Kind::Finally(tried, last) => self.finally(tried, last, expr.at),
             _ => self.primary_expr(expr),
         }
+    }
+
+    /// try { E } finally { F }  →  let $outcome := attempt(E), $_ := finally(F) return $outcome()
+    #[inline(never)]
+    fn finally(&mut self, tried: &ast::Expr<'_>, last: &ast::Expr<'_>, at: u32) -> Result<Kind> {
+        xdm::require_four!();
+        let (outcome, [tried, last]) = (self.hidden_var(), *self.pair(tried, last)?);
+        let attempt = Clause::Let(outcome, self.hidden_call(&support::ATTEMPT, vec![tried], at));
+        let last = Clause::Let(self.hidden_var(), self.hidden_call(&support::FINALLY, vec![last], at));
+        let result = self.hidden_call(&support::OUTCOME, vec![self.read(outcome, at)], at);
+        Ok(Kind::Flwor(vec![attempt, last], Box::new(result)))
+    }
+
+    /// `$err:stack-trace` and `$err:map`, which are made from the other variables of a `catch` clause.
+    fn error_summary(&self, name: QName, at: u32) -> Result<Option<Kind>> {
+        let field =
+            |local| self.locals.iter().rfind(|(known, _)| known.is(ns::ERR, local)).map(|(_, var)| self.read(*var, at));
+        let is_summary = self.statics.version().adds() && ["stack-trace", "map"].iter().any(|it| name.is(ns::ERR, it));
+        let Some(calls) = is_summary.then(|| field("additional")).flatten() else { return Ok(None) };
+        let trace = self.builtin("fn:string-join", vec![calls, self.string("\n", at)])?;
+        if &*name.local() != "map" {
+            return Ok(Some(trace));
+        }
+        let entries = Catch::FIELDS.iter().filter_map(|local| Some([self.string(local, at), field(local)?]));
+        Ok(Some(Kind::Map(entries.chain([[self.string("stack-trace", at), self.node(trace, at)]]).flatten().collect())))
     }
 
     #[inline(never)]

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use ir::{Clause, Expr, For, GroupBy, GroupKey, Kind, OrderKey, Role, Var, Window, WindowCondition};
-use runtime::types::SequenceType;
+use runtime::types::{Occurrence, SequenceType};
 use syntax::ast;
 use text::Collation;
 use xdm::{QName, Result};
@@ -58,6 +58,9 @@ impl Resolver<'_> {
             ast::Clause::LetScore(name, value) => self.let_score(*name, value),
             ast::Clause::Let(variable, value) => self.expr(value).and_then(|value| self.let_clause(variable, value)),
             ast::Clause::Where(condition) => self.expr(condition).map(Clause::Where),
+            ast::Clause::While(condition) => self.expr(condition).map(Clause::While),
+            ast::Clause::Trace(value) => self.trace_clause(value),
+            ast::Clause::ForPart { .. } | ast::Clause::LetParts { .. } => self.parts_clause(clause, clauses),
             ast::Clause::Count(name) => self.statics.plain_name(*name).map(|name| Clause::Count(self.bind(name))),
             ast::Clause::OrderBy(keys) => {
                 keys.iter().map(|key| self.order_key(key)).collect::<Result<_>>().map(Clause::OrderBy)
@@ -69,10 +72,23 @@ impl Resolver<'_> {
         Ok(())
     }
 
+    #[inline(never)]
+    fn trace_clause(&mut self, value: &ast::Expr<'_>) -> Result<Clause> {
+        xdm::require_four!();
+        let (at, value) = (value.at, self.expr(value)?);
+        Ok(Clause::Let(self.hidden_var(), self.hidden_call(&crate::support::TRACE, vec![value], at)))
+    }
+
     /// Binds the variable, and gives its name and type if it declares one.
-    fn bind_typed(&mut self, variable: &ast::Binding<'_>) -> Result<(Var, Option<(QName, SequenceType)>)> {
+    fn bind_typed(
+        &mut self,
+        variable: &ast::Binding<'_>,
+        value: &Expr,
+    ) -> Result<(Var, Option<(QName, SequenceType)>)> {
         let name = self.statics.plain_name(variable.name)?;
-        Ok((self.bind(name), self.statics.declared_type(&variable.declared)?.map(|ty| (name, ty))))
+        let (var, declared) = (self.bind(name), self.statics.declared_type(&variable.declared)?);
+        self.note_variable(var, self.is_json(value) || declared.as_ref().is_some_and(crate::json_paths::is_json_type));
+        Ok((var, declared.map(|ty| (name, ty))))
     }
 
     /// Binds a variable whose name must differ from those from `first` on, or else is the error `code`.
@@ -80,7 +96,7 @@ impl Resolver<'_> {
         self.check_distinct(lexical, first, code).map(|name| self.bind(name))
     }
 
-    fn check_distinct(&self, lexical: ast::Name<'_>, first: usize, code: &str) -> Result<QName> {
+    pub(super) fn check_distinct(&self, lexical: ast::Name<'_>, first: usize, code: &str) -> Result<QName> {
         let name = self.statics.plain_name(lexical)?;
         if self.locals[first..].iter().any(|(known, _)| *known == name) {
             refuse!(self.statics, code, lexical.at, "This clause binds ${lexical} twice.");
@@ -96,15 +112,28 @@ impl Resolver<'_> {
         allowing_empty: bool,
         source: &ast::Expr<'_>,
     ) -> Result<For> {
-        let (source, first) = (self.expr(source)?, self.locals.len());
-        let (var, declared) = self.bind_typed(variable)?;
+        let (mut source, first) = (self.expr(source)?, self.locals.len());
+        let (var, mut declared) = self.bind_typed(variable, &source)?;
+        if let Some((name, ty)) =
+            declared.as_mut().filter(|(_, ty)| self.statics.version().adds() && ty.occurrence.allows(1))
+        {
+            // An array may be coerced to any number of values. In 4.0 each of them is bound in turn.
+            if self.statics.version().is_four() && ty.item.atomic_type().is_some() {
+                source = self.node(check(source, ty.with(Occurrence::ANY), Role::Variable(*name)), variable.name.at);
+            }
+            *ty = ty.with(if allowing_empty && ty.occurrence.allows_empty() {
+                Occurrence::OPTIONAL
+            } else {
+                Occurrence::ONE
+            });
+        }
         let position = position.map(|name| self.bind_distinct(name, first, "XQST0089")).transpose()?;
         Ok(For { var, declared, position, allowing_empty, source })
     }
 
     #[inline(never)]
-    fn let_clause(&mut self, variable: &ast::Binding<'_>, value: Expr) -> Result<Clause> {
-        Ok(match self.bind_typed(variable)? {
+    pub(super) fn let_clause(&mut self, variable: &ast::Binding<'_>, value: Expr) -> Result<Clause> {
+        Ok(match self.bind_typed(variable, &value)? {
             (var, Some((name, ty))) => {
                 Clause::Let(var, self.node(check(value, ty, Role::Variable(name)), variable.name.at))
             }
@@ -171,7 +200,7 @@ impl Resolver<'_> {
         let start = self.window_condition(&window.start, first)?;
         let end = window.end.as_ref().map(|end| self.window_condition(end, first)).transpose()?;
         self.check_distinct(window.variable.name, first, "XQST0103")?;
-        let (var, declared) = self.bind_typed(&window.variable)?;
+        let (var, declared) = self.bind_typed(&window.variable, &source)?;
         let (sliding, only_end) = (window.sliding, window.only_end);
         Ok(Clause::Window(Box::new(Window { sliding, var, declared, source, start, end, only_end })))
     }

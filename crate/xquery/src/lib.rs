@@ -8,15 +8,21 @@ mod annotation;
 mod call;
 mod constructor;
 mod declare;
+mod defaults;
 pub mod embedded;
 mod expr;
 mod flwor;
+mod focus;
 mod full_text;
+mod json_paths;
 mod load;
+mod named_types;
+mod parts;
 mod pragma;
 mod prolog;
 mod statics;
 mod suggest;
+mod support;
 mod types;
 mod update;
 mod updating;
@@ -38,13 +44,17 @@ pub fn resolve(
 ) -> Result<Program> {
     let texts = load::Texts::default();
     let units = load::load(source, options, environment, &texts)?;
+    named_types::declare(&units)?;
     let mut program = Program::new(units.iter().map(|unit| unit.statics.module.clone()).collect());
     program.mixes_updates = options.mix_updates;
     let declared =
         units.iter().map(|unit| declare::declare(unit, library, &mut program)).collect::<Result<Vec<_>>>()?;
     let mut may_update = program.functions.iter().any(|function| function.is_updating);
     units.iter().try_for_each(|unit| pragma::check_declared(unit, environment))?;
-    for (unit, own) in units.iter().zip(&declared) {
+    // A call needs to know the defaults of its function, wherever that is declared.
+    let with_defaults = units.iter().zip(&declared).filter(|(_, own)| defaults::are_among(own));
+    let passes = with_defaults.map(|unit| (unit, true)).chain(units.iter().zip(&declared).map(|unit| (unit, false)));
+    for ((unit, own), only_defaults) in passes {
         let mut resolver = Resolver {
             visible: declare::visible(unit, &declared, &program)?,
             program: &mut program,
@@ -56,10 +66,11 @@ pub fn resolve(
             constructor_namespaces: Vec::new(),
             initializing: None,
             stages: 0,
+            json: Default::default(),
             may_update: &mut may_update,
             host: None,
         };
-        resolver.define(&unit.tree, own)?;
+        if only_defaults { resolver.define_defaults(&unit.tree, own) } else { resolver.define(&unit.tree, own) }?;
     }
     if let Some((_, value)) = program.options.iter().rfind(|(name, _)| name.is(xdm::ns::DB, "mixupdates")) {
         program.mixes_updates = ["true", "yes", "on", "1"].contains(&value.to_ascii_lowercase().as_str());
@@ -75,6 +86,8 @@ pub fn resolve(
 struct Visible {
     functions: HashMap<(QName, usize), FunctionId>,
     globals: HashMap<QName, GlobalId>,
+    /// Each function that leaves out parameters with defaults, and the one that has them all.
+    shorter: Vec<(FunctionId, FunctionId)>,
 }
 
 /// Resolves the expressions of one module.
@@ -94,6 +107,7 @@ struct Resolver<'r> {
     initializing: Option<GlobalId>,
     /// The steps, predicates and clauses around the current expression. Each takes stack when it is evaluated.
     stages: usize,
+    json: json_paths::Known,
     may_update: &'r mut bool,
     /// The language in which the expression is embedded, if any.
     host: Option<&'r dyn embedded::Host>,

@@ -5,7 +5,7 @@ use std::cell::OnceCell;
 use ir::{Module, Scope};
 use runtime::{CompileOptions, Environment, ModuleSource, Reference};
 use syntax::ast::{self, DeclarationKind};
-use xdm::{Result, Str, Symbol, chars, ns};
+use xdm::{Result, Str, Symbol, Version, chars, ns};
 
 use crate::prolog;
 use crate::statics::{Statics, refuse};
@@ -29,6 +29,7 @@ struct Loader<'a> {
     environment: &'a dyn Environment,
     units: Vec<Unit<'a>>,
     last_text: &'a Texts,
+    version: Version,
 }
 
 /// The main module comes first.
@@ -38,7 +39,7 @@ pub(super) fn load<'a>(
     environment: &'a dyn Environment,
     texts: &'a Texts,
 ) -> Result<Vec<Unit<'a>>> {
-    let mut loader = Loader { environment, units: Vec::new(), last_text: texts };
+    let mut loader = Loader { environment, units: Vec::new(), last_text: texts, version: options.version };
     let scope =
         Scope { namespaces: options.namespaces.clone(), base_uri: options.base_uri.clone(), ..Scope::default() };
     loader
@@ -56,15 +57,10 @@ impl Loader<'_> {
         let (text, rest) = self.last_text.0.get_or_init(|| (module.source.clone(), Box::default()));
         self.last_text = rest;
         let is_bound = |name: &str| bound.iter().any(|variable| variable.is("", name));
-        let tree = syntax::parse_template(text, module.uri.as_deref(), &is_bound)?;
+        let tree = syntax::parse_template(text, module.uri.as_deref(), &is_bound, self.version)?;
         let index = self.units.len();
-        let mut statics = Statics {
-            match_options: Default::default(),
-            index: index as u32,
-            module,
-            preserves_boundary_space: false,
-            empty_greatest: false,
-        };
+        let mut statics = Statics { index: index as u32, module, ..Statics::default() };
+        statics.scope_mut().version = self.version;
         statics.scope_mut().module = index as u32;
         prolog::read_settings(&tree, &mut statics, self.environment.platform())?;
         statics.module.namespace = tree.library.as_ref().map(|(_, uri)| prolog::uri(uri));

@@ -5,7 +5,7 @@ use std::mem::discriminant;
 use syntax::ast::{self, DeclarationKind as Kind};
 use text::DecimalFormat;
 use xdm::hash::HashSet;
-use xdm::{Platform, Result, Symbol, chars, ns};
+use xdm::{Platform, Result, Symbol, Version, chars, ns};
 
 use crate::statics::{Statics, refuse};
 
@@ -14,9 +14,10 @@ pub(super) fn uri(literal: &ast::Literal<'_>) -> Symbol {
 }
 
 pub(super) fn read_settings(tree: &ast::Module<'_>, statics: &mut Statics, platform: &dyn Platform) -> Result<()> {
-    check_version(tree, statics)?;
+    read_version(tree, statics)?;
     check_repeats(tree, statics)?;
     read_namespaces(tree, statics)?;
+    statics.fixed_namespace = tree.fixes_namespace.then(|| statics.constructor_namespace());
     // The base URI holds for the declarations before it too.
     for declaration in &tree.prolog {
         if let Kind::BaseUri(literal) = &declaration.kind {
@@ -26,11 +27,12 @@ pub(super) fn read_settings(tree: &ast::Module<'_>, statics: &mut Statics, platf
     tree.prolog.iter().try_for_each(|declaration| read_setting(declaration, statics, platform))
 }
 
-fn check_version(tree: &ast::Module<'_>, statics: &Statics) -> Result<()> {
-    if let Some(ast::Literal { at, text }) = &tree.version
-        && !["1.0", "3.0", "3.1"].contains(&&**text)
-    {
-        refuse!(statics, "XQST0031", *at, "XQuery {text} is not supported, only 1.0, 3.0 and 3.1.");
+fn read_version(tree: &ast::Module<'_>, statics: &mut Statics) -> Result<()> {
+    if let Some(ast::Literal { at, text }) = &tree.version {
+        let Some(version) = Version::named(text) else {
+            refuse!(statics, "XQST0031", *at, "XQuery {text} is not supported, only 1.0, 3.0, 3.1 and 4.0.")
+        };
+        statics.scope_mut().version = version;
     }
     if let Some(ast::Literal { at, text }) = &tree.encoding
         && !(text.starts_with(|c: char| c.is_ascii_alphabetic())
@@ -87,9 +89,13 @@ fn read_namespaces(tree: &ast::Module<'_>, statics: &mut Statics) -> Result<()> 
     for declaration in &tree.prolog {
         match &declaration.kind {
             Kind::Namespace(prefix, namespace) => bind(statics, Some(prefix), namespace)?,
+            Kind::DefaultElementNamespace(namespace) if namespace.text == "##any" && statics.version().adds() => {
+                statics.matches_any_namespace = true;
+            }
             Kind::DefaultElementNamespace(namespace) => bind(statics, None, namespace)?,
             Kind::DefaultFunctionNamespace(namespace) => {
                 statics.scope_mut().default_function_namespace = declarable(statics, namespace)?;
+                statics.declares_function_namespace = true;
             }
             Kind::ModuleImport { prefix, namespace, .. } => {
                 check_module_namespace(statics, namespace)?;
@@ -154,7 +160,8 @@ fn read_setting(declaration: &ast::Declaration<'_>, statics: &mut Statics, platf
             if statics.scope().decimal_formats.iter().any(|(known, _)| *known == name) {
                 refuse!(statics, "XQST0111", at, "This decimal format is declared twice.");
             }
-            let format = DecimalFormat::new(properties.iter().map(|(name, value)| (name.text, &*value.text)));
+            let mut properties = properties.iter().map(|(name, value)| (name.text, &*value.text));
+            let format = DecimalFormat::default().with(&mut properties, statics.version());
             let format = format.map_err(|error| statics.locate(error, at))?;
             statics.scope_mut().decimal_formats.push((name, format));
         }

@@ -8,7 +8,7 @@ use ir::{Module, Place, Scope};
 use runtime::types::NameTest;
 use syntax::ast::{self, Qualifier};
 use text::Collation;
-use xdm::{Error, Platform, QName, Result, Symbol, chars, ns};
+use xdm::{Error, Platform, QName, Result, Symbol, Version, chars, ns};
 
 /// Returns the static error with this code, offset and message.
 macro_rules! refuse {
@@ -24,12 +24,21 @@ pub(super) struct Statics {
     pub(super) module: Module,
     pub(super) preserves_boundary_space: bool,
     pub(super) empty_greatest: bool,
+    pub(super) declares_function_namespace: bool,
+    /// `declare default element namespace "##any"`
+    pub(super) matches_any_namespace: bool,
+    /// The default element namespace, if `xmlns` attributes change it only for the elements that are constructed.
+    pub(super) fixed_namespace: Option<Symbol>,
     pub(super) match_options: Rc<MatchOptions>,
 }
 
 impl Statics {
     pub(super) fn scope(&self) -> &Rc<Scope> {
         &self.module.scope
+    }
+
+    pub(super) fn version(&self) -> Version {
+        self.scope().version
     }
 
     pub(super) fn scope_mut(&mut self) -> &mut Scope {
@@ -64,7 +73,13 @@ impl Statics {
             (Qualifier::Uri(uri), _) if uri == ns::XMLNS => {
                 refuse!(self, "XQST0070", name.at, "No name may be in the namespace {uri}.")
             }
-            (Qualifier::Uri(uri), local) => QName::new(&uri, "", local),
+            (Qualifier::Uri(uri), name_part) => match name_part.split_once(':') {
+                Some(_) if uri.is_empty() => {
+                    refuse!(self, "XPST0154", name.at, "A name with a prefix needs a namespace.")
+                }
+                Some((prefix, local)) => QName::new(&uri, prefix, local),
+                None => QName::new(&uri, "", name_part),
+            },
         })
     }
 
@@ -79,7 +94,21 @@ impl Statics {
     }
 
     pub(super) fn element_namespace(&self) -> Symbol {
+        self.fixed_namespace.unwrap_or_else(|| self.constructor_namespace())
+    }
+
+    /// The namespace of a constructed element whose name has no prefix.
+    pub(super) fn constructor_namespace(&self) -> Symbol {
         self.scope().namespace("").unwrap_or_default()
+    }
+
+    /// The name under which a function is declared. Without a prefix or a default, 4.0 puts it in no namespace.
+    pub(super) fn declared_function_name(&self, name: ast::Name<'_>) -> Result<QName> {
+        if self.version().adds() && !self.declares_function_namespace {
+            self.plain_name(name)
+        } else {
+            self.function_name(name)
+        }
     }
 
     pub(super) fn function_name(&self, name: ast::Name<'_>) -> Result<QName> {

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use ir::CastTarget;
-use runtime::types::{ItemType, NameTest, NodeTest, Occurrence, SequenceType, Signature};
+use runtime::types::{Extended, Field, ItemType, NameTest, NodeTest, Occurrence, Record, SequenceType, Signature};
 use syntax::ast;
 use xdm::{AtomicType, Axis, NodeKind, QName, Result, chars, ns};
 
@@ -28,7 +28,7 @@ impl Statics {
             ast::Occurrence::ZeroOrMore => Occurrence::ANY,
             ast::Occurrence::OneOrMore => Occurrence::ONE_OR_MORE,
         };
-        Ok(SequenceType::new(self.item_type(item)?, occurrence))
+        Ok(SequenceType::new(self.item_type(item)?, occurrence).under(self.version().into()))
     }
 
     pub(super) fn sequence_types(&self, types: &[ast::SequenceType<'_>]) -> Result<Vec<SequenceType>> {
@@ -42,8 +42,22 @@ impl Statics {
     pub(super) fn item_type(&self, ty: &ast::ItemType<'_>) -> Result<ItemType> {
         Ok(match ty {
             ast::ItemType::Item => ItemType::Any,
-            ast::ItemType::Named(name) => ItemType::Atomic(self.atomic_type(*name)?),
-            ast::ItemType::Node(test) => ItemType::Node(self.kind_test(test)?),
+            ast::ItemType::Named(name) => match self.declared_name(*name)? {
+                Some(declared) => declared,
+                None => ItemType::Atomic(self.atomic_type(*name)?),
+            },
+            ast::ItemType::Node(test) => match self.json_node_type(test)? {
+                Some(ty) => ty,
+                None => ItemType::choice(self.kind_tests(test)?.into_iter().map(ItemType::Node).collect()),
+            },
+            ast::ItemType::Choice(all) => {
+                ItemType::choice(all.iter().map(|ty| self.item_type(ty)).collect::<Result<_>>()?)
+            }
+            ast::ItemType::Enumeration(values) => {
+                Extended::Enumeration(values.iter().map(|value| (&*value.text).into()).collect()).into()
+            }
+            ast::ItemType::Record(None) => Extended::Record(None).into(),
+            ast::ItemType::Record(Some(fields)) => Record::new(None).define(self.fields(fields)?),
             ast::ItemType::Function(assertions, signature) => {
                 self.annotations(assertions, Target::FunctionTest)?;
                 let Some((params, result)) = signature else { return Ok(ItemType::Function(None)) };
@@ -52,22 +66,68 @@ impl Statics {
             }
             ast::ItemType::Map(None) => ItemType::Map(None),
             ast::ItemType::Map(Some((key, value))) => {
-                ItemType::Map(Some(Rc::new((self.atomic_type(*key)?, self.sequence_type(value)?))))
+                let keys = self.item_type(key)?;
+                if keys.atomic_type().is_none() {
+                    let at = if let ast::ItemType::Named(name) = **key { name.at } else { 0 };
+                    refuse!(self, "XPST0152", at, "The keys of a map must be of an atomic type, not {keys}.");
+                }
+                ItemType::map(keys, self.sequence_type(value)?)
             }
             ast::ItemType::Array(member) => ItemType::Array(self.declared_type(member)?.map(Rc::new)),
         })
     }
 
-    fn atomic_type(&self, lexical: ast::Name<'_>) -> Result<AtomicType> {
+    /// The type of a test that JNodes can pass.
+    pub(super) fn json_node_type(&self, test: &ast::KindTest<'_>) -> Result<Option<ItemType>> {
+        let ast::KindTest::JsonNode(key, content) = test else {
+            return Ok(matches!(test, ast::KindTest::AnyOfBoth).then(ItemType::any_node));
+        };
+        let key = match key {
+            Some(key) if matches!(*key.kind, ast::Kind::Sequence(_)) => Some(None),
+            Some(key) => Some(Some(runtime::types::Key(self.literal(key)?))),
+            None => None,
+        };
+        Ok(Some(Extended::JsonNode(key, self.declared_type(content)?.unwrap_or(SequenceType::ANY)).into()))
+    }
+
+    pub(super) fn fields(&self, written: &[ast::Field<'_>]) -> Result<Vec<Field>> {
+        xdm::require_four!();
+        let (mut fields, mut seen) = (Vec::new(), xdm::hash::HashSet::default());
+        for ast::Field { name, declared, .. } in written {
+            if !seen.insert(&*name.text) {
+                refuse!(self, "XPST0021", name.at, "The record has the field '{}' twice.", name.text);
+            }
+            fields.push(Field {
+                name: (&*name.text).into(),
+                ty: self.declared_type(declared)?.unwrap_or(SequenceType::ANY),
+            });
+        }
+        Ok(fields)
+    }
+
+    /// The type of this name that a prolog or the library declares.
+    pub(super) fn declared_name(&self, lexical: ast::Name<'_>) -> Result<Option<ItemType>> {
         let name = self.element_name(lexical)?;
+        if self.version().adds() && &*name.uri() == ns::FN {
+            return Ok(Record::built_in(&name.local()).map(|record| Extended::Record(Some(record)).into()));
+        }
+        Ok(self.scope().types.get(name))
+    }
+
+    fn atomic_type(&self, lexical: ast::Name<'_>) -> Result<AtomicType> {
+        let name = self.type_name(lexical)?;
         atomic_type(name).ok_or_else(|| {
             let hint = did_you_mean(name, "", atomic_type_names());
             self.error("XPST0051", lexical.at, format_args!("{lexical} is not an atomic type.{hint}"))
         })
     }
 
+    fn type_name(&self, lexical: ast::Name<'_>) -> Result<QName> {
+        if self.matches_any_namespace { self.name(lexical, ns::XS) } else { self.element_name(lexical) }
+    }
+
     pub(super) fn cast_target(&self, lexical: ast::Name<'_>) -> Result<CastTarget> {
-        let name = self.element_name(lexical)?;
+        let name = self.type_name(lexical)?;
         if let Some(target) = CastTarget::named(name) {
             return Ok(target);
         }
@@ -78,33 +138,37 @@ impl Statics {
         refuse!(self, "XQST0052", lexical.at, "{lexical} is not a simple type.{hint}")
     }
 
-    pub(super) fn node_test(&self, axis: Axis, test: &ast::NodeTest<'_>) -> Result<NodeTest> {
+    /// A node must pass one of them.
+    pub(super) fn node_tests(&self, axis: Axis, test: &ast::NodeTest<'_>) -> Result<Vec<NodeTest>> {
         match test {
-            ast::NodeTest::Kind(test) => self.kind_test(test),
-            ast::NodeTest::Name(test) if axis == Axis::Attribute => {
-                Ok(NodeTest::named(NodeKind::Attribute, self.name_test(test, "")?))
-            }
-            ast::NodeTest::Name(test) => {
-                Ok(NodeTest::named(NodeKind::Element, self.name_test(test, &self.element_namespace())?))
+            ast::NodeTest::Kind(test) => self.kind_tests(test),
+            ast::NodeTest::Name(test) => Ok(vec![self.named_test(axis == Axis::Attribute, test, None)?]),
+            ast::NodeTest::Selector(_) => Ok(Vec::new()),
+            ast::NodeTest::Union(all) => {
+                all.iter().try_fold(Vec::new(), |tests, next| Ok([tests, self.node_tests(axis, next)?].concat()))
             }
         }
     }
 
-    fn kind_test(&self, test: &ast::KindTest<'_>) -> Result<NodeTest> {
-        Ok(match test {
-            ast::KindTest::Any => NodeTest::ANY,
+    fn kind_tests(&self, test: &ast::KindTest<'_>) -> Result<Vec<NodeTest>> {
+        Ok(vec![match test {
+            ast::KindTest::Any | ast::KindTest::AnyOfBoth => NodeTest::ANY,
+            ast::KindTest::JsonNode(..) => return Ok(Vec::new()),
             ast::KindTest::Text => NodeTest::kind(NodeKind::Text),
             ast::KindTest::Comment => NodeTest::kind(NodeKind::Comment),
             ast::KindTest::Namespace => NodeTest::kind(NodeKind::Namespace),
-            ast::KindTest::Document(element) => {
-                let element = element.as_ref().map(|element| self.kind_test(element)).transpose()?.map(Rc::new);
-                NodeTest { element, ..NodeTest::kind(NodeKind::Document) }
+            ast::KindTest::Document(None) => NodeTest::kind(NodeKind::Document),
+            ast::KindTest::Document(Some(element)) => {
+                let document =
+                    |element| NodeTest { element: Some(Rc::new(element)), ..NodeTest::kind(NodeKind::Document) };
+                return Ok(self.kind_tests(element)?.into_iter().map(document).collect());
             }
-            ast::KindTest::Element { name, annotation } => {
-                self.named_test(NodeKind::Element, name.map(|name| self.element_name(name)).transpose()?, *annotation)?
+            ast::KindTest::Element { name, annotation } | ast::KindTest::Attribute { name, annotation } => {
+                let name = name.map_or(ast::NameTest::Any, ast::NameTest::Name);
+                self.named_test(matches!(test, ast::KindTest::Attribute { .. }), &name, *annotation)?
             }
-            ast::KindTest::Attribute { name, annotation } => {
-                self.named_test(NodeKind::Attribute, name.map(|name| self.plain_name(name)).transpose()?, *annotation)?
+            ast::KindTest::Names { of_attribute, names, annotation } => {
+                return names.iter().map(|name| self.named_test(*of_attribute, name, *annotation)).collect();
             }
             ast::KindTest::SchemaElement(name) | ast::KindTest::SchemaAttribute(name) => {
                 self.element_name(*name)?;
@@ -118,11 +182,22 @@ impl Statics {
                 }
                 NodeTest::named(NodeKind::ProcessingInstruction, NameTest::Exact(QName::plain(target)))
             }
-        })
+        }])
     }
 
-    fn named_test(&self, kind: NodeKind, name: Option<QName>, annotation: Option<ast::Name<'_>>) -> Result<NodeTest> {
-        let test = NodeTest::named(kind, name.map_or(NameTest::Any, NameTest::Exact));
+    fn named_test(
+        &self,
+        of_attribute: bool,
+        name: &ast::NameTest<'_>,
+        annotation: Option<ast::Name<'_>>,
+    ) -> Result<NodeTest> {
+        let test = match name {
+            _ if of_attribute => NodeTest::named(NodeKind::Attribute, self.name_test(name, "")?),
+            ast::NameTest::Name(name) if self.matches_any_namespace && name.split().0 == ast::Qualifier::None => {
+                NodeTest::named(NodeKind::Element, NameTest::Local(xdm::Symbol::new(name.text)))
+            }
+            _ => NodeTest::named(NodeKind::Element, self.name_test(name, &self.element_namespace())?),
+        };
         let Some(lexical) = annotation else { return Ok(test) };
         let annotation = self.element_name(lexical)?;
         let is_known = atomic_type(annotation).is_some()

@@ -78,7 +78,7 @@ impl Resolver<'_> {
         Ok(Kind::Flwor(vec![Clause::For(each), Clause::Let(copy, copied)], Box::new(modified)))
     }
 
-    fn read(&self, var: Var, at: u32) -> Expr {
+    pub(super) fn read(&self, var: Var, at: u32) -> Expr {
         self.node(Kind::Var(var), at)
     }
 }

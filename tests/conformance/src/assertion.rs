@@ -92,8 +92,7 @@ impl Assertion {
             ),
             _ => return Err(format!("<{name}> is no assertion.").into()),
         };
-        // An assertion is XPath, in which an ampersand and a carriage return stand for themselves.
-        let probe = format!("if ({}) then 'true' else 'false'", test.replace('&', "&amp;").replace('\r', "&#13;"));
+        let probe = format!("if ({}) then 'true' else 'false'", as_xquery(&test));
         Ok(Assertion::Holds { description: format!("{name} {}", text.trim()), probe })
     }
 
@@ -179,6 +178,23 @@ impl Assertion {
         let answer = &reply["probes"][self.probe().unwrap_or_default()];
         answer["value"].as_str().ok_or_else(|| format!("the assertion raised {}", describe(answer)))
     }
+}
+
+/// An assertion is XPath, in which an ampersand and a carriage return stand for themselves. In XQuery they do so only
+/// in string templates.
+fn as_xquery(xpath: &str) -> String {
+    let (mut query, mut quote) = (String::new(), None);
+    for c in xpath.chars() {
+        match c {
+            '&' if quote != Some('`') => query.push_str("&amp;"),
+            '\r' => query.push_str("&#13;"),
+            _ => query.push(c),
+        }
+        if matches!(c, '"' | '\'' | '`') && quote.is_none_or(|open| open == c) {
+            quote = quote.xor(Some(c));
+        }
+    }
+    query
 }
 
 fn require(holds: bool, fault: impl FnOnce() -> String) -> Verdict {

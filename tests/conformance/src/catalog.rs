@@ -26,6 +26,8 @@ pub struct Case {
     pub environment: Environment,
     pub modules: Vec<Value>,
     pub base_uri: String,
+    /// The version of XQuery that it is run as.
+    pub version: &'static str,
 }
 
 /// A catalog or test-set file, against which the paths in it resolve.
@@ -86,7 +88,7 @@ pub fn parse(text: &str) -> Result<Document<'_>> {
 }
 
 /// The cases of the test sets whose files lie in `folder`.
-pub fn read(root: &Path, folder: &str) -> Result<Vec<Case>> {
+pub fn read(root: &Path, folder: &str, version: &'static str) -> Result<Vec<Case>> {
     let text = read_text(&root.join("catalog.xml"))?;
     let catalog = parse(&text)?;
     let shared = named_environments(catalog.root_element(), Origin { root, file: "catalog.xml" })?;
@@ -96,7 +98,7 @@ pub fn read(root: &Path, folder: &str) -> Result<Vec<Case>> {
         if !origin.file.starts_with(folder) {
             continue;
         }
-        read_set(attribute(entry, "name")?, origin, &shared, &mut cases)
+        read_set(attribute(entry, "name")?, origin, &shared, version, &mut cases)
             .map_err(|e| format!("{}: {e}", origin.file))?;
     }
     Ok(cases)
@@ -108,13 +110,20 @@ fn named_environments(parent: Node, origin: Origin) -> Result<Environments> {
         .collect()
 }
 
-fn read_set(name: &str, origin: Origin, shared: &Environments, cases: &mut Vec<Case>) -> Result<()> {
+fn read_set(
+    name: &str,
+    origin: Origin,
+    shared: &Environments,
+    version: &'static str,
+    cases: &mut Vec<Case>,
+) -> Result<()> {
     let text = read_text(&origin.root.join(origin.file))?;
     let document = parse(&text)?;
     let set = document.root_element();
     let (local, set_dependencies) = (named_environments(set, origin)?, Vec::from_iter(children(set, "dependency")));
     for case in children(set, "test-case") {
-        let blank = Case::blank(name, attribute(case, "name")?, dependency::exemption(&set_dependencies, case));
+        let exemption = dependency::exemption(&set_dependencies, case, version);
+        let blank = Case { version, ..Case::blank(name, attribute(case, "name")?, exemption) };
         cases.push(blank.filled(|blank| fill(blank, case, origin, [&local, shared])));
     }
     Ok(())
@@ -152,6 +161,7 @@ impl Case {
             environment: Environment::default(),
             modules: Vec::new(),
             base_uri: String::new(),
+            version: "3.1",
         }
     }
 
@@ -178,6 +188,7 @@ impl Case {
         json!({
             "steps": Vec::from_iter(self.steps.iter().map(customize)),
             "baseUri": (base_uri != "#UNDEFINED").then_some(base_uri),
+            "version": self.version,
             "bindings": environment.bindings,
             "mutable": environment.mutable,
             "resources": environment.resources,

@@ -6,6 +6,7 @@
 //! |---|---|
 //! | `steps` | Queries to run in order. The last gives the result |
 //! | `baseUri` | Their static base URI, or null |
+//! | `version` | `3.1` or `4.0`, for the modules that declare none |
 //! | `bindings` | `{ name, query }`. The empty name is the context item |
 //! | `mutable` | `{ name, file }`: bound documents that a step may update. The first is the context of later steps |
 //! | `resources` | `{ uri, file, encoding, mediaType }`. Files are paths from the suite's folder |

@@ -79,7 +79,7 @@ fn run() -> Result<bool> {
         xslt::read(&root)?
     } else {
         // Upstream, the Update suite shares its catalog with that of XQuery 4.0.
-        catalog::read(&root, if name == "xquts" { "upd/" } else { "" })?
+        catalog::read(&root, if name == "xquts" { "upd/" } else { "" }, if name == "qt4" { "4.0" } else { "3.1" })?
     };
     let known = KnownFailures::read(&name, cases.len(), options.engine)?;
     cases.retain(|case| options.filters.is_empty() || options.filters.iter().any(|filter| case.matches(filter)));
@@ -109,7 +109,7 @@ fn find_suite(name: &str) -> Result<Option<PathBuf>> {
 /// The name of its folder, which may be that of a clone.
 fn suite_name(root: &Path) -> String {
     let folder = root.file_name().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
-    if folder == "qt3tests" { "qt3".to_owned() } else { folder }
+    if matches!(&*folder, "qt3tests" | "qt4tests") { folder[..3].to_owned() } else { folder }
 }
 
 /// Gives the outcomes in the order of the cases.
@@ -120,7 +120,7 @@ fn run_all(cases: &[Case], engine: Engine, root: &Path) -> Result<Vec<Outcome>> 
         loop {
             let index = next.fetch_add(1, Ordering::Relaxed);
             let Some(case) = cases.get(index) else { return Ok(outcomes) };
-            outcomes.push((index, run_case(case, &mut driver)?));
+            outcomes.push((index, run_case(case, &mut driver, root)?));
         }
     };
     let threads = std::thread::available_parallelism().map_or(1, |count| count.get().min(4));
@@ -135,7 +135,7 @@ fn run_all(cases: &[Case], engine: Engine, root: &Path) -> Result<Vec<Outcome>> 
     Ok(outcomes.into_iter().map(|(_, outcome)| outcome).collect())
 }
 
-fn run_case(case: &Case, driver: &mut Driver) -> Result<Outcome> {
+fn run_case(case: &Case, driver: &mut Driver, root: &Path) -> Result<Outcome> {
     if let Some(exemption) = &case.not_applicable {
         return Ok(Outcome::NotApplicable(exemption.clone()));
     }
@@ -143,5 +143,13 @@ fn run_case(case: &Case, driver: &mut Driver) -> Result<Outcome> {
         return Ok(Outcome::Failed(format!("the case cannot be read: {fault}")));
     }
     let verdict = driver.run(&case.request())?.and_then(|reply| case.expected.judge(&reply));
-    Ok(verdict.map_or_else(Outcome::Failed, |()| Outcome::Passed))
+    let is_missing =
+        |resource: &serde_json::Value| resource["file"].as_str().is_some_and(|file| !root.join(file).exists());
+    Ok(match verdict {
+        Ok(()) => Outcome::Passed,
+        Err(fault) if fault.contains("[FODC0002]") && case.environment.resources.iter().any(is_missing) => {
+            Outcome::LacksSource
+        }
+        Err(fault) => Outcome::Failed(fault),
+    })
 }

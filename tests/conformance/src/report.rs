@@ -10,11 +10,13 @@ use crate::{Options, Result};
 pub enum Outcome {
     Passed,
     Failed(String),
+    /// It fails, and a document that it needs is missing from this copy of the suite.
+    LacksSource,
     NotApplicable(Exemption),
 }
 
-/// Passed, failed, not applicable as declared, and as inferred.
-type Counts = [usize; 4];
+/// Passed, failed, not applicable as declared, as inferred, and without their source.
+type Counts = [usize; 5];
 
 /// Tells whether the failures are exactly the known ones, or in a larger copy of the suite within its allowance.
 pub fn print(cases: &[Case], outcomes: &[Outcome], known: &KnownFailures, options: &Options) -> Result<bool> {
@@ -31,6 +33,7 @@ pub fn print(cases: &[Case], outcomes: &[Outcome], known: &KnownFailures, option
                 }
                 1
             }
+            Outcome::LacksSource => 4,
             Outcome::NotApplicable(Exemption::InferredFromSchema) => 3,
             Outcome::NotApplicable(Exemption::Declared(reason)) => {
                 *reasons.entry(reason).or_insert(0) += 1;
@@ -44,23 +47,32 @@ pub fn print(cases: &[Case], outcomes: &[Outcome], known: &KnownFailures, option
         total[column] += 1;
     }
 
-    println!("\n{:<44}{:>8}{:>8}{:>16}{:>10}", "Test set", "Passed", "Failed", "Not applicable", "Inferred");
-    for (name, [passed, failed, declared, inferred]) in sets.into_iter().chain([("Total", total)]) {
-        println!("{name:<44}{passed:>8}{failed:>8}{declared:>16}{inferred:>10}");
+    println!(
+        "\n{:<44}{:>8}{:>8}{:>16}{:>10}{:>11}",
+        "Test set", "Passed", "Failed", "Not applicable", "Inferred", "No source"
+    );
+    for (name, [passed, failed, declared, inferred, lacking]) in sets.into_iter().chain([("Total", total)]) {
+        println!("{name:<44}{passed:>8}{failed:>8}{declared:>16}{inferred:>10}{lacking:>11}");
     }
     println!();
     for (reason, count) in reasons {
         println!("{count:>6} not applicable: {reason}");
     }
-    let [passed, failed, _, inferred] = total;
+    let [passed, failed, _, inferred, lacking] = total;
     let share = |of: usize| format!("{:.2}%", (passed * 10_000 / of.max(1)) as f64 / 100.0);
-    let (engine, declared) = (options.engine.name(), passed + failed + inferred);
+    let (engine, declared) = (options.engine.name(), passed + failed + inferred + lacking);
     println!("\n{passed} of {declared} cases pass that apply by their declarations ({}, {engine}).", share(declared));
     if inferred > 0 {
         println!(
             "{inferred} of them are not run: from a schema in their environment, the runner infers that they need \
              schema awareness. Without them, {} pass.",
-            share(passed + failed)
+            share(passed + failed + lacking)
+        );
+    }
+    if lacking > 0 {
+        let rest = share(declared - lacking);
+        println!(
+            "{lacking} of them fail for want of a document that this copy of the suite lacks. Without them, {rest} pass."
         );
     }
     println!("{new_failures} failures are new.");

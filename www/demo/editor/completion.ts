@@ -92,7 +92,7 @@ export function completion(workspace: Workspace): Extension {
     if (word.text.startsWith('@')) return result(attributes);
     if (axis === 'attribute::') return result(attributes.map((name) => ({ ...name, label: name.label.slice(1) })));
     if (isStep && from === pos && !explicit) return { from, options: stored };
-    const declarations = text.matchAll(new RegExp(`\\bfunction\\s+(${QNAME})\\s*(\\([^{;]*)`, 'gu'));
+    const declarations = text.matchAll(new RegExp(`\\b(?:function|record)\\s+(${QNAME})\\s*(\\([^{;]*)`, 'gu'));
     const declared = Array.from(declarations, ([, label, rest]) => callOf(label!, rest!.trim()));
     return result([...stored, ...declared, ...(await builtIns()), ...(isStep ? [] : FIXED)]);
   }

@@ -53,6 +53,7 @@ export function queryRequest(output: Output, source: Source, options: QueryOptio
     serialization: output === 'text' ? serialization : null,
     resources: givenResources(options.resources),
     optimize: options.optimize !== false,
+    version: options.version,
   };
 }
 

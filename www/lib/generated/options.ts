@@ -82,6 +82,8 @@ export interface QueryOptions {
   "resources"?: Record<string, GivenResource>;
   /** `false` runs the query as written, without rewrites or indexes. The result is the same. The default is `true`. */
   "optimize"?: boolean;
+  /** The version of XQuery for modules that declare none, and for `xquery:eval`. */
+  "version"?: '3.1' | '4.0';
   /** Gets the output of `fn:trace`, which otherwise goes to the console. */
   "onTrace"?: (message: string) => void;
   /** Ends the call when it is aborted. */
@@ -90,7 +92,7 @@ export interface QueryOptions {
   "timeout"?: number;
 }
 /** @internal */
-export const QUERY_OPTIONS = ["database", "context", "bindings", "namespaces", "baseUri", "serialization", "resources", "optimize", "onTrace", "signal", "timeout"];
+export const QUERY_OPTIONS = ["database", "context", "bindings", "namespaces", "baseUri", "serialization", "resources", "optimize", "version", "onTrace", "signal", "timeout"];
 /** @internal */
 export const QUERY_DEFAULTS = { "optimize": true } as const;
 
@@ -99,7 +101,7 @@ export interface LiveOptions extends QueryOptions {
   "onError"?: (error: Error) => void;
 }
 /** @internal */
-export const LIVE_OPTIONS = ["onError", "database", "context", "bindings", "namespaces", "baseUri", "serialization", "resources", "optimize", "onTrace", "signal", "timeout"];
+export const LIVE_OPTIONS = ["onError", "database", "context", "bindings", "namespaces", "baseUri", "serialization", "resources", "optimize", "version", "onTrace", "signal", "timeout"];
 
 export interface ExecuteOptions {
   /** Gets the output of each command when it has ended, so also of those before one that fails. */

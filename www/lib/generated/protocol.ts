@@ -105,7 +105,7 @@ namespaces: Array<[string, string]>,
 /**
  * The URIs and local names of the variables that the caller bound.
  */
-variables: Array<[string, string]>, optimize: boolean, socket?: string | null,
+variables: Array<[string, string]>, optimize: boolean, version?: string | null, socket?: string | null,
 /**
  * The functions, the global variables and the context value.
  */
@@ -286,7 +286,7 @@ context?: Encoded | null,
 /**
  * `[name, value]` pairs.
  */
-bindings?: Encoded | null, namespaces?: Members<string> | null, baseUri?: string | null, serialization?: Members<OptionText> | null, resources?: Members<Given> | null, optimize?: boolean | null,
+bindings?: Encoded | null, namespaces?: Members<string> | null, baseUri?: string | null, serialization?: Members<OptionText> | null, resources?: Members<Given> | null, optimize?: boolean | null, version?: string | null,
 /**
  * What the last run of a live query read. If none of it has changed, the reply is null.
  */

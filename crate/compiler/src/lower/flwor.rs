@@ -64,6 +64,7 @@ impl Lowering<'_> {
                     Clause::Let(self.slot(*var), value)
                 }
                 ir::Clause::Where(condition) => Clause::Where(self.expr(condition), condition.at),
+                ir::Clause::While(condition) => Clause::While(self.expr(condition), condition.at),
                 ir::Clause::Count(var) => Clause::Count(self.slot(*var)),
                 ir::Clause::Window(window) => Clause::Window(Box::new(self.window(window))),
                 ir::Clause::OrderBy(keys) => {
@@ -94,7 +95,14 @@ impl Lowering<'_> {
     fn order_key(&mut self, key: &ir::OrderKey) -> OrderKey {
         let ir::OrderKey { key, descending, empty_greatest, collation } = key;
         let (descending, empty_greatest) = (*descending, *empty_greatest);
-        OrderKey { key: self.expr(key), descending, empty_greatest, collation: collation.clone(), at: key.at }
+        OrderKey {
+            key: self.expr(key),
+            descending,
+            empty_greatest,
+            collation: collation.clone(),
+            version: self.scope(key.at).version,
+            at: key.at,
+        }
     }
 
     fn group_by(
@@ -108,6 +116,7 @@ impl Lowering<'_> {
             key: self.expr(key),
             slot: self.slot(*var),
             collation: collation.clone(),
+            version: self.scope(key.at).version,
             at: key.at,
         };
         let keys = group.keys.iter().map(key).collect();

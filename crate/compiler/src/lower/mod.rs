@@ -119,7 +119,7 @@ impl Lowering<'_> {
     }
 
     fn expr(&mut self, expr: &Expr) -> Operand {
-        let at = expr.at;
+        let (at, version) = (expr.at, self.scope(expr.at).version);
         if const { xdm::Edition::Standard.is_included() }
             && let Some(calculation) = self.calculation(expr)
         {
@@ -148,7 +148,7 @@ impl Lowering<'_> {
             Kind::General(operator, operands, scope) => self.general(*operator, operands, scope, at),
             Kind::Value(operator, operands) => {
                 let collation = self.scope(at).collation.clone();
-                op(compare::Value { op: *operator, operands: self.pair(operands), collation, at })
+                op(compare::Value { op: *operator, operands: self.pair(operands), collation, version, at })
             }
             Kind::NodeOrder(order, operands) => {
                 op(compare::NodeOrder { order: *order, operands: self.pair(operands), at })
@@ -185,7 +185,7 @@ impl Lowering<'_> {
             Kind::Builtin(declared, arguments, scope) => self.builtin(declared, arguments, scope, at),
             Kind::Call(function, arguments) => self.call(*function, arguments, at),
             Kind::DynamicCall(function, arguments) => {
-                op(call::DynamicCall { function: self.expr(function), arguments: self.all(arguments), at })
+                op(call::DynamicCall { function: self.expr(function), arguments: self.all(arguments), version, at })
             }
             Kind::Partial(function, arguments) => {
                 let arguments =
@@ -207,8 +207,12 @@ impl Lowering<'_> {
             Kind::SquareArray(members) => op(containers::SquareArray(self.all(members))),
             Kind::CurlyArray(items) => op(containers::CurlyArray(self.expr(items))),
             Kind::Lookup(base, key) => {
-                let general =
-                    op(containers::Lookup { base: self.expr(base), key: key.as_ref().map(|key| self.expr(key)), at });
+                let general = op(containers::Lookup {
+                    base: self.expr(base),
+                    key: key.as_ref().map(|key| self.expr(key)),
+                    version,
+                    at,
+                });
                 self.field(base, key.as_deref(), general)
             }
 
@@ -281,6 +285,7 @@ impl Lowering<'_> {
             cases: switch.cases.iter().map(|(values, result)| (self.all(values), self.expr(result))).collect(),
             default: self.expr(&switch.default),
             collation: self.scope(at).collation.clone(),
+            version: self.scope(at).version,
             at,
         }))
     }

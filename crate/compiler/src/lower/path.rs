@@ -183,7 +183,7 @@ impl Lowering<'_> {
                 (op(mapping), order)
             }
             ItemType::Node(_) => (op(PathResult { mapping, is_last }), Some(Order::Sorted)),
-            ItemType::Any => (op(PathResult { mapping, is_last }), None),
+            ItemType::Any | ItemType::Extended(_) => (op(PathResult { mapping, is_last }), None),
             _ => (op(mapping), None),
         }
     }
@@ -214,7 +214,8 @@ impl Lowering<'_> {
                 bounds.map(|it| PositionBound { op: it.op, value: self.expr(it.bound), is_general: it.is_general });
             let bounds = bounds.collect();
             let op = if is_sure { op(operators::primary::Literal(false.into())) } else { self.expr(predicate) };
-            Predicate { op, kind, bounds, needs_size: Focus::of(predicate).size, at: predicate.at }
+            let (at, version) = (predicate.at, self.scope(predicate.at).version);
+            Predicate { op, kind, bounds, needs_size: Focus::of(predicate).size, version, at }
         };
         predicates.iter().map(predicate).collect()
     }

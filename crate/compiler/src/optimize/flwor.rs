@@ -87,7 +87,7 @@ impl Optimizer<'_> {
                     self.bind(*var, value.ty.with(value.ty.occurrence.times(Occurrence::ONE_OR_MORE)));
                 }
             }
-            Clause::Where(_) | Clause::OrderBy(_) | Clause::Window(_) => {}
+            Clause::Where(_) | Clause::While(_) | Clause::OrderBy(_) | Clause::Window(_) => {}
         }
     }
 

@@ -59,7 +59,7 @@ fn tuple_count(clauses: &[Clause]) -> Occurrence {
         Clause::For(clause) if clause.allowing_empty => count.times(Occurrence::ONE_OR_MORE),
         Clause::For(clause) => count.times(clause.source.ty.occurrence),
         Clause::Window(_) => Occurrence::ANY,
-        Clause::Where(_) => count.or(Occurrence::ZERO),
+        Clause::Where(_) | Clause::While(_) => count.or(Occurrence::ZERO),
         Clause::Let(..) | Clause::Count(_) | Clause::OrderBy(_) | Clause::GroupBy(_) => count,
     })
 }

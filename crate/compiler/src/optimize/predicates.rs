@@ -11,6 +11,7 @@ pub fn may_be_number(expr: &Expr) -> bool {
         _ if expr.ty.occurrence == Occurrence::ZERO => false,
         ItemType::Any => true,
         ItemType::Atomic(ty) => ty == AtomicType::AnyAtomic || ty.derives_from(AtomicType::Numeric),
+        ItemType::Extended(_) => expr.ty.item.as_record().is_none(),
         _ => false,
     }
 }

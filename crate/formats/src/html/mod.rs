@@ -5,6 +5,8 @@ pub(crate) mod references;
 mod tokenizer;
 mod tree;
 
+pub use references::named_reference;
+
 use html5ever::tree_builder::{TreeBuilder, TreeBuilderOpts, TreeSink};
 use options::parsers::HTML;
 use xdm::{Result, Sink, bail};

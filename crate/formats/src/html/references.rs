@@ -39,6 +39,12 @@ fn numeric<'a>(text: &'a str, out: &mut String) -> Option<&'a str> {
     Some(rest.strip_prefix(';').unwrap_or(rest))
 }
 
+/// The characters of a named reference, such as `nbsp`.
+pub fn named_reference(name: &str) -> Option<String> {
+    let (written, mut characters) = (format!("{name};"), String::new());
+    named(&written, Place::Text, &mut characters).filter(|rest| rest.is_empty()).map(|_| characters)
+}
+
 fn named<'a>(text: &'a str, place: Place, out: &mut String) -> Option<&'a str> {
     let word = text.bytes().take_while(u8::is_ascii_alphanumeric).count();
     let mut lengths = std::iter::once(word + 1).chain((1..=word.min(LONGEST_LEGACY_NAME)).rev());

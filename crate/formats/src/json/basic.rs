@@ -87,7 +87,12 @@ fn scalar(nodes: &Recording, at: usize, kind: &str, writer: &mut JsonWriter<'_>)
         "string" => writer.quoted(&text, flag(nodes, at, "escaped")?)?,
         "number" => {
             let number = parse_double(chars::trim(&text)).filter(|number| number.is_finite());
-            push_double(number.ok_or_else(invalid)?, &mut writer.output);
+            let number = number.ok_or_else(invalid)?;
+            if writer.keeps_digits {
+                push_digits(chars::trim(&text), &mut writer.output)
+            } else {
+                push_double(number, &mut writer.output)
+            }
         }
         "boolean" => writer.output.push_str(if boolean(&text).ok_or_else(invalid)? { "true" } else { "false" }),
         "null" if chars::trim(&text).is_empty() => writer.output.push_str("null"),
@@ -108,4 +113,20 @@ fn boolean(text: &str) -> Option<bool> {
 fn flag(nodes: &Recording, at: usize, name: &str) -> Result<bool> {
     let value = nodes.attribute_of(at, "", name).unwrap_or("false");
     boolean(value).ok_or_else(|| error!(INVALID, "'{name}' must be true or false, not '{value:.40}'."))
+}
+
+/// A valid `xs:double`, changed only as far as JSON demands.
+fn push_digits(number: &str, output: &mut String) {
+    let unsigned = number.trim_start_matches(['+', '-']);
+    let (mantissa, exponent) = unsigned.split_at(unsigned.find(['e', 'E']).unwrap_or(unsigned.len()));
+    let digits = mantissa.trim_start_matches('0');
+    let zero_if = |is_needed| if is_needed { "0" } else { "" };
+    let before = zero_if(digits.is_empty() || digits.starts_with('.'));
+    output.extend([
+        if number.starts_with('-') { "-" } else { "" },
+        before,
+        digits,
+        zero_if(digits.ends_with('.')),
+        exponent,
+    ]);
 }

@@ -12,6 +12,9 @@ pub struct JsonWriter<'a> {
     indentation: Option<String>,
     /// Whether strings are escaped. If not, they are taken to be so already.
     pub escapes: bool,
+    pub escapes_solidus: bool,
+    /// Whether a number in XML keeps its digits, as in XQuery 4.0.
+    pub(super) keeps_digits: bool,
     characters: Characters<'a>,
     /// The closing bracket of each open container.
     open: Vec<char>,
@@ -27,7 +30,16 @@ impl Default for JsonWriter<'_> {
 impl<'a> JsonWriter<'a> {
     pub fn new(params: &SerializationParams, characters: Characters<'a>) -> JsonWriter<'a> {
         let indentation = params.indent.then(|| params.indentation());
-        JsonWriter { output: String::new(), indentation, escapes: true, characters, open: Vec::new(), is_first: true }
+        JsonWriter {
+            output: String::new(),
+            indentation,
+            escapes: true,
+            escapes_solidus: params.escape_solidus,
+            keeps_digits: params.is_four,
+            characters,
+            open: Vec::new(),
+            is_first: true,
+        }
     }
 
     pub fn indents(&self) -> bool {
@@ -86,7 +98,11 @@ impl<'a> JsonWriter<'a> {
     /// With `keeps_escapes`, a backslash must start an escape, which is copied.
     pub(super) fn quoted(&mut self, text: &str, keeps_escapes: bool) -> Result<()> {
         let (escapes, encoding) = (self.escapes, self.characters.encoding);
-        let is_special = |c| escapes && (matches!(c, '"' | '\\' | '/') || is_control(c)) || !encoding.can_encode(c);
+        let escapes_solidus = self.escapes_solidus;
+        let is_special = |c| {
+            escapes && (matches!(c, '"' | '\\') || c == '/' && escapes_solidus || is_control(c))
+                || !encoding.can_encode(c)
+        };
         self.output.push('"');
         self.characters.write(text, &mut self.output, &mut |mut rest, output| {
             while let Some((at, c)) = rest.char_indices().find(|(_, c)| is_special(*c)) {

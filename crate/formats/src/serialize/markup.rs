@@ -32,7 +32,9 @@ pub(super) struct Markup<'a> {
 
 impl Markup<'_> {
     fn is_html5(&self) -> bool {
-        self.params.requested_html_version().map_or(self.params.method == Method::Html, |version| version >= 5.0)
+        self.params
+            .requested_html_version()
+            .map_or(self.params.method == Method::Html || self.params.is_four, |version| version >= 5.0)
     }
 
     /// Whether the method gives this element the treatment that HTML asks for.
@@ -178,8 +180,13 @@ impl Markup<'_> {
             self.new_line(depth);
         }
         let meta = QName::from_symbols(head.name.uri(), head.name.prefix(), Symbol::new("meta"));
-        let _ = write!(self.output, "<{} http-equiv=\"Content-Type\" content=\"", self.tag_name(meta));
-        self.escaped(&format!("{}; charset={}", self.params.content_type(), self.params.encoding), true, false)?;
+        if self.params.is_four && self.is_html5() {
+            let _ = write!(self.output, "<{} charset=\"", self.tag_name(meta));
+            self.escaped(&self.params.encoding, true, false)?;
+        } else {
+            let _ = write!(self.output, "<{} http-equiv=\"Content-Type\" content=\"", self.tag_name(meta));
+            self.escaped(&format!("{}; charset={}", self.params.content_type(), self.params.encoding), true, false)?;
+        }
         self.output.push('"');
         self.end_empty(meta);
         Ok(())
@@ -262,6 +269,11 @@ impl Markup<'_> {
 
     fn instruction(&mut self, target: QName, data: &str) -> Result<()> {
         let is_html = self.params.method == Method::Html;
+        if is_html && self.params.is_four && self.is_html5() {
+            // HTML5 has no instructions, and its parsers make this comment of one.
+            let data = data.replace("--", "- -").replace("--", "- -");
+            return self.literal(&["<!--?", target.lexical(), if data.is_empty() { "" } else { " " }, &data, "?-->"]);
+        }
         if is_html && data.contains('>') {
             bail!("SERE0015", "In HTML, the processing instruction '{target}' cannot hold '>'.");
         }

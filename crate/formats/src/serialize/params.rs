@@ -67,6 +67,16 @@ pub struct SerializationParams {
     pub limit: Option<usize>,
     /// Whether binary items are written as bytes, and not as their strings.
     pub binary: bool,
+    /// Whether the output is that of Serialization 4.0 where 3.1 has another.
+    pub is_four: bool,
+    pub canonical: bool,
+    pub escape_solidus: bool,
+    pub json_lines: bool,
+    /// It takes the place of `indents` and `tabulator`.
+    pub indent_unit: Option<String>,
+    pub csv_header: bool,
+    pub csv_separator: char,
+    pub csv_quote: char,
 }
 
 impl Default for SerializationParams {
@@ -101,6 +111,14 @@ impl Default for SerializationParams {
             newline: "\n",
             limit: None,
             binary: true,
+            is_four: false,
+            canonical: false,
+            escape_solidus: true,
+            json_lines: false,
+            indent_unit: None,
+            csv_header: false,
+            csv_separator: ',',
+            csv_quote: '"',
         }
     }
 }
@@ -109,6 +127,13 @@ impl SerializationParams {
     /// Fails with `SEPM0017` if there is no such parameter, and with `SEPM0016` if it cannot have this value.
     pub fn set(&mut self, name: &str, value: &str) -> Result<()> {
         self.set_in_scope(name, value, &|prefix| xdm::ns::predeclared(prefix).map(str::to_owned))
+    }
+
+    /// Whether Serialization 4.0 brought the parameter. In a map, 3.1 ignores it.
+    pub fn is_added(name: &str) -> bool {
+        name.starts_with("csv-")
+            || name.starts_with("indent-")
+            || matches!(name, "canonical" | "escape-solidus" | "json-lines" | "line-ending")
     }
 
     pub fn is_parameter(name: &str) -> bool {
@@ -172,7 +197,23 @@ impl SerializationParams {
             "csv" => value.clone_into(&mut self.csv),
             "indents" => self.indents = integer()?.clamp(0, 64) as usize,
             "limit" => self.limit = integer()?.try_into().ok(),
-            "newline" => {
+            "canonical" => self.canonical = flag(name, value)?,
+            "escape-solidus" => self.escape_solidus = flag(name, value)?,
+            "json-lines" => self.json_lines = flag(name, value)?,
+            "csv-header" => self.csv_header = flag(name, value)?,
+            // It allows line breaks between attributes, and demands none.
+            "indent-attributes" => _ = flag(name, value)?,
+            "indent-unit" => {
+                let unit = Some(value.replace("\\t", "\t"))
+                    .filter(|unit| unit.len() <= 64 && unit.trim_matches([' ', '\t']).is_empty());
+                self.indent_unit = Some(unit.ok_or_else(|| invalid(name, value, "spaces and tabs"))?);
+            }
+            "csv-separator" | "csv-quote-character" => {
+                let one = value.parse().ok().filter(|c| !matches!(c, '\n' | '\r'));
+                let target = if name == "csv-separator" { &mut self.csv_separator } else { &mut self.csv_quote };
+                *target = one.ok_or_else(|| invalid(name, value, "one character that is no line break"))?;
+            }
+            "newline" | "line-ending" => {
                 let line_ends = [("\\n", "\n"), ("\\r", "\r"), ("\\r\\n", "\r\n")];
                 self.newline = choice(name, &value.replace('\n', "\\n").replace('\r', "\\r"), &line_ends)?;
             }
@@ -209,7 +250,7 @@ impl SerializationParams {
 
     /// The text for one level.
     pub fn indentation(&self) -> String {
-        (if self.tabulator { "\t" } else { " " }).repeat(self.indents)
+        self.indent_unit.clone().unwrap_or_else(|| (if self.tabulator { "\t" } else { " " }).repeat(self.indents))
     }
 
     /// The version of HTML that the HTML and XHTML methods write.
@@ -226,7 +267,9 @@ impl SerializationParams {
         {
             bail!("SESU0013", "HTML {html} is not supported. Use 4.0, 4.01 or 5.0.");
         }
-        if matches!(self.method, Method::Html | Method::Text | Method::Json | Method::Csv) {
+        if self.csv_separator == self.csv_quote {
+            bail!("SEPM0016", "The separator and the quote of CSV must differ.")
+        } else if matches!(self.method, Method::Html | Method::Text | Method::Json | Method::Csv) {
             Ok(())
         } else if !matches!(version, "1.0" | "1.1") {
             bail!("SESU0013", "XML {version} is not supported. Use 1.0 or 1.1.")

@@ -26,7 +26,10 @@ impl NodeName {
     #[inline(never)]
     pub fn compute(value: Option<Atomic>, kind: NodeKind, scope: &Scope) -> Result<QName> {
         let is_target = kind == NodeKind::ProcessingInstruction;
-        let text = value.as_ref().filter(|value| value.type_of() != AtomicType::AnyUri).and_then(Atomic::as_str);
+        let text = value
+            .as_ref()
+            .filter(|value| scope.version.adds() || value.type_of() != AtomicType::AnyUri)
+            .and_then(Atomic::as_str);
         let name = match (&value, text) {
             (Some(Atomic::QName(name)), _) if !is_target => *name,
             (_, Some(text)) if is_target => match chars::trim(text) {

@@ -21,6 +21,7 @@ pub struct Query {
     pub serialization: Option<Record<OptionText>>,
     pub resources: Option<Record<Given>>,
     pub optimize: Option<bool>,
+    pub version: Option<String>,
     /// What the last run of a live query read. If none of it has changed, the reply is null.
     pub unless: Option<Encoded>,
     /// For a stylesheet: `template`, `mode`, `sourceUri`, `outputUri`, and `bytes` for encoded results.
@@ -134,6 +135,7 @@ pub struct Fork {
     /// The URIs and local names of the variables that the caller bound.
     pub variables: Vec<(String, String)>,
     pub optimize: bool,
+    pub version: Option<String>,
     pub socket: Option<String>,
     /// The functions, the global variables and the context value.
     pub parcel: Bytes,

@@ -113,7 +113,8 @@ pub fn source(call: &Call<'_>, options: &Options<'_>) -> Result<(Str, CompileOpt
     if let Some(uri) = options.get("base-uri", AtomicType::String)? {
         base_uri = Some(uri.to_str()).filter(|uri| !uri.is_empty());
     }
-    Ok((text, CompileOptions { base_uri, ..CompileOptions::default() }))
+    let version = call.context.instance().query().compiled_with().version;
+    Ok((text, CompileOptions { base_uri, version, ..CompileOptions::default() }))
 }
 
 /// The bindings in the second argument.

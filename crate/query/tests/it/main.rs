@@ -8,3 +8,4 @@ mod optimizer;
 mod resolution;
 mod scaling;
 mod updates;
+mod xquery4;

@@ -160,7 +160,7 @@ impl<'a> Call<'a> {
         collation: usize,
         work: impl FnOnce(&Comparer<'_>) -> Result<T, E>,
     ) -> Result<T, E> {
-        self.run().with_comparer(self.collation(collation)?.as_deref(), work)
+        self.run().with_comparer(self.collation(collation)?.as_deref(), |by| work(&by.of(self.scope.version)))
     }
 
     /// Keeps something costly, such as a compiled pattern, from one call at this place in the query to the next.

@@ -2,8 +2,8 @@
 
 use xdm::{Error, QName};
 
-use super::Builtin;
-use crate::types::{SequenceType, Signature};
+use super::{Body, Builtin};
+use crate::types::{Rules, SequenceType, Signature};
 
 /// What stands in for an argument that is left out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,10 +32,14 @@ impl Declared {
     /// # Panics
     /// If the signature is malformed. A test parses them all.
     pub fn parse(builtin: &'static Builtin) -> Declared {
-        Declared::try_parse(builtin).unwrap_or_else(|| panic!("malformed signature: {}", builtin.signature))
+        Declared::parse_under(builtin, Rules::Three)
     }
 
-    fn try_parse(builtin: &'static Builtin) -> Option<Declared> {
+    pub(super) fn parse_under(builtin: &'static Builtin, rules: Rules) -> Declared {
+        Declared::try_parse(builtin, rules).unwrap_or_else(|| panic!("malformed signature: {}", builtin.signature))
+    }
+
+    fn try_parse(builtin: &'static Builtin, rules: Rules) -> Option<Declared> {
         let (name, rest) = builtin.signature.split_once('(')?;
         let (mut params, mut is_variadic) = (Vec::new(), false);
         let (mut depth, mut start) = (0, 0);
@@ -47,7 +51,7 @@ impl Declared {
                     match rest[start..at].trim() {
                         "" => {}
                         "..." => is_variadic = true,
-                        param => params.push(parse_param(param)?),
+                        param => params.push(parse_param(param, rules)?),
                     }
                     start = at + 1;
                     if c == ')' {
@@ -57,13 +61,17 @@ impl Declared {
                 _ => {}
             }
         }
-        let result = SequenceType::read(rest[start..].trim().strip_prefix("as")?)?;
+        let result = SequenceType::read_under(rest[start..].trim().strip_prefix("as")?, rules)?;
         Some(Declared { builtin, name: QName::predeclared(name), params, is_variadic, result })
     }
 
     /// Why a call fails if the body is in another edition.
     pub fn absence(&self) -> Error {
         self.builtin.edition.needed_for(format_args!("call {}", self.name))
+    }
+
+    pub fn is_absent(&self) -> bool {
+        matches!(self.builtin.body, Body::Absent)
     }
 
     pub fn min_arity(&self) -> usize {
@@ -98,7 +106,7 @@ impl Declared {
     }
 }
 
-fn parse_param(text: &'static str) -> Option<Param> {
+fn parse_param(text: &'static str, rules: Rules) -> Option<Param> {
     let (binding, fallback) = match text.split_once(" := ") {
         None => (text, None),
         Some((binding, "?")) => (binding, Some(Fallback::Nothing)),
@@ -107,5 +115,5 @@ fn parse_param(text: &'static str) -> Option<Param> {
         Some(_) => return None,
     };
     let (name, ty) = binding.strip_prefix('$')?.split_once(" as ")?;
-    Some(Param { name, ty: SequenceType::read(ty)?, fallback })
+    Some(Param { name, ty: SequenceType::read_under(ty, rules)?, fallback })
 }

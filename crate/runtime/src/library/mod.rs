@@ -13,8 +13,9 @@ pub use call::SiteCache;
 pub use call::{Call, Input};
 pub use declared::{Declared, Fallback, Param};
 use xdm::hash::HashMap;
-use xdm::{Edition, Flow, QName, Result};
+use xdm::{Edition, Flow, QName, Result, Version};
 
+use crate::types::Rules;
 use crate::value::{Sequence, Visit};
 
 #[derive(Clone, Copy)]
@@ -33,6 +34,8 @@ pub struct Builtin {
     pub is_impure: bool,
     pub is_updating: bool,
     pub is_writing: bool,
+    /// XQuery 3.1 does not have this declaration.
+    pub is_four: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -68,6 +71,7 @@ impl Builtin {
             is_impure: false,
             is_updating: false,
             is_writing: false,
+            is_four: false,
         }
     }
 
@@ -95,10 +99,19 @@ impl Builtin {
         Builtin { is_writing: true, ..self.impure() }
     }
 
+    /// A declaration of XQuery 4.0. Where 3.1 has one for the same name and arity, this one takes its place. Its
+    /// function arguments may have fewer parameters than the signature offers them.
+    #[must_use]
+    pub const fn four(self) -> Builtin {
+        Builtin { is_four: true, ..self }
+    }
+
     /// Editions below this one keep the signature, and leave the body out.
     #[must_use]
     pub const fn since(self, edition: Edition) -> Builtin {
-        if edition.is_included() {
+        if self.edition as u8 > edition as u8 {
+            self
+        } else if edition.is_included() {
             Builtin { edition, ..self }
         } else {
             Builtin { edition, body: Body::Absent, ..self.impure() }
@@ -131,8 +144,19 @@ pub const fn all_since<const N: usize>(edition: Edition, module: &[Builtin]) -> 
 
 struct Entry {
     builtin: &'static Builtin,
-    /// Signatures are parsed on first use, so that a worker starts quickly.
-    declared: OnceCell<Rc<Declared>>,
+    /// For 3.1, and for the other versions. Signatures are parsed on first use, so that a worker starts quickly.
+    declared: [OnceCell<Rc<Declared>>; 2],
+}
+
+impl Entry {
+    fn declared(&self, version: Version) -> &Rc<Declared> {
+        let rules = match version {
+            _ if self.builtin.is_four => Rules::Library,
+            Version::Three => Rules::Three,
+            _ => Rules::Unstated,
+        };
+        self.declared[usize::from(version.adds())].get_or_init(|| Rc::new(Declared::parse_under(self.builtin, rules)))
+    }
 }
 
 /// The functions that queries can call. Several declarations may share a name if their arities differ.
@@ -146,29 +170,48 @@ impl Library {
         let builtins: Vec<_> = modules.iter().flat_map(|module| module.iter()).collect();
         let mut by_name = HashMap::<_, Vec<Entry>>::default();
         for &builtin in &builtins {
-            by_name.entry(builtin.lexical_name()).or_default().push(Entry { builtin, declared: OnceCell::new() });
+            by_name.entry(builtin.lexical_name()).or_default().push(Entry { builtin, declared: Default::default() });
         }
         Library { by_name, builtins }
     }
 
-    /// Every declaration of this name.
-    pub fn overloads(&self, name: QName) -> impl Iterator<Item = &Rc<Declared>> {
+    /// Every declaration of this name that the version has, in the order in which a call tries them.
+    pub fn overloads(&self, name: QName, version: Version) -> Vec<Rc<Declared>> {
         let prefix = xdm::ns::predeclared_prefix(&name.uri());
-        self.named(&prefix.map(|prefix| format!("{prefix}:{}", name.local())).unwrap_or_default())
+        let lexical = prefix.map(|prefix| format!("{prefix}:{}", name.local())).unwrap_or_default();
+        let (mut all, mut first) = (Vec::new(), 0);
+        for entry in self.named(&lexical).iter().filter(|entry| version != Version::Three || !entry.builtin.is_four) {
+            let declared = entry.declared(version).clone();
+            // An edition that lacks the newer body still has the older.
+            if entry.builtin.is_four && !declared.is_absent() {
+                all.insert(first, declared);
+                first += 1;
+            } else {
+                all.push(declared);
+            }
+        }
+        all
     }
 
-    fn named<'a>(&'a self, lexical: &str) -> impl Iterator<Item = &'a Rc<Declared>> + use<'a> {
-        let entries = self.by_name.get(lexical).into_iter().flatten();
-        entries.map(|entry| entry.declared.get_or_init(|| Rc::new(Declared::parse(entry.builtin))))
+    fn named(&self, lexical: &str) -> &[Entry] {
+        self.by_name.get(lexical).map_or(&[], Vec::as_slice)
+    }
+
+    /// The function as an item. A query can see its signature, so without a version that is the one of 3.1.
+    pub fn find_in(&self, name: QName, arity: usize, version: Version) -> Option<Rc<Declared>> {
+        let mut all = self.overloads(name, version);
+        all.retain(|declared| declared.accepts(arity));
+        all.iter().find(|declared| version.is_four() || !declared.builtin.is_four).or(all.first()).cloned()
     }
 
     pub fn find(&self, name: QName, arity: usize) -> Option<Rc<Declared>> {
-        self.overloads(name).find(|declared| declared.accepts(arity)).cloned()
+        self.find_in(name, arity, Version::Unstated)
     }
 
     /// A function that the compiler itself calls, such as `fn:concat` for `||`.
     pub fn get(&self, lexical: &str, arity: usize) -> Result<Rc<Declared>> {
-        let found = self.named(lexical).find(|declared| declared.accepts(arity));
+        let mut all = self.named(lexical).iter().map(|entry| entry.declared(Version::Three));
+        let found = all.find(|declared| declared.accepts(arity));
         found.cloned().ok_or_else(|| xdm::error!("XPST0017", "Unknown function {lexical}#{arity}."))
     }
 

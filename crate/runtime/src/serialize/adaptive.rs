@@ -19,10 +19,12 @@ enum Task {
 pub(super) fn write(
     item: Item,
     indentation: Option<&str>,
+    is_four: bool,
     output: &mut Serializer<'_>,
     step: &dyn Fn() -> Result<()>,
 ) -> Result<()> {
     let [comma, colon, open_map] = if indentation.is_some() { [", ", ": ", "map {"] } else { [",", ":", "map{"] };
+    let open_map = if is_four { "{" } else { open_map };
     let (mut tasks, mut depth) = (vec![Task::Item(item)], 0usize);
     let push_value = |tasks: &mut Vec<Task>, value: &Sequence| match value {
         Sequence::One(item) => tasks.push(Task::Item(item.clone())),
@@ -42,7 +44,21 @@ pub(super) fn write(
                     tasks.extend([Task::Items(items, index + 1), Task::Item(item)]);
                 }
             }
+            Task::Item(Item::Atomic(Atomic::QName(name))) if is_four => {
+                let standard = ns::predeclared_prefix(&name.uri()).map(|prefix| format!("{prefix}:{}", name.local()));
+                output.raw(&format!(
+                    "#{}",
+                    standard.unwrap_or_else(|| name.expanded().trim_start_matches("Q{}").to_owned())
+                ))?;
+            }
             Task::Item(Item::Atomic(value)) => output.raw(&literal(&value))?,
+            Task::Item(ref item) if item.as_json_node().is_some() => {
+                let Some(node) = item.as_json_node() else { continue };
+                tasks.push(Task::Text(")"));
+                push_value(&mut tasks, node.value());
+                tasks.extend(node.key().into_iter().flat_map(|key| [Task::Text(":"), Task::Item(key.clone().into())]));
+                output.raw(if node.key().is_some() { "jnode(" } else { "jtree(" })?;
+            }
             Task::Item(Item::Node(node)) => node.write(output, Namespaces::Preserve)?,
             Task::Item(Item::Function(function)) => {
                 let name = function.name().map(|name| match ns::predeclared_prefix(&name.uri()) {

@@ -1,4 +1,4 @@
-//! BaseX's CSV method.
+//! The CSV method: BaseX's for elements and maps of `records`, and that of Serialization 4.0 for rows.
 
 use formats::csv::{CsvOptions, write_record, write_xml};
 use formats::options::Settings;
@@ -38,4 +38,53 @@ fn fields(record: &Item) -> Result<Vec<String>> {
         _ => bail!(INVALID, "A field is one item, not {}.", member.describe()),
     };
     array.iter().map(field).collect()
+}
+
+pub(super) fn is_standard(item: &Item, params: &SerializationParams) -> bool {
+    match item {
+        Item::Array(_) => true,
+        Item::Map(map) => map.option("records").is_none() && (params.is_four || map.option("rows").is_some()),
+        _ => params.is_four && item.as_node().is_none(),
+    }
+}
+
+/// An array is a row. A map is a whole table, as `fn:parse-csv` gives it.
+pub(super) fn standard(item: &Item, is_first: bool, params: &SerializationParams) -> Result<String> {
+    xdm::require_edition!(Full, "write the CSV of XQuery 4.0");
+    let invalid = |what: String| {
+        error!("SERE0025", "CSV is made from arrays of single values, or from one table. It cannot hold {what}.")
+    };
+    let mut output = String::new();
+    let mut write_row = |fields: &mut dyn Iterator<Item = Sequence>| {
+        for (index, field) in fields.enumerate() {
+            let text = match &field {
+                Sequence::Empty => String::new(),
+                Sequence::One(item @ (Item::Atomic(_) | Item::Node(_))) => {
+                    item.string_value()?.replace("\r\n", "\n").replace('\r', "\n")
+                }
+                _ => return Err(invalid(field.describe())),
+            };
+            let quote = text.contains([params.csv_separator, params.csv_quote, '\n']).then_some(params.csv_quote);
+            output.extend((index > 0).then_some(params.csv_separator).into_iter().chain(quote));
+            output
+                .extend(text.chars().flat_map(|c| [Some(c), quote.filter(|quote| *quote == c)]).flatten().chain(quote));
+        }
+        output.push('\n');
+        Ok(())
+    };
+    let rows = match item {
+        Item::Map(table) if is_first => {
+            let part = |key: &str| table.option(key).ok_or_else(|| invalid(format!("a map without '{key}'")));
+            if params.csv_header {
+                write_row(&mut part("columns")?.iter().map(Sequence::One))?;
+            }
+            part("rows")?.clone()
+        }
+        row => row.clone().into(),
+    };
+    for row in rows.iter() {
+        let Item::Array(fields) = &row else { return Err(invalid(row.describe())) };
+        write_row(&mut fields.iter().cloned())?;
+    }
+    Ok(output)
 }

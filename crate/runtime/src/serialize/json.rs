@@ -20,7 +20,10 @@ enum Task {
 
 pub(super) fn to_string(item: Item, run: &Run, params: &SerializationParams) -> Result<String> {
     let options = JsonOptions::from_list(&params.json)?;
-    let layout = SerializationParams { indent: options.indent.unwrap_or(params.indent), ..params.clone() };
+    let layout = SerializationParams {
+        indent: options.indent.unwrap_or(params.indent) && !params.json_lines && !params.canonical,
+        ..params.clone()
+    };
     let mut writer = JsonWriter::new(&layout, Characters::new(params, normalizer(run))?);
     writer.escapes = options.escape != Some(false);
     match item.as_node().map(|node| as_mapped_json(node, &options)).transpose()?.flatten() {
@@ -49,12 +52,28 @@ fn write_value(item: Item, run: &Run, params: &SerializationParams, writer: &mut
             continue;
         };
         writer.member();
-        if let Some(key) = key {
+        let value = value
+            .first()
+            .and_then(|item| Some(item.as_json_node()?.value().clone()))
+            .filter(|_| value.len() == 1)
+            .unwrap_or(value);
+        if let Some(key) = key.as_ref().filter(|_| params.canonical) {
+            super::canonical::json_value(&key.clone().into(), &mut writer.output).map(|()| writer.output.push(':'))?;
+        } else if let Some(key) = key {
             writer.key(&key)?;
             writer.output.push_str(if writer.indents() { " " } else { "" });
         }
         match &value {
             Sequence::Empty => writer.output.push_str("null"),
+            Sequence::One(Item::Atomic(value)) if params.canonical => {
+                super::canonical::json_value(value, &mut writer.output)?
+            }
+            Sequence::One(Item::Atomic(value))
+                if params.is_four
+                    && let Some(text) = special(value) =>
+            {
+                writer.output.push_str(text)
+            }
             Sequence::One(Item::Atomic(value)) => write_atomic(value, writer)?,
             Sequence::One(Item::Node(_)) => {
                 let method = params.json_node_output_method;
@@ -73,7 +92,8 @@ fn write_value(item: Item, run: &Run, params: &SerializationParams, writer: &mut
                 writer.open(true);
                 tasks.push(Task::Close);
                 let mut keys = HashSet::default();
-                for (key, value) in map.iter().rev() {
+                let sorted = params.canonical.then(|| super::canonical::sorted(map)).transpose()?;
+                for (key, value) in sorted.as_ref().unwrap_or(map).iter().rev() {
                     let key = key.to_str();
                     if !params.allow_duplicate_names && !keys.insert(key.clone()) {
                         bail!("SERE0022", "Two keys of a map are both \"{key:.80}\" as strings.");
@@ -86,6 +106,24 @@ fn write_value(item: Item, run: &Run, params: &SerializationParams, writer: &mut
         }
     }
     Ok(())
+}
+
+/// What Serialization 4.0 writes for the values that JSON lacks.
+fn special(value: &Atomic) -> Option<&'static str> {
+    match value {
+        Atomic::QName(name) if name.is(xdm::ns::FN, "null") => Some("null"),
+        Atomic::Double(_) | Atomic::Float(_) => {
+            let number = value.as_f64().filter(|number| !number.is_finite())?;
+            Some(if number.is_nan() {
+                "null"
+            } else if number > 0.0 {
+                "1e9999"
+            } else {
+                "-1e9999"
+            })
+        }
+        _ => None,
+    }
 }
 
 fn write_atomic(value: &Atomic, writer: &mut JsonWriter<'_>) -> Result<()> {

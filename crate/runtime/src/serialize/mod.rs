@@ -1,6 +1,7 @@
-//! Results as text: Serialization 3.1, and BaseX's own methods.
+//! Results as text: Serialization 3.1 and 4.0, and BaseX's own methods.
 
 mod adaptive;
+mod canonical;
 mod csv;
 mod json;
 mod parameters;
@@ -43,6 +44,6 @@ pub fn sequence_to_bytes(items: &Sequence, run: &Run, params: &SerializationPara
 /// One item as `fn:trace` shows it.
 pub fn adaptive(item: &Item) -> Result<String> {
     let mut serializer = formats::Serializer::default();
-    adaptive::write(item.clone(), None, &mut serializer, &|| Ok(()))?;
+    adaptive::write(item.clone(), None, false, &mut serializer, &|| Ok(()))?;
     Ok(serializer.finish())
 }

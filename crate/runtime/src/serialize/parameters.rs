@@ -15,6 +15,7 @@ pub fn declared(
     defaults: &SerializationParams,
 ) -> Result<SerializationParams> {
     let (mut params, scope) = (defaults.clone(), &query.modules()[0].scope);
+    params.is_four = scope.version.is_four();
     let options = || query.options().iter().filter(|(name, _)| &*name.uri() == ns::OUTPUT);
     let named = options().find(|(name, _)| &*name.local() == "parameter-document").map(|(_, uri)| uri.as_str());
     if let Some(uri) = named.or(defaults.parameter_document.as_deref()) {
@@ -60,19 +61,21 @@ pub fn option_text(value: &Sequence) -> Result<String> {
     Ok(pairs.collect::<Result<Vec<_>>>()?.join(","))
 }
 
-const FLAGS: &str = "allow-duplicate-names byte-order-mark escape-uri-attributes include-content-type indent \
+const FLAGS: &str = "allow-duplicate-names canonical csv-header escape-solidus indent-attributes json-lines \
+    byte-order-mark escape-uri-attributes include-content-type indent \
     omit-xml-declaration standalone undeclare-prefixes";
 
 fn apply_map(params: &mut SerializationParams, map: &Map) -> Result<()> {
     for (name, value) in map.iter().filter_map(|(key, value)| Some((key.as_str()?.as_str(), value))) {
-        if !SerializationParams::is_parameter(name) {
+        if !SerializationParams::is_parameter(name) || SerializationParams::is_added(name) && !params.is_four {
             continue;
         }
         let wrong = || error!("XPTY0004", "The parameter '{name}' cannot be {}.", value.describe());
         let text = match (name, value) {
             (_, Sequence::Empty) => continue,
             ("use-character-maps", Sequence::One(Item::Map(characters))) => {
-                params.character_map = characters.iter().map(character_mapping).collect::<Result<_>>()?;
+                params.character_map =
+                    characters.iter().map(|entry| character_mapping(entry, params.is_four)).collect::<Result<_>>()?;
                 continue;
             }
             ("use-character-maps", Sequence::One(Item::Atomic(Atomic::String(list)))) => list.to_string(),
@@ -101,7 +104,10 @@ fn parameter_text(name: &str, values: &[Atomic]) -> Option<String> {
     (is_list || texts.len() == 1).then(|| texts.join(" "))
 }
 
-fn character_mapping((key, value): (&Atomic, &Sequence)) -> Result<(char, String)> {
+fn character_mapping((key, value): (&Atomic, &Sequence), is_four: bool) -> Result<(char, String)> {
+    if is_four && let [Atomic::Untyped(text)] = &value.atomics()?[..] {
+        return character_mapping((key, &text.clone().into()), false);
+    }
     let replacement = value.first().filter(|_| value.len() == 1).and_then(|item| item.as_atomic().cloned());
     let (Atomic::String(key), Some(Atomic::String(replacement))) = (key.base(), replacement.as_ref().map(Atomic::base))
     else {

@@ -7,7 +7,7 @@ use formats::{Method, SerializationParams, Serializer};
 use tree::Namespaces;
 use xdm::{Atomic, Flow, NodeKind, Result, Sink, bail};
 
-use super::{adaptive, csv, json};
+use super::{adaptive, canonical, csv, json};
 use crate::output::{Destination, Output};
 use crate::{Item, Run};
 
@@ -41,7 +41,7 @@ impl<'a> Writer<'a> {
     }
 
     pub fn finish(mut self) -> Result<String> {
-        if self.params.method == Method::Json && !self.has_items {
+        if self.params.method == Method::Json && !self.has_items && !self.params.json_lines {
             self.serializer.raw("null")?;
         }
         Ok(self.serializer.finish())
@@ -53,6 +53,7 @@ impl<'a> Writer<'a> {
             return Ok(());
         }
         match (self.params.method, self.params.item_separator.as_deref()) {
+            (Method::Json, _) if self.params.json_lines => self.serializer.raw("\n"),
             (Method::Json, _) => bail!("SERE0023", "JSON has one top value. Put several items in an array."),
             (Method::Csv, _) => Ok(()),
             (Method::Basex | Method::Adaptive, separator) => self.serializer.raw(separator.unwrap_or("\n")),
@@ -63,14 +64,21 @@ impl<'a> Writer<'a> {
 
     fn write(&mut self, item: Item) -> Result<()> {
         let (run, method) = (self.run, self.params.method);
+        let is_first = !self.has_items;
         self.separate(item.as_atomic().is_some())?;
         match (method, item) {
+            (Method::Xml | Method::Xhtml, Item::Node(node)) if self.params.canonical => {
+                self.serializer.raw(&canonical::xml(&node, run)?)
+            }
+            (Method::Csv, item) if csv::is_standard(&item, &self.params) => {
+                self.serializer.raw(&csv::standard(&item, is_first, &self.params)?)
+            }
             (Method::Json, item) => self.serializer.raw(&json::to_string(item, run, &self.params)?),
             (Method::Csv, item) => self.serializer.raw(&csv::to_string(&item, &self.params)?),
             (Method::Basex, Item::Atomic(value)) => self.plain(&value),
             (Method::Basex | Method::Adaptive, item) => {
                 let indentation = self.params.indent.then(|| self.params.indentation());
-                adaptive::write(item, indentation.as_deref(), &mut self.serializer, &|| run.step())
+                adaptive::write(item, indentation.as_deref(), self.params.is_four, &mut self.serializer, &|| run.step())
             }
             (_, Item::Atomic(value)) => self.serializer.text(&value.text()),
             (_, Item::Node(node)) if !matches!(node.kind(), NodeKind::Attribute | NodeKind::Namespace) => {
@@ -94,6 +102,11 @@ impl<'a> Writer<'a> {
 impl Output for Writer<'_> {
     fn item(&mut self, item: Item) -> Flow {
         self.run.step()?;
+        if let Some(node) = item.as_json_node()
+            && matches!(self.params.method, Method::Xml | Method::Xhtml | Method::Html | Method::Text | Method::Json)
+        {
+            return node.value().each(&mut |item| self.item(item));
+        }
         match (self.params.method, item) {
             (Method::Xml | Method::Xhtml | Method::Html | Method::Text, Item::Array(array)) => {
                 array.flatten(&mut |item| self.item(item))
@@ -103,7 +116,7 @@ impl Output for Writer<'_> {
     }
 
     fn element(&mut self) -> Result<Destination<'_>> {
-        if matches!(self.params.method, Method::Json | Method::Csv) {
+        if matches!(self.params.method, Method::Json | Method::Csv) || self.params.canonical {
             return Ok(Destination::Item);
         }
         self.separate(false)?;

@@ -70,7 +70,13 @@ impl Instance {
     /// Gives an error this place, unless it has one.
     #[cold]
     pub fn locate(&self, error: Error, at: Place) -> Error {
-        if error.location().is_some() || error.is_not_yet() { error } else { error.at(self.location(at)) }
+        if error.location().is_some() || error.is_not_yet() {
+            return error;
+        }
+        // XQuery 4.0 has no codes of their own for a path from what is no node.
+        let is_four = self.query.modules[at.module as usize].scope.version.is_four();
+        let is_retired = is_four && matches!(&*error.code(), "XPTY0019" | "XPTY0020");
+        if is_retired { error.recode("XPTY0004") } else { error }.at(self.location(at))
     }
 
     #[inline]

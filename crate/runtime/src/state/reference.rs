@@ -7,7 +7,7 @@ use xdm::{AtomicType, QName};
 use super::{Closure, Context, Frame, Instance};
 use crate::library::{Call, Declared, Fallback, SiteCache};
 use crate::types::{CastTarget, Occurrence, Role, SequenceType, Signature, cast, convert};
-use crate::value::{Function, Sequence};
+use crate::value::{Function, Item, Sequence};
 use crate::{FunctionId, Scope};
 
 /// What a name and an arity stand for.
@@ -57,6 +57,15 @@ fn constructor(name: QName, target: CastTarget, scope: Rc<Scope>) -> Function {
     )
 }
 
+/// `xs:integer#0`
+fn focused_constructor(name: QName, target: CastTarget, scope: Rc<Scope>, item: Option<Item>) -> Function {
+    let signature = Rc::new(Signature { params: Vec::new(), result: target.result_type(true) });
+    let constructor = constructor(name, target, scope);
+    Function::native(Some(name), signature, move |run, _| {
+        constructor.call(run, vec![item.clone().ok_or_else(super::context::no_focus)?.into()])
+    })
+}
+
 impl Instance {
     fn function(self: &Rc<Instance>, id: FunctionId) -> Function {
         Closure::function(&self.query().functions[id.0 as usize], self, Vec::new())
@@ -64,14 +73,14 @@ impl Instance {
 
     /// The functions that the query's own text declares, in order.
     pub fn own_functions(self: &Rc<Instance>) -> Vec<Function> {
-        let own = self.query().functions.iter().filter(|code| code.at.module == 0);
+        let own = self.query().functions.iter().filter(|code| code.at.module == 0 && code.name.is_some());
         own.map(|code| Closure::function(code, self, Vec::new())).collect()
     }
 
     /// The functions declared in the query and its modules, without the private ones of library modules.
     pub fn functions(self: &Rc<Instance>) -> Vec<Function> {
         let public = self.query().functions.iter().filter(|code| !code.is_private || code.at.module == 0);
-        public.map(|code| Closure::function(code, self, Vec::new())).collect()
+        public.filter(|code| code.name.is_some()).map(|code| Closure::function(code, self, Vec::new())).collect()
     }
 }
 
@@ -84,9 +93,12 @@ impl Call<'_> {
             .functions
             .iter()
             .position(|code| code.name == Some(name) && code.signature.params.len() == arity && is_visible(code));
+        if let Some(target) = CastTarget::named(name).filter(|_| arity == 0 && self.scope.version.adds()) {
+            return Some(focused_constructor(name, target, self.scope.clone(), self.context.item.cloned()));
+        }
         let callee = declared
             .map(|index| Callee::Declared(FunctionId(index as u32)))
-            .or_else(|| Some(Callee::Builtin(self.run().library().find(name, arity)?, arity)))
+            .or_else(|| Some(Callee::Builtin(self.run().library().find_in(name, arity, self.scope.version)?, arity)))
             .or_else(|| Some(Callee::Constructor(name, CastTarget::named(name).filter(|_| arity == 1)?)))?;
         Some(function_item(&callee, self.scope, self.context))
     }

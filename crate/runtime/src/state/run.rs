@@ -207,7 +207,11 @@ impl Run {
 
     #[inline]
     pub fn with_comparer<T>(&self, collation: Option<&Collation>, work: impl FnOnce(&Comparer<'_>) -> T) -> T {
-        work(&Comparer { collation: collation.and_then(Collation::collate), timezone: self.timezone })
+        work(&Comparer {
+            collation: collation.and_then(Collation::collate),
+            timezone: self.timezone,
+            ..Comparer::default()
+        })
     }
 
     /// Starts to record the choices that are made at run time, such as that of an index.

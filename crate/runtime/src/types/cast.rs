@@ -37,6 +37,17 @@ impl CastTarget {
 
 pub fn cast(value: &Atomic, target: CastTarget, scope: &Scope) -> Result<Sequence> {
     match target {
+        // XQuery 4.0 takes these from XML Schema 1.1.
+        CastTarget::Atomic(ty @ (AtomicType::Double | AtomicType::Float | AtomicType::AnyUri))
+            if scope.version.is_four()
+                && let Some(text) = value.as_str() =>
+        {
+            match chars::trim(text) {
+                _ if ty == AtomicType::AnyUri => Ok(Atomic::AnyUri(chars::collapse(text).into()).into()),
+                "+INF" => Atomic::Double(f64::INFINITY).cast(ty, None).map(Sequence::from),
+                _ => value.cast(ty, None).map(Sequence::from),
+            }
+        }
         CastTarget::Atomic(ty) => value.cast(ty, Some(&|prefix| scope.namespace(prefix))).map(Sequence::from),
         CastTarget::List(ty) => {
             let Some(text) = value.as_str().filter(|_| value.type_of() != AtomicType::AnyUri) else {

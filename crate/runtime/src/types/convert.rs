@@ -2,7 +2,7 @@
 
 use xdm::{Atomic, AtomicType, Error, Flow, QName, Result, error};
 
-use super::{ItemType, SequenceType};
+use super::{ItemType, Rules, SequenceType, coerce};
 use crate::value::{Item, Sequence, Visit, typed_value};
 
 /// What a checked value is. It decides the rules, the error code and the message.
@@ -10,19 +10,30 @@ use crate::value::{Item, Sequence, Visit, typed_value};
 pub enum Role {
     /// `treat as`: the value must match as it is.
     Treat,
-    /// `let $name as …` and its kin: the value must match as it is.
+    /// `let $name as …` and its kin: in 3.1 the value must match as it is.
     Variable(QName),
     /// An argument, counted from 0, of a function that may be anonymous: the function conversion rules apply.
     Argument(Option<QName>, u32),
     /// The function conversion rules apply.
     Result(Option<QName>),
-    /// The context item that the prolog declares: the value must match as it is.
+    /// The context item that the prolog declares: in 3.1 the value must match as it is.
     Context,
+    /// `cast as` a type that is more than one atomic type.
+    Cast,
 }
 
 impl Role {
-    fn converts(&self) -> bool {
-        matches!(self, Role::Argument(..) | Role::Result(_))
+    fn converts(&self, ty: &SequenceType) -> bool {
+        match self {
+            Role::Argument(..) | Role::Result(_) | Role::Cast => true,
+            Role::Variable(_) | Role::Context => ty.rules != Rules::Three,
+            Role::Treat => false,
+        }
+    }
+
+    /// Whether a function gets the signature of `ty` even if its own would do.
+    fn coerces(&self, ty: &SequenceType) -> bool {
+        self.converts(ty) && (ty.rules != Rules::Unstated || matches!(self, Role::Argument(..) | Role::Result(_)))
     }
 }
 
@@ -33,14 +44,16 @@ pub fn convert(value: Sequence, ty: &SequenceType, role: &Role) -> Result<Sequen
         && ty.occurrence.allows(1)
     {
         match item {
-            Item::Atomic(atomic) if atomic.type_of() == *expected => return Ok(value),
-            Item::Node(node) if *expected == AtomicType::String && role.converts() => {
+            Item::Atomic(atomic) if atomic.type_of() == *expected || *expected == AtomicType::AnyAtomic => {
+                return Ok(value);
+            }
+            Item::Node(node) if *expected == AtomicType::String && role.converts(ty) => {
                 return Ok(node.string_value()?.into());
             }
-            Item::Node(node) if *expected == AtomicType::AnyAtomic && role.converts() => {
+            Item::Node(node) if *expected == AtomicType::AnyAtomic && role.converts(ty) => {
                 return Ok(typed_value(node)?.into());
             }
-            Item::Atomic(Atomic::Integer(number)) if *expected == AtomicType::Double && role.converts() => {
+            Item::Atomic(Atomic::Integer(number)) if *expected == AtomicType::Double && role.converts(ty) => {
                 return Ok((*number as f64).into());
             }
             _ => {}
@@ -50,11 +63,11 @@ pub fn convert(value: Sequence, ty: &SequenceType, role: &Role) -> Result<Sequen
 }
 
 fn convert_any(value: Sequence, ty: &SequenceType, role: &Role) -> Result<Sequence> {
-    let coerces = role.converts() && matches!(ty.item, ItemType::Function(Some(_)));
+    let coerces = role.coerces(ty) && matches!(ty.item, ItemType::Function(Some(_)));
     if !coerces && ty.matches(&value)? {
         return Ok(value);
     }
-    if !role.converts() {
+    if !role.converts(ty) {
         return Err(mismatch(&value.describe(), ty, role));
     }
     // Only arrays can atomize to fewer items.
@@ -72,19 +85,22 @@ fn convert_any(value: Sequence, ty: &SequenceType, role: &Role) -> Result<Sequen
 pub fn convert_item(item: Item, ty: &SequenceType, role: &Role, visit: Visit<'_>) -> Flow {
     match (&ty.item, item) {
         (ItemType::Atomic(expected), Item::Atomic(value)) if value.type_of() == *expected => visit(value.into()),
-        (ItemType::Atomic(expected), Item::Node(node)) if role.converts() => {
+        (_, item) if matches!(role, Role::Cast) => coerce::item(item, ty, role, visit),
+        (ItemType::Function(_), item) if !role.coerces(ty) && ty.item.matches(&item)? => visit(item),
+        (ItemType::Atomic(expected), Item::Node(node)) if role.converts(ty) => {
             visit(convert_atomic(typed_value(&node)?, *expected, ty, role)?.into())
         }
-        (ItemType::Atomic(expected), item) if role.converts() => {
+        (ItemType::Atomic(expected), item) if role.converts(ty) => {
             item.atomize(&mut |value| visit(convert_atomic(value, *expected, ty, role)?.into()))
         }
-        (ItemType::Function(Some(signature)), item) if role.converts() => {
+        (ItemType::Function(Some(signature)), item) if role.converts(ty) => {
             match item.to_function().filter(|function| function.arity() == signature.params.len()) {
                 Some(function) => visit(function.coerced(signature).into()),
-                None => Err(mismatch(&item.describe(), ty, role).into()),
+                None => coerce::item(item, ty, role, visit),
             }
         }
         (expected, item) if expected.matches(&item)? => visit(item),
+        (_, item) if role.converts(ty) => coerce::item(item, ty, role, visit),
         (_, item) => Err(mismatch(&item.describe(), ty, role).into()),
     }
 }
@@ -101,7 +117,7 @@ fn convert_atomic(value: Atomic, expected: AtomicType, ty: &SequenceType, role: 
         (_, AtomicType::Float) => actual.derives_from(AtomicType::Decimal),
         _ => false,
     };
-    if casts { value.cast(expected, None) } else { Err(mismatch(&Item::from(value).describe(), ty, role)) }
+    if casts { value.cast(expected, None) } else { coerce::atomic(value, expected, ty, role) }
 }
 
 #[cold]
@@ -113,6 +129,7 @@ pub fn mismatch(actual: &str, ty: &SequenceType, role: &Role) -> Error {
         Role::Argument(name, index) => format!("Argument {} of {}", index + 1, function(name)),
         Role::Result(name) => format!("The result of {}", function(name)),
         Role::Context => "The context item".into(),
+        Role::Cast => return error!("XPTY0004", "Cannot cast {actual} to {ty}."),
     };
     error!("XPTY0004", "{subject} must be {ty}, but is {actual}.")
 }

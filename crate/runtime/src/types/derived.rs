@@ -30,6 +30,9 @@ impl SequenceType {
                 Some(_) => (AtomicType::String, self.occurrence),
                 None => (AtomicType::AnyAtomic, self.occurrence),
             },
+            ItemType::Extended(extended) => {
+                extended.atomic_type().map_or((AtomicType::AnyAtomic, Occurrence::ANY), |ty| (ty, self.occurrence))
+            }
             ItemType::Any | ItemType::Function(_) | ItemType::Map(_) | ItemType::Array(_) => {
                 (AtomicType::AnyAtomic, Occurrence::ANY)
             }

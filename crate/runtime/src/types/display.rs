@@ -35,6 +35,7 @@ impl Display for ItemType {
             ItemType::Map(Some(entry)) => write!(f, "map({}, {})", entry.0, entry.1),
             ItemType::Array(None) => f.write_str("array(*)"),
             ItemType::Array(Some(member)) => write!(f, "array({member})"),
+            ItemType::Extended(extended) => extended.fmt(f),
         }
     }
 }

@@ -1,18 +1,23 @@
 //! Sequence types: matching values against them, relating them, and converting values to them.
 
 mod cast;
+mod coerce;
 mod convert;
 mod derived;
 mod display;
+mod extended;
 mod node_test;
 mod reader;
+mod record;
 mod subtype;
 
 use std::rc::Rc;
 
 pub use cast::{CastTarget, cast};
 pub use convert::{Role, convert, convert_item, mismatch};
+pub use extended::{Extended, Key};
 pub use node_test::{NameTest, NodeTest};
+pub use record::{Field, NamedTypes, Record};
 use xdm::{AtomicType, NodeKind, Result};
 
 use crate::value::{Item, Sequence};
@@ -66,10 +71,36 @@ impl Occurrence {
     }
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct SequenceType {
     pub item: ItemType,
     pub occurrence: Occurrence,
+    /// It is no part of the type's identity.
+    pub rules: Rules,
+}
+
+/// How a value is made to fit a declared type. That depends on where the type is written, whoever supplies the value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Rules {
+    /// The function conversion rules of 3.1, for arguments and results alone.
+    Three,
+    /// What those refuse is coerced as in 4.0. A variable's value stays as it is if it matches.
+    Unstated,
+    Four,
+    /// As in 4.0, but a function of fewer parameters keeps its arity, since the built-in body asks for that.
+    Library,
+}
+
+impl From<xdm::Version> for Rules {
+    fn from(version: xdm::Version) -> Rules {
+        if version.adds() { [Rules::Three, Rules::Unstated, Rules::Four][version as usize] } else { Rules::Three }
+    }
+}
+
+impl PartialEq for SequenceType {
+    fn eq(&self, other: &SequenceType) -> bool {
+        self.occurrence == other.occurrence && self.item == other.item
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -81,6 +112,7 @@ pub enum ItemType {
     Function(Option<Rc<Signature>>),
     Map(Option<Rc<(AtomicType, SequenceType)>>),
     Array(Option<Rc<SequenceType>>),
+    Extended(Rc<Extended>),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -94,7 +126,7 @@ impl SequenceType {
     pub const EMPTY: SequenceType = SequenceType::new(ItemType::Any, Occurrence::ZERO);
 
     pub const fn new(item: ItemType, occurrence: Occurrence) -> SequenceType {
-        SequenceType { item, occurrence }
+        SequenceType { item, occurrence, rules: Rules::Three }
     }
 
     pub const fn atomic(item: AtomicType, occurrence: Occurrence) -> SequenceType {
@@ -107,7 +139,12 @@ impl SequenceType {
 
     #[must_use]
     pub fn with(&self, occurrence: Occurrence) -> SequenceType {
-        SequenceType::new(self.item.clone(), occurrence)
+        SequenceType { occurrence, ..self.clone() }
+    }
+
+    #[must_use]
+    pub fn under(self, rules: Rules) -> SequenceType {
+        SequenceType { rules, ..self }
     }
 
     #[inline]
@@ -161,6 +198,7 @@ impl ItemType {
     fn matches_function(&self, item: &Item) -> Result<bool> {
         let takes = |signature: &Signature, key| matches!(&signature.params[..], [param] if param.is_subtype_of(&SequenceType::atomic(key, Occurrence::ONE)));
         Ok(match (self, item) {
+            (ItemType::Function(_), _) if item.as_json_node().is_some() => false,
             (ItemType::Function(None), Item::Function(_) | Item::Map(_) | Item::Array(_))
             | (ItemType::Map(None), Item::Map(_))
             | (ItemType::Array(None), Item::Array(_)) => true,
@@ -177,6 +215,7 @@ impl ItemType {
             }
             (ItemType::Map(Some(entry)), Item::Map(map)) => map.has_types(entry.0, &entry.1)?,
             (ItemType::Array(Some(member)), Item::Array(array)) => array.has_type(member)?,
+            (ItemType::Extended(extended), item) => extended.matches(item)?,
             _ => false,
         })
     }
@@ -188,6 +227,7 @@ impl ItemType {
             Item::Node(node) => ItemType::Node(NodeTest::kind(node.kind())),
             Item::Map(_) => ItemType::Map(None),
             Item::Array(_) => ItemType::Array(None),
+            Item::Function(_) if item.as_json_node().is_some() => ItemType::json_node(),
             Item::Function(function) => ItemType::Function(Some(function.signature().clone())),
         }
     }

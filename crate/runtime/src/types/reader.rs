@@ -7,17 +7,21 @@ use std::rc::Rc;
 
 use xdm::{AtomicType, NodeKind, QName};
 
-use super::{ItemType, NameTest, NodeTest, Occurrence, SequenceType, Signature};
+use super::{Extended, Field, ItemType, NameTest, NodeTest, Occurrence, Record, Rules, SequenceType, Signature};
 
 impl SequenceType {
     pub fn read(text: &str) -> Option<SequenceType> {
-        let mut reader = Reader(text);
+        SequenceType::read_under(text, Rules::Three)
+    }
+
+    pub fn read_under(text: &str, rules: Rules) -> Option<SequenceType> {
+        let mut reader = Reader(text, rules);
         reader.sequence_type().filter(|_| reader.0.trim().is_empty())
     }
 }
 
-/// The text that is left.
-struct Reader<'a>(&'a str);
+/// The text that is left, and the rules of the types in it.
+struct Reader<'a>(&'a str, Rules);
 
 impl<'a> Reader<'a> {
     fn take(&mut self, token: &str) -> bool {
@@ -43,25 +47,50 @@ impl<'a> Reader<'a> {
         let item = self.item_type()?;
         let marks = [("?", Occurrence::OPTIONAL), ("*", Occurrence::ANY), ("+", Occurrence::ONE_OR_MORE)];
         let occurrence = marks.into_iter().find(|(mark, _)| self.take(mark)).map_or(Occurrence::ONE, |(_, it)| it);
-        Some(SequenceType::new(item, occurrence))
+        Some(SequenceType::new(item, occurrence).under(self.1))
     }
 
     fn item_type(&mut self) -> Option<ItemType> {
         let name = self.name();
         if !self.take("(") {
-            return atomic_type(name).map(ItemType::Atomic);
+            let record = || Some(Extended::Record(Some(Record::built_in(name.strip_prefix("fn:")?)?)).into());
+            return atomic_type(name).map(ItemType::Atomic).or_else(record);
         }
         let is_any = self.take("*");
         let item = match name {
-            "" => self.item_type()?,
+            "" => {
+                let mut alternatives = vec![self.item_type()?];
+                while self.take("|") {
+                    alternatives.push(self.item_type()?);
+                }
+                ItemType::choice(alternatives)
+            }
+            "enum" => {
+                let (values, rest) = self.0.split_at(self.0.find(')')?);
+                self.0 = rest;
+                Extended::Enumeration(values.split(", ").map(|value| value.trim_matches('\'').into()).collect()).into()
+            }
+            "record" => {
+                let mut fields = Vec::new();
+                while fields.is_empty() || self.take(",") {
+                    fields.push(Field {
+                        name: self.name().into(),
+                        ty: self.expect("as").and_then(|()| self.sequence_type())?,
+                    });
+                }
+                Record::new(None).define(fields)
+            }
             "item" => ItemType::Any,
-            "function" if is_any => ItemType::Function(None),
-            "function" => return Some(ItemType::Function(Some(Rc::new(self.signature()?)))),
+            "gnode" => ItemType::any_node(),
+            "jnode" if self.take("(),") => Extended::JsonNode(Some(None), self.sequence_type()?).into(),
+            "jnode" => ItemType::json_node(),
+            "function" | "fn" if is_any => ItemType::Function(None),
+            "function" | "fn" => return Some(ItemType::Function(Some(Rc::new(self.signature()?)))),
             "map" if is_any => ItemType::Map(None),
             "map" => {
-                let key = atomic_type(self.name())?;
+                let key = self.item_type()?;
                 self.expect(",")?;
-                ItemType::Map(Some(Rc::new((key, self.sequence_type()?))))
+                ItemType::map(key, self.sequence_type()?)
             }
             "array" if is_any => ItemType::Array(None),
             "array" => ItemType::Array(Some(Rc::new(self.sequence_type()?))),
@@ -99,6 +128,8 @@ impl<'a> Reader<'a> {
         self.take("*");
         Some(match self.name() {
             "" => NodeTest::kind(kind),
+            name if name.starts_with(':') => NodeTest::named(kind, NameTest::Local(xdm::Symbol::new(&name[1..]))),
+            "fn:" if self.take("*") => NodeTest::named(kind, NameTest::Uri(xdm::Symbol::new(xdm::ns::FN))),
             name => NodeTest::named(kind, NameTest::Exact(QName::predeclared(name))),
         })
     }

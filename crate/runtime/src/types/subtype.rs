@@ -6,6 +6,10 @@ use super::{ItemType, NameTest, NodeTest, Occurrence, SequenceType, Signature};
 
 impl SequenceType {
     pub fn is_subtype_of(&self, other: &SequenceType) -> bool {
+        // Nothing is an `xs:error`.
+        if self.item == ItemType::Atomic(AtomicType::Error) {
+            return other.occurrence.allows_empty() || !self.occurrence.allows_empty();
+        }
         self.occurrence.is_within(other.occurrence)
             && (self.occurrence == Occurrence::ZERO || self.item.is_subtype_of(&other.item))
     }
@@ -39,6 +43,8 @@ impl ItemType {
             | (ItemType::Map(_), ItemType::Map(None))
             | (ItemType::Array(_), ItemType::Array(None)) => true,
             (ItemType::Atomic(own), ItemType::Atomic(other)) => own.derives_from(*other),
+            (ItemType::Extended(own), _) => own.is_subtype_of(other),
+            (_, ItemType::Extended(other)) => other.includes(self),
             (ItemType::Node(own), ItemType::Node(other)) => own.is_subtype_of(other),
             (ItemType::Function(Some(own)), ItemType::Function(Some(other))) => own.is_subtype_of(other),
             (ItemType::Map(own), ItemType::Map(Some(other))) => match own {
@@ -81,6 +87,7 @@ impl NodeTest {
         }
         let has_name = match &self.name {
             NameTest::Exact(name) => other.name.matches(*name),
+            NameTest::OneOf(names) => names.iter().all(|name| other.name.matches(*name)),
             own => other.name == NameTest::Any || *own == other.name,
         };
         let atomic = |name: xdm::QName| AtomicType::from_local(&name.local());

@@ -91,6 +91,10 @@ impl Array {
         Ok(())
     }
 
+    pub(super) fn address(&self) -> usize {
+        Rc::as_ptr(&self.0).addr()
+    }
+
     pub fn is_same(&self, other: &Array) -> bool {
         Rc::ptr_eq(&self.0, &other.0)
     }

@@ -23,6 +23,10 @@ pub trait Callable {
     fn as_coercion(&self) -> Option<&Function> {
         None
     }
+
+    fn as_json_node(&self) -> Option<&super::JsonNode> {
+        None
+    }
 }
 
 #[derive(Clone)]
@@ -108,6 +112,10 @@ impl Function {
 
     pub fn annotations(&self) -> &[Annotation] {
         self.as_closure().map_or(&[], Closure::annotations)
+    }
+
+    pub(super) fn as_json_node(&self) -> Option<&super::JsonNode> {
+        self.0.body.as_json_node()
     }
 
     pub fn as_closure(&self) -> Option<&Closure> {

@@ -86,8 +86,9 @@ impl Item {
     }
 
     fn atomize_function(&self, visit: &mut dyn FnMut(Atomic) -> Flow) -> Flow {
-        match self {
-            Item::Array(array) => array.flatten(&mut |item| item.atomize(visit)),
+        match (self, self.as_json_node()) {
+            (Item::Array(array), _) => array.flatten(&mut |item| item.atomize(visit)),
+            (_, Some(node)) => node.value().each(&mut |item| item.atomize(visit)),
             _ => bail!("FOTY0013", "There is no typed value for {}.", self.describe()),
         }
     }
@@ -121,8 +122,15 @@ impl Item {
         match self {
             Item::Atomic(value) => Ok(value.to_str()),
             Item::Node(node) => node.string_value(),
-            _ => bail!("FOTY0014", "There is no string value for {}.", self.describe()),
+            _ => self.string_value_of_function(),
         }
+    }
+
+    fn string_value_of_function(&self) -> Result<Str> {
+        let Some(node) = self.as_json_node() else {
+            bail!("FOTY0014", "There is no string value for {}.", self.describe())
+        };
+        node.value().clone().into_optional()?.map_or(Ok(Str::new()), |item| item.string_value())
     }
 
     /// The effective boolean value.
@@ -131,6 +139,7 @@ impl Item {
         match self {
             Item::Node(_) => Ok(true),
             Item::Atomic(value) => value.effective_boolean(),
+            _ if self.as_json_node().is_some() => Ok(true),
             _ => bail!("FORG0006", "There is no effective boolean value for {}.", self.describe()),
         }
     }
@@ -186,6 +195,7 @@ impl Item {
             }
             Item::Map(map) => if map.is_empty() { "map {}" } else { "map { … }" }.into(),
             Item::Array(array) => if array.is_empty() { "[]" } else { "[ … ]" }.into(),
+            Item::Function(_) if self.as_json_node().is_some() => "jnode()".into(),
             Item::Function(function) => function.to_string(),
         }
     }

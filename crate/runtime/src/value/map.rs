@@ -8,7 +8,7 @@ use trie::Trie;
 use xdm::{Atomic, AtomicType, Result};
 
 use super::{Item, List, Sequence, release};
-use crate::types::{Occurrence, SequenceType};
+use crate::types::{Occurrence, Record, SequenceType};
 
 /// An edit takes logarithmic time and leaves every earlier version valid. A map that nothing else holds is edited in
 /// place.
@@ -20,6 +20,8 @@ struct Entries {
     /// All entries of a small map, which are searched in turn.
     few: Vec<(Atomic, Sequence)>,
     many: Option<Box<Table>>,
+    /// The record type that it was coerced to, until it is edited.
+    record: Option<Rc<Record>>,
 }
 
 const MAX_FEW: usize = 8;
@@ -128,7 +130,8 @@ impl Map {
     /// [`Map::put`] for a caller that has no more use for the old map.
     #[must_use]
     pub fn with(mut self, key: Atomic, value: Sequence) -> Map {
-        let Entries { few, many } = Rc::make_mut(&mut self.0);
+        let Entries { few, many, record } = Rc::make_mut(&mut self.0);
+        *record = None;
         match (many.take(), position(few, &key)) {
             (Some(table), _) => *many = Some(table.with(key, value)),
             (None, Some(at)) => few[at] = (key, value),
@@ -146,7 +149,8 @@ impl Map {
     /// [`Map::remove`] for a caller that has no more use for the old map.
     #[must_use]
     pub fn without(mut self, key: &Atomic) -> Map {
-        let Entries { few, many } = Rc::make_mut(&mut self.0);
+        let Entries { few, many, record } = Rc::make_mut(&mut self.0);
+        *record = None;
         *many = many.take().map(|table| table.without(key));
         if let Some(at) = position(few, key) {
             few.remove(at);
@@ -188,6 +192,24 @@ impl Map {
             }
         }
         Ok(true)
+    }
+
+    /// The record type that the map was coerced to.
+    #[inline]
+    pub fn record(&self) -> Option<&Rc<Record>> {
+        self.0.record.as_ref()
+    }
+
+    /// For a map that was just made.
+    pub(crate) fn of_record(mut self, record: Rc<Record>) -> Map {
+        if let Some(entries) = Rc::get_mut(&mut self.0) {
+            entries.record = Some(record);
+        }
+        self
+    }
+
+    pub(super) fn address(&self) -> usize {
+        Rc::as_ptr(&self.0).addr()
     }
 
     pub fn is_same(&self, other: &Map) -> bool {
@@ -239,11 +261,11 @@ impl MapBuilder {
 
     pub fn finish(self) -> Map {
         if self.entries.len() <= MAX_FEW {
-            return Map(Rc::new(Entries { few: self.entries, many: None }));
+            return Map(Rc::new(Entries { few: self.entries, many: None, record: None }));
         }
         let (keys, values): (Vec<Item>, Vec<_>) = self.entries.into_iter().map(|(key, it)| (key.into(), it)).unzip();
         let table = Table { keys: keys.into(), values: values.into(), numbers: self.numbers, removed: vec![].into() };
-        Map(Rc::new(Entries { few: Vec::new(), many: Some(Box::new(table)) }))
+        Map(Rc::new(Entries { few: Vec::new(), many: Some(Box::new(table)), record: None }))
     }
 }
 

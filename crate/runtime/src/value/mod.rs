@@ -3,6 +3,7 @@
 mod array;
 mod function;
 mod item;
+mod json_node;
 mod list;
 mod map;
 mod sequence;
@@ -15,6 +16,7 @@ pub use function::convert_arguments;
 pub use function::{Callable, Function};
 pub use item::Item;
 pub use item::{is_untyped, typed_value};
+pub use json_node::{JsonNode, in_document_order};
 pub use list::List;
 pub use map::{Map, MapBuilder};
 pub use sequence::check_len;

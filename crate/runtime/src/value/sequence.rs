@@ -245,7 +245,9 @@ impl Sequence {
         match self {
             Sequence::Empty => Ok(false),
             Sequence::One(item) => item.is_true(),
-            _ if matches!(self.first(), Some(Item::Node(_))) => Ok(true),
+            _ if self.first().is_some_and(|first| first.as_node().is_some() || first.as_json_node().is_some()) => {
+                Ok(true)
+            }
             _ => bail!("FORG0006", "There is no effective boolean value for {}.", self.describe()),
         }
     }

@@ -8,7 +8,7 @@ use engine::{Env, convert};
 use formats::SerializationParams;
 use protocol::{Context, Encoded, OptionText, Output, Query, Record, Value};
 use query::{CompileOptions, Inputs};
-use xdm::{FlowExt, QName, Result, Symbol, bail, chars};
+use xdm::{FlowExt, QName, Result, Symbol, Version, bail, chars};
 
 use crate::Session;
 
@@ -107,7 +107,13 @@ fn compile_options(env: &Env, request: &Query) -> Result<CompileOptions> {
     let names = pairs(&request.bindings).map(|(name, _)| variable_name(name, &namespaces));
     let variables = names.collect::<Result<_>>()?;
     let (base_uri, optimize) = (request.base_uri.as_deref().map(Into::into), request.optimize != Some(false));
-    Ok(CompileOptions { base_uri, namespaces, variables, optimize, ..env.compile_options() })
+    let version = match request.version.as_deref() {
+        None => Version::Unstated,
+        Some("3.1") => Version::Three,
+        Some("4.0") => Version::Four,
+        Some(other) => bail!("input:option", "The option 'version' must be '3.1' or '4.0', not '{other}'."),
+    };
+    Ok(CompileOptions { base_uri, namespaces, variables, optimize, version, ..env.compile_options() })
 }
 
 /// The names and values of bindings.

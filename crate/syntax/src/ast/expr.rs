@@ -14,9 +14,12 @@ pub struct Expr<'a> {
 #[derive(Debug)]
 pub enum Kind<'a> {
     String(Text<'a>),
+    /// Numbers are as written, so they may have underscores, and an integer may start with `0x` or `0b`.
     Integer(&'a str),
     Decimal(&'a str),
     Double(&'a str),
+    /// `#name`
+    QName(Name<'a>),
     Variable(Name<'a>),
     ContextItem,
     /// No operands, or at least two.
@@ -34,6 +37,14 @@ pub enum Kind<'a> {
     Treat(Expr<'a>, SequenceType<'a>),
     Castable(Expr<'a>, SingleType<'a>),
     Cast(Expr<'a>, SingleType<'a>),
+    /// A cast to more than a named type, or with `asks`, the question whether it would succeed.
+    CompoundCast {
+        operand: Expr<'a>,
+        target: SequenceType<'a>,
+        asks: bool,
+    },
+    /// `->`
+    Pipeline(Expr<'a>, Expr<'a>),
 
     /// A leading `/`.
     Root,
@@ -44,6 +55,8 @@ pub enum Kind<'a> {
 
     /// An argument of `None` is the placeholder `?`. `=>` is read as the call that it stands for.
     Call(Name<'a>, Vec<Option<Expr<'a>>>),
+    /// The keywords name the last of the arguments.
+    KeywordCall(Name<'a>, Vec<Option<Expr<'a>>>, Vec<Name<'a>>),
     DynamicCall {
         function: Expr<'a>,
         arguments: Vec<Option<Expr<'a>>>,
@@ -52,7 +65,11 @@ pub enum Kind<'a> {
     /// The arity is left as digits.
     FunctionRef(Name<'a>, &'a str),
     InlineFunction(Box<Signature<'a>>, Expr<'a>),
+    /// `fn { . }`
+    FocusFunction(Vec<Annotation<'a>>, Expr<'a>),
     Map(Vec<(Expr<'a>, Expr<'a>)>),
+    /// A map constructor in which some entries are maps. Each of the others is read as a map of its own.
+    MergedMap(Vec<Expr<'a>>),
     SquareArray(Vec<Expr<'a>>),
     CurlyArray(Expr<'a>),
     /// Without a base it applies to the context item. Without a key it is `?*`.
@@ -81,6 +98,8 @@ pub enum Kind<'a> {
     /// The last case is the default, and has no types.
     Typeswitch(Expr<'a>, Vec<TypeCase<'a>>),
     Try(Expr<'a>, Vec<(Vec<NameTest<'a>>, Expr<'a>)>),
+    /// What is tried, and the `finally` clause.
+    Finally(Expr<'a>, Expr<'a>),
 
     Constructor(Constructor<'a>),
     /// ``` ``[text`{expression}`text]`` ```
@@ -132,7 +151,7 @@ pub enum ChainOp {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum BinaryOp {
-    /// `?:`
+    /// `?:` and `otherwise`
     Elvis,
     General(CompareOp),
     Value(CompareOp),
@@ -156,6 +175,10 @@ pub struct Step<'a> {
 pub enum NodeTest<'a> {
     Name(NameTest<'a>),
     Kind(KindTest<'a>),
+    /// `(a | text())`
+    Union(Vec<NodeTest<'a>>),
+    /// `{ keys }`
+    Selector(Expr<'a>),
 }
 
 #[derive(Debug)]

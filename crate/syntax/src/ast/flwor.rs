@@ -1,6 +1,6 @@
 //! The clauses of a FLWOR expression. A clause that binds several variables is split into one for each.
 
-use super::{Binding, Expr, Literal, Name};
+use super::{Binding, Expr, Literal, Name, SequenceType};
 
 #[derive(Debug)]
 pub enum Clause<'a> {
@@ -11,13 +11,37 @@ pub enum Clause<'a> {
         score: Option<Name<'a>>,
         source: Expr<'a>,
     },
+    /// `for member`, or `for` with `key` and `value`. One of the three is given, or the last two.
+    ForPart {
+        member: Option<Binding<'a>>,
+        key: Option<Binding<'a>>,
+        value: Option<Binding<'a>>,
+        position: Option<Name<'a>>,
+        source: Expr<'a>,
+    },
     Let(Binding<'a>, Expr<'a>),
+    /// `let $($a, $b)`, `let $[$a, $b]` or `let ${$a, $b}`.
+    LetParts {
+        shape: Shape,
+        variables: Vec<Binding<'a>>,
+        declared: Option<SequenceType<'a>>,
+        value: Expr<'a>,
+    },
     LetScore(Name<'a>, Expr<'a>),
     Window(Box<Window<'a>>),
     Where(Expr<'a>),
+    While(Expr<'a>),
+    Trace(Expr<'a>),
     GroupBy(Vec<GroupKey<'a>>),
     OrderBy(Vec<OrderKey<'a>>),
     Count(Name<'a>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shape {
+    Sequence,
+    Array,
+    Map,
 }
 
 #[derive(Debug)]

@@ -9,6 +9,8 @@ pub struct Module<'a> {
     /// The prefix and namespace of a library module.
     pub library: Option<(Name<'a>, Literal<'a>)>,
     pub prolog: Vec<Declaration<'a>>,
+    /// The default element namespace is declared `fixed`.
+    pub fixes_namespace: bool,
     /// A library module has none.
     pub body: Option<Expr<'a>>,
 }
@@ -56,8 +58,9 @@ pub enum DeclarationKind<'a> {
         namespace: Literal<'a>,
         locations: Vec<Literal<'a>>,
     },
+    /// Also `declare context value`.
     ContextItem {
-        declared: Option<ItemType<'a>>,
+        declared: SequenceType<'a>,
         value: Initializer<'a>,
     },
     Variable {
@@ -67,6 +70,13 @@ pub enum DeclarationKind<'a> {
     },
     /// An external function has no body.
     Function(Signature<'a>, Option<Expr<'a>>),
+    /// `declare type`, or `declare record`, whose type may refer to itself.
+    Type {
+        annotations: Vec<Annotation<'a>>,
+        name: Name<'a>,
+        ty: ItemType<'a>,
+        is_record: bool,
+    },
     Option(Name<'a>, Literal<'a>),
 }
 

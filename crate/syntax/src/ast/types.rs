@@ -1,6 +1,6 @@
 //! Sequence types, kind tests and function signatures.
 
-use super::{Expr, Literal, Name};
+use super::{Expr, Literal, Name, NameTest};
 
 #[derive(Debug)]
 pub enum SequenceType<'a> {
@@ -19,13 +19,25 @@ pub enum Occurrence {
 #[derive(Debug)]
 pub enum ItemType<'a> {
     Item,
-    /// An atomic or union type.
+    /// An atomic type, or one that is declared.
     Named(Name<'a>),
     Node(KindTest<'a>),
     /// Without parameters and result, `function(*)`.
     Function(Vec<Annotation<'a>>, Option<(Vec<SequenceType<'a>>, SequenceType<'a>)>),
-    Map(Option<(Name<'a>, SequenceType<'a>)>),
+    Map(Option<(Box<ItemType<'a>>, SequenceType<'a>)>),
     Array(Option<SequenceType<'a>>),
+    Choice(Vec<ItemType<'a>>),
+    Enumeration(Vec<Literal<'a>>),
+    /// Without fields, `record(*)`.
+    Record(Option<Vec<Field<'a>>>),
+}
+
+#[derive(Debug)]
+pub struct Field<'a> {
+    pub name: Literal<'a>,
+    pub declared: Option<SequenceType<'a>>,
+    /// What the constructor of a declared record gives it.
+    pub default: Option<Expr<'a>>,
 }
 
 #[derive(Debug)]
@@ -41,6 +53,16 @@ pub enum KindTest<'a> {
         name: Option<Name<'a>>,
         annotation: Option<Name<'a>>,
     },
+    /// An element or attribute test with a wildcard, or with several names.
+    Names {
+        of_attribute: bool,
+        names: Vec<NameTest<'a>>,
+        annotation: Option<Name<'a>>,
+    },
+    /// `gnode()`
+    AnyOfBoth,
+    /// `jnode(key, type)`. No key is `*`, and the empty sequence stands for a root.
+    JsonNode(Option<Expr<'a>>, Option<SequenceType<'a>>),
     SchemaElement(Name<'a>),
     SchemaAttribute(Name<'a>),
     /// The target may come from a string literal, so it need not be a valid name.
@@ -61,7 +83,7 @@ pub struct SingleType<'a> {
 #[derive(Debug)]
 pub struct Annotation<'a> {
     pub name: Name<'a>,
-    /// String and numeric literals.
+    /// Literals, negated numbers, and calls of `true` and `false`.
     pub values: Vec<Expr<'a>>,
 }
 
@@ -78,6 +100,8 @@ pub struct Signature<'a> {
     /// An inline function has none.
     pub name: Option<Name<'a>>,
     pub parameters: Vec<Binding<'a>>,
+    /// The defaults of the last parameters.
+    pub defaults: Vec<Expr<'a>>,
     /// The list ends in `, ...`: the last parameter may repeat. Only a lone signature can say so.
     pub variadic: bool,
     pub result: Option<SequenceType<'a>>,

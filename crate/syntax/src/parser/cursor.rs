@@ -180,6 +180,11 @@ impl<'a> Parser<'a> {
         seen
     }
 
+    /// Whether `keyword` comes next, and `token` after it.
+    pub(super) fn sees_before(&mut self, keyword: &str, token: &str) -> bool {
+        self.sees_word(keyword) && self.beyond(keyword.len(), |parser| parser.sees(token))
+    }
+
     pub(super) fn sees_name(&self) -> bool {
         self.rest().starts_with(chars::is_ncname_start)
     }
@@ -211,7 +216,7 @@ impl<'a> Parser<'a> {
         }
         let start = self.position;
         self.raw_braced_uri()?;
-        self.raw_ncname()?;
+        if self.adds() { self.raw_qname() } else { self.raw_ncname() }?;
         Ok(Name { at: start as u32, text: &self.source[start..self.position] })
     }
 

@@ -2,8 +2,8 @@
 
 use xdm::Result;
 
-use super::{Parser, expr};
-use crate::ast::{Clause, Expr, GroupKey, Kind, OrderKey, Window, WindowCondition};
+use super::{Parser, call, expr, standard};
+use crate::ast::{Clause, Expr, GroupKey, Kind, OrderKey, Shape, Window, WindowCondition};
 
 impl<'a> Parser<'a> {
     pub(super) fn flwor(&mut self) -> Result<Expr<'a>> {
@@ -18,10 +18,12 @@ impl<'a> Parser<'a> {
     fn clause(&mut self, clauses: &mut Vec<Clause<'a>>) -> Result<()> {
         let keyword = self.word();
         let rule: fn(&mut Self) -> Result<Clause<'a>> = match keyword {
-            "for" if self.beyond(keyword.len(), |parser| parser.sees_name()) => Self::window,
+            "for" if self.beyond(keyword.len(), |parser| parser.sees_name() && !parser.sees_part()) => Self::window,
             "for" => Self::for_binding,
             "let" => Self::let_binding,
             "where" => |parser| parser.single().map(Clause::Where),
+            "while" if self.adds() => |parser| parser.single().map(Clause::While),
+            "trace" if self.adds() => |parser| parser.single().map(Clause::Trace),
             "count" => |parser| parser.variable().map(Clause::Count),
             "group" => Self::group_by,
             "order" => Self::order_by,
@@ -31,14 +33,40 @@ impl<'a> Parser<'a> {
         self.advance(keyword.len());
         loop {
             clauses.push(rule(self)?);
-            let binds = matches!(clauses.last(), Some(Clause::For { .. } | Clause::Let(..) | Clause::LetScore(..)));
+            let binds = matches!(keyword, "for" | "let") && !matches!(clauses.last(), Some(Clause::Window(_)));
             if !binds || !self.eat(",") {
                 return Ok(());
             }
         }
     }
 
+    fn sees_part(&self) -> bool {
+        self.adds() && matches!(self.word(), "member" | "key" | "value")
+    }
+
+    fn for_part(&mut self) -> Result<Clause<'a>> {
+        let member = self.after("member", Self::binding)?;
+        let (key, value) = match member {
+            Some(_) => (None, None),
+            None => (self.after("key", Self::binding)?, self.after("value", Self::binding)?),
+        };
+        let position = self.after("at", Self::variable)?;
+        Ok(Clause::ForPart { member, key, value, position, source: self.single_after("in")? })
+    }
+
+    fn let_parts(&mut self, shape: Shape, close: &str) -> Result<Clause<'a>> {
+        self.advance(1);
+        self.advance(1);
+        let variables = self.separated(",", Self::binding)?;
+        self.expect(close)?;
+        let declared = self.after("as", Self::sequence_type)?;
+        Ok(Clause::LetParts { shape, variables, declared, value: self.assigned()? })
+    }
+
     fn for_binding(&mut self) -> Result<Clause<'a>> {
+        if self.sees_part() {
+            return self.for_part();
+        }
         Ok(Clause::For {
             variable: self.binding()?,
             allowing_empty: self.eat_words("allowing empty"),
@@ -49,6 +77,12 @@ impl<'a> Parser<'a> {
     }
 
     fn let_binding(&mut self) -> Result<Clause<'a>> {
+        match (self.adds() && self.sees("$")).then(|| self.beyond(1, |parser| parser.peek())).flatten() {
+            Some(b'(') => return self.let_parts(Shape::Sequence, ")"),
+            Some(b'[') => return self.let_parts(Shape::Array, "]"),
+            Some(b'{') => return self.let_parts(Shape::Map, "}"),
+            _ => {}
+        }
         match self.after("score", Self::variable)? {
             Some(name) => Ok(Clause::LetScore(name, self.assigned()?)),
             None => Ok(Clause::Let(self.binding()?, self.assigned()?)),
@@ -72,13 +106,18 @@ impl<'a> Parser<'a> {
     }
 
     fn window_condition(&mut self, keyword: &str) -> Result<WindowCondition<'a>> {
-        self.expect_words(keyword)?;
+        if !self.eat_word(keyword) && (keyword == "end" || !self.adds()) {
+            return Err(self.expected_token(keyword));
+        }
         Ok(WindowCondition {
             item: self.optional_variable()?,
             position: self.after("at", Self::variable)?,
             previous: self.after("previous", Self::variable)?,
             next: self.after("next", Self::variable)?,
-            when: self.single_after("when")?,
+            when: match self.adds() && !self.sees_word("when") {
+                true => call(self.at(), standard!("true"), None),
+                false => self.single_after("when")?,
+            },
         })
     }
 

@@ -102,7 +102,7 @@ impl<'a> Parser<'a> {
     fn ft_words(&mut self) -> Result<FtSelection<'a>> {
         let at = self.at();
         let value = match self.peek() {
-            Some(b'{') => self.ft_enclosed()?,
+            Some(b'{') => self.enclosed()?,
             Some(b'"' | b'\'') => self.string_expression()?,
             _ if self.sees_hole() => self.parenthesized()?,
             _ => return Err(self.expected("search words as a string literal or in braces")),

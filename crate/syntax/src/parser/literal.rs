@@ -79,7 +79,25 @@ impl<'a> Parser<'a> {
     }
 
     fn raw_digits(&mut self) -> &'a str {
-        self.take_raw_until(|byte| !byte.is_ascii_digit())
+        self.raw_digits_of(10)
+    }
+
+    /// Underscores may stand between digits.
+    fn raw_digits_of(&mut self, radix: u32) -> &'a str {
+        let (rest, adds) = (self.rest(), self.adds());
+        let length = rest.find(|c: char| !(c.is_digit(radix) || adds && c == '_')).unwrap_or(rest.len());
+        self.take_raw(if rest.starts_with('_') { 0 } else { rest[..length].trim_end_matches('_').len() })
+    }
+
+    /// Takes an integer that starts with `0x` or `0b`.
+    fn eat_raw_prefixed(&mut self) -> bool {
+        let radix = if self.sees("0x") { 16 } else { 2 };
+        let has_digit = self.peek_at(2).is_some_and(|byte| char::from(byte).is_digit(radix));
+        let found = self.adds() && has_digit && (self.eat_raw("0x") || self.eat_raw("0b"));
+        if found {
+            self.raw_digits_of(radix);
+        }
+        found
     }
 
     fn end_number(&mut self) -> Result<()> {
@@ -113,6 +131,10 @@ impl<'a> Parser<'a> {
             return Err(self.expected("a string or numeric literal"));
         }
         let mut kind: fn(&'a str) -> Kind<'a> = Kind::Integer;
+        if self.eat_raw_prefixed() {
+            let text = &self.source[start..self.position];
+            return self.end_number().map(|()| expr(start as u32, kind(text)));
+        }
         self.raw_digits();
         if self.eat_raw(".") {
             self.raw_digits();
@@ -131,8 +153,72 @@ impl<'a> Parser<'a> {
         Ok(expr(start as u32, kind(text)))
     }
 
+    /// `#name`
+    pub(super) fn name_literal(&mut self) -> Result<Expr<'a>> {
+        let at = self.at();
+        self.expect("#")?;
+        Ok(expr(at, Kind::QName(self.name()?)))
+    }
+
+    /// The value of an annotation.
+    pub(super) fn constant(&mut self) -> Result<Expr<'a>> {
+        let at = self.at();
+        match (self.peek(), self.word()) {
+            _ if !self.adds() => self.literal(),
+            (Some(b'#'), _) => self.name_literal(),
+            (Some(b'-'), _) if self.beyond(1, |parser| parser.sees_number()) => {
+                self.advance(1);
+                Ok(expr(at, Kind::Unary { negate: true, operand: self.literal()? }))
+            }
+            (_, "true" | "false") => {
+                let name = self.name()?;
+                self.expect("(")?;
+                self.expect(")").map(|()| expr(at, Kind::Call(name, Vec::new())))
+            }
+            _ => self.literal(),
+        }
+    }
+
+    /// `` `text{expression}text` ``
+    fn string_template(&mut self) -> Result<Expr<'a>> {
+        let (at, mut parts, mut text) = (self.at(), Vec::new(), Text::default());
+        self.position += 1;
+        loop {
+            text::append(&mut text, self.take_text_until(|byte| matches!(byte, b'`' | b'{' | b'}')));
+            if !self.sees_hole() && self.peek().is_some() && self.peek() == self.peek_at(1) {
+                text.to_mut().push_str(&self.take_raw(2)[1..]);
+                continue;
+            }
+            parts.extend((!text.is_empty()).then(|| Part::Text(std::mem::take(&mut text))));
+            parts.push(Part::Enclosed(match self.peek() {
+                Some(b'{') => self.raw_enclosed()?,
+                Some(b'}') => {
+                    return Err(self.syntax_error(self.at(), format_args!("Write '}}' as '}}}}' in a template.")));
+                }
+                None => return Err(self.syntax_error(at, format_args!("This string template is not closed."))),
+                _ if self.eat("`") => return Ok(expr(at, Kind::StringConstructor(parts))),
+                _ => self.raw_hole(),
+            }));
+        }
+    }
+
+    /// In 4.0 whitespace follows the `(#` of a pragma, since `(#name)` is a name in parentheses.
+    pub(super) fn sees_pragma(&mut self) -> bool {
+        if !self.sees("(#") {
+            return false;
+        }
+        if !self.adds() || self.peek_at(2).is_some_and(|byte| byte.is_ascii_whitespace()) {
+            return true;
+        }
+        let is_closed = |parser: &mut Self| parser.pragmas().is_ok() && parser.sees("{");
+        !self.version.is_four() && self.beyond(0, is_closed)
+    }
+
     #[inline(never)]
     pub(super) fn string_constructor(&mut self) -> Result<Expr<'a>> {
+        if self.adds() && !self.sees("``[") {
+            return self.string_template();
+        }
         let at = self.at();
         self.expect_raw("``[")?;
         let mut parts = Vec::new();

@@ -3,6 +3,7 @@
 //! Between tokens the position is always past whitespace and comments. The parser looks at most three tokens ahead
 //! and never parses an expression twice.
 
+mod arrow;
 mod conditional;
 mod cursor;
 mod direct;
@@ -21,9 +22,9 @@ pub mod xpath;
 
 use std::fmt;
 
-use xdm::{Error, LineIndex, Result, chars};
+use xdm::{Error, LineIndex, Result, Version, chars};
 
-use crate::ast::{Expr, Kind};
+use crate::ast::{Expr, Kind, Name};
 
 /// How high a syntax tree may grow, so that every recursive pass over it fits a worker's stack.
 pub const MAX_DEPTH: u32 = 256;
@@ -39,6 +40,9 @@ pub struct Parser<'a> {
     depth: u32,
     /// The greatest depth in the operand being read. An operator that takes it as its left side adds one.
     deepest: u32,
+    version: Version,
+    /// The prolog declares a default function namespace, so in 3.1 any name may be that of a function.
+    has_function_namespace: bool,
     unclosed_comment: Option<usize>,
     holes: Vec<holes::Hole>,
     is_xpath: bool,
@@ -50,12 +54,22 @@ impl<'a> Parser<'a> {
         source: &'a str,
         uri: Option<&str>,
         is_bound: &dyn Fn(&str) -> bool,
-        rule: fn(&mut Parser<'a>) -> Result<T>,
+        rule: impl FnOnce(&mut Parser<'a>) -> Result<T>,
     ) -> Result<T> {
         let position = if source.starts_with('\u{FEFF}') { '\u{FEFF}'.len_utf8() } else { 0 };
         let (uri, holes) = (uri.map(Into::into), holes::find(source, is_bound));
-        let mut parser =
-            Parser { source, uri, position, depth: 0, deepest: 0, unclosed_comment: None, holes, is_xpath: false };
+        let mut parser = Parser {
+            source,
+            uri,
+            position,
+            depth: 0,
+            deepest: 0,
+            version: Version::Unstated,
+            has_function_namespace: false,
+            unclosed_comment: None,
+            holes,
+            is_xpath: false,
+        };
         parser.check_text()?;
         parser.skip_space();
         let result = rule(&mut parser).and_then(|tree| match parser.peek() {
@@ -84,6 +98,12 @@ impl<'a> Parser<'a> {
 
     fn at(&self) -> u32 {
         self.position as u32
+    }
+
+    /// Whether the syntax that XQuery 4.0 adds may be read.
+    #[inline(always)]
+    fn adds(&self) -> bool {
+        self.version.adds()
     }
 
     /// Starts a child node. Gives the value to pass to [`Parser::leave`].
@@ -121,6 +141,9 @@ impl<'a> Parser<'a> {
 
     #[cold]
     fn syntax_error(&self, at: u32, message: fmt::Arguments<'_>) -> Error {
+        if const { !xdm::Version::HAS_FOUR } && self.version != xdm::Version::Three {
+            return self.error("XPST0003", at, format_args!("{message} (This edition has no XQuery 4.0.)"));
+        }
         self.error("XPST0003", at, message)
     }
 
@@ -183,6 +206,19 @@ impl<'a> Parser<'a> {
 fn expr(at: u32, kind: Kind<'_>) -> Expr<'_> {
     Expr { at, kind: Box::new(kind) }
 }
+
+/// A call of a standard function, for syntax that stands for one. `name` is the whole `Q{…}local`.
+fn call<'a>(at: u32, name: &'static str, argument: Option<Expr<'a>>) -> Expr<'a> {
+    expr(at, Kind::Call(Name { at, text: name }, argument.into_iter().map(Some).collect()))
+}
+
+/// The name of a function in the `fn` namespace, whatever the prolog declares.
+macro_rules! standard {
+    ($local:literal) => {
+        concat!("Q{http://www.w3.org/2005/xpath-functions}", $local)
+    };
+}
+use standard;
 
 fn empty<'a>(at: u32) -> Expr<'a> {
     expr(at, Kind::Sequence(Vec::new()))

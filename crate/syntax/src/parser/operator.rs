@@ -2,7 +2,7 @@
 
 use xdm::Result;
 
-use super::{Parser, empty, expr};
+use super::{Parser, call, empty, expr, standard};
 use crate::ast::{BinaryOp, ChainOp, Expr, Kind};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -16,6 +16,7 @@ pub(super) enum Level {
     Update,
     Comparison,
     ContainsText,
+    Otherwise,
     Concat,
     Range,
     Additive,
@@ -26,6 +27,7 @@ pub(super) enum Level {
     Treat,
     Castable,
     Cast,
+    Pipeline,
     Arrow,
     TransformWith,
     Unary,
@@ -35,6 +37,8 @@ pub(super) enum Level {
 enum Operator {
     Chain(ChainOp),
     Binary(BinaryOp),
+    /// The negation of a node comparison.
+    Negated(BinaryOp),
     /// It has a grammar of its own, which its level tells.
     Special,
 }
@@ -46,6 +50,7 @@ impl Level {
             Level::Or => Level::And,
             Level::And => Level::Update,
             Level::Comparison => Level::ContainsText,
+            Level::Otherwise => Level::Concat,
             Level::Concat => Level::Range,
             Level::Range => Level::Additive,
             Level::Additive => Level::Multiplicative,
@@ -57,7 +62,8 @@ impl Level {
     }
 
     fn repeats(self) -> bool {
-        matches!(self, Level::Update | Level::Additive | Level::Multiplicative | Level::Intersect | Level::Arrow)
+        use Level::*;
+        matches!(self, Update | Otherwise | Additive | Multiplicative | Intersect | Pipeline | Arrow)
     }
 }
 
@@ -120,8 +126,11 @@ impl<'a> Parser<'a> {
             return None;
         }
         let (next, next_word) = self.beyond(word.len(), |parser| (parser.peek(), parser.word()));
+        let is_reference = |parser: &mut Self| parser.name().is_ok() && parser.eat("#") && parser.sees_number();
         Some(match (word, next?, next_word) {
-            ("for" | "let", b'$', _) | ("for", _, "tumbling" | "sliding") | ("let", _, "score") => Self::flwor,
+            ("for" | "let", b'$', _)
+            | ("for", _, "tumbling" | "sliding" | "member" | "key" | "value")
+            | ("let", _, "score") => Self::flwor,
             ("some" | "every", b'$', _) => Self::quantified,
             ("if", b'(', _) => Self::conditional,
             ("switch", b'(', _) => Self::switch,
@@ -133,7 +142,8 @@ impl<'a> Parser<'a> {
             ("rename", _, "node") => Self::rename,
             ("copy", b'$', _) => Self::copy,
             ("invoke", _, "updating") | ("updating" | "non-deterministic", b'$' | b'%', _) => Self::invoke,
-            ("updating" | "non-deterministic", _, "function" | "non-deterministic") => Self::invoke,
+            ("updating" | "non-deterministic", _, "function" | "fn" | "non-deterministic") => Self::invoke,
+            ("updating" | "non-deterministic", ..) if self.beyond(word.len(), is_reference) => Self::invoke,
             _ => return None,
         })
     }
@@ -148,12 +158,14 @@ impl<'a> Parser<'a> {
             if level == previous && !level.repeats() {
                 return Err(self.not_associative(length));
             }
-            let at = self.at();
-            self.advance(length);
+            let (at, token) = (self.at(), self.take_raw(length));
+            self.skip_space();
             self.wrap()?;
             left = match operator {
                 Operator::Binary(op) => binary(at, op, left, self.operand(level.operand())?),
                 Operator::Chain(op) => self.chain(at, op, level, left)?,
+                Operator::Negated(op) => negated(at, binary(at, op, left, self.operand(level.operand())?)),
+                Operator::Special if level == Level::Arrow => self.arrow(token, left)?,
                 Operator::Special => self.special_operator(at, level, left)?,
             };
             previous = level;
@@ -194,31 +206,17 @@ impl<'a> Parser<'a> {
                 Kind::TransformWith(left, self.enclosed()?)
             }
             Level::ContainsText => return self.contains_text(at, left),
-            Level::Arrow => return self.arrow(left),
+            Level::Pipeline => Kind::Pipeline(left, self.operand(Level::Arrow)?),
             _ => {
                 self.expect_words(if level == Level::InstanceOf { "of" } else { "as" })?;
                 match level {
                     Level::InstanceOf => Kind::InstanceOf(left, self.sequence_type()?),
                     Level::Treat => Kind::Treat(left, self.sequence_type()?),
-                    Level::Castable => Kind::Castable(left, self.single_type()?),
-                    _ => Kind::Cast(left, self.single_type()?),
+                    _ => self.cast(left, level == Level::Castable)?,
                 }
             }
         };
         Ok(expr(at, kind))
-    }
-
-    fn arrow(&mut self, first: Expr<'a>) -> Result<Expr<'a>> {
-        let at = self.at();
-        let with_first = |rest: Vec<_>| std::iter::once(Some(first)).chain(rest).collect();
-        if self.sees_name() {
-            return Ok(expr(at, Kind::Call(self.name()?, with_first(self.arguments()?))));
-        }
-        if !self.sees("$") && !self.sees("(") {
-            return Err(self.expected("a function name, a variable or '(' after '=>'"));
-        }
-        let function = self.primary()?;
-        Ok(expr(at, Kind::DynamicCall { function, arguments: with_first(self.arguments()?), updating: false }))
     }
 
     /// The next operator, its level and the length of its first token.
@@ -229,6 +227,8 @@ impl<'a> Parser<'a> {
         let additive = |op| (Operator::Binary(BinaryOp::Arithmetic(op)), Level::Additive);
         let multiplicative = |op| (Operator::Binary(BinaryOp::Arithmetic(op)), Level::Multiplicative);
         let token = match (self.peek()?, self.peek_at(1)) {
+            (b'=', Some(b'!' | b'?')) if self.adds() && self.peek_at(2) == Some(b'>') => &self.rest()[..3],
+            (b'-', Some(b'>')) | (0xC3, Some(0x97 | 0xB7)) if self.adds() => &self.rest()[..2],
             (b'=', Some(b'>'))
             | (b'!' | b'<' | b'>', Some(b'='))
             | (b'<', Some(b'<'))
@@ -265,8 +265,8 @@ impl<'a> Parser<'a> {
             "to" => (Operator::Binary(BinaryOp::Range), Level::Range),
             "+" => additive(Add),
             "-" => additive(Subtract),
-            "*" => multiplicative(Multiply),
-            "div" => multiplicative(Divide),
+            "*" | "×" => multiplicative(Multiply),
+            "div" | "÷" => multiplicative(Divide),
             "idiv" => multiplicative(IntegerDivide),
             "mod" => multiplicative(Modulo),
             "|" | "union" => (Operator::Chain(ChainOp::Union), Level::Union),
@@ -276,8 +276,16 @@ impl<'a> Parser<'a> {
             "treat" => (Operator::Special, Level::Treat),
             "castable" => (Operator::Special, Level::Castable),
             "cast" => (Operator::Special, Level::Cast),
-            "=>" => (Operator::Special, Level::Arrow),
+            "=>" | "=!>" | "=?>" => (Operator::Special, Level::Arrow),
+            "->" => (Operator::Special, Level::Pipeline),
             "transform" => (Operator::Special, Level::TransformWith),
+            _ if !self.adds() => return None,
+            "otherwise" => (Operator::Binary(BinaryOp::Elvis), Level::Otherwise),
+            "precedes" => compare(BinaryOp::Precedes),
+            "follows" => compare(BinaryOp::Follows),
+            "is-not" => (Operator::Negated(BinaryOp::Is), Level::Comparison),
+            "precedes-or-is" => (Operator::Negated(BinaryOp::Follows), Level::Comparison),
+            "follows-or-is" => (Operator::Negated(BinaryOp::Precedes), Level::Comparison),
             _ => return None,
         };
         Some((operator, level, token.len()))
@@ -298,7 +306,7 @@ impl<'a> Parser<'a> {
     }
 
     fn value(&mut self) -> Result<Expr<'a>> {
-        if self.sees("(#") {
+        if self.sees_pragma() {
             return self.extension();
         }
         if self.sees_validate() {
@@ -356,6 +364,13 @@ impl<'a> Parser<'a> {
         self.expect("}")?;
         Ok(expr(at, Kind::Validate(inner)))
     }
+}
+
+/// `comparison ! not(.)`, which is empty if an operand is.
+#[inline(never)]
+fn negated(at: u32, comparison: Expr<'_>) -> Expr<'_> {
+    let not = call(at, standard!("not"), Some(expr(at, Kind::ContextItem)));
+    expr(at, Kind::Chain(ChainOp::Map, vec![comparison, not]))
 }
 
 #[inline(never)]

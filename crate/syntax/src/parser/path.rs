@@ -3,9 +3,9 @@
 use xdm::{Axis, Result};
 
 use super::cursor::ncname_length;
-use super::types::is_kind_test;
-use super::{Parser, expr};
-use crate::ast::{Expr, Kind, KindTest, Name, NameTest, NodeTest, Step};
+
+use super::{Parser, call, expr, standard};
+use crate::ast::{ChainOp, Expr, Kind, KindTest, Name, NameTest, NodeTest, Step};
 use crate::text::braced_uri;
 
 impl<'a> Parser<'a> {
@@ -47,13 +47,25 @@ impl<'a> Parser<'a> {
     }
 
     /// Whatever can start a step after a leading slash is read as one, so `/ * 2` is an error.
-    fn sees_step(&self) -> bool {
+    fn sees_step(&mut self) -> bool {
         match self.peek() {
+            Some(b'<') if self.adds() => self.sees_direct_constructor(),
+            Some(b'{' | b'#') => self.adds(),
             Some(b'<') => !matches!(self.peek_at(1), Some(b'<' | b'=')),
             Some(b'?') => self.sees_lookup(),
             Some(b'*' | b'@' | b'.' | b'$' | b'(' | b'"' | b'\'' | b'[' | b'%' | b'`' | b'0'..=b'9') => true,
             _ => self.sees_name(),
         }
+    }
+
+    /// Tells `/<a/>` from `/ < a`.
+    fn sees_direct_constructor(&mut self) -> bool {
+        let opens = |parser: &mut Self| {
+            parser.name().is_ok()
+                && (parser.sees(">") || parser.sees("/>") || parser.name().is_ok() && parser.sees("="))
+        };
+        let has_name = ncname_length(&self.rest()[1..]) > 0;
+        self.sees("<!--") || self.sees("<?") || has_name && self.beyond(1, opens)
     }
 
     fn step(&mut self) -> Result<Expr<'a>> {
@@ -79,8 +91,11 @@ impl<'a> Parser<'a> {
         // A bad name is reported when it is read as a name test.
         let is_step = (self.sees("Q{") && self.sees_uri_wildcard())
             || self.name().ok().is_none_or(|name| match self.peek() {
-                Some(b'(') => is_kind_test(name.text),
-                Some(b'#') => false,
+                Some(b'(') => self.names_kind_test(name.text),
+                Some(b'#') => {
+                    self.adds() && self.beyond(1, |parser| parser.sees_name()) && !self.opens_braces_after(name.text)
+                }
+                Some(b'{') if self.adds() && matches!(name.text, "fn" | "function") => false,
                 _ => !self.opens_braces_after(name.text),
             });
         self.position = start;
@@ -94,8 +109,49 @@ impl<'a> Parser<'a> {
     #[inline(never)]
     fn axis_step(&mut self) -> Result<Expr<'a>> {
         let at = self.at();
+        if let Some(axis) = self.axis_or_self() {
+            return self.step_or_self(at, axis);
+        }
         let (axis, test) = self.axis_and_test()?;
         Ok(axis_step(at, axis, test, self.predicates()?))
+    }
+
+    /// Takes one of the axes that 4.0 adds, and gives the one that it extends.
+    fn axis_or_self(&mut self) -> Option<Axis> {
+        let word = self.word();
+        let axes = [Axis::Following, Axis::FollowingSibling, Axis::Preceding, Axis::PrecedingSibling];
+        let axis = axes.into_iter().find(|axis| word.strip_suffix("-or-self") == Some(axis.keyword()))?;
+        (self.adds() && self.sees_before(word, "::") && self.eat_word(word) && self.eat("::")).then_some(axis)
+    }
+
+    /// `following-or-self::T[P]` is `(self::T | following::T)[P]`. On a reverse axis `P` counts from the end.
+    #[inline(never)]
+    fn step_or_self(&mut self, at: u32, axis: Axis) -> Result<Expr<'a>> {
+        let own = axis_step(at, Axis::Itself, self.beyond(0, Self::node_test)?, Vec::new());
+        let others = axis_step(at, axis, self.node_test()?, Vec::new());
+        let (nodes, predicates) = (expr(at, Kind::Chain(ChainOp::Union, vec![own, others])), self.predicates()?);
+        (0..4).try_for_each(|_| self.wrap())?;
+        let reverse = |nodes| call(at, standard!("reverse"), Some(nodes));
+        Ok(match axis {
+            _ if predicates.is_empty() => nodes,
+            Axis::Following | Axis::FollowingSibling => expr(at, Kind::Filter(nodes, predicates)),
+            _ => reverse(expr(at, Kind::Filter(reverse(nodes), predicates))),
+        })
+    }
+
+    fn node_test(&mut self) -> Result<NodeTest<'a>> {
+        if self.adds() && self.sees("{") {
+            return self.enclosed().map(NodeTest::Selector);
+        }
+        if !self.adds() || self.sees_hole() || !self.eat("(") {
+            return self.simple_node_test();
+        }
+        let tests = self.separated("|", Self::simple_node_test)?;
+        self.expect(")").map(|()| NodeTest::Union(tests))
+    }
+
+    fn simple_node_test(&mut self) -> Result<NodeTest<'a>> {
+        if self.sees_kind_test() { self.kind_test().map(NodeTest::Kind) } else { self.name_test().map(NodeTest::Name) }
     }
 
     #[inline(never)]
@@ -105,11 +161,17 @@ impl<'a> Parser<'a> {
             return Ok((Axis::Parent, NodeTest::Kind(KindTest::Any)));
         }
         let axis = self.axis()?;
-        let test =
-            if self.sees_kind_test() { NodeTest::Kind(self.kind_test()?) } else { NodeTest::Name(self.name_test()?) };
+        let test = self.node_test()?;
         let axis = match (axis, &test) {
             (Some(axis), _) => axis,
-            (None, NodeTest::Kind(KindTest::Attribute { .. } | KindTest::SchemaAttribute(_))) => Axis::Attribute,
+            (
+                None,
+                NodeTest::Kind(
+                    KindTest::Attribute { .. }
+                    | KindTest::SchemaAttribute(_)
+                    | KindTest::Names { of_attribute: true, .. },
+                ),
+            ) => Axis::Attribute,
             (None, NodeTest::Kind(KindTest::Namespace)) => {
                 return Err(self.error("XQST0134", at, format_args!("XQuery has no namespace axis.")));
             }
@@ -205,6 +267,7 @@ impl<'a> Parser<'a> {
                 return Ok(None);
             }
             Some(b'(') => self.parenthesized()?,
+            Some(b'0'..=b'9' | b'"' | b'\'' | b'$' | b'.' | b'#') if self.adds() => self.primary()?,
             Some(b'0'..=b'9') => self.integer_literal()?,
             _ if self.sees_name() => {
                 let Name { at, text } = self.ncname()?;
@@ -214,16 +277,20 @@ impl<'a> Parser<'a> {
         }))
     }
 
-    pub(super) fn arguments(&mut self) -> Result<Vec<Option<Expr<'a>>>> {
+    pub(super) fn open_arguments(&mut self) -> Result<()> {
         // The parentheses of a hole must not turn the name before it into a call.
         if let Some(error) = self.hole_in_the_way() {
             return Err(error);
         }
-        self.expect("(")?;
+        self.expect("(")
+    }
+
+    pub(super) fn arguments(&mut self) -> Result<Vec<Option<Expr<'a>>>> {
+        self.open_arguments()?;
         self.list(")", Self::argument)
     }
 
-    fn argument(&mut self) -> Result<Option<Expr<'a>>> {
+    pub(super) fn argument(&mut self) -> Result<Option<Expr<'a>>> {
         if self.sees("?") && matches!(self.beyond(1, |parser| parser.peek()), Some(b',' | b')')) {
             self.advance(1);
             return Ok(None);

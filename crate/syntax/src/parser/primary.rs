@@ -6,6 +6,10 @@ use super::types::is_kind_test;
 use super::{Parser, empty, expr};
 use crate::ast::{Constructor, Expr, Kind, Name, NodeName};
 
+/// These may stand between an operand and a bare map, so in 4.0 they name a constructed node only after a `#`.
+const OPERATOR_WORDS: &str = "and case div else eq except follows follows-or-is for ge gt idiv intersect is is-not le \
+    let lt mod ne or otherwise precedes precedes-or-is return satisfies to union where while";
+
 impl<'a> Parser<'a> {
     pub(super) fn primary(&mut self) -> Result<Expr<'a>> {
         match self.peek() {
@@ -15,6 +19,8 @@ impl<'a> Parser<'a> {
             Some(b'<') => self.direct_constructor(),
             Some(b'%') => self.inline_function(),
             Some(b'`') => self.string_constructor(),
+            Some(b'{') if self.adds() => self.map_constructor(self.at()),
+            Some(b'#') if self.adds() => self.name_literal(),
             _ if self.sees_number() => self.literal(),
             _ if self.sees_name() => self.named_primary(),
             _ => self.punctuated_primary(),
@@ -50,8 +56,12 @@ impl<'a> Parser<'a> {
         match keyword {
             "map" | "array" | "ordered" | "unordered" | "document" | "text" | "comment" => self.sees("{"),
             "element" | "attribute" | "namespace" | "processing-instruction" => {
-                self.sees("{")
-                    || (self.sees_name() && self.beyond(0, |parser| parser.name().is_ok() && parser.sees("{")))
+                let is_operator = self.version.is_four() && OPERATOR_WORDS.split(' ').any(|word| word == self.word());
+                let opens = |parser: &mut Self| {
+                    _ = parser.adds() && parser.eat("#");
+                    parser.sees_name() && parser.name().is_ok() && parser.sees("{")
+                };
+                self.sees("{") || !is_operator && self.beyond(0, opens)
             }
             _ => false,
         }
@@ -59,7 +69,7 @@ impl<'a> Parser<'a> {
 
     #[inline(never)]
     fn named_primary(&mut self) -> Result<Expr<'a>> {
-        if self.sees_word("function") && self.beyond("function".len(), |parser| parser.sees("(")) {
+        if self.sees_inline_function() {
             return self.inline_function();
         }
         let name = self.name()?;
@@ -67,15 +77,33 @@ impl<'a> Parser<'a> {
             return self.braced(name);
         }
         self.check_function_name(name)?;
-        let kind =
-            if self.eat("#") { Kind::FunctionRef(name, self.integer()?) } else { Kind::Call(name, self.arguments()?) };
-        Ok(expr(name.at, kind))
+        if self.eat("#") {
+            Ok(expr(name.at, Kind::FunctionRef(name, self.integer()?)))
+        } else {
+            self.static_call(name, None)
+        }
+    }
+
+    #[inline(never)]
+    pub(super) fn sees_inline_function(&mut self) -> bool {
+        let keyword = self.word();
+        if keyword != "function" && (keyword != "fn" || !self.adds()) {
+            return false;
+        }
+        // A query for 3.1 may have a function named `fn`.
+        let may_be_call = keyword == "fn" && self.has_function_namespace && !self.version.is_four();
+        self.beyond(keyword.len(), |parser| match parser.peek() {
+            Some(b'(') => !may_be_call || parser.signature(Vec::new(), None, false).is_ok() && parser.sees("{"),
+            next => next == Some(b'{') && parser.adds(),
+        })
     }
 
     #[inline(never)]
     pub(super) fn check_function_name(&self, name: Name<'a>) -> Result<()> {
         let hint = match name.text {
             "if" | "switch" | "typeswitch" => " As an operand, such an expression needs parentheses.",
+            "fn" | "enum" | "record" if self.version.is_four() => "",
+            "empty-sequence" if self.version.is_four() => return Ok(()),
             "array" | "empty-sequence" | "function" | "item" | "map" => "",
             other if is_kind_test(other) => "",
             _ => return Ok(()),
@@ -86,8 +114,7 @@ impl<'a> Parser<'a> {
     #[inline(never)]
     fn braced(&mut self, keyword: Name<'a>) -> Result<Expr<'a>> {
         if keyword.text == "map" {
-            self.expect("{")?;
-            return Ok(expr(keyword.at, Kind::Map(self.list("}", Self::map_entry)?)));
+            return self.map_constructor(keyword.at);
         }
         let name = match keyword.text {
             "element" | "attribute" => Some(self.node_name(Self::name)?),
@@ -125,19 +152,50 @@ impl<'a> Parser<'a> {
     }
 
     fn node_name(&mut self, fixed: fn(&mut Self) -> Result<Name<'a>>) -> Result<NodeName<'a>> {
-        if self.sees("{") { self.enclosed().map(NodeName::Computed) } else { fixed(self).map(NodeName::Fixed) }
+        if self.sees("{") {
+            return self.enclosed().map(NodeName::Computed);
+        }
+        self.eat("#");
+        fixed(self).map(NodeName::Fixed)
     }
 
-    fn map_entry(&mut self) -> Result<(Expr<'a>, Expr<'a>)> {
+    #[inline(never)]
+    fn map_constructor(&mut self, at: u32) -> Result<Expr<'a>> {
+        self.expect("{")?;
+        let entries = self.list("}", Self::map_entry)?;
+        if entries.iter().all(|(_, value)| value.is_some()) {
+            return Ok(expr(
+                at,
+                Kind::Map(entries.into_iter().filter_map(|(key, value)| Some((key, value?))).collect()),
+            ));
+        }
+        self.wrap()?;
+        let as_map = |(first, value): (Expr<'a>, _)| match value {
+            Some(value) => expr(first.at, Kind::Map(vec![(first, value)])),
+            None => first,
+        };
+        Ok(expr(at, Kind::MergedMap(entries.into_iter().map(as_map).collect())))
+    }
+
+    /// A key and its value, or an expression that gives maps.
+    fn map_entry(&mut self) -> Result<(Expr<'a>, Option<Expr<'a>>)> {
         let key = self.single()?;
+        if self.adds() && matches!(self.peek(), Some(b',' | b'}')) {
+            return Ok((key, None));
+        }
         self.expect(":")?;
-        Ok((key, self.single()?))
+        Ok((key, Some(self.single()?)))
     }
 
     #[inline(never)]
     fn inline_function(&mut self) -> Result<Expr<'a>> {
         let (at, annotations) = (self.at(), self.annotations()?);
-        self.expect_words("function")?;
+        if !(self.adds() && self.eat_word("fn")) {
+            self.expect_words("function")?;
+        }
+        if self.adds() && self.sees("{") {
+            return Ok(expr(at, Kind::FocusFunction(annotations, self.enclosed()?)));
+        }
         let signature = Box::new(self.signature(annotations, None, false)?);
         Ok(expr(at, Kind::InlineFunction(signature, self.enclosed()?)))
     }

@@ -1,9 +1,12 @@
 //! Modules and their declarations.
 
-use xdm::Result;
+use xdm::{Result, Version};
 
 use super::Parser;
-use crate::ast::{Annotation, Declaration, DeclarationKind as Kind, Initializer, Literal, Module, Name};
+use crate::ast::{
+    Annotation, Declaration, DeclarationKind as Kind, Initializer, ItemType, Literal, Module, Name, Occurrence,
+    SequenceType,
+};
 
 const DECIMAL_FORMAT_PROPERTIES: [&str; 11] = [
     "decimal-separator",
@@ -20,7 +23,7 @@ const DECIMAL_FORMAT_PROPERTIES: [&str; 11] = [
 ];
 
 impl<'a> Parser<'a> {
-    pub(crate) fn module(&mut self) -> Result<Module<'a>> {
+    pub(crate) fn module(&mut self, unless_declared: Version) -> Result<Module<'a>> {
         let (mut version, mut encoding, mut library) = (None, None, None);
         if self.word_after("xquery").is_some_and(|word| matches!(word, "version" | "encoding")) {
             self.expect_words("xquery")?;
@@ -28,17 +31,21 @@ impl<'a> Parser<'a> {
             encoding = self.after("encoding", Self::string)?;
             self.expect(";")?;
         }
+        self.version = version.as_ref().map_or(unless_declared, |it| Version::named(&it.text).unwrap_or_default());
+        if self.version == Version::Four {
+            xdm::require_four!();
+        }
         if self.eat_words("module namespace") {
             library = Some(self.named_string()?);
             self.expect(";")?;
         }
-        let prolog = self.prolog()?;
+        let (prolog, fixes_namespace) = self.prolog()?;
         let body = match library {
             Some(_) if self.peek().is_some() => return Err(self.expected("a declaration or the end of the module")),
             Some(_) => None,
             None => Some(self.expr()?),
         };
-        Ok(Module { version, encoding, library, prolog, body })
+        Ok(Module { version, encoding, library, prolog, fixes_namespace, body })
     }
 
     /// The word that follows `keyword`, if that comes next.
@@ -46,11 +53,15 @@ impl<'a> Parser<'a> {
         self.sees_word(keyword).then(|| self.beyond(keyword.len(), |parser| parser.word()))
     }
 
-    fn prolog(&mut self) -> Result<Vec<Declaration<'a>>> {
-        let (mut declarations, mut past_setters) = (Vec::new(), false);
+    /// Also tells whether the default element namespace is fixed.
+    fn prolog(&mut self) -> Result<(Vec<Declaration<'a>>, bool)> {
+        let (mut declarations, mut past_setters, mut is_fixed) = (Vec::new(), false, false);
         loop {
             let start = self.position;
             let kind = if self.eat_word("declare") {
+                if self.adds() && self.word_after("fixed") == Some("default") && self.eat_word("fixed") {
+                    is_fixed |= self.word_after("default") == Some("element");
+                }
                 self.declaration()?
             } else if self.eat_word("import") {
                 self.import()?
@@ -59,11 +70,18 @@ impl<'a> Parser<'a> {
             };
             let Some(kind) = kind else {
                 self.position = start;
-                return Ok(declarations);
+                return Ok((declarations, is_fixed));
             };
             let at = start as u32;
-            if matches!(kind, Kind::ContextItem { .. } | Kind::Variable { .. } | Kind::Function(..) | Kind::Option(..))
-            {
+            self.has_function_namespace |= matches!(kind, Kind::DefaultFunctionNamespace(_));
+            if matches!(
+                kind,
+                Kind::Type { .. }
+                    | Kind::ContextItem { .. }
+                    | Kind::Variable { .. }
+                    | Kind::Function(..)
+                    | Kind::Option(..)
+            ) {
                 past_setters = true;
             } else if past_setters {
                 let message = "Imports, namespaces and settings must come before variables, functions and options.";
@@ -106,7 +124,7 @@ impl<'a> Parser<'a> {
     /// Reads what follows `declare`. Gives `None` if that word is a name test that starts the query body.
     fn declaration(&mut self) -> Result<Option<Kind<'a>>> {
         let keyword = self.word();
-        if self.sees("%") || matches!(keyword, "variable" | "function" | "updating") {
+        if self.sees("%") || matches!(keyword, "variable" | "function" | "updating") || self.sees_type_declaration() {
             return self.annotated().map(Some);
         }
         self.advance(keyword.len());
@@ -130,8 +148,16 @@ impl<'a> Parser<'a> {
             "ft-option" => Kind::FtOptions(self.ft_options()?),
             "option" => Kind::Option(self.name()?, self.string()?),
             "context" => {
-                self.expect_words("item")?;
-                Kind::ContextItem { declared: self.after("as", Self::item_type)?, value: self.initializer()? }
+                let of = |item: Option<_>, occurrence| {
+                    SequenceType::Of(Box::new(item.unwrap_or(ItemType::Item)), occurrence)
+                };
+                let declared = if self.adds() && self.eat_word("value") {
+                    self.after("as", Self::sequence_type)?.unwrap_or_else(|| of(None, Occurrence::ZeroOrMore))
+                } else {
+                    self.expect_words("item")?;
+                    of(self.after("as", Self::item_type)?, Occurrence::One)
+                };
+                Kind::ContextItem { declared, value: self.initializer()? }
             }
             _ => return Ok(None),
         }))
@@ -159,11 +185,30 @@ impl<'a> Parser<'a> {
         Ok(properties)
     }
 
+    fn sees_type_declaration(&self) -> bool {
+        self.adds() && matches!(self.word(), "type" | "record")
+    }
+
+    fn type_declaration(&mut self, annotations: Vec<Annotation<'a>>) -> Result<Kind<'a>> {
+        let (is_record, name) = (self.either("record", "type")?, self.name()?);
+        let ty = if is_record {
+            self.expect("(")?;
+            ItemType::Record(Some(self.list(")", |parser| parser.field(true))?))
+        } else {
+            self.expect_words("as")?;
+            self.item_type()?
+        };
+        Ok(Kind::Type { annotations, name, ty, is_record })
+    }
+
     fn annotated(&mut self) -> Result<Kind<'a>> {
         let mut annotations = self.annotations()?;
         while self.sees_word("updating") {
             annotations.push(Annotation { name: self.name()?, values: Vec::new() });
             annotations.append(&mut self.annotations()?);
+        }
+        if self.sees_type_declaration() {
+            return self.type_declaration(annotations);
         }
         if self.either("variable", "function")? {
             return Ok(Kind::Variable { annotations, variable: self.binding()?, value: self.initializer()? });

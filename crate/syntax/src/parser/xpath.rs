@@ -13,7 +13,7 @@ const NO_PREFIX: &str = "#";
 
 impl<'a> Parser<'a> {
     pub fn xpath(&mut self) -> Result<Expr<'a>> {
-        self.is_xpath = true;
+        (self.is_xpath, self.version) = (true, xdm::Version::Three);
         self.expr()
     }
 

@@ -11,10 +11,11 @@ use std::rc::Rc;
 
 use unicode::Categories;
 use xdm::hash::HashMap;
-use xdm::{Collate, Comparer, Platform, Ranker, Result, SharedSort, Timezone, bail};
+use xdm::{ChangeCase, Collate, Comparer, Platform, Ranker, Result, SharedSort, Timezone, bail};
 
 pub const CODEPOINT: &str = "http://www.w3.org/2005/xpath-functions/collation/codepoint";
 pub const HTML_ASCII: &str = "http://www.w3.org/2005/xpath-functions/collation/html-ascii-case-insensitive";
+pub const UNICODE_CASE_BLIND: &str = "http://www.w3.org/2005/xpath-functions/collation/unicode-case-insensitive";
 pub const UCA: &str = "http://www.w3.org/2013/collation/UCA";
 pub const BASEX: &str = "http://basex.org/collation";
 
@@ -55,6 +56,10 @@ impl Collation {
         let (compare, kind): (Compare, _) = match uri.split_once('?').unwrap_or((uri, "")) {
             (CODEPOINT, "") => return Ok(Collation(None)),
             (HTML_ASCII, "") => (Box::new(compare_ascii_case_blind), Kind::AsciiCaseBlind),
+            (UNICODE_CASE_BLIND, "") => (
+                Box::new(|a, b| a.lower_case().cmp(&b.lower_case())),
+                Kind::Uca { ranker: None, numeric: false, keys: RefCell::default() },
+            ),
             (UCA, query) => parameters::uca(query, platform)?,
             (BASEX | "", query) if !uri.is_empty() => parameters::basex(query, platform)?,
             _ => bail!("FOCH0002", "The collation \"{uri}\" is unknown. For a language's order use {UCA}?lang=en."),
@@ -78,7 +83,7 @@ impl Collation {
 
     #[inline]
     pub fn comparer(&self, timezone: Timezone) -> Comparer<'_> {
-        Comparer { collation: self.collate(), timezone }
+        Comparer { collation: self.collate(), timezone, ..Comparer::default() }
     }
 
     #[inline]

@@ -28,6 +28,31 @@ pub fn format_integer(value: &Decimal, picture: &str, language: &str) -> Result<
     Ok([if value.is_negative() { "-" } else { "" }, &numbering.format(&value.abs().to_string(), 0)].concat())
 }
 
+/// As [`format_integer`], but the picture may name a radix, as in `16^xxxx`.
+pub fn format_in_radix(value: &Decimal, picture: &str, language: &str) -> Result<String> {
+    let (radix, token) = picture.split_once('^').unwrap_or_default();
+    let radix = radix.parse::<u32>().ok().filter(|number| (2..=36).contains(number) && !radix.starts_with(['0', '+']));
+    let (token, modifier) = token.rsplit_once(';').unwrap_or((token, ""));
+    let Some(radix) = radix.filter(|_| token.contains(['x', 'X'])) else {
+        return format_integer(value, picture, language);
+    };
+    let invalid = |problem: &str| error!("FODF1310", "The picture \"{picture}\" is invalid: {problem}.");
+    if token.contains('x') && token.contains('X') || token.contains(|c: char| c.is_ascii_digit()) {
+        return Err(invalid("its digits must be all x or all X"));
+    }
+    let (base, mut rest, mut digits) = (Decimal::new(radix.into(), 0), value.abs(), String::new());
+    while !rest.is_zero() {
+        digits.extend(rest.remainder(&base)?.to_i64().and_then(|digit| char::from_digit(digit as u32, radix)));
+        rest = rest.quotient(&base, 0, xdm::Rounding::TowardZero)?;
+    }
+    let digits: String =
+        digits.chars().rev().map(|c| if token.contains('X') { c.to_ascii_uppercase() } else { c }).collect();
+    let pattern = DigitPattern::parse(&token.replace(['x', 'X'], "0")).map_err(invalid)?;
+    let language = Language::from_tag(language).unwrap_or(Language::English);
+    let numbering = Numbering { token, pattern, ordinal: modifier.starts_with('o').then_some(""), language };
+    Ok([if value.is_negative() { "-" } else { "" }, &numbering.format(&digits, 0)].concat())
+}
+
 pub(super) struct Numbering<'a> {
     pub token: &'a str,
     pub pattern: Option<DigitPattern>,

@@ -8,6 +8,7 @@ mod number;
 
 pub use date::{DateOptions, format_date};
 pub use digits::zero_of;
-pub use integer::format_integer;
+pub use integer::{format_in_radix, format_integer};
+
 pub(crate) use language::Language;
 pub use number::DecimalFormat;

@@ -1,6 +1,6 @@
 //! Decimal formats and `fn:format-number`.
 
-use xdm::{ArithOp, Atomic, Decimal, Result, Rounding, arithmetic, bail, error};
+use xdm::{ArithOp, Atomic, Decimal, Result, Rounding, Version, arithmetic, bail, error};
 
 use super::digits::{Grouping, zero_of};
 
@@ -10,13 +10,15 @@ pub struct DecimalFormat {
     grouping_separator: char,
     exponent_separator: char,
     pattern_separator: char,
-    minus_sign: char,
+    minus_sign: String,
     percent: char,
     per_mille: char,
     zero_digit: char,
     digit: char,
     infinity: String,
     nan: String,
+    /// What is written for a character of the picture, where that is something else.
+    renditions: Vec<(char, String)>,
 }
 
 impl Default for DecimalFormat {
@@ -26,13 +28,14 @@ impl Default for DecimalFormat {
             grouping_separator: ',',
             exponent_separator: 'e',
             pattern_separator: ';',
-            minus_sign: '-',
+            minus_sign: "-".to_owned(),
             percent: '%',
             per_mille: '‰',
             zero_digit: '0',
             digit: '#',
             infinity: "Infinity".to_owned(),
             nan: "NaN".to_owned(),
+            renditions: Vec::new(),
         }
     }
 }
@@ -57,13 +60,18 @@ impl DecimalFormat {
     /// A format from properties named as in `declare decimal-format`. Fails with `XQST0114` for a repeated
     /// property, `XQST0097` for a bad value and `XQST0098` for a character with two roles.
     pub fn new<'a>(properties: impl IntoIterator<Item = (&'a str, &'a str)>) -> Result<DecimalFormat> {
-        let (mut format, mut seen) = (DecimalFormat::default(), Vec::new());
+        DecimalFormat::default().with(&mut properties.into_iter(), Version::Three)
+    }
+
+    /// The format with these properties changed. In 4.0 a value such as `%:pc` has a marker and its rendition.
+    pub fn with(self, properties: &mut dyn Iterator<Item = (&str, &str)>, version: Version) -> Result<DecimalFormat> {
+        let (mut format, mut seen) = (self, Vec::new());
         for (name, value) in properties {
             if seen.contains(&name) {
                 bail!("XQST0114", "The property {name} is set twice.");
             }
             seen.push(name);
-            format.set(name, value)?;
+            format.set(name, value, version)?;
         }
         let DecimalFormat { decimal_separator, grouping_separator, exponent_separator, pattern_separator, .. } = format;
         let separators = [decimal_separator, grouping_separator, exponent_separator, pattern_separator];
@@ -74,17 +82,32 @@ impl DecimalFormat {
         }
     }
 
-    fn set(&mut self, name: &str, value: &str) -> Result<()> {
+    fn set(&mut self, name: &str, mut value: &str, version: Version) -> Result<()> {
+        let mut written = value.chars();
+        if let (Some(marker), Some(':')) = (written.next(), written.next())
+            && version.adds()
+            && matches!(
+                name,
+                "decimal-separator" | "grouping-separator" | "exponent-separator" | "percent" | "per-mille"
+            )
+        {
+            self.renditions.insert(0, (marker, written.as_str().to_owned()));
+            value = &value[..marker.len_utf8()];
+        }
         let target = match name {
             "infinity" | "NaN" => {
                 value.clone_into(if name == "NaN" { &mut self.nan } else { &mut self.infinity });
+                return Ok(());
+            }
+            "minus-sign" if version.adds() || value.chars().count() == 1 => {
+                value.clone_into(&mut self.minus_sign);
                 return Ok(());
             }
             "decimal-separator" => &mut self.decimal_separator,
             "grouping-separator" => &mut self.grouping_separator,
             "exponent-separator" => &mut self.exponent_separator,
             "pattern-separator" => &mut self.pattern_separator,
-            "minus-sign" => &mut self.minus_sign,
+            "minus-sign" => bail!("XQST0097", "The {name} must be one character, not \"{value}\"."),
             "percent" => &mut self.percent,
             "per-mille" => &mut self.per_mille,
             "zero-digit" => &mut self.zero_digit,
@@ -187,21 +210,37 @@ impl DecimalFormat {
             _ if number.is_nan() => return Ok(self.nan.clone()),
             [_, negative] if is_negative => negative,
             [positive, ..] => {
-                out.extend(is_negative.then_some(self.minus_sign));
+                out.extend(is_negative.then_some(&*self.minus_sign));
                 positive
             }
         };
-        out.push_str(picture.prefix);
+        out.push_str(&self.rendered(picture.prefix, &[self.percent, self.per_mille]));
         let exact = match arithmetic(ArithOp::Multiply, number, &picture.factor.into(), 0)? {
             Atomic::Double(value) => Decimal::from_f64_shortest(value),
             Atomic::Float(value) => Decimal::parse(&value.to_string()),
             exact => exact.as_decimal(),
         };
         match exact {
-            Some(exact) => self.push_digits(exact.abs(), picture, &mut out),
+            Some(exact) => {
+                let mut digits = String::new();
+                self.push_digits(exact.abs(), picture, &mut digits);
+                out += &self
+                    .rendered(&digits, &[self.decimal_separator, self.grouping_separator, self.exponent_separator]);
+            }
             None => out.push_str(&self.infinity),
         }
-        Ok(out + picture.suffix)
+        Ok(out + &self.rendered(picture.suffix, &[self.percent, self.per_mille]))
+    }
+
+    fn rendered(&self, text: &str, markers: &[char]) -> String {
+        let mut out = String::new();
+        for c in text.chars() {
+            match self.renditions.iter().find(|(marker, _)| *marker == c && markers.contains(&c)) {
+                Some((_, rendition)) => out += rendition,
+                None => out.push(c),
+            }
+        }
+        out
     }
 
     fn push_digits(&self, mut number: Decimal, picture: &Picture<'_>, out: &mut String) {
@@ -223,7 +262,7 @@ impl DecimalFormat {
         }
         if let Some(width) = picture.least_exponent {
             out.push(self.exponent_separator);
-            out.extend((exponent < 0).then_some(self.minus_sign));
+            out.extend((exponent < 0).then_some(&*self.minus_sign));
             out.push_str(&Grouping::default().apply(&exponent.abs().to_string(), width, zero));
         }
     }

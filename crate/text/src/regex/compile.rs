@@ -30,6 +30,13 @@ pub enum Instruction {
     BackReference(usize),
     Start,
     End,
+    /// Tries the instructions up to the next `Match` of its own, and goes on at `after` from the same position.
+    Look {
+        negated: bool,
+        after: usize,
+    },
+    Back(usize),
+    Boundary(bool, Box<Class>),
     Match,
 }
 
@@ -41,7 +48,7 @@ pub enum Start {
     Bytes(Box<[bool; 256]>),
 }
 
-pub fn compile(pattern: &str, flags: Flags, Parsed { root, parents }: Parsed) -> Regex {
+pub fn compile(pattern: &str, flags: Flags, Parsed { root, parents, labels }: Parsed) -> Regex {
     let mut first = Box::new([false; 256]);
     let may_be_empty = add_first_bytes(&root, &mut first);
     let mut regex = Regex {
@@ -50,6 +57,7 @@ pub fn compile(pattern: &str, flags: Flags, Parsed { root, parents }: Parsed) ->
         program: Vec::new(),
         start: if may_be_empty { Start::Anywhere } else { Start::Bytes(first) },
         parents,
+        labels,
         loops: 0,
         has_back_reference: false,
         matches_empty: false,
@@ -78,7 +86,13 @@ fn add_first_bytes(node: &Node, first: &mut [bool; 256]) -> bool {
         Node::Group(_, node) => return add_first_bytes(node, first),
         Node::Repeat(node, bounds) => return add_first_bytes(node, first) || bounds.min == 0,
         // A reference in first place repeats a group that is still empty.
-        Node::BackReference(_) | Node::Start | Node::End => return true,
+        Node::BackReference(_) | Node::Start | Node::End | Node::Back(_) | Node::Boundary(..) => return true,
+        // Unless a lookahead has filled it.
+        Node::Look(..) => {
+            first[..0x80].fill(true);
+            first[0xC0..].fill(true);
+            return true;
+        }
     }
     false
 }
@@ -105,6 +119,13 @@ impl Regex {
             Node::Class(class) => _ = self.push(Instruction::Class(class)),
             Node::Start => _ = self.push(Instruction::Start),
             Node::End => _ = self.push(Instruction::End),
+            Node::Back(count) => _ = self.push(Instruction::Back(count)),
+            Node::Boundary(negated, word) => _ = self.push(Instruction::Boundary(negated, word)),
+            Node::Look(negated, node) => {
+                let look = self.push(Instruction::Jump(0));
+                self.emit(*node);
+                self.program[look] = Instruction::Look { negated, after: self.push(Instruction::Match) + 1 };
+            }
             Node::BackReference(group) => {
                 self.has_back_reference = true;
                 self.push(Instruction::BackReference(group));

@@ -66,7 +66,8 @@ impl<'a> Matcher<'a> {
     pub fn next_match(&mut self) -> Result<Option<Range<usize>>> {
         self.registers.fill(UNSET);
         while let Some(start) = self.candidate() {
-            if let Some(end) = self.attempt(start)? {
+            self.choices.clear();
+            if let Some(end) = self.attempt(0, start, self.steps)? {
                 self.from = end.max(start + 1);
                 return Ok(Some(start..end));
             }
@@ -112,11 +113,19 @@ impl<'a> Matcher<'a> {
         self.choices.push(Choice::Restore { register, value });
     }
 
-    /// The end of the match that starts at `at`.
-    fn attempt(&mut self, mut at: usize) -> Result<Option<usize>> {
+    /// Whether the lookaround whose instructions start at `next` matches. Only its captures can be taken back.
+    #[inline(never)]
+    fn look(&mut self, next: usize, at: usize, steps_before: u64) -> Result<bool> {
+        let outer = std::mem::take(&mut self.choices);
+        let is_found = self.attempt(next, at, steps_before)?.is_some();
+        let inner = std::mem::replace(&mut self.choices, outer);
+        self.choices.extend(inner.into_iter().filter(|choice| matches!(choice, Choice::Restore { .. })));
+        Ok(is_found)
+    }
+
+    /// The end of the match that starts at `at` with the instruction `next`.
+    fn attempt(&mut self, mut next: usize, mut at: usize, steps_before: u64) -> Result<Option<usize>> {
         let (regex, text, bytes) = (self.regex, self.text, self.text.as_bytes());
-        let (mut next, steps_before) = (0, self.steps);
-        self.choices.clear();
         loop {
             self.steps += 1;
             if self.steps >= self.next_check {
@@ -159,6 +168,18 @@ impl<'a> Matcher<'a> {
                 }
                 Instruction::End => (at == bytes.len()).then_some(at),
                 Instruction::BackReference(group) => self.repeat_group(*group, at),
+                Instruction::Look { negated, after } => {
+                    let is_found = self.look(std::mem::replace(&mut next, *after), at, steps_before)?;
+                    (is_found != *negated).then_some(at)
+                }
+                Instruction::Back(count) => (0..=at).rev().filter(|at| text.is_char_boundary(*at)).nth(*count),
+                Instruction::Boundary(negated, word) => {
+                    let follows_word = text[..at]
+                        .char_indices()
+                        .next_back()
+                        .is_some_and(|(before, _)| word.step(text, before).is_some());
+                    ((follows_word != word.step(text, at).is_some()) != *negated).then_some(at)
+                }
                 control => {
                     next = self.control(control, next, at);
                     continue;

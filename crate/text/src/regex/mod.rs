@@ -13,7 +13,7 @@ mod replace;
 use std::ops::Range;
 
 use memchr::memmem::Finder;
-use xdm::{Result, bail};
+use xdm::{Result, Version, bail};
 
 use class::Class;
 use compile::{Instruction, Start};
@@ -29,8 +29,21 @@ struct Flags {
     ignore_case: bool,
     ignore_space: bool,
     literal: bool,
+    /// `c`: text between two `#` is skipped.
+    comments: bool,
+    /// The additions of XQuery 4.0: lookarounds, word boundaries, named groups, and matches that are empty.
+    extended: bool,
+    /// XQuery 4.0, in which nothing that matches only a position can be repeated.
+    strict: bool,
     /// The dialect of XML Schema, without the additions of XPath.
     schema: bool,
+}
+
+impl Flags {
+    #[inline(always)]
+    fn extended(&self) -> bool {
+        Version::HAS_FOUR && self.extended
+    }
 }
 
 pub struct Regex {
@@ -40,6 +53,8 @@ pub struct Regex {
     start: Start,
     /// For each group from 1, the group that encloses it. Group 0 is the whole match.
     parents: Vec<usize>,
+    /// For each group from 1, its name or nothing, and whether it is in a lookahead.
+    labels: Vec<(String, bool)>,
     loops: usize,
     has_back_reference: bool,
     matches_empty: bool,
@@ -50,7 +65,11 @@ pub struct Regex {
 impl Regex {
     /// Fails with `FORX0001` for bad flags and `FORX0002` for a bad pattern.
     pub fn new(pattern: &str, flag_letters: &str) -> Result<Regex> {
-        let mut flags = Flags::default();
+        Regex::in_version(pattern, flag_letters, Version::Three)
+    }
+
+    pub fn in_version(pattern: &str, flag_letters: &str, version: Version) -> Result<Regex> {
+        let mut flags = Flags { extended: version.adds(), strict: version.is_four(), ..Flags::default() };
         for letter in flag_letters.chars() {
             *match letter {
                 's' => &mut flags.dot_all,
@@ -58,13 +77,14 @@ impl Regex {
                 'i' => &mut flags.ignore_case,
                 'x' => &mut flags.ignore_space,
                 'q' => &mut flags.literal,
+                'c' if version.adds() => &mut flags.comments,
                 _ => {
                     bail!("FORX0001", "\"{letter}\" is not a flag of regular expressions; those are s, m, i, x and q.")
                 }
             } = true;
         }
         let mut regex = compile::compile(pattern, flags, parse::parse(pattern, flags)?);
-        regex.matches_empty = regex.is_match("", &|| Ok(()))?;
+        regex.matches_empty = !flags.extended && regex.is_match("", &|| Ok(()))?;
         Ok(regex)
     }
 
@@ -86,11 +106,19 @@ impl Regex {
         self.parents[group - 1]
     }
 
+    pub fn name(&self, group: usize) -> Option<&str> {
+        Some(&*self.labels[group - 1].0).filter(|name| !name.is_empty())
+    }
+
+    pub fn is_in_lookahead(&self, group: usize) -> bool {
+        self.labels[group - 1].1
+    }
+
     pub fn is_match(&self, text: &str, poll: Poll<'_>) -> Result<bool> {
         Ok(Matcher::new(self, text, poll).next_match()?.is_some())
     }
 
-    /// The successive matches in `text`. Fails with `FORX0003` if the pattern matches the empty string.
+    /// The successive matches in `text`. In 3.1 it fails with `FORX0003` if the pattern matches the empty string.
     pub fn matches<'a>(&'a self, text: &'a str, poll: Poll<'a>) -> Result<Matcher<'a>> {
         if self.matches_empty {
             bail!("FORX0003", "The pattern \"{}\" matches the empty string.", self.pattern);
@@ -107,6 +135,9 @@ impl Regex {
     pub fn split(&self, text: &str, poll: Poll<'_>) -> Result<Vec<Range<usize>>> {
         let (mut matcher, mut parts, mut start) = (self.matches(text, poll)?, Vec::new(), 0);
         while let Some(found) = matcher.next_match()? {
+            if found.end == 0 || found.start == text.len() {
+                continue;
+            }
             parts.push(start..found.start);
             start = found.end;
         }

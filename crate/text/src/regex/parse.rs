@@ -25,15 +25,31 @@ pub enum Node {
     BackReference(usize),
     Start,
     End,
+    /// Holds where the node matches from here on, or with `true`, where it does not.
+    Look(bool, Box<Node>),
+    /// Moves back so many characters, for a lookbehind.
+    Back(usize),
+    /// `\b`, or with `true`, `\B`. The class is that of `\w`.
+    Boundary(bool, Box<Class>),
 }
 
 pub struct Parsed {
     pub root: Node,
     pub parents: Vec<usize>,
+    pub labels: Vec<(String, bool)>,
 }
 
 pub fn parse(pattern: &str, flags: Flags) -> Result<Parsed> {
-    let mut parser = Parser { pattern, rest: pattern, flags, parents: Vec::new(), open: Vec::new(), brackets: 0 };
+    let mut parser = Parser {
+        pattern,
+        rest: pattern,
+        flags,
+        parents: Vec::new(),
+        labels: Vec::new(),
+        looks: 0,
+        open: Vec::new(),
+        brackets: 0,
+    };
     let root = if flags.literal {
         Node::Sequence(pattern.chars().map(|c| parser.literal(c)).collect())
     } else {
@@ -43,7 +59,7 @@ pub fn parse(pattern: &str, flags: Flags) -> Result<Parsed> {
         }
         root
     };
-    Ok(Parsed { root, parents: parser.parents })
+    Ok(Parsed { root, parents: parser.parents, labels: parser.labels })
 }
 
 struct Parser<'a> {
@@ -51,6 +67,9 @@ struct Parser<'a> {
     rest: &'a str,
     flags: Flags,
     parents: Vec<usize>,
+    labels: Vec<(String, bool)>,
+    /// The lookarounds around the current place.
+    looks: usize,
     /// The groups around the current place. One that does not capture is 0.
     open: Vec<usize>,
     brackets: usize,
@@ -71,7 +90,23 @@ impl Parser<'_> {
         if self.flags.ignore_space && self.brackets == 0 {
             self.rest = self.rest.trim_start_matches(chars::is_space);
         }
+        while self.flags.comments && self.brackets == 0 && self.rest.starts_with('#') && !self.follows_backslash() {
+            self.rest = self.rest[1..].split_once('#').map_or("", |(_, after)| after);
+            if self.flags.ignore_space {
+                self.rest = self.rest.trim_start_matches(chars::is_space);
+            }
+        }
         self.rest.chars().next()
+    }
+
+    fn follows_backslash(&self) -> bool {
+        self.pattern[..self.pattern.len() - self.rest.len()].bytes().rev().take_while(|byte| *byte == b'\\').count() % 2
+            == 1
+    }
+
+    /// Takes `text` if it comes next.
+    fn eat_text(&mut self, text: &str) -> bool {
+        self.rest.strip_prefix(text).map(|rest| self.rest = rest).is_some()
     }
 
     fn next(&mut self) -> Option<char> {
@@ -99,8 +134,13 @@ impl Parser<'_> {
         loop {
             let mut pieces = Vec::new();
             while self.peek().is_some_and(|c| c != '|' && c != ')') {
-                let atom = self.atom()?;
+                let (is_group, atom) = (self.peek() == Some('('), self.atom()?);
+                let is_position = matches!(atom, Node::Look(..))
+                    || matches!(atom, Node::Start | Node::End | Node::Boundary(..)) && !is_group;
                 pieces.push(match self.quantifier()? {
+                    Some(_) if is_position && self.flags.strict => {
+                        return Err(self.invalid("a position cannot be repeated"));
+                    }
                     Some(bounds) => Node::Repeat(Box::new(atom), bounds),
                     None => atom,
                 });
@@ -164,6 +204,17 @@ impl Parser<'_> {
                 Set { members, negated: true, ..Set::default() }
             }
             '\\' if !self.flags.schema && matches!(self.peek(), Some('1'..='9')) => return self.back_reference(),
+            '\\' if self.flags.extended() && matches!(self.peek(), Some('b' | 'B')) => {
+                let word = Set { members: vec![(Member::categories(&["L", "M", "N", "S"]), true)], ..Set::default() };
+                return Ok(Node::Boundary(self.next() == Some('B'), Class::new(word)));
+            }
+            '\\' if self.flags.extended() && self.eat_text("k<") => {
+                let name = self.group_name()?;
+                let number =
+                    (1..).zip(&self.labels).find(|(number, label)| label.0 == name && !self.open.contains(number));
+                let missing = || self.invalid(&format!("no group named {name} ends before this reference"));
+                return number.map(|(number, _)| Node::BackReference(number)).ok_or_else(missing);
+            }
             '\\' => match self.escape()? {
                 Escape::Char(c) => return Ok(Node::Char(c)),
                 Escape::Member(member, meant) => Set { members: vec![(member, meant)], ..Set::default() },
@@ -176,15 +227,69 @@ impl Parser<'_> {
         Ok(Node::Class(Class::new(set)))
     }
 
+    /// After `<`.
+    fn group_name(&mut self) -> Result<String> {
+        let (name, rest) = self.rest.split_once('>').unwrap_or_default();
+        if !name.starts_with(|c: char| c.is_ascii_alphabetic()) || !name.chars().all(|c| c.is_ascii_alphanumeric()) {
+            return Err(self.invalid("the name of a group is letters and digits between \"<\" and \">\""));
+        }
+        self.rest = rest;
+        Ok(name.to_owned())
+    }
+
+    /// After `(`.
+    fn lookaround(&mut self) -> Result<Option<Node>> {
+        const OPENINGS: [&str; 8] = [
+            "?=",
+            "?!",
+            "?<=",
+            "?<!",
+            "*positive_lookahead:",
+            "*negative_lookahead:",
+            "*positive_lookbehind:",
+            "*negative_lookbehind:",
+        ];
+        let Some(form) = OPENINGS.iter().position(|opening| self.eat_text(opening)) else { return Ok(None) };
+        self.open.push(0);
+        self.looks += 1;
+        let mut content = self.choice()?;
+        self.looks -= 1;
+        self.open.pop();
+        self.expect(')')?;
+        if form % 4 >= 2 {
+            let is_char = |node: &Node| matches!(node, Node::Char(_) | Node::Class(_));
+            let behind = |branch| match branch {
+                Node::Sequence(nodes) if nodes.iter().all(is_char) => {
+                    Ok(Node::Sequence(vec![Node::Back(nodes.len()), Node::Sequence(nodes)]))
+                }
+                node if is_char(&node) => Ok(Node::Sequence(vec![Node::Back(1), node])),
+                _ => Err(self.invalid("a lookbehind has only alternatives of single characters and classes")),
+            };
+            let branches = if let Node::Choice(branches) = content { branches } else { vec![content] };
+            content = Node::Choice(branches.into_iter().map(behind).collect::<Result<_>>()?);
+        }
+        Ok(Some(Node::Look(form % 2 == 1, Box::new(content))))
+    }
+
     fn group(&mut self) -> Result<Node> {
+        if self.flags.extended()
+            && let Some(lookaround) = self.lookaround()?
+        {
+            return Ok(lookaround);
+        }
         let mut number = 0;
+        let name = if self.flags.extended() && self.eat_text("?<") { self.group_name()? } else { String::new() };
+        if !name.is_empty() && self.labels.iter().any(|(known, _)| *known == name) {
+            return Err(self.invalid(&format!("two groups are named {name}")));
+        }
         if self.flags.schema {
             // Nothing can refer to a group.
-        } else if !self.eat('?') {
+        } else if !name.is_empty() || !self.eat('?') {
+            self.labels.push((name, self.looks > 0));
             self.parents.push(self.open.iter().copied().max().unwrap_or(0));
             number = self.parents.len();
         } else if !self.eat(':') {
-            return Err(self.invalid("only \":\" can follow \"(?\"; there are no lookarounds or inline flags"));
+            return Err(self.invalid("this cannot follow \"(?\"; there are no inline flags, and in 3.1 no lookarounds"));
         }
         self.open.push(number);
         let content = self.choice()?;
@@ -215,6 +320,7 @@ impl Parser<'_> {
             'r' => return Ok(Escape::Char('\r')),
             't' => return Ok(Escape::Char('\t')),
             _ if "\\|.?*+(){}-[]^$".contains(c) => return Ok(Escape::Char(c)),
+            '#' if self.flags.extended() => return Ok(Escape::Char(c)),
             's' | 'S' => Member::Space,
             'i' | 'I' => Member::NameStart,
             'c' | 'C' => Member::NameChar,

@@ -52,6 +52,18 @@ impl Regex {
                     }
                     Piece::Group(group)
                 }
+                [b'$', b'<', ..] if self.flags.extended() => {
+                    let name = rest[special + 2..].split_once('>').map(|(name, _)| name);
+                    let Some(group) = (1..=self.groups()).find(|group| name.is_some() && self.name(*group) == name)
+                    else {
+                        bail!(
+                            "FORX0004",
+                            "The replacement \"{replacement}\" names no group of the pattern after \"$<\"."
+                        )
+                    };
+                    length += name.map_or(0, str::len) + 1;
+                    Piece::Group(group)
+                }
                 _ => bail!("FORX0004", "In the replacement \"{replacement}\", write \\$ for $ and \\\\ for \\."),
             });
             rest = &rest[special + length..];

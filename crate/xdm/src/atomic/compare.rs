@@ -2,8 +2,8 @@
 
 use std::cmp::Ordering;
 
-use super::{Atomic, AtomicType as Type, Namespaces, Timezone, untyped_to_double};
-use crate::{Error, Result, error};
+use super::{Atomic, AtomicType as Type, Decimal, Namespaces, Timezone, untyped_to_double};
+use crate::{Error, Result, Version, error};
 
 /// Orders two strings. `None` is codepoint order.
 pub type Collate<'a> = Option<&'a dyn Fn(&str, &str) -> Ordering>;
@@ -62,14 +62,26 @@ impl CompareOp {
 }
 
 /// The parts of the context that comparisons depend on.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub struct Comparer<'a> {
     pub collation: Collate<'a>,
     /// The implicit timezone.
     pub timezone: Timezone,
+    pub version: Version,
+}
+
+impl Default for Comparer<'_> {
+    fn default() -> Self {
+        Comparer { collation: None, timezone: 0, version: Version::Three }
+    }
 }
 
 impl Comparer<'_> {
+    #[must_use]
+    pub fn of(self, version: Version) -> Self {
+        Comparer { version, ..self }
+    }
+
     /// `a eq b` and its kin. An untyped value is a string here.
     #[inline]
     pub fn value(&self, op: CompareOp, a: &Atomic, b: &Atomic) -> Result<bool> {
@@ -81,7 +93,7 @@ impl Comparer<'_> {
             {
                 Ok((**a == **b) == (op == CompareOp::Eq))
             }
-            _ => Ok(op.holds(self.relate(a, b, !op.is_equality()).ok_or_else(|| incomparable(a, b))?)),
+            _ => Ok(op.holds(self.relate_or_fail(a, b, !op.is_equality())?)),
         }
     }
 
@@ -96,6 +108,10 @@ impl Comparer<'_> {
     }
 
     fn untyped_with(&self, op: CompareOp, untyped: &Atomic, b: &Atomic, namespaces: Namespaces<'_>) -> Result<bool> {
+        if self.version.is_four() && b.is_numeric() {
+            let number = untyped.cast(b.type_of().primitive(), None).or_else(|_| untyped.cast(Type::Double, None))?;
+            return self.value(op, &number, b);
+        }
         if let (Atomic::Untyped(text), Some(number)) = (untyped, b.as_f64()) {
             return Ok(op.holds(untyped_to_double(text)?.partial_cmp(&number)));
         }
@@ -110,7 +126,7 @@ impl Comparer<'_> {
         let order = match (a, b) {
             (Atomic::Integer(a), Atomic::Integer(b)) => return Ok(a.cmp(b)),
             (Atomic::Double(a), Atomic::Double(b)) => a.partial_cmp(b),
-            _ => self.relate(a, b, true).ok_or_else(|| incomparable(a, b))?,
+            _ => self.relate_or_fail(a, b, true)?,
         };
         Ok(order.unwrap_or_else(|| b.is_nan().cmp(&a.is_nan())))
     }
@@ -130,13 +146,28 @@ impl Comparer<'_> {
         self.collation.map_or_else(|| a.cmp(b), |collate| collate(a, b))
     }
 
+    /// Where 3.1 has only an error, a module without a version gets the answer of 4.0.
+    fn relate_or_fail(&self, a: &Atomic, b: &Atomic, needs_order: bool) -> Result<Option<Ordering>> {
+        let added = || self.version.adds().then(|| self.of(Version::Four).relate(a, b, needs_order)).flatten();
+        self.relate(a, b, needs_order).or_else(added).ok_or_else(|| incomparable(a, b))
+    }
+
     /// `None` if the types cannot be compared, or have no order and one is needed.
     fn relate(&self, a: &Atomic, b: &Atomic, needs_order: bool) -> Option<Option<Ordering>> {
         if let Some(a) = a.as_str() {
             return Some(Some(self.strings(a, b.as_str()?)));
         }
+        let is_four = self.version.is_four();
+        let needs_order = needs_order && !is_four;
         Some(Some(match (a.base(), b.base()) {
             (Atomic::Integer(a), Atomic::Integer(b)) => a.cmp(b),
+            (Atomic::Double(_) | Atomic::Float(_), _) | (_, Atomic::Double(_) | Atomic::Float(_)) if is_four => {
+                return exact_order(a, b);
+            }
+            (Atomic::QName(a), Atomic::QName(b)) if is_four => {
+                a.uri().as_str().cmp(b.uri().as_str()).then(a.local().as_str().cmp(b.local().as_str()))
+            }
+            (Atomic::HexBinary(a) | Atomic::Base64Binary(a), b) if is_four => a.cmp(b.as_bytes()?),
             (Atomic::Double(_), _) | (_, Atomic::Double(_)) => return Some(a.as_f64()?.partial_cmp(&b.as_f64()?)),
             (Atomic::Float(_), _) | (_, Atomic::Float(_)) => {
                 return Some((a.as_f64()? as f32).partial_cmp(&(b.as_f64()? as f32)));
@@ -160,6 +191,24 @@ impl Comparer<'_> {
             _ => a.as_decimal()?.cmp(&b.as_decimal()?),
         }))
     }
+}
+
+/// XQuery 4.0 promotes no number, so that equality is transitive: `0.1` and `0.1e0` differ.
+fn exact_order(a: &Atomic, b: &Atomic) -> Option<Option<Ordering>> {
+    let (near_a, near_b) = (a.as_f64()?, b.as_f64()?);
+    if near_a != near_b {
+        return Some(near_a.partial_cmp(&near_b));
+    }
+    let exact_first = |exact: Decimal, near: f64| match Decimal::from_f64(near) {
+        Some(other) => exact.cmp(&other),
+        None if near > 0.0 => Ordering::Less,
+        None => Ordering::Greater,
+    };
+    Some(Some(match (a.as_decimal(), b.as_decimal()) {
+        (Some(a), _) => exact_first(a, near_b),
+        (_, Some(b)) => exact_first(b, near_a).reverse(),
+        _ => Ordering::Equal,
+    }))
 }
 
 #[cold]

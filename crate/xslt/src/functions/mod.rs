@@ -72,7 +72,7 @@ pub fn is_allowed(declared: &Declared, setting: Setting<'_>) -> bool {
 pub fn is_built_in(run: &Run, name: QName, arity: Option<usize>) -> bool {
     let accepts = |declared: &Rc<Declared>| arity.is_none_or(|arity| declared.accepts(arity));
     BY_NAME.with(|all| all.get(&name).is_some_and(|all| all.iter().any(accepts)))
-        || run.library().overloads(name).any(accepts)
+        || run.library().overloads(name, xdm::Version::Three).iter().any(accepts)
         || arity.is_none_or(|arity| arity == 1) && CastTarget::named(name).is_some()
 }
 

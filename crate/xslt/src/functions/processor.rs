@@ -46,7 +46,7 @@ pub const FUNCTIONS: &[Builtin] = &[
                 let is_barred = (0..4)
                     .filter_map(|arity| find(name, arity))
                     .any(|it| !super::is_allowed(&it, crate::compile::Setting::Static(&[])));
-                let is_in_library = call.run().library().overloads(name).next().is_some();
+                let is_in_library = !call.run().library().overloads(name, xdm::Version::Three).is_empty();
                 return Ok((is_built_in(call.run(), name, arity) && (!is_barred || is_in_library)).into());
             };
             let mut declared = transformation.stylesheet.catalog.packages[package].components.keys();

@@ -65,7 +65,8 @@ impl Settings {
         let mut namespaces = UNBOUND.with(Vec::clone);
         namespaces.extend(&self.namespaces);
         namespaces.push((Symbol::EMPTY, self.element_namespace));
-        let mut scope = Scope { namespaces, base_uri: self.base_uri.clone(), ..Scope::default() };
+        let mut scope =
+            Scope { namespaces, base_uri: self.base_uri.clone(), version: xdm::Version::Three, ..Scope::default() };
         if let Some(collation) = &self.collation {
             (scope.collation, scope.collation_uri) = (Some(collation.clone()), collation.uri().into());
         }

@@ -20,7 +20,7 @@ const STACK_BYTES: usize = 1 << 30;
 
 pub fn serve(root: PathBuf) -> crate::Result<()> {
     let serve = move || -> crate::Result<()> {
-        let (suite, library) = (Rc::new(Suite::new(root)), Rc::new(query::library_with(&[])));
+        let (suite, library) = (Rc::new(Suite::new(root)), Rc::new(query::library_with(modules::ALL)));
         println!("ready");
         for line in std::io::stdin().lines() {
             let host = Rc::new(Host {
@@ -136,6 +136,7 @@ impl Session {
         let options = CompileOptions {
             base_uri: self.host.request["baseUri"].as_str().map(Str::from),
             variables: inputs.bindings.iter().map(|(name, _)| *name).collect(),
+            version: xdm::Version::named(text(&self.host.request["version"])).unwrap_or_default(),
             ..CompileOptions::default()
         };
         Ok(self.run.instantiate(&compile(source, &options, self.run.library(), &*self.host)?, inputs))
