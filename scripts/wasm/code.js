@@ -3,6 +3,7 @@
 import { Reader } from './binary.js';
 
 export const OP = {
+  unreachable: 0x00,
   end: 0x0b,
   call: 0x10,
   localGet: 0x20,
@@ -20,7 +21,7 @@ const within = (/** @type {number} */ op, /** @type {number} */ first, /** @type
   first <= op && op <= last;
 
 const isPlain = (/** @type {number} */ op) =>
-  [0x00, 0x01, 0x05, OP.end, 0x0f, 0x1a, 0x1b, 0xd1, SIMD].includes(op) || within(op, 0x45, 0xc4);
+  [OP.unreachable, 0x01, 0x05, OP.end, 0x0f, 0x1a, 0x1b, 0xd1, SIMD].includes(op) || within(op, 0x45, 0xc4);
 
 /**
  * `operand` is where the first operand starts. For an access to memory, that is its alignment.

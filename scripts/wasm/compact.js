@@ -4,6 +4,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { runPackage } from '../run.js';
 import { WasmBinary } from './binary.js';
 import { regularized } from './locals.js';
+import { trapOnPanic } from './panics.js';
 import { reorder } from './reorder.js';
 import { orderBySimilarity } from './similarity.js';
 
@@ -12,6 +13,9 @@ const FEATURES = ['simd', 'bulk-memory', 'nontrapping-float-to-int', 'sign-ext',
 
 /** Those that help gzip. `-O3` makes the code hardly faster, and it compresses worse. */
 const PASSES = [
+  'dce',
+  'vacuum',
+  'remove-unused-module-elements',
   'remove-unused-names',
   'merge-blocks',
   'remove-unused-brs',
@@ -32,8 +36,11 @@ const PASSES = [
  * @param {string} output
  */
 export function compact(input, output) {
+  const named = new WasmBinary(readFileSync(input));
+  trapOnPanic(named);
+  writeFileSync(output, named.toBytes({ hasNames: false }));
   const features = FEATURES.map((feature) => `--enable-${feature}`);
-  runPackage('binaryen/bin/wasm-opt', [input, ...PASSES.map((pass) => `--${pass}`), ...features, '-o', output]);
+  runPackage('binaryen/bin/wasm-opt', [output, ...PASSES.map((pass) => `--${pass}`), ...features, '-o', output]);
 
   const module = new WasmBinary(readFileSync(output));
   const parameters = module.parameterCounts();
