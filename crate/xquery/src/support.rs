@@ -19,8 +19,7 @@ pub(super) static MERGE: Builtin = builtin("map($entries as map(*)*) as map(*)",
         }
     }
     Ok(merged.finish().into())
-})
-.four();
+});
 
 /// Each member as one item. All but a lone item that is no array are wrapped in an array.
 pub(super) static MEMBERS: Builtin = streaming("member($arrays as array(*)*) as item()*", "", |_, input, visit| {

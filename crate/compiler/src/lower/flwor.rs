@@ -100,7 +100,7 @@ impl Lowering<'_> {
             descending,
             empty_greatest,
             collation: collation.clone(),
-            version: self.scope(key.at).version,
+            version: self.version(key.at),
             at: key.at,
         }
     }
@@ -116,7 +116,7 @@ impl Lowering<'_> {
             key: self.expr(key),
             slot: self.slot(*var),
             collation: collation.clone(),
-            version: self.scope(key.at).version,
+            version: self.version(key.at),
             at: key.at,
         };
         let keys = group.keys.iter().map(key).collect();

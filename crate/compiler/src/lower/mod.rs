@@ -96,6 +96,11 @@ impl Lowering<'_> {
         &self.program.modules[at.module as usize].scope
     }
 
+    /// A program of another front end may have no modules.
+    fn version(&self, at: Place) -> xdm::Version {
+        self.program.modules.get(at.module as usize).map_or(xdm::Version::Three, |module| module.scope.version)
+    }
+
     fn all(&mut self, operands: &[Expr]) -> Vec<Operand> {
         let lowered = operands.iter().map(|operand| self.expr(operand)).collect();
         self.releasing(operands, lowered)
@@ -119,7 +124,7 @@ impl Lowering<'_> {
     }
 
     fn expr(&mut self, expr: &Expr) -> Operand {
-        let (at, version) = (expr.at, self.scope(expr.at).version);
+        let (at, version) = (expr.at, self.version(expr.at));
         if const { xdm::Edition::Standard.is_included() }
             && let Some(calculation) = self.calculation(expr)
         {
@@ -285,7 +290,7 @@ impl Lowering<'_> {
             cases: switch.cases.iter().map(|(values, result)| (self.all(values), self.expr(result))).collect(),
             default: self.expr(&switch.default),
             collation: self.scope(at).collation.clone(),
-            version: self.scope(at).version,
+            version: self.version(at),
             at,
         }))
     }

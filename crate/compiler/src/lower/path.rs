@@ -214,7 +214,7 @@ impl Lowering<'_> {
                 bounds.map(|it| PositionBound { op: it.op, value: self.expr(it.bound), is_general: it.is_general });
             let bounds = bounds.collect();
             let op = if is_sure { op(operators::primary::Literal(false.into())) } else { self.expr(predicate) };
-            let (at, version) = (predicate.at, self.scope(predicate.at).version);
+            let (at, version) = (predicate.at, self.version(predicate.at));
             Predicate { op, kind, bounds, needs_size: Focus::of(predicate).size, version, at }
         };
         predicates.iter().map(predicate).collect()
