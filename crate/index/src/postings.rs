@@ -4,7 +4,7 @@
 //! A chunk's key is the term and its first id, its value the steps to its other ids, and its weight their number.
 
 use pages::codec::{Put, Reader};
-use pages::{Batch, Entry, Map, Pages, corrupt};
+use pages::{Batch, Cursor, Entry, Map, Pages, corrupt};
 use tree::stored::NodeId;
 use xdm::{QName, Result};
 
@@ -114,17 +114,19 @@ impl Change {
 
 /// Turns the changes of terms into changes of a map.
 #[derive(Default)]
-pub(crate) struct ChunkEditor {
+pub(crate) struct ChunkEditor<'a> {
     pub batch: Batch,
+    /// Where the last term was found, and in which map. Terms come in order, so the next is often near.
+    last: Option<(Map, Cursor<'a>)>,
     key: Vec<u8>,
     steps: Vec<u8>,
     ids: Vec<NodeId>,
     changes: Vec<Change>,
 }
 
-impl ChunkEditor {
+impl<'a> ChunkEditor<'a> {
     /// `changes` are [`Change`]s in any order. A term must come only once before the batch is applied.
-    pub fn change(&mut self, pages: &Pages, map: Map, term: &[u8], changes: &mut [u64]) -> Result<()> {
+    pub fn change(&mut self, pages: &'a Pages, map: Map, term: &[u8], changes: &mut [u64]) -> Result<()> {
         let mut net = std::mem::take(&mut self.changes);
         net.clear();
         net.extend(Change::net(changes));
@@ -143,13 +145,17 @@ impl ChunkEditor {
     }
 
     /// Moves the chunk where `id` belongs into `ids`, and gives the first id of the chunk after it.
-    fn take_chunk(&mut self, pages: &Pages, map: Map, term: &[u8], id: NodeId) -> Result<NodeId> {
+    fn take_chunk(&mut self, pages: &'a Pages, map: Map, term: &[u8], id: NodeId) -> Result<NodeId> {
         self.ids.clear();
         if map.0.is_none() {
             return Ok(NodeId::MAX);
         }
         set_key(&mut self.key, term, id + 1);
-        let mut cursor = map.seek(pages, &self.key)?;
+        self.last.take_if(|(last, cursor)| *last != map || !cursor.move_nearby(&self.key));
+        let (_, cursor) = match &mut self.last {
+            Some(last) => last,
+            last => last.insert((map, map.seek(pages, &self.key)?)),
+        };
         if let Some(entry) = cursor.backward()? {
             if entry.key.starts_with(term) {
                 Chunk::new(entry)?.read_ids(&mut self.ids)?;

@@ -49,10 +49,12 @@ impl Batch {
 
     /// The changes that count, by key.
     fn order(&self) -> Vec<u32> {
-        let mut order: Vec<u32> = (0..self.entries.len() as u32).collect();
-        order.sort_unstable_by(|a, b| self.key(*a).cmp(self.key(*b)).then(b.cmp(a)));
-        order.dedup_by(|a, b| self.key(*a) == self.key(*b));
-        order
+        // Most comparisons are decided by the first bytes, which then lie side by side.
+        let head = |key: &[u8]| (0..8).fold(0_u64, |head, at| head << 8 | u64::from(*key.get(at).unwrap_or(&0)));
+        let mut order: Vec<(u64, u32)> = (0..self.entries.len() as u32).map(|at| (head(self.key(at)), at)).collect();
+        order.sort_unstable_by(|a, b| a.0.cmp(&b.0).then_with(|| self.key(a.1).cmp(self.key(b.1))).then(a.1.cmp(&b.1)));
+        let same_keys = order.chunk_by(|a, b| a.0 == b.0 && self.key(a.1) == self.key(b.1));
+        same_keys.map(|same| same[same.len() - 1].1).collect()
     }
 }
 

@@ -31,6 +31,15 @@ impl<'a> Cursor<'a> {
         Ok(Cursor { pages, path })
     }
 
+    /// Moves before the first key that is not less than `key`, if that lies only a few entries away in the same leaf.
+    pub fn move_nearby(&mut self, key: &[u8]) -> bool {
+        let Some((leaf, index)) = self.path.last_mut() else { return false };
+        let is_less = |at: &usize| leaf.entries.get(*at).key < key;
+        let near = index.saturating_sub(2)..leaf.entries.len().min(*index + 8);
+        let found = near.clone().find(|at| !is_less(at)).filter(|at| *at > near.start);
+        found.map(|at| *index = at).is_some()
+    }
+
     pub(super) fn weight_before(&self) -> u64 {
         self.path.iter().fold(0, |sum, (node, index)| sum.wrapping_add(node.entries.weight_of(0..*index)))
     }

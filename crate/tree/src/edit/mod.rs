@@ -11,12 +11,12 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::rc::Rc;
 
-use xdm::hash::HashSet;
+use xdm::hash::HashMap;
 use xdm::{NodeKind, QName, Result, Str, Symbol, bail};
 
 pub(crate) use plan::{NewRow, Plan, Splice};
 
-use crate::{Builder, Node, Pre, Table};
+use crate::{Node, Pre, Table};
 
 /// Where inserted nodes go, seen from the target.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,6 +45,7 @@ struct Insertion {
     position: Pre,
     depth: u32,
     rank: Rank,
+    /// What is copied. With [`Rank::Content`] it is only the parent again.
     node: Node,
 }
 
@@ -62,7 +63,8 @@ pub struct Edits {
     table: Rc<Table>,
     insertions: Vec<Insertion>,
     deletions: Vec<Range<Pre>>,
-    emptied: HashSet<Pre>,
+    /// The new text of each element or document whose value is set.
+    emptied: HashMap<Pre, Str>,
     changes: BTreeMap<Pre, Change>,
     bindings: Vec<(Node, Symbol, Symbol)>,
     inherits_namespaces: bool,
@@ -127,10 +129,10 @@ impl Edits {
             return Ok(());
         }
         let children = after_attributes(target)?..target.end()?;
-        if !self.emptied.insert(target.pre) {
-            self.insertions.retain(|insertion| insertion.parent != *target || insertion.rank != Rank::Content);
+        if self.emptied.insert(target.pre, value).is_none() {
+            let (parent, node, depth) = (target.clone(), target.clone(), target.depth()? + 1);
+            self.insertions.push(Insertion { parent, position: children.start, depth, rank: Rank::Content, node });
         }
-        self.add(target, children.start, Rank::Content, &[Builder::single(NodeKind::Text, None, &value)?])?;
         self.deletions.push(children);
         Ok(())
     }

@@ -40,6 +40,11 @@ impl NewRow {
         })
     }
 
+    fn text(value: Str, depth: u32) -> NewRow {
+        let (kind, role, declarations) = (NodeKind::Text, IdRole::None, Vec::new());
+        NewRow { kind, name: None, role, depth, value, declarations, source: None, is_unchanged: false }
+    }
+
     /// A root may be empty text, so it does not count.
     fn is_inner_text(&self) -> bool {
         self.kind == NodeKind::Text && self.depth > 0
@@ -84,14 +89,18 @@ impl Edits {
         changes.retain(|pre, _| !deleted.contains(*pre));
         let mut insertions: Vec<&Insertion> = self.insertions.iter().collect();
         insertions.retain(|Insertion { parent, rank, node, .. }| {
-            let is_overwritten = self.emptied.contains(&parent.pre) && *rank != Rank::Content;
+            let is_overwritten = self.emptied.contains_key(&parent.pre) && *rank != Rank::Content;
             !deleted.contains(parent.pre) && (node.is(NodeKind::Attribute) || !is_overwritten)
         });
         insertions.shared_sort_by_key(|insertion| (insertion.position, Reverse(insertion.depth), insertion.rank));
 
         let (mut splices, mut renamed) = (Vec::new(), Vec::new());
         for insertion in insertions {
-            splices.push(Splice { old: insertion.position..insertion.position, rows: copy(insertion, &scopes)? });
+            let rows = match self.emptied.get(&insertion.parent.pre).filter(|_| insertion.rank == Rank::Content) {
+                Some(text) => vec![NewRow::text(text.clone(), insertion.depth)],
+                None => copy(insertion, &scopes)?,
+            };
+            splices.push(Splice { old: insertion.position..insertion.position, rows });
         }
         splices.extend(deleted.0.into_iter().map(|old| Splice { old, rows: Vec::new() }));
         for (pre, Change { name, value, declarations }) in changes {

@@ -33,6 +33,7 @@ impl PlacedBranch {
 }
 
 /// A leaf with what its parent says of it.
+#[derive(Clone)]
 pub(super) struct FoundLeaf {
     pub start: Pre,
     pub label: u64,
@@ -69,6 +70,8 @@ pub struct StoredRows {
     root: OnceCell<PlacedBranch>,
     /// The last parent of leaves that was used. Most searches end in it.
     recent: RefCell<Option<PlacedBranch>>,
+    /// The edits of a batch ask for one leaf many times in a row.
+    last_leaf: RefCell<Option<FoundLeaf>>,
 }
 
 impl StoredRows {
@@ -85,6 +88,7 @@ impl StoredRows {
             lineage: Lineage::default(),
             root: OnceCell::new(),
             recent: RefCell::default(),
+            last_leaf: RefCell::default(),
         }
     }
 
@@ -133,10 +137,14 @@ impl StoredRows {
         Ok(parent)
     }
 
-    #[inline]
     pub(super) fn find_leaf(&self, pre: Pre) -> Result<FoundLeaf> {
+        if let Some(last) = self.last_leaf.borrow().as_ref().filter(|last| last.start <= pre && pre < last.end()) {
+            return Ok(last.clone());
+        }
         let parent = self.parent_of_leaf(pre)?;
-        self.open_leaf(&parent, parent.branch.child_at(pre - parent.start), Want::Any)
+        let found = self.open_leaf(&parent, parent.branch.child_at(pre - parent.start), Want::Any)?;
+        self.last_leaf.replace(Some(found.clone()));
+        Ok(found)
     }
 
     /// The first wanted leaf under `parent` that starts in `range`.
