@@ -7,12 +7,16 @@
 #![allow(unsafe_code)]
 
 use std::alloc::{GlobalAlloc, Layout, System};
+use std::arch::wasm32::memory_size;
 use std::cell::Cell;
 use std::ptr::{copy_nonoverlapping, null_mut};
 
 const GRAIN: usize = 8;
 const LARGEST: usize = 256;
 const SLAB: Layout = Layout::new::<[u64; 8192]>();
+
+const MIN_GROWTH: usize = 1 << 20;
+const MAX_GROWTH: usize = 8 << 20;
 
 const CLASSES: usize = LARGEST / GRAIN + 1;
 
@@ -35,6 +39,8 @@ pub struct Allocator {
     slab_left: Cell<usize>,
     /// What is taken from the default allocator.
     held: Cell<usize>,
+    /// The size of the memory when it was last looked at.
+    pages: Cell<usize>,
     /// It is negative if the task has freed more of what was there before than it has taken.
     charged: Cell<i64>,
     /// Up to this charge there is no need to ask [`crate::memory::check`].
@@ -51,6 +57,7 @@ pub static ALLOCATOR: Allocator = Allocator {
     slab: Cell::new(null_mut()),
     slab_left: Cell::new(0),
     held: Cell::new(0),
+    pages: Cell::new(0),
     charged: Cell::new(0),
     allowed: Cell::new(i64::MAX),
 };
@@ -94,7 +101,26 @@ impl Allocator {
             crate::host::out_of_memory();
         }
         self.held.set(self.held.get() - old_size + new_size);
+        if memory_size(0) != self.pages.get() {
+            self.grow_ahead();
+        }
         block
+    }
+
+    /// The default allocator grows the memory by what one block needs, and each growth is a costly call of the host.
+    /// It keeps what is given back, so taking a large block and freeing it makes room for many.
+    #[cold]
+    fn grow_ahead(&self) {
+        if let Ok(layout) = Layout::from_size_align((self.held.get() / 8).clamp(MIN_GROWTH, MAX_GROWTH), GRAIN) {
+            // SAFETY: the layout is not empty, and the block is freed at once. The call must not be optimized away.
+            unsafe {
+                let block = std::hint::black_box(System.alloc(layout));
+                if !block.is_null() {
+                    System.dealloc(block, layout);
+                }
+            }
+        }
+        self.pages.set(memory_size(0));
     }
 
     #[inline(never)]
