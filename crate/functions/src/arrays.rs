@@ -21,7 +21,7 @@ pub const FUNCTIONS: &[Builtin] = &[
     builtin(
         "array:append($array as array(*), $member as item()*) as array(*)",
         "The array with a new last member.",
-        |call| Ok(call.array(0)?.clone().edited(call.array(0)?.len(), false, Some(call.sequence(1))).into()),
+        |call| Ok(call.array(0)?.clone().pushed(call.sequence(1)).into()),
     ),
     builtin(
         "array:subarray($array as array(*), $start as xs:integer, $length as xs:integer := ?) as array(*)",

@@ -58,9 +58,11 @@ pub(super) fn share(call: &Call<'_>, part: &str) -> Str {
 
 fn codepoints_to_string(_: &Call<'_>, input: Input<'_>, visit: Visit<'_>) -> Flow {
     let mut text = String::new();
-    input.each_atomic(&mut |code| {
-        let c = code.as_i64().and_then(|code| char::from_u32(code.try_into().ok()?)).filter(|c| chars::is_xml_char(*c));
-        text.push(c.ok_or_else(|| error!("FOCH0001", "{code} is not the code point of an XML character."))?);
+    input.each(&mut |item| {
+        let code = item.as_atomic().and_then(Atomic::as_i64);
+        let c = code.and_then(|code| char::from_u32(code.try_into().ok()?)).filter(|c| chars::is_xml_char(*c));
+        text.push(c.ok_or_else(|| error!("FOCH0001", "{} is not the code point of an XML character.", item.sketch()))?);
+        item.discard();
         Ok(())
     })?;
     visit(text.into())

@@ -1,7 +1,7 @@
 use runtime::op::{Op, Operand};
-use runtime::value::{Item, Sequence};
+use runtime::value::{Item, Sequence, is_untyped};
 use runtime::{Context, Locate, Place, by_value};
-use xdm::{ArithOp, Result};
+use xdm::{ArithOp, Atomic, Result};
 
 pub struct Arithmetic {
     pub op: ArithOp,
@@ -10,28 +10,48 @@ pub struct Arithmetic {
 }
 
 impl Arithmetic {
-    /// Kept out of `value`, whose frame stays on the stack while an operand recurses.
+    /// Kept out of `value`, whose frame stays on the stack while an operand recurses. The operands stay where they were
+    /// written, since copying them costs as much as the operation.
     #[inline(never)]
-    fn apply(&self, cx: &Context<'_>, a: Sequence, b: Sequence) -> Result<Sequence> {
-        if let (Sequence::One(Item::Atomic(x)), Sequence::One(Item::Atomic(y))) = (&a, &b) {
-            let result = xdm::arithmetic(self.op, x, y, cx.run().timezone());
-            a.discard();
-            b.discard();
-            return result.map(Sequence::from).at(cx, self.at);
-        }
-        let general = || match (runtime::op::single_atomic(a)?, runtime::op::single_atomic(b)?) {
-            (Some(a), Some(b)) => xdm::arithmetic(self.op, &a, &b, cx.run().timezone()).map(Sequence::from),
+    fn apply(&self, cx: &Context<'_>, a: &Sequence, b: &Sequence) -> Result<Sequence> {
+        let calculate =
+            |a: &Atomic, b: &Atomic| xdm::arithmetic(self.op, a, b, cx.run().timezone()).map(Sequence::from);
+        let general = || match (number(a)?, number(b)?) {
+            (Some(a), Some(b)) => calculate(&a, &b),
             _ => Ok(Sequence::Empty),
         };
-        general().at(cx, self.at)
+        match (a, b) {
+            (Sequence::One(Item::Atomic(a)), Sequence::One(Item::Atomic(b))) => calculate(a, b),
+            _ => general(),
+        }
+        .at(cx, self.at)
     }
+}
+
+/// The atomized operand. Text that is a double is read without being copied.
+fn number(operand: &Sequence) -> Result<Option<Atomic>> {
+    if let Sequence::One(Item::Node(node)) = operand
+        && is_untyped(node)
+        && let Some(number) = node.with_string_value(xdm::atomic::float::parse_double)?
+    {
+        return Ok(Some(number.into()));
+    }
+    runtime::op::single_atomic(operand.quick_clone())
 }
 
 impl Op for Arithmetic {
     by_value!();
 
     fn value(&self, cx: &Context<'_>) -> Result<Sequence> {
-        self.apply(cx, self.operands[0].value(cx)?, self.operands[1].value(cx)?)
+        let first = self.operands[0].value(cx);
+        let Ok(a) = &first else { return first };
+        let second = self.operands[1].value(cx);
+        let Ok(b) = &second else { return second };
+        let Some(result) = a.as_integer().zip(b.as_integer()).and_then(|(a, b)| self.op.on_integers(a, b)) else {
+            return self.apply(cx, a, b);
+        };
+        std::mem::forget((first, second));
+        Ok(result.into())
     }
 }
 

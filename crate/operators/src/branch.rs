@@ -59,7 +59,7 @@ impl Choice for Let {
     #[inline(never)]
     fn choose(&self, cx: &Context<'_>) -> Result<&dyn Op> {
         for (slot, value) in &self.0 {
-            cx.set(*slot, value.value(cx)?);
+            value.bind(cx, *slot)?;
         }
         Ok(&*self.1)
     }
@@ -125,14 +125,15 @@ impl Choice for Typeswitch {
     #[inline(never)]
     fn choose(&self, cx: &Context<'_>) -> Result<&dyn Op> {
         let value = self.operand.value(cx)?;
-        cx.set(self.slot, value.clone());
         for (types, result) in &self.cases {
             for ty in types {
                 if ty.matches(&value)? {
+                    cx.set(self.slot, value);
                     return Ok(&**result);
                 }
             }
         }
+        cx.set(self.slot, value);
         Ok(&*self.default)
     }
 }

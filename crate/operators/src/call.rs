@@ -1,5 +1,6 @@
 //! Function calls, and the making of function items.
 
+use std::mem::{forget, replace};
 use std::rc::Rc;
 
 use runtime::library::{Body, Call, Declared, Input, SiteCache};
@@ -11,7 +12,7 @@ use runtime::{
     Callee, Closure, Code, Context, Frame, FunctionId, Locate, Place, Scope, Slot, Tail, TailCall, by_value, call,
     function_item,
 };
-use xdm::{Flow, QName, Result, bail};
+use xdm::{Atomic, Flow, QName, Result, bail};
 
 use crate::quick::Quick;
 
@@ -19,7 +20,10 @@ use crate::quick::Quick;
 fn evaluate_all(operands: &[Operand], cx: &Context<'_>, capacity: usize) -> Result<Vec<Sequence>> {
     let mut values = Vec::with_capacity(capacity);
     for operand in operands {
-        values.push(operand.value(cx)?);
+        match operand.value(cx) {
+            Ok(Sequence::One(Item::Atomic(Atomic::Integer(value)))) => values.push(value.into()),
+            value => values.push(value?),
+        }
     }
     Ok(values)
 }
@@ -48,7 +52,11 @@ impl Arguments {
         }
         let values = self.0.get_mut(..operands.len()).unwrap_or(&mut self.1);
         for index in first..operands.len() {
-            std::mem::forget(std::mem::replace(&mut values[index], operands[index].value(cx)?));
+            let place = &mut values[index];
+            match operands[index].value(cx) {
+                Ok(Sequence::One(Item::Atomic(Atomic::Integer(value)))) => forget(replace(place, value.into())),
+                value => forget(replace(place, value?)),
+            }
         }
         Ok(values)
     }
@@ -57,8 +65,10 @@ impl Arguments {
     #[inline(always)]
     fn discard(mut self, used: usize) {
         if used <= self.0.len() {
-            self.0[..used].iter_mut().for_each(|value| std::mem::take(value).discard());
-            std::mem::forget(self);
+            for value in self.0[..used].iter_mut().filter(|value| value.as_integer().is_none()) {
+                std::mem::take(value).discard();
+            }
+            forget(self);
         }
     }
 }
@@ -217,7 +227,7 @@ impl DynamicCall {
         let target = self.function.value(cx)?;
         if let (Sequence::One(Item::Array(array)), [position]) = (&target, &self.arguments[..]) {
             let member = match position.value(cx)? {
-                Sequence::One(Item::Atomic(position @ xdm::Atomic::Integer(_))) => array.member(&position).cloned(),
+                Sequence::One(Item::Atomic(position @ Atomic::Integer(_))) => array.member(&position).cloned(),
                 other => Function::from(array.clone()).call(cx.run(), vec![other]),
             };
             return member.map(Tail::Value);

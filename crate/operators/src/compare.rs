@@ -96,6 +96,18 @@ impl Comparison {
         }
     }
 
+    fn of_node(&self, cx: &Context<'_>, left: &Node, right: &Item) -> Result<bool> {
+        match right {
+            Item::Atomic(Atomic::String(right) | Atomic::Untyped(right)) if self.scope.collation.is_none() => {
+                left.with_string_value(|left| self.strings(left, right))
+            }
+            Item::Node(right) if self.scope.collation.is_none() => {
+                right.with_string_value(|right| left.with_string_value(|left| self.strings(left, right)))?
+            }
+            _ => self.holds(cx, &|visit| visit(left.clone().into()), &right.quick_clone().into()),
+        }
+    }
+
     /// `=` with a left operand that may have come before.
     fn of_long(&self, cx: &Context<'_>, left: &Sequence, right: &Sequence) -> Result<bool> {
         if let Some(keys) = repeated::keys(cx, self.id + 1, left, false)? {
@@ -212,6 +224,8 @@ impl General {
     fn of_values(&self, cx: &Context<'_>, left: Sequence, right: &Sequence) -> Result<bool> {
         let holds = match (&left, right) {
             (Sequence::One(Item::Atomic(a)), Sequence::One(Item::Atomic(b))) => self.comparison.atomics(cx, a, b),
+            (Sequence::Empty, _) => Ok(false),
+            (Sequence::One(Item::Node(node)), Sequence::One(right)) => self.comparison.of_node(cx, node, right),
             // The longer operand is the one that is worth arranging.
             (Sequence::Many(_), _) if self.comparison.op == CompareOp::Eq && left.len() > right.len() => {
                 self.comparison.of_long(cx, &left, right)

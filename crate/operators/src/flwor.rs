@@ -66,18 +66,27 @@ pub struct For {
 impl For {
     fn run(&self, cx: &Context<'_>, rest: &[Clause], emit: Emit<'_>) -> Flow {
         let mut position = 0_i64;
-        let mut bind = |value: Sequence, position: i64| {
-            self.binding.bind(cx, value)?;
-            if let Some(slot) = self.position {
-                cx.set(slot, position.into());
-            }
-            run(rest, cx, emit)
-        };
+        let is_plain = self.position.is_none() && self.binding.declared.is_none();
         self.source.each(cx, &mut |item| {
             position += 1;
-            bind(item.into(), position)
+            if is_plain {
+                cx.set_item(self.binding.slot, item);
+                cx.run().step()?;
+            } else {
+                self.bind(cx, item.into(), position)?;
+            }
+            if rest.is_empty() { emit() } else { run(rest, cx, emit) }
         })?;
-        if self.allowing_empty && position == 0 { bind(Sequence::Empty, 0) } else { Ok(()) }
+        if !self.allowing_empty || position > 0 {
+            return Ok(());
+        }
+        self.bind(cx, Sequence::Empty, 0)?;
+        run(rest, cx, emit)
+    }
+
+    fn bind(&self, cx: &Context<'_>, value: Sequence, position: i64) -> Result<()> {
+        self.position.into_iter().for_each(|slot| cx.set(slot, position.into()));
+        self.binding.bind(cx, value)
     }
 }
 
@@ -113,7 +122,7 @@ fn run(mut clauses: &[Clause], cx: &Context<'_>, emit: Emit<'_>) -> Flow {
         match clause {
             Clause::For(clause) => return clause.run(cx, rest, emit),
             Clause::Window(window) => return window.run(cx, &mut || run(rest, cx, emit)),
-            Clause::Let(slot, value) => cx.set(*slot, value.value(cx)?),
+            Clause::Let(slot, value) => value.bind(cx, *slot)?,
             Clause::Where(condition, at) => {
                 if !condition.test(cx).at(cx, *at)? {
                     return Ok(());

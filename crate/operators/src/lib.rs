@@ -1,6 +1,7 @@
 //! The operators that a compiled query is made of. Each is a [`runtime::op::Op`].
 
 pub mod arithmetic;
+pub mod attribute;
 pub mod branch;
 pub mod call;
 pub mod compare;

@@ -20,44 +20,74 @@ use crate::walk::is_flat;
 pub struct Mapping {
     pub input: Operand,
     pub body: Operand,
-    pub needs_size: bool,
+    /// The input is evaluated whole, because its size is needed or because that costs nothing.
+    pub holds_input: bool,
     /// The error code for an input that is no node, if nodes are needed.
     pub fault: Option<&'static str>,
     pub at: Place,
 }
 
+/// What is done in each focus.
+enum Work<'a> {
+    Each(Visit<'a>),
+    Write(&'a mut dyn Output),
+}
+
 impl Mapping {
-    fn each_focus(&self, cx: &Context<'_>, work: &mut dyn FnMut(&Context<'_>) -> Flow) -> Flow {
-        self.each_of(cx, if self.needs_size { Some(self.input.value(cx)?) } else { None }, work)
+    #[inline(always)]
+    fn focus(&self, cx: &Context<'_>, item: &Item, position: u64, size: u64, work: &mut Work<'_>) -> Flow {
+        if let Some(code) = self.fault.filter(|_| item.as_node().is_none()) {
+            return Err(not_a_node(code, item).into()).at(cx, self.at);
+        }
+        cx.run().step()?;
+        match work {
+            Work::Each(visit) => self.body.each(&cx.focus(item, position, size), *visit),
+            Work::Write(output) => self.body.write(&cx.focus(item, position, size), *output),
+        }
     }
 
-    /// `held` is the input, if that is evaluated already.
-    fn each_of(&self, cx: &Context<'_>, held: Option<Sequence>, work: &mut dyn FnMut(&Context<'_>) -> Flow) -> Flow {
-        let (mut position, size) = (0, held.as_ref().map_or(0, Sequence::len));
-        let mut visit = |item: Item| {
-            if let Some(code) = self.fault.filter(|_| item.as_node().is_none()) {
-                return Err(not_a_node(code, &item).into()).at(cx, self.at);
-            }
-            cx.run().step()?;
+    fn run(&self, cx: &Context<'_>, mut work: Work<'_>) -> Flow {
+        if self.holds_input {
+            return self.over(cx, &self.input.value(cx)?, work);
+        }
+        let mut position = 0;
+        self.input.each(cx, &mut |item| {
             position += 1;
-            let flow = work(&cx.focus(&item, position, size));
+            let flow = self.focus(cx, &item, position, 0, &mut work);
             item.discard();
             flow
-        };
-        match held {
-            Some(items) => push(items, cx, &mut visit),
-            None => self.input.each(cx, &mut visit),
+        })
+    }
+
+    fn over(&self, cx: &Context<'_>, input: &Sequence, mut work: Work<'_>) -> Flow {
+        let (size, mut position) = (input.len(), 0);
+        if let Sequence::Many(items) = input {
+            for item in items.iter() {
+                position += 1;
+                self.focus(cx, item, position, size, &mut work)?;
+            }
         }
+        while position < size {
+            let item = match input {
+                Sequence::Range { first, .. } => Some(first.wrapping_add_unsigned(position).into()),
+                _ => input.get(position),
+            };
+            let Some(item) = item else { break };
+            position += 1;
+            self.focus(cx, &item, position, size, &mut work)?;
+            item.discard();
+        }
+        Ok(())
     }
 }
 
 impl Op for Mapping {
     fn each(&self, cx: &Context<'_>, visit: Visit<'_>) -> Flow {
-        self.each_focus(cx, &mut |cx| self.body.each(cx, visit))
+        self.run(cx, Work::Each(visit))
     }
 
     fn write(&self, cx: &Context<'_>, output: &mut dyn Output) -> Flow {
-        self.each_focus(cx, &mut |cx| self.body.write(cx, output))
+        self.run(cx, Work::Write(output))
     }
 }
 
@@ -108,10 +138,7 @@ impl Op for Roots {
         if input.first().is_none_or(is_document) && is_flat(&input) {
             return Ok(input);
         }
-        self.0.sorted(
-            cx,
-            gather(&|visit| mapping.each_of(cx, Some(input.clone()), &mut |cx| mapping.body.each(cx, visit)))?,
-        )
+        self.0.sorted(cx, gather(&|visit| mapping.over(cx, &input, Work::Each(visit)))?)
     }
 }
 

@@ -74,8 +74,7 @@ fn edit_map(_: &Context<'_>, arguments: &mut [Sequence]) -> Option<Sequence> {
 fn append(_: &Context<'_>, arguments: &mut [Sequence]) -> Option<Sequence> {
     let [array @ One(Item::Array(_)), member] = arguments else { return None };
     let One(Item::Array(array)) = take(array) else { return None };
-    let end = array.len();
-    Some(array.edited(end, false, Some(take(member))).into())
+    Some(array.pushed(take(member)).into())
 }
 
 fn edit_array(arguments: &mut [Sequence], removes: bool) -> Option<Sequence> {

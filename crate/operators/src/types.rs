@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use runtime::op::{Op, Operand};
-use runtime::types::{CastTarget, Role, SequenceType, cast, convert, convert_item, mismatch};
+use runtime::types::{CastTarget, ItemType, Role, SequenceType, cast, convert, convert_item, mismatch};
 use runtime::value::{Item, Sequence, Visit};
 use runtime::{Context, Locate, Place, Scope, by_test, by_value};
 use xdm::{Atomic, AtomicType, Flow, Result, bail};
@@ -74,7 +74,19 @@ pub struct Check {
     pub operand: Operand,
     pub ty: SequenceType,
     pub role: Role,
+    /// The operand's whole value costs no more than its first item.
+    pub holds_operand: bool,
     pub at: Place,
+}
+
+impl Check {
+    fn convert(&self, cx: &Context<'_>, item: Item, is_empty: &mut bool, visit: Visit<'_>) -> Flow {
+        let mut note = |item| {
+            *is_empty = false;
+            visit(item)
+        };
+        convert_item(item, &self.ty, &self.role, &mut note).at(cx, self.at)
+    }
 }
 
 impl Op for Check {
@@ -83,11 +95,16 @@ impl Op for Check {
             return runtime::op::each_of_value(self, cx, visit);
         }
         let mut is_empty = true;
-        let mut note = |item| {
-            is_empty = false;
-            visit(item)
-        };
-        self.operand.each(cx, &mut |item| convert_item(item, &self.ty, &self.role, &mut note).at(cx, self.at))?;
+        if self.holds_operand {
+            let value = self.operand.value(cx)?;
+            // A value that has the type is not touched. Any other is converted no further than it is read.
+            if !matches!(self.ty.item, ItemType::Function(_)) && self.ty.matches(&value)? {
+                return runtime::op::push(value, cx, visit);
+            }
+            runtime::op::push(value, cx, &mut |item| self.convert(cx, item, &mut is_empty, visit))?;
+        } else {
+            self.operand.each(cx, &mut |item| self.convert(cx, item, &mut is_empty, visit))?;
+        }
         if is_empty && !self.ty.occurrence.allows_empty() {
             return Err(mismatch(&Sequence::Empty.describe(), &self.ty, &self.role).into()).at(cx, self.at);
         }

@@ -58,10 +58,20 @@ impl dyn Op {
     /// The atomized value, where more than one is a type error.
     #[inline]
     pub fn atomic(&self, cx: &Context<'_>) -> Result<Option<Atomic>> {
-        match self.value(cx)? {
-            Sequence::One(Item::Atomic(value)) => Ok(Some(value)),
-            other => single_atomic(other),
+        match self.value(cx) {
+            Ok(Sequence::One(Item::Atomic(Atomic::Integer(value)))) => Ok(Some(Atomic::Integer(value))),
+            other => single_atomic(other?),
         }
+    }
+
+    /// Gives a variable the value.
+    #[inline(never)]
+    pub fn bind(&self, cx: &Context<'_>, slot: crate::Slot) -> Result<()> {
+        match self.value(cx) {
+            Ok(Sequence::One(Item::Atomic(Atomic::Integer(value)))) => cx.set_item(slot, value.into()),
+            value => cx.set(slot, value?),
+        }
+        Ok(())
     }
 
     #[inline]
@@ -73,6 +83,7 @@ impl dyn Op {
 #[inline(never)]
 pub fn single_atomic(value: Sequence) -> Result<Option<Atomic>> {
     let item = match value {
+        Sequence::One(Item::Atomic(value)) => return Ok(Some(value)),
         Sequence::One(item) => Some(item),
         other => other.atomize()?.into_optional()?,
     };
@@ -164,14 +175,17 @@ macro_rules! by_value {
 
 #[inline(never)]
 pub fn each_of_value(op: &dyn Op, cx: &Context<'_>, visit: Visit<'_>) -> Flow {
-    push(op.value(cx)?, cx, visit)
+    match op.value(cx) {
+        Ok(Sequence::One(Item::Atomic(Atomic::Integer(value)))) => visit(value.into()),
+        other => push(other?, cx, visit),
+    }
 }
 
 #[inline(never)]
 pub fn test_of_value(op: &dyn Op, cx: &Context<'_>) -> Result<bool> {
-    match op.value(cx)? {
-        Sequence::One(Item::Atomic(Atomic::Boolean(value))) => Ok(value),
-        other => other.is_true(),
+    match op.value(cx) {
+        Ok(Sequence::One(Item::Atomic(Atomic::Boolean(value)))) => Ok(value),
+        other => other?.is_true(),
     }
 }
 

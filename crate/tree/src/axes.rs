@@ -50,6 +50,26 @@ impl Node {
         }
     }
 
+    /// The attribute with this kind and name.
+    pub fn attribute(&self, tag: crate::Tag) -> Result<Option<Node>> {
+        if !self.is(NodeKind::Element) {
+            return Ok(None);
+        }
+        let (mut placed, mut pre) = (self.table.leaf_at(self.pre)?, self.pre + 1);
+        loop {
+            for found in &placed.leaf.tags[placed.index(pre)..] {
+                if *found == tag || !found.is(NodeKind::Attribute) {
+                    return Ok((*found == tag).then(|| Node { table: self.table.clone(), pre, tag }));
+                }
+                pre += 1;
+            }
+            if pre == self.table.row_count() {
+                return Ok(None);
+            }
+            placed = self.table.leaf_at(pre)?;
+        }
+    }
+
     fn walk_attributes(&self, selector: &Selector, visit: Visit<'_>) -> Flow {
         if !self.is(NodeKind::Element) {
             return Ok(());

@@ -27,7 +27,12 @@ pub(crate) fn lower(program: Program, effects: &Effects, compiled_with: &Compile
         current: None,
         releases: Vec::new(),
         is_in_formula: false,
+        is_routine: Vec::new(),
+        routines: Rc::default(),
     };
+    if const { xdm::Edition::Standard.is_included() } {
+        lowering.make_routines();
+    }
     let functions = program.functions.iter().zip(0..).map(|(function, id)| {
         lowering.current = Some((FunctionId(id), &function.params));
         Rc::new(lowering.function(function, &[]))

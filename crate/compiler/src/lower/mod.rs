@@ -46,6 +46,9 @@ struct Lowering<'a> {
     releases: liveness::Releases,
     /// The operators being made stand in for a formula.
     is_in_formula: bool,
+    /// By the id of the function.
+    is_routine: Vec<bool>,
+    routines: Rc<operators::formula::Routines>,
 }
 
 /// An operand that is lowered twice may be this large, so that nesting does not compound it.
@@ -124,12 +127,12 @@ impl Lowering<'_> {
     }
 
     fn expr(&mut self, expr: &Expr) -> Operand {
+        let calculation = if const { xdm::Edition::Standard.is_included() } { self.calculation(expr) } else { None };
+        calculation.unwrap_or_else(|| self.plain(expr))
+    }
+
+    fn plain(&mut self, expr: &Expr) -> Operand {
         let (at, version) = (expr.at, self.version(expr.at));
-        if const { xdm::Edition::Standard.is_included() }
-            && let Some(calculation) = self.calculation(expr)
-        {
-            return calculation;
-        }
         match &expr.kind {
             Kind::Literal(value) => op(primary::Literal(value.clone())),
             Kind::Var(var) => op(primary::Variable(self.slot(*var))),
@@ -184,6 +187,7 @@ impl Lowering<'_> {
                 operand: self.expr(&check.operand),
                 ty: check.ty.clone(),
                 role: check.role.clone(),
+                holds_operand: is_held(&check.operand),
                 at,
             }),
 
@@ -247,7 +251,9 @@ impl Lowering<'_> {
             comparison: self.comparison(operator, scope),
             operands: [self.expr(left), self.expr(right)],
             constant: if let Kind::Literal(value) = &right.kind { Some(value.clone()) } else { None },
-            holds_left: is_held(left) || matches!(left.kind, Kind::Memo(_)) && left.ty.item.is_node(),
+            holds_left: is_held(left)
+                || path::named_attribute(left).is_some() && !left.ty.occurrence.allows_many()
+                || matches!(left.kind, Kind::Memo(_)) && left.ty.item.is_node(),
             has_nodes_left: left.ty.item.is_node(),
             at,
         })

@@ -61,6 +61,23 @@ fn next_move(operands: &[Expr], optimize: bool) -> Option<(Move, &Expr, usize)> 
     }
 }
 
+/// The variable, if there is one, and the name of `@name` or `$node/@name`.
+fn attribute_of(operands: &[Expr]) -> Option<(Option<ir::Var>, xdm::QName)> {
+    let (start, step) = match operands {
+        [step] => (None, step),
+        [Expr { kind: Kind::Var(var), .. }, step] => (Some(*var), step),
+        _ => return None,
+    };
+    let step =
+        step.as_step().filter(|it| it.axis == Axis::Attribute && it.predicates.is_empty() && it.test.is_selector())?;
+    Some((start, super::lookup::exact_name(&step.test, NodeKind::Attribute)?))
+}
+
+pub(super) fn named_attribute(expr: &Expr) -> Option<xdm::QName> {
+    let operands = if let Kind::Path(operands) = &expr.kind { operands } else { std::slice::from_ref(expr) };
+    attribute_of(operands).map(|(_, name)| name)
+}
+
 impl Lowering<'_> {
     pub(super) fn ordered(&mut self, expr: &Expr) -> Planned {
         let (operand, order) = match &expr.kind {
@@ -84,6 +101,17 @@ impl Lowering<'_> {
 
     #[inline(never)]
     pub(super) fn path(&mut self, operands: &[Expr]) -> Planned {
+        let (general, order) = self.steps(operands);
+        match attribute_of(operands).filter(|_| self.optimize) {
+            Some((start, name)) if const { xdm::Edition::Standard.is_included() } => {
+                let (start, tag) = (start.map(|var| self.slot(var)), tree::Tag::new(NodeKind::Attribute, Some(name)));
+                (op(operators::attribute::NamedAttribute { start, tag, general }), order)
+            }
+            _ => (general, order),
+        }
+    }
+
+    fn steps(&mut self, operands: &[Expr]) -> Planned {
         let first = &operands[0];
         let mut fault = if matches!(first.kind, Kind::InitialContext) { "XPTY0020" } else { "XPTY0019" };
         let (mut planned, mut rest) = match (&first.kind, operands.get(1).and_then(Expr::as_step)) {
@@ -189,13 +217,17 @@ impl Lowering<'_> {
     }
 
     fn mapping(&mut self, input: Operand, body: &Expr, fault: Option<&'static str>) -> Mapping {
-        Mapping { input, body: self.expr(body), needs_size: Focus::of(body).size, fault, at: body.at }
+        Mapping { input, body: self.expr(body), holds_input: Focus::of(body).size, fault, at: body.at }
     }
 
     #[inline(never)]
     pub(super) fn simple_map(&mut self, operands: &[Expr]) -> Operand {
         let first = self.expr(&operands[0]);
-        operands[1..].iter().fold(first, |input, body| op(self.mapping(input, body, None)))
+        let mut holds_input = is_held(&operands[0]);
+        operands[1..].iter().fold(first, |input, body| {
+            let mapping = self.mapping(input, body, None);
+            op(Mapping { holds_input: mapping.holds_input | std::mem::take(&mut holds_input), ..mapping })
+        })
     }
 
     fn predicates(&mut self, predicates: &[Expr]) -> Vec<Predicate> {

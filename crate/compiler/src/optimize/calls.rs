@@ -8,6 +8,14 @@ use xdm::{ArithOp, AtomicType, CompareOp};
 
 use super::Optimizer;
 
+/// Whether it costs next to nothing to evaluate twice.
+fn is_repeatable(expr: &Expr) -> bool {
+    match &expr.kind {
+        Kind::Arithmetic(_, operands) => operands.iter().all(is_repeatable),
+        _ => expr.is_trivial(),
+    }
+}
+
 /// Whether it is made of values that are held, so that slicing its value costs less than skipping its items.
 fn is_sliced_at_once(expr: &Expr) -> bool {
     let is_slice = |predicate: &Expr| match &predicate.kind {
@@ -83,7 +91,9 @@ impl Optimizer<'_> {
             ("fn:subsequence", [input, start]) if is_position(start) => {
                 self.positions(input, CompareOp::Ge, start.take())
             }
-            ("fn:subsequence", [input, start, len]) if start.is_trivial() && is_position(start) && is_position(len) => {
+            ("fn:subsequence", [input, start, len])
+                if is_repeatable(start) && is_position(start) && is_position(len) =>
+            {
                 let one = self.literal(1, at);
                 let after = self.make(Kind::Arithmetic(ArithOp::Add, Box::new([start.clone(), len.take()])), at);
                 let last = self.make(Kind::Arithmetic(ArithOp::Subtract, Box::new([after, one])), at);

@@ -46,7 +46,10 @@ impl Attribute {
                     value.into()
                 }
             };
-            Ok((name, if name.is(ns::XML, "id") { chars::collapse(&value).into() } else { value }))
+            Ok((
+                name,
+                if !name.uri().is_empty() && name.is(ns::XML, "id") { chars::collapse(&value).into() } else { value },
+            ))
         };
         evaluate().at(cx, self.at)
     }

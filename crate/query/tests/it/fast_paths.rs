@@ -34,6 +34,33 @@ fn formulas() {
 }
 
 #[test]
+fn numeric_functions() {
+    let functions = "
+        declare function local:fib($k as xs:integer) as xs:integer {
+            if ($k < 2) then $k else local:fib($k - 1) + local:fib($k - 2)
+        };
+        declare function local:gcd($a, $b) { let $r := $a mod $b return if ($r = 0) then $b else local:gcd($b, $r) };
+        declare function local:power($x as xs:double, $k) as xs:double { if ($k) then $x * local:power($x, $k - 1) else 1 };
+        declare function local:factorial($k, $all) { if ($k = 0) then $all else local:factorial($k - 1, $all * $k) };
+        declare function local:is-even($k) as xs:boolean { if ($k = 0) then true() else local:is-odd($k - 1) };
+        declare function local:is-odd($k) { if ($k = 0) then false() else local:is-even($k - 1) };
+        declare function local:half($k) as xs:integer { $k * 0.5e0 };";
+    for (call, expected) in [
+        ("local:fib(12), local:gcd(1071, 462), local:gcd(1.5, 1), local:gcd(7e0, 21)", "144 21 0.5 7"),
+        ("local:power(2, 0) instance of xs:double, local:power(2, 10), local:power(0.5e0 * 2, 100)", "true 1024 1"),
+        ("local:factorial(20, 1), local:factorial(22, 1)", "2432902008176640000 1124000727777607680000"),
+        ("local:is-even(10), local:is-even(1001)", "true false"),
+        ("local:fib(2e0)", "XPTY0004"),
+        ("local:half(2)", "XPTY0004"),
+        ("local:gcd(1, 0)", "FOAR0001"),
+    ] {
+        check(&format!("{functions} {call}"), expected);
+    }
+    // It can be cancelled.
+    assert_eq!(outcome("declare function local:f($k) { local:f($k + 1) }; local:f(0)", true), "xquery:stopped");
+}
+
+#[test]
 fn small_functions() {
     let positions = "[-1, 0, 1, 2, 3, 4, 99, 1.5, 9223372036854775807, (), 'x']";
     for body in [

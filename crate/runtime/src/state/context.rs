@@ -1,7 +1,7 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use xdm::{Error, Halt, Location, Result, error};
+use xdm::{Atomic, Error, Halt, Location, Result, error};
 
 use super::{Instance, Run};
 use crate::Place;
@@ -85,7 +85,7 @@ impl<'a> Context<'a> {
         Context { frame: self.frame, item: Some(item), position, size }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, slot: Slot) -> Sequence {
         self.frame.slots.borrow()[slot.0 as usize].quick_clone()
     }
@@ -105,6 +105,19 @@ impl<'a> Context<'a> {
     #[inline]
     pub fn set(&self, slot: Slot, value: Sequence) {
         std::mem::replace(&mut self.frame.slots.borrow_mut()[slot.0 as usize], value).discard();
+    }
+
+    /// As [`Context::set`], but an integer is stored as one, which is quicker than copying an item just written.
+    #[inline(always)]
+    pub fn set_item(&self, slot: Slot, item: Item) {
+        let value = &mut self.frame.slots.borrow_mut()[slot.0 as usize];
+        match (value, &item) {
+            (Sequence::One(Item::Atomic(Atomic::Integer(old))), Item::Atomic(Atomic::Integer(new))) => {
+                *old = *new;
+                std::mem::forget(item);
+            }
+            (value, _) => std::mem::replace(value, item.into()).discard(),
+        }
     }
 
     /// Keeps a value for [`Context::restart`].

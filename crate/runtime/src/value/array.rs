@@ -66,6 +66,12 @@ impl Array {
         Array(Rc::new(Rc::unwrap_or_clone(self.0).edited(at, removes, member)))
     }
 
+    /// With a new last member, on the same terms.
+    #[must_use]
+    pub fn pushed(self, member: Sequence) -> Array {
+        Array(Rc::new(Rc::unwrap_or_clone(self.0).pushed(member)))
+    }
+
     #[must_use]
     pub fn reversed(&self) -> Array {
         Array(Rc::new(List::clone(&self.0).reversed()))

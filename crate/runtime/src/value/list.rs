@@ -190,9 +190,17 @@ impl<T: Clone> List<T> {
 
     /// Adds an item at the end.
     #[must_use]
-    #[inline]
-    pub fn pushed(self, item: T) -> List<T> {
+    pub fn pushed(mut self, item: T) -> List<T> {
         let end = self.len();
+        if let Part::Run(buffer) = &mut self.part
+            && let Some(buffer) = Rc::get_mut(buffer)
+            && buffer.items.len() == end
+            && !self.is_reversed
+        {
+            buffer.items.push(item);
+            self.len += 1;
+            return self;
+        }
         self.edited(end, false, Some(item))
     }
 

@@ -67,7 +67,12 @@ impl Sequence {
     /// A clone for hot loops, which makes no call for the commonest kinds.
     #[inline(always)]
     pub fn quick_clone(&self) -> Sequence {
-        if let Sequence::One(item) = self { Sequence::One(item.quick_clone()) } else { self.clone() }
+        match self {
+            Sequence::One(Item::Atomic(Atomic::Integer(value))) => (*value).into(),
+            Sequence::One(Item::Node(node)) => node.clone().into(),
+            Sequence::One(Item::Atomic(Atomic::String(text))) => text.clone().into(),
+            other => other.clone(),
+        }
     }
 
     /// A drop for hot loops, likewise.
@@ -77,6 +82,16 @@ impl Sequence {
             Sequence::Empty | Sequence::One(Item::Atomic(Atomic::Integer(_) | Atomic::Double(_))) => {
                 std::mem::forget(self);
             }
+            other => other.drop_now(),
+        }
+    }
+
+    /// One call, where the compiler's own drop makes one for each level.
+    #[inline(never)]
+    fn drop_now(self) {
+        match self {
+            Sequence::One(Item::Node(node)) => drop(node),
+            Sequence::One(Item::Atomic(Atomic::String(text))) => drop(text),
             other => drop(other),
         }
     }

@@ -57,11 +57,13 @@ impl ArithOp {
 }
 
 /// `a op b`. An untyped operand is cast to `xs:double`, and numbers are promoted to a common type.
-#[inline]
 pub fn arithmetic(op: ArithOp, a: &Atomic, b: &Atomic, implicit: Timezone) -> Result<Atomic> {
     let quick = match (a, b) {
         (Atomic::Integer(a), Atomic::Integer(b)) => op.on_integers(*a, *b).map(Atomic::Integer),
         (Atomic::Double(a), Atomic::Double(b)) => op.on_doubles(*a, *b).map(Atomic::Double),
+        (Atomic::Decimal(a), Atomic::Decimal(b)) => return exact(op, a, b, false),
+        (Atomic::Decimal(a), Atomic::Integer(b)) => return exact(op, a, &Decimal::from(*b), false),
+        (Atomic::Integer(a), Atomic::Decimal(b)) => return exact(op, &Decimal::from(*a), b, false),
         _ => None,
     };
     quick.map_or_else(|| mixed(op, a, b, implicit), Ok)

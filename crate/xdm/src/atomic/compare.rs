@@ -23,14 +23,9 @@ impl CompareOp {
     #[inline]
     pub fn holds(self, order: Option<Ordering>) -> bool {
         let Some(order) = order else { return self == CompareOp::Ne };
-        match self {
-            CompareOp::Eq => order.is_eq(),
-            CompareOp::Ne => order.is_ne(),
-            CompareOp::Lt => order.is_lt(),
-            CompareOp::Le => order.is_le(),
-            CompareOp::Gt => order.is_gt(),
-            CompareOp::Ge => order.is_ge(),
-        }
+        // Three bits for each operator, for less, equal and greater. A match would be a jump that is hard to predict.
+        const HOLDS: u32 = 0b110_100_011_001_101_010;
+        HOLDS >> (3 * self as i32 + order as i32 + 1) & 1 == 1
     }
 
     /// The operator that gives the same result with the operands exchanged.

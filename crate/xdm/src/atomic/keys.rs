@@ -67,6 +67,11 @@ impl Atomic {
     }
 }
 
+/// A table takes its tags from the high bits.
+fn spread(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
+}
+
 fn hash_number(value: f64) -> u64 {
     // Zeros and NaNs have several bit patterns. The shifts bring the varying bits, which are high, to the low end.
     let bits = if value.abs() > 0.0 { value.to_bits() } else { 0 };
@@ -80,7 +85,8 @@ fn hash_number(value: f64) -> u64 {
 #[derive(Default)]
 pub struct AtomicSet {
     values: Vec<Atomic>,
-    table: HashTable<(u64, usize)>,
+    /// Half of each hash, and the number of its value.
+    table: HashTable<(u32, u32)>,
     /// A collation offers no hash, so the strings that it compares are kept in its order.
     collated: Vec<usize>,
     /// A decimal can equal a float without being the same double. Once there is a float, numbers hash as floats.
@@ -100,30 +106,33 @@ impl AtomicSet {
             if matches!(value, Atomic::Float(_)) && !self.has_float {
                 self.has_float = true;
                 for (_, index) in std::mem::take(&mut self.table) {
-                    let hash = self.values[index].hash_with(comparer.timezone, true);
-                    self.table.insert_unique(hash, (hash, index), |entry| entry.0);
+                    self.note(self.values[index as usize].hash_with(comparer.timezone, true), index as usize);
                 }
             }
             let hash = value.hash_with(comparer.timezone, self.has_float);
             if let Some(index) = self.hashed(hash, value, comparer) {
                 return (index, false);
             }
-            self.table.insert_unique(hash, (hash, next), |entry| entry.0);
+            self.note(hash, next);
         }
         self.values.push(value.clone());
         (next, true)
     }
 
+    fn note(&mut self, hash: u64, number: usize) {
+        self.table.insert_unique(spread(hash as u32), (hash as u32, number as u32), |entry| spread(entry.0));
+    }
+
     fn hashed(&self, hash: u64, value: &Atomic, comparer: &Comparer<'_>) -> Option<usize> {
-        let is_match = |entry: &(u64, usize)| {
-            entry.0 == hash
-                && match (&self.values[entry.1], value) {
+        let is_match = |entry: &(u32, u32)| {
+            entry.0 == hash as u32
+                && match (&self.values[entry.1 as usize], value) {
                     (Atomic::Integer(a), Atomic::Integer(b)) => a == b,
                     (Atomic::String(a) | Atomic::Untyped(a), Atomic::String(b) | Atomic::Untyped(b)) => **a == **b,
                     (known, _) => comparer.deep_equal(known, value),
                 }
         };
-        self.table.find(hash, is_match).map(|entry| entry.1)
+        self.table.find(spread(hash as u32), is_match).map(|entry| entry.1 as usize)
     }
 
     /// The number of `value`, which must be no `xs:float`.
