@@ -15,8 +15,10 @@ const MAX_SHORT: u64 = 12;
 /// Arranging an operand costs about as much as looking through it this often.
 const REPEATS: u32 = 4;
 
+type Arranged = Rc<dyn Any>;
+
 #[derive(Default)]
-struct Last(RefCell<(Sequence, u32, Option<Rc<dyn Any>>)>);
+struct Last(RefCell<(Sequence, u32, Option<Arranged>)>);
 
 /// What `arrange` makes of `operand`, once that has come often enough to the operator with the memo `id`.
 pub fn arranged(

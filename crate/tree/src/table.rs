@@ -91,13 +91,16 @@ pub(crate) enum Rows {
     Paged { source: Rc<dyn PagedRows>, recent: Box<Recent> },
 }
 
+/// The start of a leaf and a depth, and the last row before the leaf that is no deeper.
+type Outer = ((Pre, u32), Pre, crate::Tag);
+
 /// What spares a stored table most searches of its tree.
 #[derive(Default)]
 pub(crate) struct Recent {
     /// The last one first. A node, its parent and that one's ancestors often lie in three.
     leaves: RefCell<[Option<Placed>; 4]>,
-    /// By depth: the start of a leaf and that depth, and the last row before the leaf that is no deeper.
-    outer: [Cell<Option<((Pre, u32), Pre, crate::Tag)>>; 8],
+    /// By depth.
+    outer: [Cell<Option<Outer>>; 8],
 }
 
 thread_local! {

@@ -129,7 +129,9 @@ impl Loops<'_, '_> {
             _ => false,
         };
         let later = &rest[..rest.iter().take_while(is_passed).count()];
-        let condition = |clause| if let &Clause::Where(ref condition) = clause { Some(condition) } else { None };
+        fn condition(clause: &Clause) -> Option<&Expr> {
+            if let Clause::Where(condition) = clause { Some(condition) } else { None }
+        }
         let (mut conditions, leading) =
             (Vec::from_iter(later.iter().filter_map(condition)), later.iter().map_while(condition));
         conditions.extend(later.iter().flat_map(moved_conditions));

@@ -19,8 +19,7 @@ fn with_modules(source: &str) -> String {
         ),
         ("faulty", "module namespace f = 'faulty';\r\ndeclare function f:f() { $x };"),
     ];
-    let mut sandbox = Sandbox::default();
-    sandbox.modules = modules;
+    let sandbox = Sandbox { modules, ..Sandbox::default() };
     run_in(&Rc::new(sandbox), source, true).unwrap_or_else(|error| error.to_string())
 }
 
