@@ -15,9 +15,11 @@ use crate::source::{Inputs, Reader, Request};
 
 const CAPACITY: usize = 8;
 
+type Kept = (Inputs, Rc<Stylesheet>);
+
 thread_local! {
     /// The most recent is the last.
-    static KEPT: RefCell<Vec<Rc<(Inputs, Rc<Stylesheet>)>>> = const { RefCell::new(Vec::new()) };
+    static KEPT: RefCell<Vec<Rc<Kept>>> = const { RefCell::new(Vec::new()) };
 }
 
 /// The stylesheet, compiled now or kept from an earlier call.

@@ -8,6 +8,8 @@ use super::output::Output;
 use super::{Declaration, Package, by_name, decide};
 use crate::source::Element;
 
+type CharacterMap = Vec<(char, String)>;
+
 const SYMBOLS: &str = "decimal-separator grouping-separator infinity minus-sign exponent-separator NaN percent \
     per-mille zero-digit digit pattern-separator";
 
@@ -76,7 +78,7 @@ impl Package {
         Ok(())
     }
 
-    fn read_character_maps(&self) -> Result<Vec<(QName, Vec<(char, String)>)>> {
+    fn read_character_maps(&self) -> Result<Vec<(QName, CharacterMap)>> {
         let mut all = Vec::new();
         for (name, declarations) in self.named("character-map")? {
             let mut given = declarations.iter().enumerate().map(|(index, it)| (*it, index));

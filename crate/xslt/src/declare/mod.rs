@@ -160,8 +160,8 @@ pub fn declared_type(element: &Element) -> Result<Option<SequenceType>> {
 }
 
 /// Of the values that declarations in the order of rising precedence give, the last. Two at its precedence must agree.
-fn decide<'a, T: PartialEq>(
-    given: &mut dyn DoubleEndedIterator<Item = (&'a Declaration, T)>,
+fn decide<T: PartialEq>(
+    given: &mut dyn DoubleEndedIterator<Item = (&Declaration, T)>,
     code: &str,
     what: &str,
 ) -> Result<Option<T>> {

@@ -192,10 +192,14 @@ fn transform(call: &Call<'_>) -> Result<Sequence> {
     let reports = options.vendor("xslt:report")?.is_true()?;
     if reports || options.flag("enable-messages")? == Some(false) {
         let (messages, warnings) = (messages.clone(), warnings.clone());
-        invocation.on_message =
-            Some(Rc::new(move |message| Ok(messages.borrow_mut().extend(reports.then(|| message.clone().into())))));
-        invocation.on_warning =
-            Some(Rc::new(move |warning| Ok(warnings.borrow_mut().extend(reports.then(|| warning.into())))));
+        invocation.on_message = Some(Rc::new(move |message| {
+            messages.borrow_mut().extend(reports.then(|| message.clone().into()));
+            Ok(())
+        }));
+        invocation.on_warning = Some(Rc::new(move |warning| {
+            warnings.borrow_mut().extend(reports.then(|| warning.into()));
+            Ok(())
+        }));
     }
     // A stylesheet that is not there is a fault of the options, and any other has its own code.
     let recode = |error: Error| {

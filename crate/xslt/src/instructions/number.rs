@@ -15,6 +15,8 @@ use crate::compile::{Compiler, Pattern, Target, Template, XPath};
 use crate::run::Cx;
 use crate::source::Element;
 
+type Visitor<'a> = &'a mut dyn FnMut(Node) -> xdm::Flow;
+
 struct Counter {
     count: Option<Pattern>,
     from: Option<Pattern>,
@@ -43,7 +45,7 @@ impl Counter {
         like: &Node,
         cx: &Cx<'_>,
         is_any: bool,
-        walk: &dyn Fn(&mut dyn FnMut(Node) -> xdm::Flow) -> xdm::Flow,
+        walk: &dyn Fn(Visitor<'_>) -> xdm::Flow,
     ) -> Result<i64> {
         let (numbered, mut number) = (cx.transformation.kept::<Numbered>(std::ptr::from_ref(self).cast()), 0);
         let mut visit = |other: Node| {

@@ -14,8 +14,11 @@ pub struct Format {
     pub grouping: Option<(Str, usize)>,
 }
 
+/// The first character of each run, and its length.
+type Runs = &'static [(char, u32)];
+
 /// The sequences that have one character for each number: that for 0 if there is one, and the runs from 1 on.
-const SYMBOLS: &[(Option<char>, &[(char, u32)])] = &[
+const SYMBOLS: &[(Option<char>, Runs)] = &[
     (Some('⓪'), &[('①', 20), ('㉑', 15), ('㊱', 15)]),
     (None, &[('⑴', 20)]),
     (Some('🄀'), &[('⒈', 20)]),

@@ -36,9 +36,11 @@ struct Index {
     nodes: Vec<Sequence>,
 }
 
-/// By key and root. `None` is an index that is being built.
+type KeyAndRoot = (usize, Node);
+
+/// `None` is an index that is being built.
 #[derive(Default)]
-pub(super) struct Indexes(RefCell<HashMap<(usize, Node), Option<Rc<Index>>>>);
+pub(super) struct Indexes(RefCell<HashMap<KeyAndRoot, Option<Rc<Index>>>>);
 
 /// Visits the number of each value in `values`, or the one number of a composite key.
 fn numbers(
