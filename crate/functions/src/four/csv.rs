@@ -113,7 +113,7 @@ fn rows(call: &Call<'_>, text: &str, options: &Options) -> Result<Vec<Row>> {
         };
         let is_blank = row.is_empty() && field.is_empty() && !is_quoted && !after.starts_with(separator);
         row.extend((!is_blank).then(|| field.into()));
-        if !after.starts_with(separator) && !(is_blank && after.is_empty()) {
+        if !(after.starts_with(separator) || is_blank && after.is_empty()) {
             rows.push(std::mem::take(&mut row));
         }
         rest = after.strip_prefix([separator, '\n']).unwrap_or(after);

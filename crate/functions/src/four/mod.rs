@@ -113,8 +113,10 @@ pub fn record(local: &str, values: Vec<Sequence>) -> Result<Sequence> {
     Ok(record_type(local)?.instance(values).into())
 }
 
+type MethodBody = Box<dyn Fn(&Run, Vec<Sequence>) -> Result<Sequence>>;
+
 /// A function with the signature of a field of one of the library's record types.
-fn method(record: &str, field: &str, body: Box<dyn Fn(&Run, Vec<Sequence>) -> Result<Sequence>>) -> Result<Sequence> {
+fn method(record: &str, field: &str, body: MethodBody) -> Result<Sequence> {
     match record_type(record)?.fields().iter().find(|known| known.name == field).map(|known| &known.ty.item) {
         Some(runtime::types::ItemType::Function(Some(signature))) => {
             Ok(Function::native(None, signature.clone(), body).into())
