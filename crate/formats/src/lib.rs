@@ -17,6 +17,7 @@ mod recording;
 mod resolver;
 pub mod serialize;
 pub mod source;
+pub mod stored_value;
 mod text;
 mod xml;
 

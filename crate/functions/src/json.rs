@@ -175,8 +175,13 @@ impl Handler for Values {
 }
 
 fn xml_to_json(call: &Call<'_>) -> Result<Sequence> {
+    // BaseX also takes the words of a serialization parameter.
+    let indent = match option(call, "indent", AtomicType::String).ok().flatten().map(|word| word.to_str()).as_deref() {
+        Some(word @ ("yes" | "no")) => word == "yes",
+        _ => flag(call, "indent")?,
+    };
     let params = SerializationParams {
-        indent: flag(call, "indent")?,
+        indent,
         escape_solidus: crate::four::json::escapes_solidus(call)?,
         is_four: call.scope.version.is_four(),
         ..SerializationParams::default()

@@ -155,10 +155,6 @@ impl Try {
             return Err(error);
         };
         let location = error.location();
-        let calls = error
-            .stack()
-            .iter()
-            .map(|site| format!("{} at line {}, column {}", site.function, site.location.line, site.location.column));
         let fields: [Sequence; 7] = [
             error.name().into(),
             error.message().into(),
@@ -166,7 +162,7 @@ impl Try {
             location.and_then(|at| at.module.clone()).into(),
             location.map(|at| i64::from(at.line)).into(),
             location.map(|at| i64::from(at.column)).into(),
-            calls.collect(),
+            error.report().into(),
         ];
         catch.slots.iter().zip(fields).for_each(|(slot, value)| cx.set(*slot, value));
         catch.body.value(cx)

@@ -194,6 +194,21 @@ impl Error {
         &self.0.stack
     }
 
+    /// The place, the code, the message and the calls, laid out as BaseX does.
+    pub fn report(&self) -> String {
+        let place = |file: Option<&str>, at: &Location| {
+            format!("{}, {}/{}", file.or(at.module.as_deref()).unwrap_or("."), at.line, at.column)
+        };
+        let mut text =
+            self.location().map(|at| format!("Stopped at {}:\n", place(self.path(), at))).unwrap_or_default();
+        text += &format!("[{}] {}", self.code(), self.message());
+        for (index, site) in self.stack().iter().enumerate() {
+            let heading = if index == 0 { "\n\nStack Trace:" } else { "" };
+            text += &format!("{heading}\n- {} ({})", place(None, &site.location), site.function);
+        }
+        text
+    }
+
     pub fn value(&self) -> Option<&dyn Any> {
         self.0.value.as_deref()
     }

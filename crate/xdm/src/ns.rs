@@ -23,7 +23,8 @@ macro_rules! predeclared {
     };
 }
 
-/// Prefix and URI. `store` and `input` hold the codes of storage faults and refused input.
+/// Prefix and URI. `store` and `input` hold the codes of storage faults and refused input. The second entry for `store`
+/// binds no prefix: it lets that module be imported by the URI that BaseX gives it.
 pub const PREDECLARED: &[(&str, &str)] = predeclared! {
     "xml" => XML,
     "xs" => XS,
@@ -37,16 +38,20 @@ pub const PREDECLARED: &[(&str, &str)] = predeclared! {
     "output" => OUTPUT,
     "basex" => BASEX,
     "bin" => "http://expath.org/ns/binary",
+    "crypto" => "http://expath.org/ns/crypto",
+    "experr" => "http://expath.org/ns/error",
     "file" => "http://expath.org/ns/file",
+    "geo" => "http://expath.org/ns/geo",
     "http" => "http://expath.org/ns/http-client",
+    "zip" => "http://expath.org/ns/zip",
     "rest" => "http://exquery.org/ns/restxq",
     "request" => "http://exquery.org/ns/request",
     "store" => "urn:xylarium:store",
     "input" => "urn:xylarium:input",
     ;
-    "admin" "archive" "convert" "csv" "db" "fetch" "ft" "hash" "hof" "html" "index" "inspect" "job" "jobs" "json"
-    "lazy" "out" "perm" "prof" "random" "repo" "session" "sessions" "strings" "unit" "update" "user" "util"
-    "validate" "web" "ws" "xquery" "xslt"
+    "admin" "archive" "cache" "client" "convert" "csv" "db" "fetch" "ft" "hash" "hof" "html" "index" "inspect" "java"
+    "job" "jobs" "json" "lazy" "out" "perm" "proc" "prof" "random" "repo" "session" "sessions" "sql" "store" "string"
+    "strings" "unit" "update" "user" "util" "validate" "web" "ws" "xquery" "xslt"
 };
 
 pub fn predeclared(prefix: &str) -> Option<&'static str> {

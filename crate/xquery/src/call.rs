@@ -242,6 +242,9 @@ impl Resolver<'_> {
             Callee::Builtin(declared, _) if declared.is("util:or") => {
                 self.binary(ast::BinaryOp::Elvis, Box::new([arguments.remove(0), arguments.remove(0)]), name.at)?
             }
+            Callee::Builtin(declared, _) if declared.is("ft:tokenize") || declared.is("ft:normalize") => {
+                Kind::Builtin(declared, self.with_declared_folding(arguments, name.at)?, scope)
+            }
             // Where no JNode is in sight, the declaration of 3.1 tells the optimizer that the result is XML.
             Callee::Builtin(declared, _)
                 if declared.result.item == ItemType::any_node()
@@ -294,7 +297,10 @@ impl Resolver<'_> {
             Some(target) if arity == 1 || arity == 0 && version.adds() => {
                 Ok(Callee::Constructor(name.with_prefix(xdm::Symbol::new("xs")), target))
             }
-            _ => Err(self.unknown_function(lexical, name, arity)),
+            _ => match self.unavailable(name, arity) {
+                Some(declared) => Ok(Callee::Builtin(declared, arity)),
+                None => Err(self.unknown_function(lexical, name, arity)),
+            },
         }
     }
 
@@ -312,8 +318,6 @@ impl Resolver<'_> {
             let noun = if arities == ["1"] { "argument" } else { "arguments" };
             let or = if others.is_empty() { "" } else { " or " };
             format!("{lexical} takes {}{or}{last} {noun}, not {arity}.", others.join(", "))
-        } else if let Some(feature) = out_of_scope(name) {
-            format!("The function {lexical} is not available: {feature} is not supported.")
         } else {
             let builtins = self.library.builtins().iter().map(|builtin| QName::predeclared(builtin.lexical_name()));
             let known = self.visible.functions.keys().map(|(name, _)| *name).chain(builtins).chain(atomic_type_names());
@@ -332,6 +336,7 @@ impl Resolver<'_> {
             .filter(|(known, _)| *known == name || known.is("", &name.local()))
             .map(|(_, arity)| *arity);
         let builtin = overloads.iter().flat_map(|declared| declared.min_arity()..=declared.params.len());
+        let builtin = builtin.chain(runtime::library::unavailable::arities(name));
         let mut arities: Vec<_> = declared.chain(builtin).chain(CastTarget::named(name).map(|_| 1)).collect();
         xdm::SharedSort::shared_sort(&mut arities[..]);
         arities.dedup();
@@ -342,8 +347,4 @@ impl Resolver<'_> {
 
 fn is_partial(arguments: &Arguments<'_>) -> bool {
     arguments.iter().any(Option::is_none)
-}
-
-fn out_of_scope(name: QName) -> Option<&'static str> {
-    name.uri().starts_with("java:").then_some("calling Java")
 }

@@ -47,11 +47,9 @@ pub(super) fn declare(unit: &Unit<'_>, library: &Library, program: &mut Program)
                 }
                 let function = statics.function_head(Some(name), signature, *at, program)?;
                 statics.check_namespace(name, function.is_private, lexical.at)?;
-                if body.is_some() {
+                if body.is_some() || library.find(name, function.params.len()).is_none() {
                     let ids = defaults::declare(function, signature.defaults.len(), program);
                     declarations.extend(ids.into_iter().map(|id| (position, id)));
-                } else if library.find(name, function.params.len()).is_none() {
-                    refuse!(statics, "XPST0017", *at, "The external function {lexical} has no implementation.");
                 }
             }
             Kind::Type { annotations, name, ty, .. } => {
@@ -240,6 +238,12 @@ impl Resolver<'_> {
                     let FunctionDef { params, signature, .. } = &self.program.functions[id.0 as usize];
                     let (params, signature) = (params.clone(), signature.clone());
                     self.program.functions[id.0 as usize].body = self.function_body(&params, &signature, body)?;
+                }
+                (Kind::Function(_, None), Id::Function(id)) => {
+                    let FunctionDef { name: Some(name), at, .. } = self.program.functions[id.0 as usize] else {
+                        continue;
+                    };
+                    self.program.functions[id.0 as usize].body = self.missing_body(name, at.offset);
                 }
                 (_, Id::Shorter(id, full)) => self.define_shorter(id, full),
                 (Kind::Variable { value: ast::Initializer { expr: Some(value), .. }, .. }, Id::Global(id)) => {

@@ -5,6 +5,7 @@
 //! declare all functions and variables, and only then resolve the expressions.
 
 mod annotation;
+mod basex;
 mod call;
 mod constructor;
 mod declare;

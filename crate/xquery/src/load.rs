@@ -3,6 +3,7 @@
 use std::cell::OnceCell;
 
 use ir::{Module, Scope};
+use runtime::library::unavailable;
 use runtime::{CompileOptions, Environment, ModuleSource, Reference};
 use syntax::ast::{self, DeclarationKind};
 use xdm::{Result, Str, Symbol, Version, chars, ns};
@@ -117,8 +118,8 @@ impl Loader<'_> {
             }
             sources.extend(found);
         }
-        // The built-in modules need no import, but may have one.
-        if sources.is_empty() && ns::predeclared_prefix(&namespace).is_none() {
+        // The built-in modules need no import, but may have one. So may a Java class, whose calls fail.
+        if sources.is_empty() && ns::predeclared_prefix(&namespace).is_none() && !unavailable::is_java(&namespace) {
             refuse!(
                 statics,
                 "XQST0059",

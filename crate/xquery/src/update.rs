@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use ir::{Clause, Expr, For, Kind, Var};
+use ir::{Clause, Expr, Kind, Var};
 use operators::update;
 use runtime::library::{Builtin, Declared};
 use syntax::ast::{self, InsertPosition};
@@ -67,15 +67,13 @@ impl Resolver<'_> {
         Ok(Kind::Flwor(clauses, result))
     }
 
-    /// E update { M }  →  for $node in E let $copy := copy($node) return modify($copy ! M, $copy)
+    /// E update { M }  →  E ! copy(.) ! modify(M, .)
     #[inline(never)]
     fn transform(&mut self, source: &ast::Expr<'_>, modify: &ast::Expr<'_>) -> Result<Kind> {
-        let (at, [node, copy]) = (modify.at, ["node", "copy"].map(|name| self.program.new_var(QName::plain(name))));
-        let copied = self.hidden_call(&update::COPY, vec![self.read(node, at)], source.at);
-        let each = For { var: node, declared: None, position: None, allowing_empty: false, source: self.expr(source)? };
-        let updates = Kind::SimpleMap(vec![self.read(copy, at), self.expr(modify)?]);
-        let modified = self.hidden_call(&update::MODIFY, vec![self.node(updates, at), self.read(copy, at)], at);
-        Ok(Kind::Flwor(vec![Clause::For(each), Clause::Let(copy, copied)], Box::new(modified)))
+        let (at, nodes, updates) = (modify.at, self.expr(source)?, self.expr(modify)?);
+        let copied = self.hidden_call(&update::COPY, vec![self.node(Kind::ContextItem, at)], source.at);
+        let modified = self.hidden_call(&update::MODIFY, vec![updates, self.node(Kind::ContextItem, at)], at);
+        Ok(Kind::SimpleMap(vec![nodes, copied, modified]))
     }
 
     pub(super) fn read(&self, var: Var, at: u32) -> Expr {

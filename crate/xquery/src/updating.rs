@@ -121,7 +121,7 @@ impl Checker<'_> {
 /// As in BaseX, a function that gives nothing, such as `session:set`, may stand beside updates.
 fn is_vacuous(declared: &runtime::library::Declared) -> bool {
     let gives_nothing = !declared.builtin.is_updating && declared.builtin.signature.ends_with("as empty-sequence()");
-    gives_nothing || declared.is("fn:error") || declared.is("web:error")
+    gives_nothing || declared.is_unavailable() || declared.is("fn:error") || declared.is("web:error")
 }
 
 /// The operands whose results, and updates, an expression passes on. They are in the order of evaluation.

@@ -34,6 +34,8 @@ pub struct CsvOptions {
     /// Whether spaces may precede an opening quote, as they may in an import.
     padded_quotes: bool,
     pub encoding: Option<String>,
+    /// A regular expression that each field must match to be written.
+    pub allow: Option<String>,
 }
 
 impl Default for CsvOptions {
@@ -47,6 +49,7 @@ impl Default for CsvOptions {
             quotes: const { CSV.is_on("quotes") },
             padded_quotes: false,
             encoding: None,
+            allow: None,
         }
     }
 }
@@ -64,7 +67,9 @@ impl Settings for CsvOptions {
     fn set(&mut self, name: &str, value: &str) -> Result<()> {
         use CsvFormat::{Attributes, Direct, XQuery};
         match name {
-            "separator" => self.separator = Some(value.parse().or_else(|_| choice(name, value, &SEPARATORS))?),
+            "separator" | "field-delimiter" => {
+                self.separator = Some(value.parse().or_else(|_| choice(name, value, &SEPARATORS))?);
+            }
             "format" => {
                 self.format =
                     choice(name, value, &[("direct", Direct), ("attributes", Attributes), ("xquery", XQuery)])?;
@@ -74,6 +79,7 @@ impl Settings for CsvOptions {
             "lax" => self.lax = flag(name, value)?,
             "quotes" => self.quotes = flag(name, value)?,
             "encoding" => self.encoding = non_empty(value),
+            "allow" => self.allow = non_empty(value),
             _ => bail!("XPTY0004", "'{name}' is not a CSV option."),
         }
         Ok(())

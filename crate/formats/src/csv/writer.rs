@@ -39,7 +39,11 @@ pub fn write_record(fields: &[String], options: &CsvOptions, output: &mut String
 /// The children of each top element are records, and theirs are fields.
 ///
 /// With a header, each field goes to the column of its name. A name that a record repeats gets another column.
-pub fn write_xml(nodes: &Recording, options: &CsvOptions, output: &mut String) -> Result<()> {
+pub fn write_xml(
+    nodes: &Recording,
+    options: &CsvOptions,
+    write: &mut dyn FnMut(&[String]) -> Result<()>,
+) -> Result<()> {
     let elements = |first| nodes.siblings(first).filter(|at| matches!(nodes.events[*at], Event::Start(..)));
     let children = |parent| elements(nodes.first_child(parent));
     let (mut headings, mut rows) = (Vec::new(), Vec::new());
@@ -62,11 +66,11 @@ pub fn write_xml(nodes: &Recording, options: &CsvOptions, output: &mut String) -
         rows.push(row);
     }
     if !headings.is_empty() {
-        write_record(&headings, options, output)?;
+        write(&headings)?;
     }
     rows.into_iter().try_for_each(|mut row| {
         row.resize(row.len().max(headings.len()), String::new());
-        write_record(&row, options, output)
+        write(&row)
     })
 }
 

@@ -62,7 +62,8 @@ impl Settings for JsonOptions {
         match name {
             "format" => {
                 let xml = [("direct", Direct), ("attributes", Attributes), ("jsonml", JsonMl), ("basic", Basic)];
-                self.format = choice(name, value, &[&xml[..], &[("xquery", XQuery), ("map", XQuery)]].concat())?;
+                let others = [("w3-xml", Basic), ("xquery", XQuery), ("map", XQuery), ("w3", XQuery)];
+                self.format = choice(name, value, &[xml, others].concat())?;
             }
             "duplicates" => {
                 let policies = [("reject", Reject), ("use-first", UseFirst), ("use-last", UseLast), ("retain", Retain)];

@@ -274,7 +274,11 @@ impl Loader {
             && chosen.is_none()
             && *provenance == Provenance::Listed
             && siblings::holds_declarations(path, first.as_bytes());
-        if let Chunk::Bytes(head) = first
+        let is_value = matches!(first, Chunk::Bytes(head) if head.starts_with(crate::stored_value::SIGNATURE));
+        if is_value && (is_accepted || selection.filter.is_none()) {
+            // An exported value has whatever name it had in its database, so its suffix says nothing.
+            target.begin_binary(path).map(|()| State::Binary)
+        } else if let Chunk::Bytes(head) = first
             && selection.add_archives
             && parser != ParserKind::Raw
             && self.unpacking.is_none()

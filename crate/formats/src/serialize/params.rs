@@ -77,6 +77,8 @@ pub struct SerializationParams {
     pub csv_header: bool,
     pub csv_separator: char,
     pub csv_quote: char,
+    /// Text outside the root is no error beside a DOCTYPE or `standalone`. No query can set this.
+    pub allows_loose_text: bool,
 }
 
 impl Default for SerializationParams {
@@ -110,6 +112,7 @@ impl Default for SerializationParams {
             tabulator: false,
             newline: "\n",
             limit: None,
+            allows_loose_text: false,
             binary: true,
             is_four: false,
             canonical: false,

@@ -97,6 +97,20 @@ impl<'a> Serializer<'a> {
         self.characters.write(text, &mut self.output, &mut |run, output| self.characters.verbatim(run, output))
     }
 
+    /// As [`raw`](Self::raw), with character references for what the encoding lacks.
+    pub fn plain(&mut self, text: &str) -> Result<()> {
+        let (encoding, mut rest) = (self.characters.encoding, text);
+        while let Some((at, c)) =
+            rest.char_indices().take_while(|_| !encoding.is_unicode()).find(|(_, c)| !encoding.can_encode(*c))
+        {
+            self.raw(&rest[..at])?;
+            let written = self.raw(&rest[at..at + c.len_utf8()]);
+            written.or_else(|_| self.raw(&format!("&#x{:X};", u32::from(c))))?;
+            rest = &rest[at + c.len_utf8()..];
+        }
+        self.raw(rest)
+    }
+
     /// The bytes that [`drain`](Self::drain) would give.
     pub fn buffered(&self) -> usize {
         self.output.len()
@@ -265,7 +279,7 @@ impl Sink for Serializer<'_> {
         }
         if self.open.is_empty() {
             self.breaks_line = false;
-            if self.needs_document() && !chars::trim(text).is_empty() {
+            if self.needs_document() && !self.params.allows_loose_text && !chars::trim(text).is_empty() {
                 bail!("SEPM0004", "With a DOCTYPE or 'standalone', there can be no text outside the root.");
             }
         }

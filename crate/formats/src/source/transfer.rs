@@ -31,7 +31,8 @@ fn plainly(nodes: &Recording, options: &ImportOptions, separator: char) -> Resul
         ParserKind::Csv => {
             let mut dialect: CsvOptions = options.csv.clone();
             dialect.separator = Some(separator);
-            return csv::write_xml(nodes, &dialect, &mut output).map(|()| output);
+            csv::write_xml(nodes, &dialect, &mut |fields| csv::write_record(fields, &dialect, &mut output))?;
+            return Ok(output);
         }
         ParserKind::Text => {
             let root = nodes.siblings(0).find(|at| matches!(nodes.events[*at], Event::Start(..)));

@@ -156,7 +156,7 @@ fn evaluate(call: &Call<'_>, updates: bool) -> Result<Sequence> {
         }
         let (instance, declared) = (run.instantiate(&query, inputs), Vec::from_iter(query.host_options()));
         let result = run.environment().with_options(&declared, &|| instance.evaluate(run))?;
-        if updates && !query.is_updating() && !result.is_empty() {
+        if updates && !query.is_updating() && !result.is_empty() && !context.mix_updates {
             bail!("xquery:update", "A query that gives a value and does not update needs xquery:eval.");
         }
         Ok(result)

@@ -65,8 +65,11 @@ impl Declared {
         Some(Declared { builtin, name: QName::predeclared(name), params, is_variadic, result })
     }
 
-    /// Why a call fails if the body is in another edition.
+    /// Why a call fails if there is no body.
     pub fn absence(&self) -> Error {
+        if self.is_unavailable() {
+            return super::unavailable::refusal(self.name);
+        }
         self.builtin.edition.needed_for(format_args!("call {}", self.name))
     }
 

@@ -5,6 +5,7 @@
 
 mod call;
 mod declared;
+pub mod unavailable;
 
 use std::cell::OnceCell;
 use std::rc::Rc;
@@ -42,7 +43,7 @@ pub struct Builtin {
 pub enum Body {
     Eager(fn(&Call<'_>) -> Result<Sequence>),
     Streaming(fn(&Call<'_>, Input<'_>, Visit<'_>) -> Flow),
-    /// It is in another edition. A call compiles, and fails if it is made.
+    /// It is in another edition, or [`unavailable`]. A call compiles, and fails if it is made.
     Absent,
 }
 

@@ -13,16 +13,26 @@ const INVALID: &str = "csv:serialize";
 pub(super) fn to_string(item: &Item, params: &SerializationParams) -> Result<String> {
     xdm::require_edition!(Standard, "write CSV");
     let (options, mut output) = (CsvOptions::from_list(&params.csv)?, String::new());
+    let allowed =
+        options.allow.as_ref().map(|pattern| text::Regex::new(&format!("^(?:{pattern})$"), "")).transpose()?;
+    let mut write = |fields: &[String]| {
+        for (field, allowed) in fields.iter().zip(allowed.iter().cycle()) {
+            if !allowed.is_match(field, &|| Ok(()))? {
+                bail!(INVALID, "The field '{field:.40}' does not match the option 'allow'.");
+            }
+        }
+        write_record(fields, &options, &mut output)
+    };
     match item {
         Item::Node(node) if matches!(node.kind(), NodeKind::Document | NodeKind::Element) => {
             let mut nodes = Recording::default();
             node.write(&mut nodes, Namespaces::Strip)?;
-            write_xml(&nodes, &options, &mut output)?;
+            write_xml(&nodes, &options, &mut write)?;
         }
         Item::Map(map) => {
             for key in options.header.then_some("names").into_iter().chain(["records"]) {
                 let records = map.option(key).ok_or_else(|| error!(INVALID, "The map has no key '{key}'."))?;
-                records.iter().try_for_each(|record| write_record(&fields(&record)?, &options, &mut output))?;
+                records.iter().try_for_each(|record| write(&fields(&record)?))?;
             }
         }
         _ => bail!(INVALID, "CSV is made from an element or a map, not from {}.", item.describe()),

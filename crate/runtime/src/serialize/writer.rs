@@ -94,7 +94,7 @@ impl<'a> Writer<'a> {
     fn plain(&mut self, value: &Atomic) -> Result<()> {
         match value.as_bytes().filter(|_| self.params.binary).and_then(|bytes| std::str::from_utf8(bytes).ok()) {
             Some(text) => self.serializer.raw(text),
-            None => self.serializer.raw(&value.text()),
+            None => self.serializer.plain(&value.text()),
         }
     }
 }

@@ -126,7 +126,6 @@ impl<'a> Parser<'a> {
             return None;
         }
         let (next, next_word) = self.beyond(word.len(), |parser| (parser.peek(), parser.word()));
-        let is_reference = |parser: &mut Self| parser.name().is_ok() && parser.eat("#") && parser.sees_number();
         Some(match (word, next?, next_word) {
             ("for" | "let", b'$', _)
             | ("for", _, "tumbling" | "sliding" | "member" | "key" | "value")
@@ -141,9 +140,12 @@ impl<'a> Parser<'a> {
             ("replace", _, "node" | "value") => Self::replace,
             ("rename", _, "node") => Self::rename,
             ("copy", b'$', _) => Self::copy,
-            ("invoke", _, "updating") | ("updating" | "non-deterministic", b'$' | b'%', _) => Self::invoke,
-            ("updating" | "non-deterministic", _, "function" | "fn" | "non-deterministic") => Self::invoke,
-            ("updating" | "non-deterministic", ..) if self.beyond(word.len(), is_reference) => Self::invoke,
+            ("invoke", _, "updating") => Self::invoke,
+            ("updating" | "non-deterministic" | "nondeterministic", ..)
+                if self.beyond(word.len(), Self::sees_invoked) =>
+            {
+                Self::invoke
+            }
             _ => return None,
         })
     }

@@ -46,13 +46,20 @@ impl<'a> Parser<'a> {
         Ok(expr(at, Kind::Copy { bindings, modify, result: self.single_after("return")? }))
     }
 
+    /// Whether what follows `updating` or `non-deterministic` makes that a keyword, and not a step.
+    pub(super) fn sees_invoked(&mut self) -> bool {
+        matches!(self.peek(), Some(b'$' | b'%'))
+            || matches!(self.word(), "function" | "fn" | "non-deterministic" | "nondeterministic")
+            || self.sees_name() && self.name().is_ok() && self.eat("#") && self.sees_number()
+    }
+
     /// `invoke updating $f(…)`. BaseX lets `invoke` go, and has `non-deterministic $f(…)`, which no dynamic call
     /// needs here: none is taken to be deterministic.
     pub(super) fn invoke(&mut self) -> Result<Expr<'a>> {
         let at = self.at();
         self.eat_word("invoke");
         let updating = self.eat_word("updating");
-        self.eat_word("non-deterministic");
+        let _ = self.eat_word("non-deterministic") || self.eat_word("nondeterministic");
         let function = self.primary()?;
         self.expect("(")?;
         let arguments = self.list(")", |parser| parser.single().map(Some))?;
