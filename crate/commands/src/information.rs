@@ -38,7 +38,7 @@ pub const COMMANDS: &[Command] = &[
 const RESOURCE_HEADER: [&str; 4] = ["Input Path", "Type", "Content-Type", "Size"];
 
 fn resource_row(database: &Database, name: &str, resource: &Resource) -> Result<[String; 4]> {
-    let kind = if resource.is_document() { "xml" } else { "raw" };
+    let kind = modules::db::details::type_of(resource, "raw");
     Ok([name, kind, media_types::of_resource(resource), &size_of(database, resource)?.to_string()].map(str::to_owned))
 }
 

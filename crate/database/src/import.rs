@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use formats::stored_value::SIGNATURE;
 use index::Indexer;
 use pages::{Blob, BlobWriter};
 use tree::stored::Appender;
@@ -10,7 +11,7 @@ use xdm::hash::{HashMap, HashSet};
 use xdm::{IdRole, NodeKind, QName, Result, Sink, Symbol, bail};
 
 use crate::documents::{Draft, taken};
-use crate::resource::{Extras, MAX_INLINE_DOCTYPE};
+use crate::resource::{Extras, MAX_INLINE_DOCTYPE, VALUE_MARK};
 use crate::writer::Stream;
 use crate::{Content, Database, Heritage, Resource, Writer, path, resource};
 
@@ -40,6 +41,8 @@ struct Open {
     collision: Collision,
     /// Those of a binary, or the source of a document.
     bytes: BlobWriter,
+    /// The first bytes of a binary, as many as tell a value.
+    head: Vec<u8>,
     doctype: String,
     /// The comments and processing instructions so far, which place the DOCTYPE.
     prolog_nodes: u32,
@@ -121,14 +124,18 @@ impl Import {
     fn begin(&mut self, path: String, content: Content, collision: Collision) -> Result<()> {
         let (stored, place) = (self.stream.writer()?.now(), if let Content::Document(id) = content { id } else { 0 });
         let resource = Resource { path, content, stored, extras: Extras::default(), place };
-        self.open =
-            Some(Open { resource, collision, bytes: BlobWriter::default(), doctype: String::new(), prolog_nodes: 0 });
+        let (bytes, head, doctype) = Default::default();
+        self.open = Some(Open { resource, collision, bytes, head, doctype, prolog_nodes: 0 });
         Ok(())
     }
 
     pub fn write_binary(&mut self, bytes: &[u8]) -> Result<()> {
         match self.open.as_mut().filter(|open| !open.resource.is_document()) {
-            Some(open) => open.bytes.write(self.stream.writer()?.transaction(), bytes),
+            Some(open) => {
+                open.head.extend(bytes.iter().take(SIGNATURE.len() - open.head.len()));
+                open.resource.extras.position = if open.head == SIGNATURE { VALUE_MARK } else { 0 };
+                open.bytes.write(self.stream.writer()?.transaction(), bytes)
+            }
             None => bail!("store:conflict", "Bytes were sent while no binary resource was open."),
         }
     }

@@ -11,6 +11,8 @@ use crate::{Timestamp, path};
 
 /// A longer DOCTYPE gets pages of its own.
 pub(crate) const MAX_INLINE_DOCTYPE: usize = 512;
+/// Notes that a binary resource starts with the signature of a value, so that a listing need not read it.
+pub(crate) const VALUE_MARK: u32 = 1;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Content {
@@ -22,7 +24,7 @@ pub enum Content {
 /// What is kept of a document beside its nodes: its DOCTYPE and its source.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Extras {
-    /// How many children of the document come before the DOCTYPE.
+    /// How many children of the document come before the DOCTYPE. Of a binary resource, [`VALUE_MARK`] or 0.
     pub position: u32,
     /// The DOCTYPE, if it is short.
     pub inline: String,
@@ -52,6 +54,11 @@ impl Extras {
     pub fn doctype(&self, pages: &Pages) -> Result<Option<String>> {
         let declaration = self.inline.clone() + utf8(&self.blob.read_range(pages, self.source_len..u64::MAX)?)?;
         Ok(Some(declaration).filter(|declaration| !declaration.is_empty()))
+    }
+
+    /// What counts of them for a binary resource.
+    pub fn of_binary(&self) -> Extras {
+        Extras { position: self.position, ..Extras::default() }
     }
 
     /// The last fields of an entry, among the paths or in a pack.
@@ -88,6 +95,11 @@ pub struct Resource {
 impl Resource {
     pub fn is_document(&self) -> bool {
         matches!(self.content, Content::Document(_))
+    }
+
+    /// Whether it is a binary resource that holds an XQuery value.
+    pub fn is_value(&self) -> bool {
+        !self.is_document() && self.extras.position == VALUE_MARK
     }
 
     pub fn has_source(&self) -> bool {
@@ -149,7 +161,7 @@ impl Resource {
         let (mut id, mut value) = (Reader::new(&entry.key[end + 1..]), Reader::new(entry.value));
         let (stored, place, extras) = (value.varint()?, value.varint()?, Extras::decode(&mut value, entry.link)?);
         let (content, extras) = match id.is_empty() {
-            true => (Content::Binary(extras.blob), Extras::default()),
+            true => (Content::Binary(extras.blob), extras.of_binary()),
             false => (Content::Document(id.ordered()?), extras),
         };
         Ok(Resource { path: utf8(&entry.key[..end])?.to_owned(), content, stored, extras, place })

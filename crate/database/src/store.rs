@@ -124,6 +124,11 @@ impl Store {
         self.names(Space::Setting)
     }
 
+    /// What follows `prefix` in the names of the settings that start with it.
+    pub fn settings_after(&self, prefix: &str) -> Result<Vec<String>> {
+        self.names_after(Space::Setting, prefix)
+    }
+
     pub(crate) fn setting_blob(&self, name: &str) -> Result<Option<Blob>> {
         let Some(found) = self.entry(Space::Setting, name)? else { return Ok(None) };
         Ok(Some(Blob { link: found.entry().link, len: Reader::new(found.entry().value).varint()? }))
@@ -144,9 +149,13 @@ impl Store {
     }
 
     pub(crate) fn names(&self, space: Space) -> Result<Vec<String>> {
+        self.names_after(space, "")
+    }
+
+    fn names_after(&self, space: Space, prefix: &str) -> Result<Vec<String>> {
         let mut names = Vec::new();
-        self.catalog.each(&self.pages, &space.key(""), &mut |entry| {
-            utf8(&entry.key[1..]).map(|name| names.push(name.to_owned()))
+        self.catalog.each(&self.pages, &space.key(prefix), &mut |entry| {
+            utf8(&entry.key[1 + prefix.len()..]).map(|name| names.push(name.to_owned()))
         })?;
         Ok(names)
     }

@@ -94,3 +94,14 @@ pub fn local_name(node: &Node) -> Result<&'static str> {
 pub fn attribute(element: &Node, name: &str) -> Result<Str> {
     Ok(element.attribute_value(QName::plain(name))?.unwrap_or_default())
 }
+
+/// Takes the attributes of an element as serialization parameters, apart from `others`.
+pub fn set_parameters(params: &mut formats::SerializationParams, element: &Node, others: &[&str]) -> Result<()> {
+    for attribute in element.attributes()? {
+        let name = local_name(&attribute)?;
+        if !others.contains(&name) {
+            params.set(name, &attribute.string_value()?)?;
+        }
+    }
+    Ok(())
+}

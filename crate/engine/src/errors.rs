@@ -1,6 +1,7 @@
 use std::rc::Rc;
 
 use query::Sequence;
+use query::value::Map;
 use xdm::{Error, Location, QName, Result};
 
 use crate::link::Handover;
@@ -34,6 +35,23 @@ pub fn error_value(error: &Error) -> Value {
         ("journal", handover.map(|handover| handover.0.clone().packed()).into()),
     ];
     Value::record(fields.into_iter().chain(place(error.location())))
+}
+
+/// What a `catch` clause binds, by the local names of its variables. What the error lacks is left out.
+pub fn error_map(error: &Error) -> Map {
+    let at = error.location();
+    let fields: [(&str, Sequence); 8] = [
+        ("code", error.name().into()),
+        ("description", error.message().into()),
+        ("value", error.value().and_then(|value| value.downcast_ref::<Sequence>()).cloned().unwrap_or_default()),
+        ("module", at.and_then(|at| at.module.as_deref()).or(error.path()).into()),
+        ("line-number", at.map(|at| i64::from(at.line)).into()),
+        ("column-number", at.map(|at| i64::from(at.column)).into()),
+        ("additional", error.report().into()),
+        ("stack-trace", error.report().into()),
+    ];
+    let present = fields.into_iter().filter(|(_, value)| !value.is_empty());
+    present.fold(Map::default(), |map, (name, value)| map.put(name.into(), value))
 }
 
 /// The error that another evaluator gave to [`error_value`].

@@ -30,6 +30,7 @@ pub fn of(path: &str) -> &'static str {
 pub fn of_resource(resource: &database::Resource) -> &'static str {
     match of(&resource.path) {
         ty if resource.is_document() && !ty.ends_with("+xml") => "application/xml",
+        _ if resource.is_value() => "application/octet-stream",
         ty => ty,
     }
 }

@@ -41,6 +41,11 @@ impl WebSession {
         if env.speaks_for_application() { &mut self.application } else { &mut self.client }
     }
 
+    /// One of the application's attributes, if it is a single item. The log shows it as the user.
+    pub fn label(&self, name: &str) -> Option<Item> {
+        self.application.option(name).and_then(|value| value.clone().into_optional().ok()?)
+    }
+
     pub fn save(&self, env: &Env) -> Result<()> {
         env.put_setting(&format!("{PREFIX}{}", self.id), Some(&self.encode()?))
     }
@@ -102,7 +107,7 @@ pub fn find(env: &Env, id: &str) -> Result<Option<WebSession>> {
 }
 
 fn ids(env: &Env) -> Result<Vec<String>> {
-    Ok(env.setting_names()?.iter().filter_map(|name| name.strip_prefix(PREFIX)).map(str::to_owned).collect())
+    env.settings_after(PREFIX)
 }
 
 pub fn all(env: &Env) -> Result<Vec<WebSession>> {

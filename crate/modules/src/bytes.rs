@@ -28,6 +28,15 @@ pub fn binary<'a>(call: &Call<'a>, index: usize) -> Result<&'a [u8]> {
     }
 }
 
+/// An argument of either binary type, or a string as UTF-8.
+pub fn text_or_binary<'a>(call: &Call<'a>, index: usize) -> Result<&'a [u8]> {
+    let binary = call.atomic(index).and_then(Atomic::as_bytes).map(|bytes| &**bytes);
+    match binary.or_else(|| Some(call.string(index)?.as_bytes())) {
+        Some(bytes) => Ok(bytes),
+        None => bail!("XPTY0004", "Expected a string or binary, but got {}.", call.sequence(index).describe()),
+    }
+}
+
 /// Encodes the first argument as the second says.
 pub fn encode(call: &Call<'_>, codes: &Codes) -> Result<Vec<u8>> {
     encode_text(call.text(0), call.string(1).map(|label| label.as_str()), codes)
@@ -49,7 +58,11 @@ pub fn encode_text(text: &str, label: Option<&str>, codes: &Codes) -> Result<Vec
 
 /// Decodes as the second argument says. With `fallback`, what is no XML character becomes U+FFFD.
 pub fn decode(call: &Call<'_>, bytes: &[u8], fallback: bool, codes: &Codes) -> Result<String> {
-    let (label, decoders) = (call.string(1).map_or("UTF-8", |label| label), QueryFiles(call.environment()));
+    decode_as(call, call.string(1).map_or("UTF-8", |label| label), bytes, fallback, codes)
+}
+
+pub fn decode_as(call: &Call<'_>, label: &str, bytes: &[u8], fallback: bool, codes: &Codes) -> Result<String> {
+    let decoders = QueryFiles(call.environment());
     let decode = |bytes| encoding::decode(bytes, Some(label), &decoders);
     decode(&[]).map_err(|error| error.recode(codes.unknown))?;
     let text = match Encoding::from_label(label) {

@@ -60,7 +60,7 @@ const CODES: Codes = Codes { unknown: "fetch:encoding", unfit: "fetch:open" };
 
 fn fetch(call: &Call<'_>) -> Result<Resource> {
     let env = allowed(call, Permission::Create, None)?;
-    let found = call.reference(0).map(|reference| env.fetch(reference)).transpose();
+    let found = call.reference(0).map(|reference| env.fetch(env.input(reference)?)).transpose();
     let found = found.map_err(|error| error.recode("fetch:open"))?.flatten();
     found.ok_or_else(|| error!("fetch:open", "There is no file '{}'.", call.text(0)))
 }
@@ -73,7 +73,8 @@ fn parse(call: &Call<'_>, uri: Option<&str>, bytes: &[u8]) -> Result<Sequence> {
 }
 
 fn document(call: &Call<'_>) -> Result<Sequence> {
-    parse(call, call.reference(0).map(engine::environment::absolute).as_deref(), &fetch(call)?.bytes)
+    let reference = call.reference(0).map(|reference| Env::of(call)?.input(reference)).transpose()?;
+    parse(call, reference.map(engine::environment::absolute).as_deref(), &fetch(call)?.bytes)
 }
 
 fn binary_document(call: &Call<'_>) -> Result<Sequence> {

@@ -3,9 +3,9 @@
 use query::library::{Builtin, Call, builtin};
 use query::value::Sequence;
 use sha2::Digest;
-use xdm::{Atomic, Result, bail};
+use xdm::{Result, bail};
 
-use crate::bytes::base64;
+use crate::bytes::{base64, text_or_binary};
 
 pub const FUNCTIONS: &[Builtin] = &[
     builtin("hash:md5($value as xs:anyAtomicType) as xs:base64Binary", "The MD5 of a string or binary.", |call| {
@@ -26,18 +26,24 @@ pub const FUNCTIONS: &[Builtin] = &[
     ),
 ];
 
-fn hash(call: &Call<'_>, algorithm: &str) -> Result<Sequence> {
-    let binary = call.atomic(0).and_then(Atomic::as_bytes).map(|bytes| &**bytes);
-    let Some(bytes) = binary.or_else(|| Some(call.string(0)?.as_bytes())) else {
-        bail!("XPTY0004", "Only a string or binary can be hashed, not {}.", call.sequence(0).describe());
-    };
-    base64(match &*algorithm.to_ascii_uppercase().replace('-', "") {
+/// The algorithm's name may have a hyphen, and be in either case.
+pub fn digest(algorithm: &str, bytes: &[u8]) -> Option<Vec<u8>> {
+    Some(match &*algorithm.to_ascii_uppercase().replace('-', "") {
         "MD5" => md5::Md5::digest(bytes).to_vec(),
         "SHA" | "SHA1" => sha1::Sha1::digest(bytes).to_vec(),
         "SHA224" => sha2::Sha224::digest(bytes).to_vec(),
         "SHA256" => sha2::Sha256::digest(bytes).to_vec(),
         "SHA384" => sha2::Sha384::digest(bytes).to_vec(),
         "SHA512" => sha2::Sha512::digest(bytes).to_vec(),
-        _ => bail!("hash:algorithm", "\"{algorithm}\" is none of MD5, SHA-1, SHA-224, SHA-256, SHA-384 and SHA-512."),
+        _ => return None,
     })
+}
+
+fn hash(call: &Call<'_>, algorithm: &str) -> Result<Sequence> {
+    match digest(algorithm, text_or_binary(call, 0)?) {
+        Some(bytes) => base64(bytes),
+        None => {
+            bail!("hash:algorithm", "\"{algorithm}\" is none of MD5, SHA-1, SHA-224, SHA-256, SHA-384 and SHA-512.")
+        }
+    }
 }

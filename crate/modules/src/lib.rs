@@ -5,13 +5,15 @@ mod archive;
 mod bin;
 mod bits;
 mod bytes;
+mod cache;
 mod convert;
+mod crypto;
 mod csv;
 pub mod db;
 mod fetch;
 mod file;
 mod ft;
-mod hash;
+pub mod hash;
 mod hof;
 mod html;
 pub mod index;
@@ -19,13 +21,15 @@ mod inspect;
 pub mod jobs;
 mod json;
 mod out;
+mod parallel;
 mod prof;
 mod random;
 mod repo;
+mod store;
 mod strings;
 pub mod unit;
 mod user;
-mod util;
+pub mod util;
 mod validate;
 
 use query::library::Builtin;
@@ -35,9 +39,12 @@ pub const ALL: &[&[Builtin]] = &[
     since!(Standard, admin::FUNCTIONS),
     since!(Standard, archive::FUNCTIONS),
     since!(Standard, archive::files::FUNCTIONS),
+    since!(Standard, archive::zip::FUNCTIONS),
     since!(Standard, bin::FUNCTIONS),
     since!(Standard, bits::FUNCTIONS),
+    since!(Standard, cache::FUNCTIONS),
     since!(Standard, convert::FUNCTIONS),
+    since!(Standard, crypto::FUNCTIONS),
     since!(Standard, csv::FUNCTIONS),
     db::content::FUNCTIONS,
     db::details::FUNCTIONS,
@@ -55,11 +62,14 @@ pub const ALL: &[&[Builtin]] = &[
     since!(Standard, index::FUNCTIONS),
     since!(Standard, inspect::FUNCTIONS),
     jobs::FUNCTIONS,
+    since!(Standard, jobs::peek::FUNCTIONS),
     json::FUNCTIONS,
     since!(Standard, out::FUNCTIONS),
+    since!(Standard, parallel::FUNCTIONS),
     prof::FUNCTIONS,
     since!(Standard, random::FUNCTIONS),
     since!(Standard, repo::FUNCTIONS),
+    since!(Standard, store::FUNCTIONS),
     since!(Standard, strings::FUNCTIONS),
     since!(Standard, unit::FUNCTIONS),
     since!(Standard, user::FUNCTIONS),

@@ -1,4 +1,4 @@
-//! The `out` module.
+//! The `out` module, and its functions under their newer names in `string`.
 
 use query::library::{Builtin, Call, builtin};
 use query::value::{Item, Sequence};
@@ -12,7 +12,15 @@ pub const FUNCTIONS: &[Builtin] = &[
     builtin(
         "out:format($format as xs:string, $value as item()? := ?, ...) as xs:string",
         "Formats as Java's `printf` does, with the conversions `s b c d o x e f g n %`.",
-        format,
+        |call| format(call, "output:format"),
+    ),
+    builtin("string:nl() as xs:string", "A line feed.", |_| Ok("\n".into())),
+    builtin("string:cr() as xs:string", "A carriage return.", |_| Ok("\r".into())),
+    builtin("string:tab() as xs:string", "A tab.", |_| Ok("\t".into())),
+    builtin(
+        "string:format($format as xs:string, $value as item()? := ?, ...) as xs:string",
+        "As `out:format`.",
+        |call| format(call, "string:format"),
     ),
 ];
 
@@ -119,9 +127,9 @@ impl<'a> Specifier<'a> {
     }
 }
 
-fn format(call: &Call<'_>) -> Result<Sequence> {
+fn format(call: &Call<'_>, code: &str) -> Result<Sequence> {
     let (mut rest, mut out, mut next, mut index) = (call.text(0), String::new(), 1, 0);
-    let invalid = |problem: String| error!("output:format", "The format \"{}\" is invalid: {problem}.", call.text(0));
+    let invalid = |problem: String| error!(code, "The format \"{}\" is invalid: {problem}.", call.text(0));
     while let Some((before, after)) = rest.split_once('%') {
         out.push_str(before);
         rest = after;

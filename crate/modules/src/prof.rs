@@ -4,7 +4,7 @@ use engine::Env;
 use protocol::Service;
 use query::library::{Builtin, Call, Input, builtin, streaming};
 use query::value::{MapBuilder, Sequence, Visit};
-use xdm::{Flow, Result, bail};
+use xdm::{Edition, Flow, Result, bail};
 
 pub const FUNCTIONS: &[Builtin] = &[
     builtin("prof:current-ms() as xs:integer", "The milliseconds since 1970, read anew at each call.", |call| {
@@ -22,8 +22,8 @@ pub const FUNCTIONS: &[Builtin] = &[
     })
     .impure(),
     streaming(
-        "prof:time($input as item()*, $label as xs:string := ?) as item()*",
-        "Gives the input, and traces how long it took.",
+        "prof:time($input as item()*, $label as xs:string := ?, $aggregate as xs:boolean := ?) as item()*",
+        "Gives the input, and traces how long it took. Each call is traced, whatever `$aggregate` says.",
         |call, input, visit| {
             let measured = measure(call, input)?;
             trace(call, &format!("{:.2} ms", measured.milliseconds))?;
@@ -32,7 +32,7 @@ pub const FUNCTIONS: &[Builtin] = &[
     )
     .impure(),
     streaming(
-        "prof:memory($input as item()*, $label as xs:string := ?) as item()*",
+        "prof:memory($input as item()*, $label as xs:string := ?, $aggregate as xs:boolean := ?) as item()*",
         "Gives the input, and traces how much more memory is in use after it.",
         |call, input, visit| {
             let measured = measure(call, input)?;
@@ -59,7 +59,7 @@ pub const FUNCTIONS: &[Builtin] = &[
         |call, input, _| input.each(&mut |item| Ok(trace(call, &query::serialize::adaptive(&item)?)?)),
     )
     .impure(),
-    builtin("prof:type($input as item()*) as item()*", "Gives the input, and traces its type and size.", |call| {
+    builtin("prof:type($input as item()*, $label as xs:string := ?) as item()*", "Gives the input, and traces its type and size.", |call| {
         let value = call.sequence(0);
         trace(call, &format!("{}, size: {}", crate::inspect::type_of(&value, call.run())?, value.len()))?;
         Ok(value)
@@ -70,6 +70,27 @@ pub const FUNCTIONS: &[Builtin] = &[
         "Has nothing to do: memory is freed as soon as it is unused.",
         |_| Ok(Sequence::Empty),
     ),
+    builtin("prof:shrink($input as item()*) as item()*", "The input, which has no spare room to give up.", |call| {
+        Ok(call.sequence(0))
+    }),
+    builtin(
+        "prof:runtime($name as xs:string := ?) as item()",
+        "The bytes that are `used`, also as `total`, their `max`, and the one of the `processors` that a query runs on. \
+         Without a name, a map of all four.",
+        runtime,
+    )
+    .impure()
+    .since(Edition::Standard),
+    builtin(
+        "prof:variables($bindings as map(*)* := ?, $label as xs:string? := ?) as empty-sequence()",
+        "Traces the maps that it is given. A compiled query keeps no names of its own variables.",
+        |call| {
+            call.sequence(0).iter().try_for_each(|map| trace(call, &query::serialize::adaptive(&map)?))?;
+            Ok(Sequence::Empty)
+        },
+    )
+    .impure()
+    .since(Edition::Standard),
     builtin("prof:human($bytes as xs:integer) as xs:string", "A size with a unit, such as `16 kB`.", |call| {
         Ok(human(call.integer(0).unwrap_or(0)).into())
     }),
@@ -77,6 +98,23 @@ pub const FUNCTIONS: &[Builtin] = &[
 
 fn microseconds(call: &Call<'_>) -> Result<i64> {
     Ok(Env::of(call)?.link().clock())
+}
+
+fn runtime(call: &Call<'_>) -> Result<Sequence> {
+    let (link, mut all) = (Env::of(call)?.link(), MapBuilder::default());
+    let used = link.memory_used();
+    for (name, value) in
+        [("used", used), ("total", used), ("max", link.host().memory_limit() as i64), ("processors", 1)]
+    {
+        if name == call.text(0) {
+            return Ok(value.into());
+        }
+        all.insert(name.into(), value.into());
+    }
+    if call.has(0) {
+        bail!("prof:option", "'{}' is none of used, total, max and processors.", call.text(0));
+    }
+    Ok(all.finish().into())
 }
 
 fn trace(call: &Call<'_>, message: &str) -> Result<()> {

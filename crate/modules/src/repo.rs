@@ -12,7 +12,7 @@ pub const FUNCTIONS: &[Builtin] = &[
         "Installs a library module or an EXPath package from a file or a URL.",
         |call| {
             let env = allowed(call, Permission::Create, None)?;
-            call.reference(0).map(|reference| install(env, reference)).transpose().map(|_| Sequence::Empty)
+            call.reference(0).map(|reference| install(env, env.input(reference)?)).transpose().map(|_| Sequence::Empty)
         },
     )
     .writing(),

@@ -3,7 +3,7 @@
 use query::functions::{DeepEqual, in_document_order};
 use query::library::{Builtin, Call, Input, builtin, streaming};
 use query::value::{Array, Map, Sequence, Visit};
-use tree::{Builder, Namespaces, Origin};
+use tree::{Builder, Namespaces, Node, Origin};
 use xdm::{AtomicSet, Flow, FlowExt, Halt, IdRole, NodeKind, QName, Result, Sink, Str, Symbol, bail, ns};
 
 pub const FUNCTIONS: &[Builtin] = &[
@@ -91,6 +91,26 @@ pub const FUNCTIONS: &[Builtin] = &[
     builtin("util:array-members($array as array(*)) as array(*)*", "Each member as an array of its own.", |call| {
         Ok(call.array(0)?.iter().map(|member| Array::from(vec![member.clone()])).collect())
     }),
+    builtin("util:array-member($input as item()*) as array(*)", "An array with the input as its one member.", |call| {
+        Ok(Array::from(vec![call.sequence(0)]).into())
+    }),
+    streaming(
+        "util:values-except($values as xs:anyAtomicType*, $except as xs:anyAtomicType*, $collation as xs:string? := ?) \
+         as xs:anyAtomicType*",
+        "The distinct values that are not among the others.",
+        |call, input, visit| {
+            let mut seen = AtomicSet::default();
+            call.with_comparer(2, |comparer| {
+                for value in call.sequence(1).atomics()? {
+                    seen.insert(&value, comparer);
+                }
+                input.each_atomic(&mut |value| match seen.insert(&value, comparer) {
+                    (_, true) => visit(value.into()),
+                    _ => Ok(call.run().step()?),
+                })
+            })
+        },
+    ),
     builtin("util:array-values($array as array(*)) as item()*", "The items of all members.", |call| {
         Sequence::gather(|visit| call.array(0)?.iter().try_for_each(|member| member.each(visit)))
     }),
@@ -156,13 +176,18 @@ fn deep_equal(call: &Call<'_>) -> Result<Sequence> {
 fn strip_namespaces(call: &Call<'_>) -> Result<Sequence> {
     let Some(node) = call.node(0) else { return Ok(Sequence::Empty) };
     let prefixes = call.sequence(1).atomics()?.iter().map(|prefix| Symbol::new(&prefix.text())).collect();
+    without_namespaces(node, prefixes).map(Sequence::from)
+}
+
+/// A copy without the namespaces of these prefixes, or without any if there are none.
+pub fn without_namespaces(node: &Node, prefixes: Vec<Symbol>) -> Result<Node> {
     let mut stripper = Stripper { prefixes, out: Builder::new(), defaults: Vec::new(), attributes: Vec::new() };
     if !node.is(NodeKind::Element) && !node.is(NodeKind::Document) {
         let name = node.name()?.map(|name| stripper.rename(name));
-        return Ok(Builder::single(node.kind(), name, &node.string_value()?)?.into());
+        return Builder::single(node.kind(), name, &node.string_value()?);
     }
     node.write(&mut stripper, Namespaces::Preserve)?;
-    Ok(stripper.out.finish(Origin { base_uri: node.tree_base_uri()?, ..Origin::default() })?.into())
+    stripper.out.finish(Origin { base_uri: node.tree_base_uri()?, ..Origin::default() })
 }
 
 struct Stripper {

@@ -50,6 +50,11 @@ pub const FUNCTIONS: &[Builtin] = &[
     )
     .impure(),
     builtin("validate:xsd-processor() as xs:string", "`Xylarium`.", |_| Ok("Xylarium".into())),
+    builtin(
+        "validate:xsd-init() as empty-sequence()",
+        "Has nothing to do: a schema that has changed is compiled again.",
+        |_| Ok(Sequence::Empty),
+    ),
     builtin("validate:xsd-version() as xs:string", "`1.0`.", |_| Ok("1.0".into())),
     builtin(
         "validate:rng($input as item(), $schema as item(), $compact as xs:boolean? := ?) as empty-sequence()",

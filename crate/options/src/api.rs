@@ -237,6 +237,12 @@ pub const HANDLE: Group = Group(&[
         "string | URL",
         "The URL of a module that opens the store. If no tab has it open, a page is served that loads it and tries again.",
     ),
+    flag(
+        "inject",
+        false,
+        "Adds a script to each page that RESTXQ makes. It loads `script`, which must export the `store`, and connects \
+         a `WebSocket` below `ws/` to that store.",
+    ),
     script(
         "fallback",
         "(request: Request) => Promise<Response>",

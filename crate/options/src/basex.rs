@@ -85,7 +85,11 @@ pub const SESSION: Group = Group(&[
     flag("writeback", false, "Updates of a parsed file are saved to that file."),
     flag("withdb", true, "`doc` and `collection` look in databases."),
     flag("defaultdb", false, "`doc` and `collection` look in the opened database first."),
-    flag("checkstrings", true, "When it is off, `file:read-text` and `fetch:text` replace invalid characters."),
+    flag(
+        "checkstrings",
+        true,
+        "When it is off, the functions that read text from files, URLs and archives replace invalid characters.",
+    ),
     number("lserror", "0", "The errors that `using fuzzy` allows in a word. 0 leaves it to the word's length."),
     flag(
         "queryinfo",
@@ -148,6 +152,7 @@ pub const UNUSED: Group = Group(&[
     flag("fullplan", false, ONE_PLAN),
     flag("dotplan", false, ONE_PLAN),
     flag("dotcompact", false, ONE_PLAN),
+    flag("optplan", true, ONE_PLAN),
     number("runs", "1", ONE_PLAN),
 ]);
 
@@ -169,6 +174,8 @@ pub const UNUSED_GLOBAL: Group = Group(&[
     text("nonproxyhosts", "", NO_CLIENT),
     flag("ignorecert", false, NO_CLIENT),
     flag("ignorehostname", false, NO_CLIENT),
+    flag("writestore", true, DURABLE),
+    number("cachemax", "65536", "The caches have [fixed limits](applications.md#values-by-key)."),
     flag("fairlock", false, "Readers never wait, and writers take turns."),
     number("parserestxq", "3", "A changed module is noticed at once."),
     text("lang", "English", ENGLISH),

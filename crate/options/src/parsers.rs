@@ -40,7 +40,7 @@ pub const CSV: Group = Group(&[
     text(
         "separator",
         "",
-        "One character, or `comma`, `semicolon`, `tab`, `colon` or `space`. See below for the default.",
+        "One character, or `comma`, `semicolon`, `tab`, `colon` or `space`. `field-delimiter` is another name. See below for the default.",
     ),
     option(
         "format",

@@ -101,7 +101,7 @@ impl Entry {
         }
         let (content, extras) = match id {
             Some(id) => (Content::Document(id), extras),
-            None => (Content::Binary(extras.blob), Extras::default()),
+            None => (Content::Binary(extras.blob), extras.of_binary()),
         };
         Ok(Entry { resource: Resource { path, content, stored, extras, place }, digest, rows })
     }

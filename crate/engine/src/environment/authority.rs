@@ -113,6 +113,10 @@ impl Env {
         self.authority.runs_application.set(true);
     }
 
+    pub fn runs_application(&self) -> bool {
+        self.authority.runs_application.get()
+    }
+
     /// Whether the running code is the application's or an administrator's. Only such code reaches the application's
     /// sessions and sockets. What it hands to `xquery:eval` with less permission is neither.
     pub fn speaks_for_application(&self) -> bool {

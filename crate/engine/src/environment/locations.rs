@@ -34,6 +34,20 @@ pub fn file_path(Reference { uri: location, base }: Reference<'_>) -> Result<Str
 }
 
 impl Env {
+    /// As in BaseX, the relative input of a function starts from the working directory, which is the root of the file
+    /// area. If nothing is there, it starts from the base URI.
+    pub fn input<'a>(&self, reference: Reference<'a>) -> Result<Reference<'a>> {
+        let plain = Reference { base: None, ..reference };
+        let is_open =
+            reference.base.is_some() && self.given_uri(reference).is_none() && self.may(Permission::Create, None);
+        match file_path(plain) {
+            Ok(path) if is_open && uri::scheme(plain.uri).is_none() && self.files()?.file(&path)?.is_some() => {
+                Ok(plain)
+            }
+            _ => Ok(reference),
+        }
+    }
+
     /// A request that fails on the network raises `FODC0002`.
     pub fn locate(&self, reference: Reference<'_>) -> Result<Option<Located>> {
         let resolved = absolute(reference);

@@ -215,6 +215,13 @@ impl Env {
         self.require_files().map(|()| self.written())
     }
 
+    /// As [`Env::files`], for one who reads only below `folder`, and so depends on nothing else.
+    pub(crate) fn files_below(&self, folder: &str) -> Result<Store> {
+        self.require_files()?;
+        self.note(Subject::Folder(folder.into()));
+        Ok(self.file_area())
+    }
+
     fn written(&self) -> Store {
         if self.writer.get().is_none() {
             self.note(Subject::Store);

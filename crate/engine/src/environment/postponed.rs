@@ -28,11 +28,15 @@ impl Env {
         changed.map_or_else(|| self.written().setting(name), |bytes| Ok(bytes.map(|bytes| bytes.to_vec())))
     }
 
-    /// It may name settings that the request has removed.
-    pub(crate) fn setting_names(&self) -> Result<Vec<String>> {
-        let stored = self.written().setting_names()?;
-        let new = Vec::from_iter(self.postponed.0.borrow().keys().filter(|name| !stored.contains(name)).cloned());
-        Ok([stored, new].concat())
+    /// What follows `prefix` in the names that start with it. It may name settings whose removal is postponed.
+    pub fn settings_after(&self, prefix: &str) -> Result<Vec<String>> {
+        let mut names = self.written().settings_after(prefix)?;
+        for name in self.postponed.0.borrow().keys().filter_map(|name| name.strip_prefix(prefix)) {
+            if names.iter().all(|known| known != name) {
+                names.push(name.to_owned());
+            }
+        }
+        Ok(names)
     }
 
     /// For what the engine keeps for itself, even in a request that may change nothing.

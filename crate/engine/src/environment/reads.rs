@@ -2,6 +2,7 @@
 
 use database::Touched;
 use xdm::{Result, Str};
+use xxhash_rust::xxh64::xxh64;
 
 use super::Env;
 use crate::Value;
@@ -12,6 +13,8 @@ pub(super) enum Subject {
     Names,
     Database(Str),
     File(Str),
+    /// All that is below a path of the file area.
+    Folder(Str),
 }
 
 /// Subjects, each with a stamp that differs once the subject has changed.
@@ -33,6 +36,10 @@ impl Env {
             Subject::Names => self.store.database_names()?.into_iter().collect(),
             Subject::Database(name) => self.store.database_version(name)?.map(|page| page.0).into(),
             Subject::File(path) => self.store.file(path)?.map(|file| file.version()).into(),
+            Subject::Folder(path) => {
+                let add = |sum, file: &database::File| xxh64(file.path.as_bytes(), sum ^ file.version());
+                Value::of_bits(self.store.files(path)?.iter().fold(0, add))
+            }
         })
     }
 
@@ -85,6 +92,7 @@ impl Reads {
                 Subject::Names => ("names", Value::Null),
                 Subject::Database(name) => ("database", name.clone().into()),
                 Subject::File(path) => ("file", path.clone().into()),
+                Subject::Folder(path) => ("folder", path.clone().into()),
             };
             Value::List(vec![kind.into(), name, stamp.clone()])
         };
@@ -99,6 +107,7 @@ impl Reads {
                 "names" => Subject::Names,
                 "database" => Subject::Database(name.as_str()?.clone()),
                 "file" => Subject::File(name.as_str()?.clone()),
+                "folder" => Subject::Folder(name.as_str()?.clone()),
                 _ => Subject::Store,
             };
             Some((subject, stamp.clone()))

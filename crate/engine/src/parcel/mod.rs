@@ -1,12 +1,14 @@
-//! XQuery values as bytes, so that they can pass from one evaluator to another with their types.
+//! XQuery values as bytes, so that they can pass from one evaluator to another with their types, or be stored. Since
+//! they are stored, the meaning of a tag never changes.
 //!
 //! A parcel is a format byte and then sequences. A sequence is items and [`END`], and an item is a tag and its parts.
 
 mod pack;
 mod unpack;
 
+use formats::stored_value::SIGNATURE;
 use query::Sequence;
-use xdm::Result;
+use xdm::{Result, error};
 
 pub use self::pack::Packer;
 pub use self::unpack::{Place, Unpacker};
@@ -46,6 +48,20 @@ pub fn pack(items: &Sequence, code: &'static str, step: &dyn Fn() -> Result<()>)
     let mut packer = Packer::copying(code, step);
     packer.sequence(items)?;
     Ok(packer.finish())
+}
+
+/// A value that is to be stored. Its nodes keep no tie to their originals, and it starts with a signature.
+pub fn pack_to_keep(items: &Sequence, step: &dyn Fn() -> Result<()>) -> Result<Vec<u8>> {
+    let mut packer = Packer::detaching(step);
+    packer.sequence(items)?;
+    Ok([SIGNATURE, packer.finish().as_bytes().map_or(&[], |bytes| bytes)].concat())
+}
+
+/// The reverse of [`pack_to_keep`]. The bytes may have come from a file, so their faults are no damage of the store.
+pub fn unpack_kept(bytes: &[u8]) -> Result<Sequence> {
+    let unpacked =
+        Unpacker::new(bytes.strip_prefix(SIGNATURE).unwrap_or_default(), None).and_then(|mut it| it.sequence());
+    unpacked.map_err(|_| error!("basex:value", "The stored value is malformed, or was written by a later release."))
 }
 
 /// The copies of stored nodes refuse updates, which would not reach their originals.

@@ -19,12 +19,28 @@ pub struct Packer<'a> {
     trees: Vec<Node>,
     tree_numbers: HashMap<(u64, u32), u64>,
     depth: u32,
+    /// Nodes are written without saying where they are stored.
+    is_detaching: bool,
 }
 
 impl<'a> Packer<'a> {
     pub fn copying(code: &'static str, step: &'a dyn Fn() -> Result<()>) -> Packer<'a> {
         let (names, trees, tree_numbers) = Default::default();
-        Packer { bytes: vec![FORMAT], names, code, step, shared: None, trees, tree_numbers, depth: 0 }
+        Packer {
+            bytes: vec![FORMAT],
+            names,
+            code,
+            step,
+            shared: None,
+            trees,
+            tree_numbers,
+            depth: 0,
+            is_detaching: false,
+        }
+    }
+
+    pub(super) fn detaching(step: &'a dyn Fn() -> Result<()>) -> Packer<'a> {
+        Packer { is_detaching: true, ..Packer::copying("basex:function", step) }
     }
 
     /// The reader has `trees` already, in this order.
@@ -131,9 +147,9 @@ impl<'a> Packer<'a> {
     }
 
     fn node(&mut self, node: &Node) -> Result<()> {
-        match (self.shared, node.database()) {
+        match (self.shared, node.database().filter(|_| !self.is_detaching)) {
             (None, database) => {
-                if let Some((source, id)) = node.table().source().zip(node.id()?) {
+                if let Some((source, id)) = database.and(node.table().source()).zip(node.id()?) {
                     self.bytes.push(ERA);
                     self.bytes.varint(source.era_of(id).0);
                 }
@@ -166,7 +182,7 @@ impl<'a> Packer<'a> {
         let kind = root.kind();
         self.bytes.push(kind as u8);
         if matches!(kind, NodeKind::Document | NodeKind::Element) {
-            for uri in [root.tree_base_uri()?, root.document_uri()?] {
+            for uri in [root.tree_base_uri()?, root.document_uri()?.filter(|_| !self.is_detaching)] {
                 self.bytes.sized(uri.unwrap_or_default().as_bytes());
             }
             return root.write(self, Namespaces::Preserve);

@@ -21,6 +21,7 @@ pub struct Place {
 pub struct Unpacker<'a> {
     reader: Reader<'a>,
     names: Vec<QName>,
+    depth: u32,
     shared: Option<(&'a Env, &'a Rc<Instance>)>,
     /// The roots of the trees that the writer knows to be here.
     pub trees: Vec<Node>,
@@ -36,7 +37,7 @@ impl<'a> Unpacker<'a> {
     pub fn new(parcel: &'a [u8], shared: Option<(&'a Env, &'a Rc<Instance>)>) -> Result<Unpacker<'a>> {
         let [FORMAT, bytes @ ..] = parcel else { return Err(unreadable()) };
         let (names, trees, places) = Default::default();
-        Ok(Unpacker { reader: Reader::new(bytes), names, shared, trees, places })
+        Ok(Unpacker { reader: Reader::new(bytes), names, depth: 0, shared, trees, places })
     }
 
     pub fn is_at_end(&self) -> bool {
@@ -44,6 +45,13 @@ impl<'a> Unpacker<'a> {
     }
 
     pub fn sequence(&mut self) -> Result<Sequence> {
+        self.depth += 1;
+        let items = if self.depth > MAX_DEPTH { Err(unreadable()) } else { self.items() };
+        self.depth -= 1;
+        items
+    }
+
+    fn items(&mut self) -> Result<Sequence> {
         let mut items = Vec::new();
         loop {
             match self.reader.byte()? {

@@ -47,7 +47,7 @@ pub fn find(env: &Env, namespace: &str) -> Result<Vec<String>> {
             return Ok(vec![path]);
         }
     }
-    let mut packages = packages::all(&env.files()?)?;
+    let mut packages = packages::all(&env.files_below(ROOT)?)?;
     packages.shared_sort_by_key(Package::version_numbers);
     Ok(packages
         .iter()

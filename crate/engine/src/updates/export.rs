@@ -13,7 +13,7 @@ use super::sources::Sources;
 use crate::Env;
 
 /// It writes a document with its DOCTYPE.
-pub(super) fn serializer<'a>(env: &'a Env, params: &SerializationParams) -> Result<Serializer<'a>> {
+pub fn serializer<'a>(env: &'a Env, params: &SerializationParams) -> Result<Serializer<'a>> {
     let normalize = Rc::new(|text: &str, form| env.platform().normalize(text, form));
     Ok(Serializer::new(params, Some(normalize))?.keeping_doctype())
 }

@@ -63,6 +63,11 @@ impl Password {
         Ok(Atomic::HexBinary(hash.into()).to_string())
     }
 
+    /// Differs each time that a password is set, and tells nothing of it.
+    pub fn salt(&self) -> &str {
+        &self.salt
+    }
+
     pub(super) fn to_element(&self) -> Element {
         let element = Element::new("password").with("algorithm", "argon2id");
         let parts = [Element::new("salt").text(&self.salt), Element::new("hash").text(&self.hash)];

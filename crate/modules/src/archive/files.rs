@@ -7,8 +7,8 @@ use query::library::{Builtin, Call, builtin};
 use query::{Permission, Reference, Sequence, serialize};
 use xdm::{Result, bail, error};
 
-use super::packing::{Member, Packing};
-use super::{binary, map_entries, names, open, pack};
+use super::packing::{Member, Packing, members};
+use super::{binary, map_entries, names, open, pack, rewrite};
 
 pub const FUNCTIONS: &[Builtin] = &[
     builtin(
@@ -19,7 +19,7 @@ pub const FUNCTIONS: &[Builtin] = &[
     )
     .impure(),
     builtin(
-        "archive:extract-to($directory as xs:string, $archive as xs:base64Binary, $entries as item()* := ?) \
+        "archive:extract-to($directory as xs:string, $archive as xs:anyAtomicType, $entries as item()* := ?) \
          as empty-sequence()",
         "Unpacks all files, or those named, into a directory.",
         |call| {
@@ -42,6 +42,19 @@ pub const FUNCTIONS: &[Builtin] = &[
         |call| {
             let writer = allowed(call, Permission::Create, None)?.writer()?;
             writer.put_file(&target(call)?, &pack(call, 1)?).map(|()| Sequence::Empty)
+        },
+    )
+    .writing(),
+    builtin(
+        "archive:refresh($file as xs:string, $entries as item()*, $contents as item()*) as empty-sequence()",
+        "Replaces or adds these files in a ZIP archive of the file area.",
+        |call| {
+            let env = allowed(call, Permission::Create, None)?;
+            let (writer, path) = (env.writer()?, target(call)?);
+            let old =
+                env.read_file(&path)?.ok_or_else(|| error!("FODC0002", "There is no archive '{}'.", call.text(0)))?;
+            let new = rewrite(call, old.into(), members(call, 1)?, &Default::default())?;
+            writer.put_file(&path, &new).map(|()| Sequence::Empty)
         },
     )
     .writing(),

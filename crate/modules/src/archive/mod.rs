@@ -2,19 +2,21 @@
 
 pub mod files;
 mod packing;
+pub mod zip;
 
 use std::rc::Rc;
 
+use engine::access::allowed;
 use formats::archive::{Archive, ArchiveFormat, Entry};
 use formats::{encoding, find_forbidden};
 use packing::{Member, Packing, members};
 use query::functions::parsing::QueryFiles;
 use query::library::{Builtin, Call, builtin};
 use query::value::Map;
-use query::{Item, Sequence, serialize};
+use query::{Item, Permission, Sequence, serialize};
 use tree::{Builder, Origin};
 use xdm::hash::HashSet;
-use xdm::{Atomic, DateTime, IdRole, QName, Result, Sink, Str, bail};
+use xdm::{Atomic, AtomicType, DateTime, IdRole, QName, Result, Sink, Str, bail, error};
 
 pub const FUNCTIONS: &[Builtin] = &[
     builtin(
@@ -23,13 +25,13 @@ pub const FUNCTIONS: &[Builtin] = &[
         |call| Ok(binary(pack(call, 0)?).into()),
     ),
     builtin(
-        "archive:entries($archive as xs:base64Binary) as element()*",
+        "archive:entries($archive as xs:anyAtomicType) as element()*",
         "An archive:entry element for each file.",
         |call| each_entry(call, None, |entry, _| describe(&entry)).map(Sequence::from),
     )
     .impure(),
-    builtin("archive:options($archive as xs:base64Binary) as map(*)", "The format and the algorithm.", |call| {
-        let format = match ArchiveFormat::of(&bytes(call, 0)) {
+    builtin("archive:options($archive as xs:anyAtomicType) as map(*)", "The format and the algorithm.", |call| {
+        let format = match ArchiveFormat::of(&bytes(call, 0)?) {
             Some(ArchiveFormat::Gzip) => "gzip",
             Some(ArchiveFormat::Tar) => "tar",
             _ => "zip",
@@ -38,40 +40,62 @@ pub const FUNCTIONS: &[Builtin] = &[
         let algorithm = first.map(|entry| ("algorithm", if entry.is_deflated { "deflate" } else { "stored" }));
         let options = algorithm.into_iter().chain([("format", format)]);
         Ok(options.map(|(name, value)| (name.into(), value.into())).collect::<Map>().into())
-    }),
+    })
+    .impure(),
     builtin(
-        "archive:extract-binary($archive as xs:base64Binary, $entries as item()* := ?) as xs:base64Binary*",
+        "archive:extract-binary($archive as xs:anyAtomicType, $entries as item()* := ?) as xs:base64Binary*",
         "The bytes of all files, or of those named.",
         |call| each_entry(call, names(call, 1)?, |_, archive| Ok(binary(archive.read_to_end()?))).map(Sequence::from),
-    ),
+    )
+    .impure(),
     builtin(
-        "archive:extract-text($archive as xs:base64Binary, $entries as item()* := ?, $encoding as xs:string := ?) \
+        "archive:extract-text($archive as xs:anyAtomicType, $entries as item()* := ?, $encoding as xs:string := ?) \
          as xs:string*",
         "The text of all files, or of those named.",
         |call| each_entry(call, names(call, 1)?, |entry, archive| text(call, &entry, archive)).map(Sequence::from),
-    ),
+    )
+    .impure(),
     builtin(
-        "archive:update($archive as xs:base64Binary, $entries as item()*, $contents as item()*) as xs:base64Binary",
+        "archive:update($archive as xs:anyAtomicType, $entries as item()*, $contents as item()*) as xs:base64Binary",
         "The archive with these files replaced or added.",
-        |call| rewrite(call, members(call, 1)?, &HashSet::default()),
-    ),
+        |call| rewrite(call, bytes(call, 0)?, members(call, 1)?, &HashSet::default()).map(|new| binary(new).into()),
+    )
+    .impure(),
     builtin(
-        "archive:delete($archive as xs:base64Binary, $entries as item()*) as xs:base64Binary",
+        "archive:delete($archive as xs:anyAtomicType, $entries as item()*) as xs:base64Binary",
         "The archive without these files.",
-        |call| rewrite(call, Vec::new(), &names(call, 1)?.unwrap_or_default()),
-    ),
+        |call| {
+            let deleted = names(call, 1)?.unwrap_or_default();
+            rewrite(call, bytes(call, 0)?, Vec::new(), &deleted).map(|new| binary(new).into())
+        },
+    )
+    .impure(),
 ];
 
 fn binary(bytes: Vec<u8>) -> Item {
     Atomic::Base64Binary(bytes.into()).into()
 }
 
-fn bytes(call: &Call<'_>, index: usize) -> Rc<[u8]> {
-    if let Some(Atomic::Base64Binary(bytes)) = call.atomic(index) { bytes.clone() } else { Rc::default() }
+/// An archive is its bytes, or since BaseX 11 a string with its path or URL.
+fn bytes(call: &Call<'_>, index: usize) -> Result<Rc<[u8]>> {
+    match (call.atomic(index), call.reference(index)) {
+        (Some(untyped @ Atomic::Untyped(_)), _) => {
+            Ok(untyped.cast(AtomicType::Base64Binary, None)?.as_bytes().cloned().unwrap_or_default())
+        }
+        (_, Some(reference)) => {
+            let env = allowed(call, Permission::Create, None)?;
+            let missing = || error!("FODC0002", "There is no archive '{}'.", reference.uri);
+            Ok(env.fetch(env.input(reference)?)?.ok_or_else(missing)?.bytes)
+        }
+        (value, _) => match value.and_then(Atomic::as_bytes) {
+            Some(bytes) => Ok(bytes.clone()),
+            None => bail!("XPTY0004", "An archive is binary or a path, not {}.", call.sequence(index).describe()),
+        },
+    }
 }
 
 fn open(call: &Call<'_>, index: usize) -> Result<Archive> {
-    Archive::open_outer(bytes(call, index), "", &call.environment().input_limits())
+    Archive::open_outer(bytes(call, index)?, "", &call.environment().input_limits())
 }
 
 fn names(call: &Call<'_>, index: usize) -> Result<Option<HashSet<Str>>> {
@@ -130,16 +154,20 @@ fn text(call: &Call<'_>, entry: &Entry, archive: &mut Archive) -> Result<Item> {
     let text = encoding::decode(&bytes, label, &QueryFiles(call.environment()));
     let text = text.map_err(|error| error.recode("archive:encode"))?;
     if let Some((_, c)) = find_forbidden(&text) {
+        if engine::Env::of(call)?.options().is_off("checkstrings") {
+            return Ok(text.replace(|c| !xdm::chars::is_xml_char(c), "\u{FFFD}").into());
+        }
         bail!("archive:encode", "'{}' holds U+{:04X}, which XML does not allow.", entry.name, u32::from(c));
     }
     Ok(text.into())
 }
 
-fn rewrite(call: &Call<'_>, mut new: Vec<Member>, deleted: &HashSet<Str>) -> Result<Sequence> {
-    if ArchiveFormat::of(&bytes(call, 0)).is_some_and(|format| format != ArchiveFormat::Zip) {
+fn rewrite(call: &Call<'_>, old: Rc<[u8]>, mut new: Vec<Member>, deleted: &HashSet<Str>) -> Result<Vec<u8>> {
+    if ArchiveFormat::of(&old).is_some_and(|format| format != ArchiveFormat::Zip) {
         bail!("archive:modify", "Only a ZIP archive can be changed.");
     }
-    let kept = each_entry(call, None, |entry, archive| {
+    let old = Archive::open_outer(old, "", &call.environment().input_limits())?;
+    let kept = map_entries(call, old, None, |entry, archive| {
         Ok(match new.iter().position(|member| member.name == entry.name) {
             Some(replacement) => Some(new.remove(replacement)),
             None if deleted.contains(&Str::from(&entry.name)) => None,
@@ -150,5 +178,5 @@ fn rewrite(call: &Call<'_>, mut new: Vec<Member>, deleted: &HashSet<Str>) -> Res
         })
     })?;
     let all: Vec<Member> = kept.into_iter().flatten().chain(new).collect();
-    Ok(binary(Packing::default().pack(call, &all)?).into())
+    Packing::default().pack(call, &all)
 }

@@ -1,13 +1,15 @@
 //! Nodes by id and position, and resources as bytes.
 
-use database::Database;
+use database::{Database, Resource};
 use engine::access::allowed;
 use engine::environment::file_path;
+use engine::parcel;
 use engine::updates::export;
 use query::library::{Builtin, Call, builtin};
+use query::value::MapBuilder;
 use query::{Item, Permission, Reference, Sequence};
 use tree::Node;
-use xdm::{Atomic, Result, SharedSort, bail, error};
+use xdm::{Atomic, Edition, Result, SharedSort, bail, error};
 
 use super::database;
 
@@ -39,6 +41,25 @@ pub const FUNCTIONS: &[Builtin] = &[
         by_pre,
     ),
     builtin("db:get-binary($db as xs:string, $path as xs:string) as xs:base64Binary", "A binary resource.", binary),
+    builtin("db:get-binary($db as xs:string) as map(*)", "All binary resources by their paths.", |call| {
+        by_path(call, false)
+    })
+    .since(Edition::Standard),
+    builtin(
+        "db:get-value($db as xs:string, $path as xs:string := ?) as item()*",
+        "A value that `db:put-value` has stored, or a map of all by their paths.",
+        |call| {
+            if !call.has(1) {
+                return by_path(call, true);
+            }
+            let database = database(call, 0)?;
+            match database.resources_at(call.text(1))?.iter().find(|resource| resource.is_value()) {
+                Some(resource) => content(&database, resource),
+                None => bail!("FODC0002", "There is no value '{}' in '{}'.", call.text(1), database.name()),
+            }
+        },
+    )
+    .impure(),
     builtin(
         "db:retrieve($db as xs:string, $path as xs:string) as xs:base64Binary",
         "The older name of `db:get-binary`.",
@@ -90,6 +111,21 @@ pub fn read_binary(database: &Database, path: &str) -> Result<Vec<u8>> {
 
 fn binary(call: &Call<'_>) -> Result<Sequence> {
     Ok(Atomic::Base64Binary(read_binary(&*database(call, 0)?, call.text(1))?.into()).into())
+}
+
+/// A value, or the bytes of any other binary resource.
+pub fn content(database: &Database, resource: &Resource) -> Result<Sequence> {
+    let bytes = database.read_binary(resource, 0..u64::MAX)?;
+    if resource.is_value() { parcel::unpack_kept(&bytes) } else { Ok(Atomic::Base64Binary(bytes.into()).into()) }
+}
+
+fn by_path(call: &Call<'_>, are_values: bool) -> Result<Sequence> {
+    let (database, mut all) = (database(call, 0)?, MapBuilder::default());
+    for resource in database.resources("")?.iter().filter(|it| !it.is_document() && it.is_value() == are_values) {
+        call.run().step()?;
+        all.insert(resource.path.as_str().into(), content(&database, resource)?);
+    }
+    Ok(all.finish().into())
 }
 
 fn export(call: &Call<'_>) -> Result<Sequence> {

@@ -10,7 +10,7 @@ use query::library::{Builtin, Call, builtin};
 use query::value::Map;
 use query::{Item, Permission, Sequence};
 use xdm::hash::HashSet;
-use xdm::{Atomic, ChangeCase, Result, SharedSort, bail, error};
+use xdm::{Atomic, ChangeCase, Edition, Result, SharedSort, bail, error};
 
 use super::{database, reader};
 
@@ -19,7 +19,19 @@ pub const FUNCTIONS: &[Builtin] = &[
         report("system", &properties::of_system(allowed(call, Permission::Create, None)?))
     })
     .impure(),
-    builtin("db:option($name as xs:string) as item()?", "The value of an option.", option).impure(),
+    builtin("db:option($name as xs:string) as item()?", "The value of an option.", |call| option(call, call.text(0)))
+        .impure(),
+    builtin("db:option-map() as map(*)", "The values of all options.", |call| {
+        let entry = |definition: table::Definition| Ok((definition.name.into(), option(call, definition.name)?));
+        table::all().map(entry).collect::<Result<Map>>().map(Sequence::from)
+    })
+    .impure()
+    .since(Edition::Standard),
+    builtin("db:property-map($db as xs:string) as map(*)", "All properties that `db:info` lists.", |call| {
+        let all = properties::of_database(&*database(call, 0)?)?.into_iter().flat_map(|section| section.properties);
+        Ok(all.fold(Map::default(), |map, (name, value)| map.put(name.into(), value.into())).into())
+    })
+    .since(Edition::Standard),
     builtin("db:info($db as xs:string) as element(database)", "The properties of a database.", |call| {
         report("database", &properties::of_database(&*database(call, 0)?)?)
     })
@@ -47,8 +59,8 @@ pub const FUNCTIONS: &[Builtin] = &[
         backups,
     )
     .impure(),
-    builtin("db:type($db as xs:string, $path as xs:string) as xs:string", "`xml` or `binary`.", |call| {
-        Ok(if existing(call)?.is_document() { "xml" } else { "binary" }.into())
+    builtin("db:type($db as xs:string, $path as xs:string) as xs:string", "`xml`, `binary` or `value`.", |call| {
+        Ok(type_of(&existing(call)?, "binary").into())
     }),
     builtin(
         "db:is-xml($db as xs:string, $path as xs:string) as xs:boolean",
@@ -58,7 +70,7 @@ pub const FUNCTIONS: &[Builtin] = &[
     builtin(
         "db:is-raw($db as xs:string, $path as xs:string) as xs:boolean",
         "Whether a path names a binary resource.",
-        |call| Ok(database(call, 0)?.resources_at(call.text(1))?.iter().any(|found| !found.is_document()).into()),
+        |call| Ok(database(call, 0)?.resources_at(call.text(1))?.iter().any(|it| type_of(it, "raw") == "raw").into()),
     ),
     builtin(
         "db:content-type($db as xs:string, $path as xs:string) as xs:string",
@@ -66,6 +78,15 @@ pub const FUNCTIONS: &[Builtin] = &[
         |call| Ok(media_types::of_resource(&existing(call)?).into()),
     ),
 ];
+
+/// BaseX has had two words for a binary resource.
+pub fn type_of(resource: &Resource, binary: &'static str) -> &'static str {
+    match resource.content {
+        Content::Document(_) => "xml",
+        _ if resource.is_value() => "value",
+        _ => binary,
+    }
+}
 
 fn existing(call: &Call<'_>) -> Result<Resource> {
     let missing = || error!("FODC0002", "There is no resource '{}' in '{}'.", call.text(1), call.text(0));
@@ -80,10 +101,8 @@ fn report(root: &str, sections: &[Section]) -> Result<Sequence> {
     Element::new(root).children(sections.iter().map(section)).build().map(Sequence::from)
 }
 
-fn option(call: &Call<'_>) -> Result<Sequence> {
-    let Some(definition) = table::find(call.text(0)) else {
-        bail!("db:option", "There is no option '{}'.", call.text(0))
-    };
+fn option(call: &Call<'_>, name: &str) -> Result<Sequence> {
+    let Some(definition) = table::find(name) else { bail!("db:option", "There is no option '{name}'.") };
     let options = Env::of(call)?.options();
     let value = options.get(definition.name);
     if definition.ty == Type::Parameters || definition.name.ends_with("parser") && definition.name != "parser" {
@@ -110,8 +129,8 @@ pub fn size_of(database: &Database, resource: &Resource) -> Result<u64> {
 }
 
 fn described(resource: &Resource) -> Result<Element> {
-    Ok(Element::new("resource")
-        .with("raw", !resource.is_document())
+    let element = Element::new("resource").with("raw", type_of(resource, "raw") == "raw");
+    Ok(if resource.is_value() { element.with("type", "value") } else { element }
         .with("content-type", media_types::of_resource(resource))
         .with("modified-date", date_time(resource.stored)?))
 }

@@ -3,16 +3,16 @@
 use std::rc::Rc;
 
 use database::{Collision, path};
-use engine::Env;
 use engine::access::allowed;
 use engine::options::Options;
 use engine::options::table::Scope;
 use engine::updates::input::{Adding, Addition, is_content};
 use engine::updates::{Action, DatabaseUpdate};
+use engine::{Env, parcel};
 use query::library::{Builtin, Call, builtin};
 use query::serialize::option_text;
-use query::{Item, Permission, Sequence};
-use xdm::{Result, bail};
+use query::{Item, Permission, Reference, Sequence};
+use xdm::{Result, Str, bail};
 
 use super::database;
 
@@ -22,9 +22,10 @@ const fn updating(signature: &'static str, doc: &'static str, body: fn(&Call<'_>
 
 pub const FUNCTIONS: &[Builtin] = &[
     updating(
-        "db:create($db as xs:string, $inputs as item()* := ?, $paths as xs:string* := ?, $options as map(*)? := ?) \
+        "db:create($db as xs:string, $inputs as item()* := ?, $paths as item()* := ?, $options as map(*)? := ?) \
          as empty-sequence()",
-        "Makes a database, in place of any of that name, from nodes, XML strings, files, folders or URLs.",
+        "Makes a database, in place of any of that name, from nodes, XML strings, files, folders or URLs. A path may be \
+         a map from the path to `xml`, `binary` or `value`.",
         create,
     ),
     updating("db:drop($db as xs:string) as empty-sequence()", "Drops a database. Its backups stay.", |call| {
@@ -49,18 +50,17 @@ pub const FUNCTIONS: &[Builtin] = &[
         existing(call, Permission::Write).map(|_| Sequence::Empty)
     }),
     updating(
-        "db:add($db as xs:string, $input as item(), $path as xs:string? := ?, $options as map(*)? := ?) \
+        "db:add($db as xs:string, $inputs as item()*, $paths as item()* := ?, $options as map(*)? := ?) \
          as empty-sequence()",
-        "Adds a node, an XML string, a file, a folder or a URL. A path that is taken raises `db:conflict`.",
+        "Adds inputs as `db:create` takes them. A path that is taken raises `db:conflict`.",
         |call| {
             let env = existing(call, Permission::Write)?;
-            let additions = additions(call, &adding(call, env, 3, env.collision())?, call.item(1), call.text(2))?;
-            pending(call, Action::Add(additions))
+            pending(call, Action::Add(all_additions(call, &adding(call, env, 3, env.collision())?)?))
         },
     ),
     updating(
         "db:put($db as xs:string, $input as item(), $path as xs:string, $options as map(*)? := ?) as empty-sequence()",
-        "Stores a document, in place of the resource at its path.",
+        "Stores a document, in place of the resource at its path. With the option `replace` false, one that is there stays.",
         |call| put(call, 1, 2),
     ),
     updating(
@@ -70,9 +70,16 @@ pub const FUNCTIONS: &[Builtin] = &[
         replace,
     ),
     updating(
-        "db:put-binary($db as xs:string, $input as item(), $path as xs:string) as empty-sequence()",
+        "db:put-binary($db as xs:string, $input as item(), $path as xs:string, $options as map(*)? := ?) \
+         as empty-sequence()",
         "Stores bytes, or a string as UTF-8, in place of the resource at its path.",
         |call| put_binary(call, 1, 2, |_| Collision::Replace),
+    ),
+    updating(
+        "db:put-value($db as xs:string, $input as item()*, $path as xs:string, $options as map(*)? := ?) \
+         as empty-sequence()",
+        "Stores a copy of any value but a function, in place of the resource at its path.",
+        |call| put_bytes(call, packed(call, &call.sequence(1))?, 2, |_| Collision::Replace),
     ),
     updating(
         "db:store($db as xs:string, $path as xs:string, $input as item()) as empty-sequence()",
@@ -148,10 +155,22 @@ fn new_name(call: &Call<'_>) -> Result<String> {
     Ok(call.text(1).to_owned())
 }
 
+/// The one option in a function's map that is none of the session's.
+const REPLACE: &str = "replace";
+
+/// Whether the options in the fourth argument say to leave the resource that is at `path`.
+fn stays(call: &Call<'_>, path: &str) -> Result<bool> {
+    let given = call.optional_map(3).and_then(|options| options.option(REPLACE));
+    let replaces = given.map_or(Ok(true), |value| formats::options::flag(REPLACE, &option_text(value)?))?;
+    Ok(!replaces && database(call, 0)?.resource(path)?.is_some())
+}
+
 /// `options`, changed by the map in an argument.
 pub fn with_given(mut options: Options, call: &Call<'_>, index: usize, scopes: &[Scope]) -> Result<Options> {
     for (name, value) in call.optional_map(index).iter().flat_map(|map| map.iter()) {
-        options.set_in(scopes, &name.text(), &option_text(value)?)?;
+        if name.text() != REPLACE {
+            options.set_in(scopes, &name.text(), &option_text(value)?)?;
+        }
     }
     Ok(options)
 }
@@ -168,28 +187,51 @@ fn additions(call: &Call<'_>, adding: &Adding<'_>, input: Option<&Item>, path: &
     match (input, input.and_then(|input| input.as_atomic()?.as_str())) {
         (Some(Item::Node(node)), _) => Ok(vec![adding.node(node, path)?]),
         (_, Some(text)) => {
-            if !is_content(text) {
-                call.run().require(Permission::Create)?;
+            if is_content(text) {
+                return adding.string(text, path);
             }
-            adding.string(text, path)
+            call.run().require(Permission::Create)?;
+            let base_uri = adding.env.input(Reference { uri: text, base: adding.base_uri })?.base;
+            Adding { base_uri, options: adding.options.clone(), ..*adding }.string(text, path)
         }
         _ => bail!("XPTY0004", "An input is a node or a string, not {}.", Sequence::from(input.cloned()).describe()),
     }
 }
 
 fn create(call: &Call<'_>) -> Result<Sequence> {
-    let (env, inputs, paths) = (named(call, 0, Permission::Create)?, call.sequence(1), call.sequence(2).atomics()?);
-    if !paths.is_empty() && paths.len() as u64 != inputs.len() {
-        bail!("db:args", "There are {} inputs, but {} paths.", inputs.len(), paths.len());
-    }
+    let env = named(call, 0, Permission::Create)?;
     let options = with_given(Options::clone(&env.options()), call, 3, &[Scope::Import, Scope::Database])?;
     let adding = Adding { options: Rc::new(options.clone()), ..adding(call, env, usize::MAX, env.collision())? };
-    let mut all = Vec::new();
-    for (index, input) in inputs.iter().enumerate() {
-        let path = paths.get(index).map(|path| path.to_str()).unwrap_or_default();
-        all.extend(additions(call, &adding, Some(&input), &path)?);
+    pending(call, Action::Create(options, all_additions(call, &adding)?))
+}
+
+/// The inputs are the second argument, and their paths the third.
+fn all_additions(call: &Call<'_>, adding: &Adding<'_>) -> Result<Vec<Addition>> {
+    let (inputs, paths, mut all) = (call.sequence(1), call.sequence(2), Vec::new());
+    if !paths.is_empty() && paths.len() != inputs.len() {
+        bail!("db:args", "There are {} inputs, but {} paths.", inputs.len(), paths.len());
     }
-    pending(call, Action::Create(options, all))
+    let mut paths = paths.iter();
+    for input in inputs.iter() {
+        let (path, kind) = paths.next().map(|path| path_and_type(&path)).transpose()?.unwrap_or_default();
+        match &*kind {
+            "" | "xml" => all.extend(additions(call, adding, Some(&input), &path)?),
+            "binary" => all.push(adding.binary(bytes_of(Some(&input))?, &path)?),
+            "value" => all.push(adding.binary(packed(call, &input.into())?, &path)?),
+            _ => bail!("XPTY0004", "The type of a resource is xml, binary or value, not '{kind}'."),
+        }
+    }
+    Ok(all)
+}
+
+fn path_and_type(given: &Item) -> Result<(Str, String)> {
+    let entry = if let Item::Map(map) = given { map.iter().next().filter(|_| map.len() == 1) } else { None };
+    match (entry, given) {
+        (Some((path, kind)), _) => Ok((path.to_str(), option_text(kind)?)),
+        (_, Item::Atomic(path)) if path.as_str().is_some() => Ok((path.to_str(), String::new())),
+        (_, Item::Node(path)) => Ok((path.string_value()?, String::new())),
+        _ => bail!("XPTY0004", "A path is a string or a map with one entry, not {}.", given.describe()),
+    }
 }
 
 fn put(call: &Call<'_>, input: usize, path: usize) -> Result<Sequence> {
@@ -198,6 +240,9 @@ fn put(call: &Call<'_>, input: usize, path: usize) -> Result<Sequence> {
         bail!("db:target", "A resource cannot take the place of the whole database.");
     }
     let adding = adding(call, env, 3, Collision::Replace)?;
+    if stays(call, &target)? {
+        return Ok(Sequence::Empty);
+    }
     let additions = match call.atomic(input).and_then(|value| value.as_bytes()) {
         Some(bytes) => vec![adding.binary(bytes.clone(), call.text(path))?],
         None => additions(call, &adding, call.item(input), call.text(path))?,
@@ -230,12 +275,26 @@ pub fn documents_below(database: &database::Database, folder: &str) -> Result<Ve
     Ok(below.map(|resource| resource.path).collect())
 }
 
+fn bytes_of(item: Option<&Item>) -> Result<Rc<[u8]>> {
+    Ok(match item.and_then(|item| item.as_atomic()?.as_bytes()) {
+        Some(bytes) => bytes.clone(),
+        None => item.map(Item::string_value).transpose()?.unwrap_or_default().as_bytes().into(),
+    })
+}
+
+fn packed(call: &Call<'_>, value: &Sequence) -> Result<Rc<[u8]>> {
+    parcel::pack_to_keep(value, &|| call.run().step()).map(Rc::from)
+}
+
 fn put_binary(call: &Call<'_>, input: usize, path: usize, collision: fn(&Env) -> Collision) -> Result<Sequence> {
+    put_bytes(call, bytes_of(call.item(input))?, path, collision)
+}
+
+fn put_bytes(call: &Call<'_>, bytes: Rc<[u8]>, path: usize, collision: fn(&Env) -> Collision) -> Result<Sequence> {
     let env = existing(call, Permission::Write)?;
-    let bytes = match (call.atomic(input).and_then(|value| value.as_bytes()), call.item(input)) {
-        (Some(bytes), _) => bytes.clone(),
-        (None, item) => item.map(Item::string_value).transpose()?.unwrap_or_default().as_bytes().into(),
-    };
-    let addition = adding(call, env, usize::MAX, collision(env))?.binary(bytes, call.text(path))?;
+    let addition = adding(call, env, 3, collision(env))?.binary(bytes, call.text(path))?;
+    if stays(call, call.text(path))? {
+        return Ok(Sequence::Empty);
+    }
     pending(call, Action::Put(path::normalize(call.text(path)), "db:conflict", vec![addition]))
 }

@@ -26,10 +26,17 @@ pub const FUNCTIONS: &[Builtin] = &[
         date_time(existing(call, 0)?.modified).map(Sequence::from)
     })
     .impure(),
-    builtin("file:size($path as xs:string) as xs:integer", "The bytes of a file, or 0 for a directory.", |call| {
-        Ok((existing(call, 0)?.size() as i64).into())
-    })
+    builtin(
+        "file:size($path as xs:string, $recursive as xs:boolean? := ?) as xs:integer",
+        "The bytes of a file. For a directory 0, or with `$recursive` those of all files in it.",
+        |call| {
+            let entry = existing(call, 0)?;
+            let all = if call.boolean(1) == Some(true) { area(call)?.files(&entry.path)? } else { vec![entry] };
+            Ok((all.iter().map(database::File::size).sum::<u64>() as i64).into())
+        },
+    )
     .impure(),
+    builtin("file:list-roots() as xs:string*", "The one root, `/`.", |_| Ok("/".into())),
     builtin(
         "file:list($dir as xs:string, $recursive as xs:boolean := ?, $pattern as xs:string := ?) as xs:string*",
         "The relative paths in a directory, or those whose names match a glob. Directories end in a slash.",
@@ -54,7 +61,7 @@ pub const FUNCTIONS: &[Builtin] = &[
     })
     .writing(),
     builtin(
-        "file:create-temp-dir($prefix as xs:string, $suffix as xs:string, $dir as xs:string := ?) as xs:string",
+        "file:create-temp-dir($prefix as xs:string? := ?, $suffix as xs:string? := ?, $dir as xs:string? := ?) as xs:string",
         "Makes a directory with a new name, and gives its path.",
         |call| {
             let path = unused_path(call)?;
@@ -63,7 +70,7 @@ pub const FUNCTIONS: &[Builtin] = &[
     )
     .writing(),
     builtin(
-        "file:create-temp-file($prefix as xs:string, $suffix as xs:string, $dir as xs:string := ?) as xs:string",
+        "file:create-temp-file($prefix as xs:string? := ?, $suffix as xs:string? := ?, $dir as xs:string? := ?) as xs:string",
         "Makes an empty file with a new name, and gives its path.",
         |call| {
             let path = unused_path(call)?;
@@ -110,7 +117,7 @@ fn absolute_paths(call: &Call<'_>, is_recursive: bool) -> Result<Sequence> {
 }
 
 fn unused_path(call: &Call<'_>) -> Result<String> {
-    let folder = if call.has(2) { path(call, 2)? } else { "tmp".to_owned() };
+    let folder = if call.string(2).is_some() { path(call, 2)? } else { "tmp".to_owned() };
     if area(call)?.file(&folder)?.is_some_and(|file| !file.is_directory()) {
         bail!("file:no-dir", "'{folder}' is not a directory.");
     }

@@ -34,6 +34,12 @@ pub const FUNCTIONS: &[Builtin] = &[
     )
     .impure(),
     builtin(
+        "index:tokens($db as xs:string) as element(entry)*",
+        "The words in the token index with their counts.",
+        |call| values(call, IndexKind::Token),
+    )
+    .impure(),
+    builtin(
         "index:element-names($db as xs:string) as element(entry)*",
         "The element names of a database with their counts.",
         |call| names(call, NodeKind::Element),

@@ -2,6 +2,7 @@
 
 pub mod details;
 pub mod order;
+pub mod peek;
 
 use engine::access::allowed;
 use engine::errors::error_from;
@@ -84,7 +85,10 @@ fn result(call: &Call<'_>) -> Result<Sequence> {
 }
 
 pub fn take_result(env: &Env, id: &str) -> Result<Sequence> {
-    let outcome = env.link().call(Service::TakeJobResult, id.into())?;
+    outcome_of(env, &env.link().call(Service::TakeJobResult, id.into())?)
+}
+
+fn outcome_of(env: &Env, outcome: &Value) -> Result<Sequence> {
     match (outcome.field("error"), outcome.field("parcel")) {
         (Value::Null, Value::Bytes(items)) => parcel::unpack(items, env),
         (Value::Null, _) => Ok(Sequence::Empty),
