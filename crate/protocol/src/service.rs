@@ -73,6 +73,7 @@ services! {
     JobDetails = "jobs:details", Observation;
     IsJobFinished = "jobs:finished", Observation;
     WaitForJob = "jobs:wait", Observation;
+    PeekAtJob = "jobs:peek", Observation;
     StoredJobs = "jobs:services", Observation;
     ExportServices = "jobs:export-services", Observation;
     StageServices = "jobs:stage-services", Effect;
@@ -84,7 +85,14 @@ services! {
     SocketPath = "ws:path", Observation;
     SocketAttribute = "ws:get", Observation;
     WriteLog = "log:write", Observation;
+    NoteRequest = "log:request", Observation;
     DeleteLog = "log:delete", Effect;
     LogDays = "log:days", Observation;
     ReadLog = "log:read", Observation;
+    ReadCache = "cache:read", Observation;
+    ChangeCache = "cache:change", Observation;
+    /// A request whose method promises to change nothing.
+    HttpGet = "http:get", Observation;
+    HttpSend = "http:send", Effect;
+    Aes = "crypto:aes", Lookup;
 }

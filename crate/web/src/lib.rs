@@ -1,5 +1,6 @@
-//! The web layer: REST, RESTXQ, the handlers of sockets, and the functions that they call.
+//! The web layer: REST, RESTXQ, the handlers of sockets, the functions that they call, and the HTTP client.
 
+mod client;
 pub mod functions;
 pub mod http;
 pub mod socket;

@@ -7,25 +7,54 @@ use engine::{Env, Value, log, socket_id};
 use formats::SerializationParams;
 use protocol::{Chunk, Record, Socket, SocketEventKind};
 use query::ir::Annotation;
-use query::{Inputs, Item, Sequence};
+use query::{Inputs, Item, Run, Sequence};
 use xdm::{Atomic, Result, bail, error, ns};
 
 use crate::Server;
 use crate::functions::ws;
+use crate::http::restxq::template::Template;
+use crate::http::{self, Exchange, Fields};
 use crate::webapp::{self, WebFunction, WebModule};
 
 fn annotations<'a>(function: &'a WebFunction, local: &'a str) -> impl Iterator<Item = &'a Annotation> {
     function.annotations.iter().filter(move |it| it.name.is(ns::predeclared("ws").unwrap_or_default(), local))
 }
 
-fn bound<'a>(function: &'a WebFunction, event: &'a str, path: &str) -> Option<&'a Annotation> {
-    let is_path = |value: &Atomic| value.text().trim_matches('/') == path.trim_matches('/');
-    annotations(function, event).find(|it| it.values.first().is_some_and(is_path))
+/// A function for an event on a path.
+struct Handler<'a> {
+    module: &'a WebModule,
+    function: &'a WebFunction,
+    annotation: &'a Annotation,
+    event: SocketEventKind,
+    /// Of two, the one with the greater is chosen.
+    rank: (usize, Vec<bool>),
+    /// Those in the path.
+    variables: Fields,
+}
+
+fn handlers<'a>(modules: &'a [WebModule], path: &str, run: &Run) -> Result<Vec<Handler<'a>>> {
+    let (path, mut found) = (format!("/{}", path.trim_matches('/')), Vec::new());
+    for (module, function) in modules.iter().flat_map(|module| module.functions.iter().map(move |it| (module, it))) {
+        for event in SocketEventKind::ALL {
+            for annotation in annotations(function, event.name()) {
+                let Some(written) = annotation.values.first().map(Atomic::to_str) else { continue };
+                let template = Template::parse(&written).map_err(|error| error.recode("basex:ws"))?;
+                if let Some(variables) = template.matches(&path, run)? {
+                    found.push(Handler { module, function, annotation, event, rank: template.rank(), variables });
+                    break;
+                }
+            }
+        }
+    }
+    Ok(found)
 }
 
 /// Whether a module that does not compile was meant for a path. If so, that path must not turn into a relay.
 fn mentions(module: &WebModule, path: &str) -> bool {
-    let is_path = |literal: &str| literal.trim_matches('/') == path.trim_matches('/');
+    let is_path = |literal: &str| match literal.trim_matches('/').split_once('{') {
+        Some((start, _)) => path.trim_matches('/').starts_with(start),
+        None => literal.trim_matches('/') == path.trim_matches('/'),
+    };
     module.text.split('%').skip(1).any(|annotation| {
         let Some((name, rest)) = annotation.split_once('(') else { return false };
         name.trim()
@@ -51,34 +80,36 @@ pub fn serve(server: &Server, env: &Rc<Env>, request: &Socket) -> Result<Value> 
             _ => {}
         }
     }
-    let functions = || modules.iter().flat_map(|module| module.functions.iter().map(move |it| (module, it)));
-    let has_handlers =
-        functions().any(|(_, it)| SocketEventKind::ALL.iter().any(|event| bound(it, event.name(), path).is_some()));
-    let mut handlers = functions().filter_map(|(module, it)| Some((module, it, bound(it, event, path)?)));
-    let messages = match (handlers.next(), handlers.next()) {
-        (None, _) => Value::List(Vec::new()),
-        (Some((module, function, annotation)), None) => call(server, env, request, module, function, annotation)?,
-        (Some((first, ..)), Some((second, ..))) => {
+    let mut handlers = handlers(&modules, path, &Run::new(env.clone(), server.library.clone()))?;
+    let has_handlers = !handlers.is_empty();
+    handlers.retain(|handler| handler.event == request.event);
+    let best = handlers.iter().map(|handler| handler.rank.clone()).max();
+    handlers.retain(|handler| Some(&handler.rank) == best.as_ref());
+    let messages = match &handlers[..] {
+        [] => Value::List(Vec::new()),
+        [handler] => call(server, env, request, handler)?,
+        [Handler { module: first, .. }, Handler { module: second, .. }, ..] => {
             bail!("basex:ws", "Two functions have %ws:{event}('{path}'), in {} and {}.", first.path, second.path)
         }
     };
     Ok(Value::record([("hasHandlers", has_handlers.into()), ("messages", messages)]))
 }
 
-fn call(
-    server: &Server,
-    env: &Rc<Env>,
-    request: &Socket,
-    module: &WebModule,
-    function: &WebFunction,
-    annotation: &Annotation,
-) -> Result<Value> {
+fn call(server: &Server, env: &Rc<Env>, request: &Socket, handler: &Handler<'_>) -> Result<Value> {
+    let Handler { module, function, annotation, .. } = handler;
+    env.enter_application();
+    if let Some(handshake) = &request.http {
+        let mut exchange = Exchange::new(handshake);
+        exchange.is_handshake = true;
+        env.attach(exchange);
+        http::log::note_user(env)?;
+    }
     if function.is_updating {
         env.expect_writes()?;
     }
     let query = module.query.clone()?;
     let evaluation = Evaluation::start(env, &server.library, &query, Inputs::default())?;
-    let (run, arguments) = (evaluation.run(), arguments(request, function, annotation)?);
+    let (run, arguments) = (evaluation.run(), arguments(request, handler)?);
     socket_id::act_for(run, Some(&request.socket));
     let result = function.of(evaluation.instance()).call_updating(run, arguments)?;
     let result = result.concat(Sequence::gather(|visit| Ok(evaluation.finish(visit)?))?)?;
@@ -92,7 +123,8 @@ fn call(
     result.iter().map(|item| ws::message(&item, run, &params)).collect()
 }
 
-fn arguments(request: &Socket, function: &WebFunction, annotation: &Annotation) -> Result<Vec<Sequence>> {
+fn arguments(request: &Socket, handler: &Handler<'_>) -> Result<Vec<Sequence>> {
+    let Handler { function, annotation, .. } = handler;
     let mut arguments = vec![None; function.parameters.len()];
     let mut bind = |template: &Atomic, value: Sequence| {
         let text = template.text();
@@ -102,8 +134,14 @@ fn arguments(request: &Socket, function: &WebFunction, annotation: &Annotation) 
         arguments[position.ok_or_else(unknown)?] = Some(value);
         Ok::<(), xdm::Error>(())
     };
-    if let Some(template) = annotation.values.get(1) {
-        bind(template, message(request.message.as_ref()).into())?;
+    for (name, value) in &handler.variables.0 {
+        bind(&format!("{{${name}}}").into(), value.clone())?;
+    }
+    let code = request.code.map(|code| Item::from(i64::from(code)));
+    for (template, value) in
+        annotation.values.iter().skip(1).zip(code.into_iter().chain([message(request.message.as_ref())]))
+    {
+        bind(template, value.into())?;
     }
     for parameter in annotations(function, "header-param") {
         let [name, template, defaults @ ..] = &parameter.values[..] else {

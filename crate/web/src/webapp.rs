@@ -25,6 +25,8 @@ pub struct WebModule {
     pub query: Result<Rc<Query>>,
     /// Those that it declares itself, with annotations.
     pub functions: Vec<WebFunction>,
+    /// It, or a module that it imports, names the header `Authorization`.
+    pub reads_credentials: bool,
 }
 
 pub struct WebFunction {
@@ -115,7 +117,16 @@ fn load(server: &Server, env: &Rc<Env>, path: &str, options: &CompileOptions) ->
         Err(error) if error.is_catchable() => Vec::new(),
         Err(error) => return Err(error.clone()),
     };
-    Ok(Some(WebModule { path: path.into(), text, query: query.map_err(|error| error.in_path(path)), functions }))
+    let reads_credentials =
+        query.as_ref().is_ok_and(|query| query.modules().iter().any(|module| names_authorization(&module.source)));
+    let query = query.map_err(|error| error.in_path(path));
+    Ok(Some(WebModule { path: path.into(), text, query, functions, reads_credentials }))
+}
+
+/// As a string of its own or in a lookup, and not as a word of a sentence.
+fn names_authorization(source: &str) -> bool {
+    let source = source.to_ascii_lowercase();
+    ["'authorization'", "\"authorization\"", "?authorization"].iter().any(|spelling| source.contains(spelling))
 }
 
 fn annotated(instance: &Rc<Instance>) -> Vec<WebFunction> {

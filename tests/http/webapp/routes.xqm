@@ -88,3 +88,18 @@ declare %rest:POST %rest:path('/login/{$role}') function r:login($role as xs:str
 declare %rest:path('/session') function r:session() {
   sort(session:names()), session:get('when')?at, session:created() le session:accessed()
 };
+
+declare %rest:PATCH('{$body}') %rest:path('/add') %rest:query-param('to', '{$to}', 0)
+function r:add($body as xs:integer, $to as xs:integer) { $body + $to };
+declare %rest:POST %rest:path('/greet') %rest:query-param('who', '{$who}', 'nobody')
+function r:greet($who as xs:string) { 'hi ' || $who };
+declare %rest:path('/saved') %output:method('xhtml') %output:doctype-system('page.dtd') function r:saved() { 'saved' };
+declare %rest:path('/where/{$x}') function r:where($x) {
+  rest:init(), substring-after(rest:uri(), rest:base-uri()), rest:wadl()//*:resource[@path = '/add']
+};
+declare %rest:error('r:typed') %rest:error-param('code', '{$code}') %rest:error-param('value', '{$value}')
+%rest:error-param('module', '{$module}') %rest:error-param('additional', '{$more}')
+function r:typed($code as xs:string, $value as xs:string, $module as xs:string, $more as xs:string) {
+  string-join(($code, $value, $module, $more), ' ')
+};
+declare %rest:error('r:typed') %rest:produces('application/json') %output:method('json') function r:as-json() { [ 'failed' ] };

@@ -27,8 +27,10 @@ pub struct Http {
     pub address: String,
     pub remote_address: String,
     pub remote_port: u16,
-    /// If there is one, it must be that of the context's user.
-    pub password: Option<String>,
+    /// What [`Login`] gave for the password of the context's user. It is empty if that was wrong.
+    pub proof: Option<String>,
+    /// The client's address and port for the log, if it came over a network.
+    pub client: Option<String>,
     /// There are no credentials, and REST needs some.
     pub anonymous: bool,
     /// The store remembers which session is this client's, so it needs no cookie.
@@ -37,10 +39,13 @@ pub struct Http {
     pub fresh_id: String,
 }
 
+/// Checks the Basic credentials of an [`Http`] request before that is sent.
 #[derive(Deserialize)]
 #[cfg_attr(test, derive(ts_rs::TS))]
 pub struct Login {
     pub password: String,
+    /// That of the request.
+    pub path: String,
 }
 
 /// Commits what an [`Http`] request of a user without `write` has postponed.
@@ -68,8 +73,12 @@ pub struct Socket {
     /// The socket's id.
     pub socket: String,
     pub headers: Option<Record<String>>,
-    /// What the socket sent, or the text of an error.
+    /// The request that opened the socket, which the `request:` and `session:` functions see.
+    pub http: Option<Http>,
+    /// What the socket sent, the text of an error, or the reason for closing.
     pub message: Option<Chunk>,
+    /// The code with which it closes.
+    pub code: Option<u16>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Deserialize)]

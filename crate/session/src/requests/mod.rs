@@ -58,7 +58,7 @@ pub(crate) fn serve(session: &Session, context: &Context, request: &Request) -> 
             engine::fork::serve(&session.library, &session.compiled, env, fork)
         }),
         Request::Http(request) => run(&|env| http::serve(&session.web, env, request)),
-        Request::Login(login) => run(&|env| http::login(env, &login.password)),
+        Request::Login(login) => run(&|env| http::login(&session.web, env, login)),
         Request::Settle(settle) => run(&|env| env.settle(&settle.changes).map(|()| Value::Null)),
         Request::Socket(event) => run(&|env| socket::serve(&session.web, env, event)),
 

@@ -41,6 +41,11 @@ fn files_and_modules() {
 }
 
 #[test]
+fn what_basex_applications_use() {
+    check(include_str!("transcripts/basex.txt"));
+}
+
+#[test]
 fn inspect_finds_a_page_that_was_damaged_after_it_was_read() {
     with_cache(1 << 20, |store| {
         store.execute("CREATE DB d <a k='v'>needle</a>").unwrap();

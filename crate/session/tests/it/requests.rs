@@ -101,6 +101,21 @@ fn parsing_options_of_a_database_apply_to_later_puts() {
     });
 }
 
+/// The modules of `webapp/` are kept by the same reads.
+#[test]
+fn importing_a_built_in_namespace_depends_only_on_the_repository() {
+    with_store(|store| {
+        let query = "import module namespace s = 'http://basex.org/modules/session'; 1";
+        let run = |last: &Value| store.query("live", query, vec![("unless", last.field("reads").clone())]).unwrap();
+        let first = run(&Value::Null);
+        store.create("other");
+        store.put(None, Vec::new(), &[("repository.txt", "")]).unwrap();
+        assert_eq!(run(&first), Value::Null);
+        store.put(None, Vec::new(), &[("repo/package/file", "")]).unwrap();
+        assert_ne!(run(&first), Value::Null);
+    });
+}
+
 #[test]
 fn a_live_query_and_a_compiled_one_know_when_they_are_out_of_date() {
     with_store(|store| {

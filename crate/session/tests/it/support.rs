@@ -65,6 +65,7 @@ impl TestHost {
             "pages:finish" => self.outcome.set(Some(argument.clone())),
             "sleep" => self.clock.set(self.clock.get() + 1000 * argument.as_i64().unwrap()),
             "trace" => self.traces.borrow_mut().push(argument.as_str().unwrap().to_string()),
+            "log:request" => {}
             "fork" => return self.fork(argument),
             "jobs:eval" | "ws:send" | "log:write" => {
                 self.services.borrow_mut().push((service.name().into(), argument.clone()))

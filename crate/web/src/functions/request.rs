@@ -5,7 +5,7 @@ use query::Sequence;
 use query::library::{Builtin, Call, builtin};
 use xdm::{Atomic, Result};
 
-use crate::http::{Exchange, Fields};
+use crate::http::{Exchange, Fields, log};
 
 pub const FUNCTIONS: &[Builtin] = &[
     builtin("request:method() as xs:string", "The method of the request.", |call| {
@@ -92,9 +92,15 @@ pub const FUNCTIONS: &[Builtin] = &[
     .impure(),
     builtin(
         "request:set-attribute($name as xs:string, $value as item()*) as empty-sequence()",
-        "Keeps a value until the request ends, across checks, forwards and error handlers.",
+        "Keeps a value until the request ends, across checks, forwards and error handlers. The log shows `id` as the user.",
         |call| {
-            exchange(call)?.attributes.borrow_mut().set(call.text(0), call.sequence(1));
+            let (env, exchange) = (Env::of(call)?, exchange(call)?);
+            exchange.attributes.borrow_mut().set(call.text(0), call.sequence(1));
+            // A query that a client sends must not choose the name under which it is logged.
+            if call.text(0) == log::ID && env.speaks_for_application() {
+                exchange.named_user.replace(call.item(1).cloned());
+                log::note_user(env)?;
+            }
             Ok(Sequence::Empty)
         },
     )

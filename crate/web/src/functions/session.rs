@@ -8,13 +8,18 @@ use query::value::Map;
 use query::{Permission, Sequence};
 use xdm::{DateTime, Result, error};
 
-use crate::http::sessions;
+use crate::http::{Exchange, log, sessions};
 
 pub const FUNCTIONS: &[Builtin] = &[
     builtin("session:id() as xs:string", "The id of the client's session, which is begun if need be.", |call| {
         Ok(begun(call)?.id.into())
     })
     .impure(),
+    builtin(
+        "session:client-id() as xs:string?",
+        "The id in the client's cookie, whether or not it is valid.",
+        |call| Ok(Exchange::of(Env::of(call)?)?.cookies().get(sessions::COOKIE).cloned().unwrap_or_default()),
+    ),
     builtin("session:created() as xs:dateTime", "When it began.", |call| time(call, begun(call)?.created)).impure(),
     builtin("session:accessed() as xs:dateTime", "When it was last used, to the minute.", |call| {
         time(call, begun(call)?.accessed)
@@ -119,9 +124,15 @@ fn set(call: &Call<'_>, session: Option<WebSession>, index: usize, code: &str) -
         };
         session.save(Env::of(call)?).map_err(|error| error.recode(code))?;
     }
-    Ok(Sequence::Empty)
+    if [log::ID, log::DBA].contains(&call.text(index)) { note_user(call) } else { Ok(Sequence::Empty) }
+}
+
+/// The `sessions:` functions also work without a request.
+fn note_user(call: &Call<'_>) -> Result<Sequence> {
+    let env = Env::of(call)?;
+    Exchange::of(env).map_or(Ok(()), |_| log::note_user(env)).map(|()| Sequence::Empty)
 }
 
 fn close(call: &Call<'_>, session: Option<WebSession>) -> Result<Sequence> {
-    session.map_or(Ok(()), |session| web_sessions::end(Env::of(call)?, &session.id)).map(|()| Sequence::Empty)
+    session.map_or(Ok(()), |session| web_sessions::end(Env::of(call)?, &session.id)).and_then(|()| note_user(call))
 }

@@ -18,7 +18,7 @@ pub const FUNCTIONS: &[Builtin] = &[
         Ok(media_types::of(call.text(0)).into())
     }),
     builtin(
-        "web:create-url($url as xs:string, $parameters as map(*), $anchor as xs:string := ?) as xs:string",
+        "web:create-url($url as xs:string, $parameters as map(*)? := ?, $anchor as xs:string? := ?) as xs:string",
         "A URL with escaped query parameters and an anchor. Each item of a value is a parameter of its own.",
         |call| url(call).map(Sequence::from),
     ),
@@ -30,16 +30,18 @@ pub const FUNCTIONS: &[Builtin] = &[
         form::decode_field(call.text(0)).map(Sequence::from).map_err(|error| error.recode("web:invalid"))
     }),
     builtin(
-        "web:forward($path as xs:string, $parameters as map(*) := ?) as element(rest:forward)",
+        "web:forward($path as xs:string, $parameters as map(*)? := ?) as element(rest:forward)",
         "As the result of a RESTXQ function, hands the request to the function for another path.",
         |call| element("rest:forward").text(&url(call)?).build().map(Sequence::from),
     )
     .impure(),
     builtin(
-        "web:redirect($url as xs:string, $parameters as map(*) := ?, $anchor as xs:string := ?) as element(rest:response)",
-        "As the result of a RESTXQ function, sends the client to another URL with status 302.",
+        "web:redirect($url as xs:string, $parameters as map(*)? := ?, $anchor as xs:string? := ?, \
+         $status as xs:integer? := ?) as element(rest:response)",
+        "As the result of a RESTXQ function, sends the client to another URL, by default with status 302.",
         |call| {
-            let response = element("http:response").with("status", 302).children([header("Location", &url(call)?)]);
+            let response = element("http:response").with("status", call.integer(3).unwrap_or(302));
+            let response = response.children([header("Location", &url(call)?)]);
             element("rest:response").children([response]).build().map(Sequence::from)
         },
     )
@@ -61,11 +63,11 @@ pub const FUNCTIONS: &[Builtin] = &[
     .impure(),
 ];
 
-fn element(lexical: &str) -> Element {
+pub(crate) fn element(lexical: &str) -> Element {
     Element::named(QName::predeclared(lexical))
 }
 
-fn header(name: &str, value: &str) -> Element {
+pub(crate) fn header(name: &str, value: &str) -> Element {
     element("http:header").with("name", name).with("value", value)
 }
 

@@ -1,6 +1,4 @@
-//! The body of a request as a value.
-
-use std::rc::Rc;
+//! The body of a request, or of a response from elsewhere, as a value.
 
 use engine::Env;
 use formats::{Chunk, ImportOptions, ParserKind, options};
@@ -21,7 +19,7 @@ pub fn xml(env: &Env, content: Chunk<'_>, charset: Option<&str>) -> Result<Node>
 
 /// `chosen` gives the options that the function's annotations set for a parser.
 pub fn value(
-    env: &Rc<Env>,
+    env: &Env,
     run: &Run,
     ty: &MediaType,
     bytes: &[u8],
@@ -30,9 +28,7 @@ pub fn value(
     if ty.essence.starts_with("multipart/") {
         let mut values = Sequence::Empty;
         for part in form::parts(ty, bytes)? {
-            let ty = Some(part.header("content-type")).filter(|ty| !ty.essence.is_empty());
-            let ty = ty.unwrap_or_else(|| MediaType::parse("text/plain"));
-            values = values.concat(simple(env, run, &ty, part.content, chosen)?)?;
+            values = values.concat(simple(env, run, &part.content_type(), part.content, chosen)?)?;
         }
         return Ok(values);
     }
@@ -40,13 +36,13 @@ pub fn value(
 }
 
 fn simple(
-    env: &Rc<Env>,
+    env: &Env,
     run: &Run,
     ty: &MediaType,
     bytes: &[u8],
     chosen: &dyn Fn(&str) -> Vec<String>,
 ) -> Result<Sequence> {
-    let text = || formats::encoding::decode(bytes, ty.parameter("charset"), &**env);
+    let text = || formats::encoding::decode(bytes, ty.parameter("charset"), env);
     let is_text =
         ["text/", "application/xquery", "application/x-www-form-"].iter().any(|it| ty.essence.starts_with(it));
     match ty.parser() {
@@ -58,7 +54,7 @@ fn simple(
             }
             let bindings = vec![(QName::plain("text"), text()?.into()), (QName::plain("options"), settings.into())];
             let options = CompileOptions { variables: bindings.iter().map(|it| it.0).collect(), ..Default::default() };
-            let query = query::compile(&format!("{parser}:parse($text, $options)"), &options, run.library(), &**env)?;
+            let query = query::compile(&format!("{parser}:parse($text, $options)"), &options, run.library(), env)?;
             run.instantiate(&query, Inputs { context: None, bindings }).evaluate(run)
         }
         _ if is_text => form::checked(Some(&text()?)).map(Sequence::from),

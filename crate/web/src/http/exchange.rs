@@ -55,13 +55,17 @@ pub struct Exchange {
     pub(super) forwarded: RefCell<String>,
     /// The id of a session that the client has yet to hear of.
     pub(super) new_session: RefCell<Option<String>>,
+    /// The attribute `id`, if the application has set it.
+    pub(crate) named_user: RefCell<Option<Item>>,
+    /// It opened a socket, so no response can carry a cookie.
+    pub(crate) is_handshake: bool,
     form: RefCell<Option<Fields>>,
 }
 
 impl Exchange {
     pub fn new(request: &Http) -> Exchange {
-        let (attributes, forwarded, new_session, form) = Default::default();
-        Exchange { request: request.clone(), attributes, forwarded, new_session, form }
+        let (attributes, forwarded, new_session, named_user, form) = Default::default();
+        Exchange { request: request.clone(), attributes, forwarded, new_session, named_user, is_handshake: false, form }
     }
 
     pub fn of(env: &Env) -> Result<&Exchange> {
@@ -92,6 +96,13 @@ impl Exchange {
 
     pub fn query(&self) -> Result<Fields> {
         form::fields(&format!("{}{}", self.forwarded.borrow(), self.request.query.as_deref().unwrap_or_default()))
+    }
+
+    /// As in BaseX 9, a posted form gives what the URL does not. A body that is no form after all gives nothing.
+    pub(super) fn query_or_form(&self, name: &str) -> Result<Option<Sequence>> {
+        let is_form = self.content_type().essence == form::URL_ENCODED;
+        let posted = || self.form().ok()?.get(name).cloned();
+        Ok(self.query()?.get(name).cloned().or_else(|| is_form.then(posted)?))
     }
 
     pub fn form(&self) -> Result<Fields> {

@@ -8,6 +8,7 @@ use xdm::{Atomic, Result, bail, chars, error};
 use super::Fields;
 use super::media::MediaType;
 
+pub const URL_ENCODED: &str = "application/x-www-form-urlencoded";
 const MAX_FIELDS: usize = 10_000;
 
 pub(super) fn check_count(count: usize) -> Result<()> {
@@ -65,7 +66,7 @@ pub(super) fn fields(text: &str) -> Result<Fields> {
 
 /// The files of one field are one map, from their names to their content.
 pub(super) fn of_body(ty: &MediaType, body: &[u8]) -> Result<Fields> {
-    if ty.essence == "application/x-www-form-urlencoded" {
+    if ty.essence == URL_ENCODED {
         return fields(checked(str::from_utf8(body).ok())?);
     }
     let mut fields = Fields::default();
@@ -88,20 +89,30 @@ pub(super) fn of_body(ty: &MediaType, body: &[u8]) -> Result<Fields> {
     Ok(fields)
 }
 
-pub(super) struct Part<'a> {
+pub(crate) struct Part<'a> {
     headers: &'a str,
     pub content: &'a [u8],
 }
 
 impl Part<'_> {
+    pub fn headers(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.headers.lines().filter_map(|line| line.split_once(':')).map(|(name, value)| (name, value.trim()))
+    }
+
+    /// Text, unless it says otherwise.
+    pub fn content_type(&self) -> MediaType {
+        Some(self.header("content-type"))
+            .filter(|ty| !ty.essence.is_empty())
+            .unwrap_or_else(|| MediaType::parse("text/plain"))
+    }
+
     pub fn header(&self, name: &str) -> MediaType {
-        let found =
-            self.headers.lines().filter_map(|line| line.split_once(':')).find(|it| it.0.eq_ignore_ascii_case(name));
+        let found = self.headers().find(|it| it.0.eq_ignore_ascii_case(name));
         MediaType::parse(found.map_or("", |(_, value)| value))
     }
 }
 
-pub(super) fn parts<'a>(ty: &MediaType, body: &'a [u8]) -> Result<Vec<Part<'a>>> {
+pub(crate) fn parts<'a>(ty: &MediaType, body: &'a [u8]) -> Result<Vec<Part<'a>>> {
     let malformed = || error!("request:parameter", "The multipart body does not keep to its boundary.");
     let delimiter = format!("\r\n--{}", ty.parameter("boundary").ok_or_else(malformed)?);
     let split = |bytes: &'a [u8], at: &str| {

@@ -9,10 +9,14 @@ pub struct MediaType {
 
 impl MediaType {
     pub fn parse(text: &str) -> MediaType {
+        MediaType::separated(text, ';')
+    }
+
+    pub fn separated(text: &str, separator: char) -> MediaType {
         let mut is_quoted = false;
         let mut parts = text.split(|c| {
             is_quoted ^= c == '"';
-            c == ';' && !is_quoted
+            c == separator && !is_quoted
         });
         let essence = parts.next().unwrap_or_default().trim().to_ascii_lowercase();
         let parameter = |part: &str| {

@@ -1,23 +1,25 @@
 //! REST and RESTXQ. The reply to a request is `{ status, message, headers, body, postponed }`.
 
-mod body;
+pub(crate) mod body;
 mod conditions;
+mod credentials;
 mod exchange;
 pub mod form;
-mod media;
+pub(crate) mod log;
+pub(crate) mod media;
 mod response;
 mod rest;
-mod restxq;
+pub(crate) mod restxq;
 pub mod sessions;
 
 use std::rc::Rc;
 
-use engine::users::{Users, password};
 use engine::{Env, Value};
 use protocol::Http;
 use query::Sequence;
 use xdm::{Error, Result};
 
+pub use self::credentials::login;
 pub use self::exchange::{Exchange, Fields};
 use crate::Server;
 
@@ -32,31 +34,25 @@ pub fn serve(server: &Server, env: &Rc<Env>, request: &Http) -> Result<Value> {
     respond(server, env, Exchange::of(env)?).map_err(refusal)
 }
 
-/// Tells the page, before it sends a request, whether to count a failure and where the request is to wait.
-pub fn login(env: &Env, given: &str) -> Result<Value> {
-    xdm::require_edition!(Standard, "answer HTTP requests");
-    Ok(Value::record([("isValid", is_password(env, given)?.into()), ("onlyReads", env.only_reads().into())]))
-}
-
-fn is_password(env: &Env, given: &str) -> Result<bool> {
-    let (users, name) = (Users::load(env)?, env.user_name());
-    password::matches(&name, users.find(&name).and_then(|user| user.password.as_ref()), given)
+/// What follows `/rest` in a decoded path, if it is one of REST's.
+fn below_rest(path: &str) -> Option<&str> {
+    path.strip_prefix("/rest").filter(|rest| rest.is_empty() || rest.starts_with('/'))
 }
 
 fn respond(server: &Server, env: &Rc<Env>, exchange: &Exchange) -> Result<Value> {
-    if let Some(given) = &exchange.request.password
-        && !is_password(env, given)?
-    {
-        return Err(status(401, "The user name or the password is wrong.".to_owned()));
-    }
+    credentials::check(env, exchange)?;
     let path = form::decode_path(exchange.request.path.as_str())?;
-    let response = match path.strip_prefix("/rest").filter(|rest| rest.is_empty() || rest.starts_with('/')) {
+    let response = match below_rest(&path) {
         Some(_) if exchange.request.anonymous => {
             return Err(status(401, "REST needs Basic authentication.".to_owned()));
         }
-        Some(rest) => rest::serve(server, env, exchange, rest.trim_start_matches('/'))?,
+        Some(rest) => {
+            log::note_user(env)?;
+            rest::serve(server, env, exchange, rest.trim_start_matches('/'))?
+        }
         None => restxq::serve(server, env, exchange, path)?,
     };
+    log::note_status(env, response.status);
     response.finish(env, exchange)
 }
 
@@ -82,9 +78,9 @@ fn refusal(error: Error) -> Error {
     }
 }
 
-/// As BaseX writes it.
+/// For the client, who is not shown the calls that led to it.
 fn described(error: &Error) -> String {
-    let file = error.path().or(error.location().and_then(|at| at.module.as_deref())).unwrap_or(".");
-    let place = error.location().map(|at| format!("Stopped at {file}, {}/{}:\n", at.line, at.column));
-    format!("{}[{}] {}", place.unwrap_or_default(), error.code(), error.message())
+    let mut report = error.report();
+    report.truncate(report.rfind("\n\nStack Trace:").filter(|_| !error.stack().is_empty()).unwrap_or(report.len()));
+    report
 }

@@ -40,6 +40,8 @@ impl Response {
             let ty = params.media_type.as_deref().unwrap_or("application/octet-stream");
             return Ok(Response::new(200, ty, serialize::sequence_to_bytes(items, run, params)?));
         }
+        // A function whose pages have a DOCTYPE may also answer with a few words.
+        let params = &SerializationParams { allows_loose_text: true, ..params.clone() };
         Response::text(&serialize::sequence_to_string(items, run, params)?, params)
     }
 

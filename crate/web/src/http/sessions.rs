@@ -17,21 +17,24 @@ fn local_key(env: &Env, exchange: &Exchange) -> Option<String> {
     is_local.then(|| format!("{LOCAL}{}", env.user_name()))
 }
 
-/// The client's session, which this keeps from expiring.
-pub fn current(env: &Env) -> Result<Option<WebSession>> {
+/// The client's session, without counting that as a use.
+pub(super) fn peek(env: &Env) -> Result<Option<WebSession>> {
     let exchange = Exchange::of(env)?;
     let id = match (exchange.new_session.borrow().clone(), local_key(env, exchange)) {
         (Some(id), _) => id,
         (_, None) => exchange.cookies().text(COOKIE),
-        (_, Some(key)) => {
-            return renewed(env, &String::from_utf8_lossy(&env.setting(&key)?.unwrap_or_default()));
-        }
+        (_, Some(key)) => String::from_utf8_lossy(&env.setting(&key)?.unwrap_or_default()).into_owned(),
     };
-    renewed(env, &id)
+    match find(env, &id)? {
+        // All events of a socket have the same fresh id, and so find a session that one of them began.
+        None if exchange.is_handshake => find(env, &exchange.request.fresh_id),
+        found => Ok(found),
+    }
 }
 
-fn renewed(env: &Env, id: &str) -> Result<Option<WebSession>> {
-    let mut found = find(env, id)?;
+/// The client's session, which this keeps from expiring.
+pub fn current(env: &Env) -> Result<Option<WebSession>> {
+    let mut found = peek(env)?;
     if let Some(session) = found.as_mut().filter(|session| env.millis() >= session.accessed + RENEWAL_MS) {
         session.accessed = env.millis();
         session.save(env)?;

@@ -8,7 +8,7 @@ use engine::updates::input::{self, Adding};
 use engine::updates::outcome::Outcome;
 use engine::{Env, SessionState, media_types};
 use formats::{Method, SerializationParams, Serializer};
-use modules::db::details::size_of;
+use modules::db::details::{size_of, type_of};
 use query::Run;
 use xdm::{QName, Result};
 
@@ -41,6 +41,9 @@ pub fn get(server: &Server, env: &Rc<Env>, params: &SerializationParams, name: &
     if resource.is_document() && params.method != Method::Basex {
         return Response::of(&database.document(path)?.into(), &run, params);
     }
+    if resource.is_value() && params.method != Method::Basex {
+        return Response::of(&modules::db::content::content(&database, &resource)?, &run, params);
+    }
     content(&database, &resource, params)
 }
 
@@ -72,7 +75,7 @@ fn databases(env: &Env) -> Result<Element> {
 fn listing(database: &Database, resources: &[Resource]) -> Result<Element> {
     let mut list = element("database").with("name", database.name()).with("resources", resources.len());
     for resource in resources {
-        let entry = element("resource").with("type", if resource.is_document() { "xml" } else { "raw" });
+        let entry = element("resource").with("type", type_of(resource, "raw"));
         let entry = entry.with("content-type", media_types::of_resource(resource));
         list = list.children([entry.with("size", size_of(database, resource)?).text(&resource.path)]);
     }

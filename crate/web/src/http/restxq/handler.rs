@@ -3,10 +3,12 @@
 use std::rc::Rc;
 
 use engine::Env;
+use engine::errors::error_map;
 use formats::SerializationParams;
+use query::types::SequenceType;
 use query::value::Function;
 use query::{Query, Run, Sequence, serialize};
-use xdm::{Atomic, Error, QName, Result, Symbol, bail, error};
+use xdm::{Atomic, Error, QName, Result, Str, Symbol, bail, error};
 
 use super::template::{Template, variable};
 use crate::http::media::MediaType;
@@ -14,7 +16,7 @@ use crate::http::response::prefix_of;
 use crate::http::{Exchange, Fields, body, form};
 
 const CODE: &str = "basex:restxq";
-const METHODS: [&str; 6] = ["GET", "POST", "PUT", "DELETE", "HEAD", "OPTIONS"];
+const METHODS: [&str; 7] = ["GET", "POST", "PUT", "PATCH", "DELETE", "HEAD", "OPTIONS"];
 const OTHERS: [&str; 11] = [
     "path",
     "method",
@@ -31,10 +33,13 @@ const OTHERS: [&str; 11] = [
 
 pub struct Handler {
     pub query: Rc<Query>,
+    /// That of its module.
+    pub path: Str,
     pub function: Function,
 }
 
 /// A function that takes a request. Of two, the one with the greater `rank` is chosen.
+#[derive(Default)]
 pub struct Match {
     pub rank: ((usize, Vec<bool>), [u32; 5]),
     pub variables: Fields,
@@ -47,7 +52,7 @@ fn text(values: &[Atomic], index: usize) -> &str {
 
 impl Handler {
     /// The local names and the values of the annotations in one namespace.
-    fn annotations<'a>(&'a self, prefix: &'a str) -> impl Iterator<Item = (&'static str, &'a [Atomic])> {
+    pub fn annotations<'a>(&'a self, prefix: &'a str) -> impl Iterator<Item = (&'static str, &'a [Atomic])> {
         let own = self.function.annotations().iter().filter(move |it| prefix_of(it.name) == prefix);
         own.map(|it| (it.name.local().as_str(), &it.values[..]))
     }
@@ -135,6 +140,11 @@ impl Handler {
         self.values("rest", "error").iter().filter_map(precision).max()
     }
 
+    /// Its module was compiled as the main one, so an error there has no file yet.
+    pub fn placed(&self, error: Error) -> Error {
+        if error.location().is_some_and(|at| at.module.is_none()) { error.in_path(&self.path) } else { error }
+    }
+
     pub fn params(&self, env: &Env) -> Result<SerializationParams> {
         let mut params = serialize::declared(&self.query, env, &env.options().parameters("serializer")?)?;
         for (name, values) in self.annotations("output") {
@@ -163,14 +173,14 @@ impl Handler {
         for (kind, values) in self.annotations("rest") {
             let name = text(values, 0);
             let given = match kind {
-                "query-param" => exchange.query()?.get(name).cloned(),
+                "query-param" => exchange.query_or_form(name)?,
                 "form-param" => exchange.form()?.get(name).cloned(),
                 "cookie-param" => exchange.cookies().get(name).map(|_| form::untyped(&exchange.cookies().text(name))),
                 "header-param" => exchange.headers().get(&name.to_ascii_lowercase()).map(|_| {
                     let list = exchange.headers().text(&name.to_ascii_lowercase());
                     list.split(',').map(|value| Atomic::Untyped(value.trim().into())).collect()
                 }),
-                "error-param" => error.and_then(|error| error_detail(error, name)),
+                "error-param" => error.and_then(|error| error_map(error).option(name).cloned()),
                 _ => continue,
             };
             match given {
@@ -188,29 +198,18 @@ impl Handler {
         {
             bail!(CODE, "{function} has no parameter ${name}.");
         }
-        let argument = |(name, ty): (&QName, &query::types::SequenceType)| {
+        let argument = |(name, ty): (&QName, &SequenceType)| {
             let unbound = || error!(CODE, "No annotation of {function} binds ${name}.");
-            match (bound.get(name.lexical()), defaults.get(name.lexical())) {
-                (Some(given), _) => Ok(given.clone()),
-                (_, Some(default)) if ty.matches(default)? => Ok(default.clone()),
-                // A default is cast to the parameter's type, as what a client sends is.
-                (_, Some(default)) => Ok(default.atomics()?.iter().map(|it| Atomic::Untyped(it.to_str())).collect()),
-                _ => Err(unbound()),
-            }
+            castable(bound.get(name.lexical()).or(defaults.get(name.lexical())).ok_or_else(unbound)?, ty)
         };
         names.iter().zip(&function.signature().params).map(argument).collect()
     }
 }
 
-fn error_detail(error: &Error, name: &str) -> Option<Sequence> {
-    Some(match name {
-        "code" => error.name().into(),
-        "description" => error.message().into(),
-        "value" => error.value()?.downcast_ref::<Sequence>()?.clone(),
-        "module" => error.location()?.module.clone()?.into(),
-        "line-number" => i64::from(error.location()?.line).into(),
-        "column-number" => i64::from(error.location()?.column).into(),
-        "additional" => crate::http::described(error).into(),
-        _ => return None,
-    })
+/// Atomic values that lack their parameter's type become untyped, so that the call casts them as it does what a URL gives.
+fn castable(value: &Sequence, ty: &SequenceType) -> Result<Sequence> {
+    if ty.matches(value)? || value.iter().any(|item| item.as_atomic().is_none()) {
+        return Ok(value.clone());
+    }
+    Ok(value.atomics()?.iter().map(|it| Atomic::Untyped(it.to_str())).collect())
 }

@@ -2,7 +2,8 @@
 
 mod handler;
 mod outcome;
-mod template;
+pub(crate) mod template;
+pub(crate) mod wadl;
 
 use std::rc::Rc;
 
@@ -14,7 +15,7 @@ use self::handler::{Handler, Match};
 use self::outcome::Outcome;
 use super::conditions::{Conditions, Tag};
 use super::response::Response;
-use super::{Exchange, Fields, described, form, status};
+use super::{Exchange, Fields, described, form, log, status};
 use crate::{Server, webapp};
 
 const MAX_FORWARDS: usize = 16;
@@ -38,6 +39,7 @@ pub fn serve(server: &Server, env: &Rc<Env>, exchange: &Exchange, mut path: Stri
         env.require_own_site()?;
     }
     env.enter_application();
+    log::note_user(env)?;
     for _ in 0..=MAX_FORWARDS {
         // What a function wrote before it failed must not be committed with the handler's answer.
         let outcome = match env.atomically(|| route(server, env, exchange, &path)) {
@@ -91,7 +93,7 @@ impl<'a> Application<'a> {
         for module in modules.iter() {
             let query = module.query.clone().map_err(broken)?;
             for function in run.instantiate(&query, Inputs::default()).own_functions() {
-                let handler = Handler { query: query.clone(), function };
+                let handler = Handler { query: query.clone(), path: module.path.as_str().into(), function };
                 handler.check().map_err(broken)?;
                 handlers.push(handler);
             }
@@ -164,8 +166,8 @@ impl<'a> Application<'a> {
             self.env.expect_writes()?;
         }
         handler.query.host_options().try_for_each(|(name, value)| self.env.set_option(name, value))?;
-        let result =
-            handler.function.call_updating(run, handler.arguments(&self.env, run, self.exchange, bound, error)?)?;
+        let arguments = handler.arguments(&self.env, run, self.exchange, bound, error)?;
+        let result = handler.function.call_updating(run, arguments).map_err(|error| handler.placed(error))?;
         if run.updates().is_empty() {
             return Ok(result);
         }
@@ -176,12 +178,15 @@ impl<'a> Application<'a> {
 
     fn recover(&self, error: Error) -> Result<Outcome> {
         let handlers = self.handlers.iter().enumerate().rev();
-        let catching = handlers.filter_map(|(index, handler)| Some((index, handler.catches(error.name())?)));
-        let Some((index, _)) = catching.max_by_key(|(_, precision)| *precision) else { return Err(error) };
-        outcome::of(
-            &self.call(index, Fields::default(), Some(&error))?,
-            &self.run,
-            self.handlers[index].params(&self.env)?,
-        )
+        // Of those that are equally precise, the one that suits the request best: a page and an API may each have one.
+        let catching = handlers.filter_map(|(index, handler)| {
+            let suited = handler.negotiate(self.exchange, Match::default());
+            let rank = (handler.catches(error.name())?, suited.as_ref().map(|it| it.rank.1));
+            Some((index, rank, suited.and_then(|it| it.media_type)))
+        });
+        let Some((index, _, media_type)) = catching.max_by_key(|(_, rank, _)| *rank) else { return Err(error) };
+        let mut params = self.handlers[index].params(&self.env)?;
+        params.media_type = params.media_type.or(media_type);
+        outcome::of(&self.call(index, Fields::default(), Some(&error))?, &self.run, params)
     }
 }

@@ -40,6 +40,10 @@ impl<'a> Template<'a> {
         Ok(Template(pieces))
     }
 
+    pub fn variables(&self) -> impl Iterator<Item = &'a str> {
+        self.0.iter().filter_map(|piece| if let Piece::Variable(name, _) = piece { Some(*name) } else { None })
+    }
+
     /// The greater is the more specific: more segments first, and then the one whose first variable comes later.
     pub fn rank(&self) -> (usize, Vec<bool>) {
         let mut is_literal = vec![true];
