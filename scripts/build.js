@@ -10,7 +10,7 @@ import path from 'node:path';
 import { parseArgs } from 'node:util';
 import { gzipSync } from 'node:zlib';
 import { buildDemo } from './build-demo.js';
-import { bundling, sharing, workerBundling } from './bundling.js';
+import { bundling, commandBundling, sharing, workerBundling } from './bundling.js';
 import { EDITIONS } from './editions.js';
 import { notices } from './notices.js';
 import { markWasm } from './release.js';
@@ -71,12 +71,9 @@ async function buildScripts() {
       ...sharing('docs'),
       platform: 'node',
       minify: false,
-      entryPoints: {
-        node: 'www/lib/node/index.ts',
-        'node-worker': 'www/lib/node/worker.ts',
-        cli: 'www/lib/cli/main.ts',
-      },
+      entryPoints: { node: 'www/lib/node/index.ts', 'node-worker': 'www/lib/node/worker.ts' },
     }),
+    build({ ...common, ...sharing('docs'), ...commandBundling, entryPoints: { cli: 'www/lib/cli/main.ts' } }),
     build({ ...common, ...sharing('markdown'), entryPoints: { docs: 'www/lib/docs/index.ts' } }),
     build({ ...common, entryPoints: { markdown: 'www/lib/markdown/index.ts' } }),
     build({ ...common, ...sharing('docs'), entryPoints: { reader: 'www/lib/reader/index.ts' } }),

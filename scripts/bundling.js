@@ -58,3 +58,16 @@ export function sharing(entry) {
   };
   return { plugins: [...(bundling.plugins ?? []), plugin] };
 }
+
+/**
+ * The command line holds `ws`, which is CommonJS and so needs `require` for Node's own modules. Its native add-ons are left
+ * out.
+ * @type {import('esbuild').BuildOptions}
+ */
+export const commandBundling = {
+  platform: 'node',
+  minify: false,
+  external: ['isomorphic-git', 'bufferutil', 'utf-8-validate'],
+  define: { 'process.env.WS_NO_BUFFER_UTIL': 'true', 'process.env.WS_NO_UTF_8_VALIDATE': 'true' },
+  banner: { js: "const require = (await import('node:module')).createRequire(import.meta.url);" },
+};

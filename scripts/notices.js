@@ -13,9 +13,9 @@ const OTHERS = {
   'unicode.txt': 'Tables derived from the Unicode Character Database',
 };
 
-/** The npm packages that are bundled into `sync.js`, `git.js` and `markdown.js`. */
+/** The npm packages that are bundled into `sync.js`, `git.js`, `markdown.js` and `cli.js`. */
 const BUNDLED = `node-diff3 buffer base64-js ieee754 markdown-it markdown-it-deflist markdown-it-footnote entities
-  linkify-it mdurl punycode.js uc.micro`.split(/\s+/);
+  linkify-it mdurl punycode.js uc.micro ws`.split(/\s+/);
 
 /** Licences that ask for nothing but a notice. A crate under another one needs a decision. */
 const PERMISSIVE = /\b(MIT|Apache-2\.0|BSD-[23]-Clause|BSL-1\.0|ISC|Unicode-3\.0|Zlib)\b/;

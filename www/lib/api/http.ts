@@ -4,21 +4,12 @@ import type { Options } from '../client/access.js';
 import type { Connection } from '../client/connection.js';
 import { ReaderLanes } from '../client/lanes.js';
 import { type XylariumError, failure } from '../common/error.js';
-import { type Incoming, type Reply, plainReply, responseOf } from '../common/http.js';
+import { type Incoming, type Reply, chosenStatus, plainReply, responseOf, statusOf } from '../common/http.js';
 import type { Request as EngineRequest } from '../common/requests.js';
 import type { PostponedChange } from '../generated/protocol.js';
 import { chunksOf } from './input.js';
 import { queryOptions } from './query-request.js';
 import { single } from './resources.js';
-
-/** Errors that end a request without the engine having chosen a status. */
-const STATUSES: Record<string, number> = {
-  'input:read': 400,
-  'input:size': 413,
-  'store:quota': 507,
-  'user:password': 409,
-  'xquery:timeout': 504,
-};
 
 async function bodyOf({ body, url }: Incoming, declared: string | undefined, limit: number): Promise<Uint8Array> {
   const check = (size: number) => {
@@ -57,24 +48,32 @@ export interface Guards {
   signal?: AbortSignal;
   /** Milliseconds, from when the request has its turn. */
   timeout?: number;
-  /** Is given the check of the credentials, and may throw instead of calling it. */
-  login?: (check: () => Promise<boolean>) => Promise<void>;
+  /** Is given the check of the credentials, and may throw instead of calling it. That may leave them unjudged. */
+  login?: (check: () => Promise<boolean | undefined>) => Promise<void>;
 }
 
 const lanes = new WeakMap<Connection, ReaderLanes>();
 
-/** Whether the credentials are those of a user without `write`. The request itself refuses wrong ones, and is logged. */
-async function isReader(connection: Connection, credentials: Incoming['credentials'], { login }: Guards) {
-  if (!credentials) return false;
-  const { user, password } = credentials;
-  let standing = { isValid: true, onlyReads: false };
+/** As whom a request is sent. Its `proof` is empty if the password was wrong: the engine then refuses it, and it is logged. */
+interface Login {
+  user: string;
+  proof?: string;
+  onlyReads?: boolean;
+}
+
+/** Gives nothing for credentials that are the application's to check. */
+async function logIn(connection: Connection, given: Incoming['credentials'], path: string, { login }: Guards) {
+  if (!given) return undefined;
+  const { user, password } = given;
+  let found: Login | undefined = { user };
   const check = async () => {
     if (password === undefined) return true;
-    standing = await connection.read(single<typeof standing>({ op: 'login', user, password }));
-    return standing.isValid;
+    const standing = await connection.read(single<Login | null>({ op: 'login', user, password, path }));
+    found = standing ? { ...standing, user } : undefined;
+    return found && !!found.proof;
   };
   await (login ? login(check) : check());
-  return standing.isValid && standing.onlyReads;
+  return found as Login | undefined;
 }
 
 /** A user without `write` never holds the write lock. Changes to their session or password are committed afterwards. */
@@ -98,7 +97,8 @@ export async function respond(connection: Connection, incoming: Incoming, guards
   for (const service of foreign ? (['jobs:eval', 'jobs:stop', 'ws:send'] as const) : [])
     options.services![service] = refuseForeign;
   try {
-    const waitsInLane = await isReader(connection, credentials, guards);
+    const path = url.pathname.slice(base.length);
+    const { user, proof, onlyReads } = (await logIn(connection, credentials, path, guards)) ?? {};
     const request: EngineRequest = {
       op: 'http',
       method,
@@ -110,30 +110,32 @@ export async function respond(connection: Connection, incoming: Incoming, guards
       remoteAddress: incoming.remoteAddress ?? '127.0.0.1',
       remotePort: incoming.remotePort ?? 0,
       localSession: !!incoming.localSession,
-      anonymous: !credentials && (incoming.needsCredentials || !!authorization),
+      client: incoming.client,
+      anonymous: user === undefined && (incoming.needsCredentials || !!authorization),
       freshId: [...crypto.getRandomValues(new Uint8Array(16))]
         .map((byte) => byte.toString(16).padStart(2, '0'))
         .join(''),
-      ...credentials,
+      user,
+      proof,
       scheme: url.protocol.slice(0, -1),
       hostname: url.hostname,
       port: Number(url.port || (url.protocol === 'https:' ? 443 : 80)),
-      path: url.pathname.slice(base.length),
+      path,
       query: url.search.slice(1) || null,
       body: await bodyOf(incoming, length, connection.settings.requestBytes),
       // The options that `SET` has changed hold, but not the opened database.
       session: { options: connection.session.state?.options },
     };
-    if (!waitsInLane) return await exchange(connection, request, options);
+    if (!(proof && onlyReads)) return await exchange(connection, request, options);
     const readers = lanes.get(connection) ?? new ReaderLanes(connection.settings.workers);
     lanes.set(connection, readers);
-    return await readers.run(request.user!, () => exchange(connection, request, { ...options, parked: true }), signal);
+    return await readers.run(user!, () => exchange(connection, request, { ...options, parked: true }), signal);
   } catch (error) {
     const { code, message, value } = error as XylariumError;
     signal?.throwIfAborted();
     if (!code || code === 'store:closed') throw error;
-    const chosen = Number(/^http:status(\d+)$/.exec(code)?.[1]);
-    const reply = plainReply(chosen || (STATUSES[code] ?? 500), chosen ? message : `[${code}] ${message}`);
+    const chosen = chosenStatus(code);
+    const reply = plainReply(statusOf(code), chosen ? message : `[${code}] ${message}`);
     if (chosen === 401) reply.headers.push(['WWW-Authenticate', 'Basic realm="Xylarium", charset="UTF-8"']);
     return { ...reply, isUnmatched: value?.[0] === 'unmatched' };
   }

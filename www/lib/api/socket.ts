@@ -93,7 +93,9 @@ export class Socket extends EventTarget {
       };
       Object.defineProperty(this, `on${type}`, { get: () => handler, set, enumerable: true });
     }
-    const own = { origin: globalThis.location?.origin, 'request-uri': url.href };
+    // A page that may not have cookies cannot have a lasting store either.
+    const cookie = connection.settings.memory ? '' : globalThis.document?.cookie;
+    const own = { origin: globalThis.location?.origin, 'request-uri': url.href, ...(cookie && { cookie }) };
     connection.connect({ handle: this.#handle, path, user, headers: { ...own, ...headers } }, (event) =>
       this.#hear(event),
     );

@@ -3,13 +3,12 @@ import type { Services } from '../client/evaluator.js';
 import type { Runtime } from '../client/runtime.js';
 import { ignore } from '../common/async.js';
 import { failure } from '../common/error.js';
-import type { Incoming, Reply } from '../common/http.js';
 import type { RepairReport } from '../common/losses.js';
 import { warnOfUnknown } from '../common/options.js';
 import type { Bytes } from '../common/wire.js';
 import { CANCELLATION, LIVE_OPTIONS, QUERY_OPTIONS } from '../generated/options.js';
 import { blobOf } from './download.js';
-import { type Guards, fetchFrom, respond } from './http.js';
+import { fetchFrom } from './http.js';
 import { install } from './install.js';
 import { iterate } from './iterate.js';
 import { Jobs } from './jobs.js';
@@ -113,8 +112,8 @@ export class Store extends Queries {
   }
 
   /** @internal */
-  respond(incoming: Incoming, guards: Guards): Promise<Reply> {
-    return respond(this.#connection, incoming, guards);
+  get connection(): Connection {
+    return this.#connection;
   }
 
   /** @internal */

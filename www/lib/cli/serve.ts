@@ -5,32 +5,49 @@ import { createReadStream } from 'node:fs';
 import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import type { Store } from '../node/index.js';
-import { type Command, type Invocation, UsageError, needPath, textFlag, timeoutFlag, withStore } from './command.js';
+import { isLoopback } from './clients.js';
+import {
+  type Command,
+  type Invocation,
+  UsageError,
+  needPath,
+  pairs,
+  textFlag,
+  timeoutFlag,
+  withStore,
+} from './command.js';
 import { walk } from './mount.js';
-import { isLoopback, webServer } from './server.js';
+import { webServer } from './server.js';
 
 /** How long the requests that are running may take after a signal. */
 const GRACE_MS = 3000;
 
 export const serve: Command = {
   usage: '',
-  summary: 'Serves REST and RESTXQ over HTTP, with the password of admin from XYLARIUM_PASSWORD',
+  summary: 'Serves REST, RESTXQ and WebSockets, with the password of admin from XYLARIUM_PASSWORD',
   help: `  --port NUMBER       The default is 8984, and 0 takes any that is free
   --host ADDRESS      The default is 127.0.0.1
   --webapp DIR        Copies a directory to webapp/ in the store, in place of what is there
+  --repo DIR          Likewise to repo/, from which modules are imported by their namespace
+  --set NAME=VALUE    Sets an option for all requests, such as MIXUPDATES=true. It may be repeated
   --max-body BYTES    The largest body of a request. The default is 64 MiB
-  --timeout SECONDS   Stops a request after this time. The default is no limit`,
+  --max-message BYTES The largest message from a socket. The default is 64 KiB
+  --timeout SECONDS   Stops a request or a socket's handler after this time. The default is no limit`,
   flags: {
     port: { type: 'string' },
     host: { type: 'string' },
     webapp: { type: 'string' },
+    repo: { type: 'string' },
+    set: { type: 'string', multiple: true },
     'max-body': { type: 'string' },
+    'max-message': { type: 'string' },
     timeout: { type: 'string' },
   },
   operands: [0, 0],
   run(invocation) {
     const [port = 8984, requestBytes] = [count(invocation, 'port', 65_535), count(invocation, 'max-body', 2 ** 30)];
-    return withStore(invocation.flags, (store) => listen(store, port, invocation), { limits: { requestBytes } });
+    const limits = { requestBytes, messageBytes: count(invocation, 'max-message', 2 ** 30) };
+    return withStore(invocation.flags, (store) => listen(store, port, invocation), { limits });
   },
 };
 
@@ -41,14 +58,17 @@ function count({ flags }: Invocation, flag: string, most: number): number | unde
   return Number(text);
 }
 
-async function deploy(store: Store, directory: string, { progress, signal }: Invocation): Promise<void> {
+/** The flag has the name of the folder. */
+async function deploy(store: Store, folder: string, { flags, progress, signal }: Invocation): Promise<void> {
+  const directory = textFlag(flags, folder);
+  if (directory === undefined) return;
   const [top, ...entries] = await walk(needPath(directory), '');
-  if (top?.size !== undefined) throw new UsageError('--webapp takes a directory.');
+  if (top?.size !== undefined) throw new UsageError(`--${folder} takes a directory.`);
   await store.transaction(async (tx) => {
-    await tx.files.delete('webapp');
+    await tx.files.delete(folder);
     for (const { path } of entries.filter(({ size }) => size !== undefined)) {
       progress.show(`copying ${path}`);
-      await tx.files.put(`webapp/${path}`, createReadStream(join(directory, path)), { signal });
+      await tx.files.put(`${folder}/${path}`, createReadStream(join(directory, path)), { signal });
     }
   });
   progress.stop();
@@ -61,13 +81,16 @@ async function listen(store: Store, port: number, invocation: Invocation): Promi
   if (!password && !(await store.query<boolean>('exists(user:list-details("admin")/password)'))[0]) {
     throw new UsageError('The user admin has no password. Set XYLARIUM_PASSWORD.');
   }
-  const webapp = textFlag(flags, 'webapp');
-  if (webapp !== undefined) await deploy(store, webapp, invocation);
+  for (const [name, value] of pairs(flags, 'set')) await store.execute(`SET ${name} ${value}`);
+  for (const folder of ['repo', 'webapp']) await deploy(store, folder, invocation);
+  // Loading the library takes time that the other commands need not spend.
+  const { acceptSockets } = await import('./sockets.js');
 
   const server = webServer(store, { adminPassword: password, timeout }).listen(
     port,
     textFlag(flags, 'host') || '127.0.0.1',
   );
+  const sockets = acceptSockets(server, store.connection, timeout);
   await once(server, 'listening');
   const { address, family, port: taken } = server.address() as AddressInfo;
   console.log(`Listening on http://${family === 'IPv6' ? `[${address}]` : address}:${taken}/`);
@@ -75,7 +98,11 @@ async function listen(store: Store, port: number, invocation: Invocation): Promi
     console.error('Other machines can connect. Passwords are not encrypted, and RESTXQ asks for none.');
 
   if (!signal.aborted) await once(signal, 'abort');
-  const timer = setTimeout(() => server.closeAllConnections(), GRACE_MS);
+  sockets.close();
+  const timer = setTimeout(() => {
+    server.closeAllConnections();
+    sockets.drop();
+  }, GRACE_MS);
   await once(server.close(), 'close');
   clearTimeout(timer);
 }

@@ -1,11 +1,12 @@
 // A store's REST and RESTXQ on a Node HTTP server.
 
 import { createHash, timingSafeEqual } from 'node:crypto';
-import { type IncomingMessage, type Server, type ServerResponse, createServer } from 'node:http';
-import { credentialsOf } from '../api/http.js';
+import { IncomingMessage, type Server, type ServerResponse, createServer } from 'node:http';
+import { type Guards, credentialsOf, respond } from '../api/http.js';
 import { messageOf } from '../common/error.js';
 import { type Incoming, type Reply, plainReply } from '../common/http.js';
 import type { Store } from '../node/index.js';
+import { endsOf, headersOf, isForeign, urlOf } from './clients.js';
 import { LoginThrottle, TooManyLogins } from './throttle.js';
 
 export interface ServerOptions {
@@ -23,18 +24,20 @@ interface Site extends ServerOptions {
 /** The server frames each response itself. */
 const FRAMING = ['content-length', 'transfer-encoding', 'connection'];
 
-export function isLoopback(host: string): boolean {
-  return /^((.+\.)?localhost|(::ffff:)?127\.\d+\.\d+\.\d+|::1|\[::1\])$/.test(host);
-}
+const upgrading = new WeakSet<IncomingMessage>();
 
-/** A browser attaches its credentials and cookies to whatever another site makes it send. */
-function isForeign({ headers }: IncomingMessage, host: string): boolean {
-  const site = headers['sec-fetch-site'];
-  if (site) return site !== 'same-origin' && site !== 'none';
-  const source = headers.origin ?? headers.referer;
-  if (source) return !URL.canParse(source) || new URL(source).host !== host;
-  // Without HTTPS a browser sends `Sec-Fetch-Site` only to loopback, and a link can hide its referrer.
-  return /^Mozilla\//.test(headers['user-agent'] ?? '') && 'accept-language' in headers;
+/**
+ * Node gives the listener for sockets every request that asks for an upgrade. One that asks for HTTP/2, as Java's client
+ * does, must get an ordinary answer instead.
+ */
+class Request extends IncomingMessage {
+  get upgrade(): boolean {
+    return upgrading.has(this) && (this.method === 'CONNECT' || this.headers.upgrade?.toLowerCase() === 'websocket');
+  }
+
+  set upgrade(isAsked: boolean) {
+    upgrading[isAsked ? 'add' : 'delete'](this);
+  }
 }
 
 /** The password from the environment takes the place of the stored one. */
@@ -54,33 +57,24 @@ async function* bodyOf(request: IncomingMessage, response: ServerResponse): Asyn
 }
 
 function answer({ store, logins, adminPassword, timeout }: Site, request: IncomingMessage, response: ServerResponse) {
-  const { socket, headers, method = 'GET', url: target = '' } = request;
-  const written = `http://${headers.host ?? 'localhost'}${target}`;
-  if (!target.startsWith('/') || /[/\\?#@]/.test(headers.host ?? '') || !URL.canParse(written)) {
-    return plainReply(400, 'The host or the path of the request is malformed.');
-  }
-  const url = new URL(written);
-  // Another site could point a name of its own at this machine, and would then count as the same origin.
-  if (isLoopback(socket.localAddress ?? '') && !isLoopback(url.hostname)) {
-    return plainReply(403, 'On loopback, the host of a request must be localhost or a loopback address.');
-  }
+  const { socket, headers, method = 'GET' } = request;
+  const url = urlOf(request);
+  if (!(url instanceof URL)) return url;
   const stop = new AbortController();
   response.once('close', () => stop.abort());
   const incoming: Incoming = {
     method,
     url: url.href,
-    headers: Object.entries(headers).map(([name, value]) => [name, String(value)]),
+    headers: headersOf(request),
     body: bodyOf(request, response),
     credentials: checkedCredentials(headers.authorization, adminPassword),
     needsCredentials: true,
     foreign: isForeign(request, url.host),
-    address: socket.localAddress,
-    remoteAddress: socket.remoteAddress,
-    remotePort: socket.remotePort,
+    ...endsOf(request),
   };
   const user = credentialsOf(headers.authorization)?.user ?? '';
-  const login = (check: () => Promise<boolean>) => logins.attempt(socket.remoteAddress ?? '', user, check);
-  return store.respond(incoming, { signal: stop.signal, timeout, login });
+  const login: Guards['login'] = (check) => logins.attempt(socket.remoteAddress ?? '', user, check);
+  return respond(store.connection, incoming, { signal: stop.signal, timeout, login });
 }
 
 function refusal(error: unknown): Reply {
@@ -109,5 +103,5 @@ export function webServer(store: Store, options: ServerOptions): Server {
   };
   const listener = (request: IncomingMessage, response: ServerResponse) =>
     void serve(request, response).catch(() => response.destroy());
-  return createServer(listener).on('checkContinue', listener);
+  return createServer({ IncomingMessage: Request }, listener).on('checkContinue', listener);
 }

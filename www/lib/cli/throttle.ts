@@ -37,10 +37,10 @@ export class LoginThrottle {
   }
 
   /**
-   * Runs `check`, which tells whether a password is right, or throws `TooManyLogins`. One client's checks run one after
+   * Runs `check`, which tells whether a password is right if it has judged one, or throws `TooManyLogins`. One client's checks run one after
    * another, so that sending many at once gains nothing.
    */
-  async attempt(address: string, user: string, check: () => Promise<boolean>): Promise<void> {
+  async attempt(address: string, user: string, check: () => Promise<boolean | undefined>): Promise<void> {
     const client = clientOf(address);
     const account = `${client} ${user.slice(0, NAME_LENGTH)}`;
     const checks = this.#checks.get(client) ?? { queue: new Queue(), length: 0 };
@@ -50,8 +50,9 @@ export class LoginThrottle {
       await checks.queue.run(async () => {
         const wait = Math.max(this.#wait(client, FREE_PER_CLIENT), this.#wait(account, FREE_PER_USER));
         if (wait > 0) throw new TooManyLogins(Math.ceil(wait / 1000));
-        if (await check()) this.#failures.delete(account);
-        else for (const key of [client, account]) this.#noteFailure(key);
+        const isRight = await check();
+        if (isRight) this.#failures.delete(account);
+        else if (isRight === false) for (const key of [client, account]) this.#noteFailure(key);
       });
     } finally {
       if (--checks.length === 0) this.#checks.delete(client);

@@ -37,7 +37,7 @@ function textOf(request: Request): string {
     case 'job':
       return request.text;
     case 'http':
-      return `${request.method} ${request.base}${request.path}`;
+      return `[${request.method}] ${request.url.split('?')[0]}`;
     case 'socket':
       return `%ws:${request.event} ${request.path}`;
     default: {
@@ -45,10 +45,6 @@ function textOf(request: Request): string {
       return [request.op.toUpperCase(), database, path].filter((word) => typeof word === 'string').join(' ');
     }
   }
-}
-
-function addressOf({ remoteAddress, remotePort }: Request<'http'>): string {
-  return `${remoteAddress.includes(':') ? `[${remoteAddress}]` : remoteAddress}:${remotePort}`;
 }
 
 /** Keeps the services informed of what the page evaluates, without a message for each call. */
@@ -81,7 +77,7 @@ export class Activities {
       const text = textOf(request).slice(0, TEXT_LENGTH).toWellFormed();
       const options = (session?.options as SessionOptions | undefined) ?? this.#options();
       Object.assign(caller, { type, text, user, options, isLogged: LOGGED.includes(op) && output !== 'live' });
-      if (request.op === 'http' && request.remotePort) caller.address = addressOf(request);
+      if (request.op === 'http') Object.assign(caller, { isHttp: true, address: request.client });
       if (caller.isLogged) this.report(['began', caller]);
       const seconds = Number(options?.timeout);
       if (!(seconds > 0 && seconds < 2e6) || !TIMED.includes(op) || output === 'batches') return;

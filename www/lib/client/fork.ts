@@ -13,7 +13,13 @@ export interface Split {
 /** What the helpers must see as the request does. */
 function inherited(request: Request): Partial<Request<'fork'>> {
   const { user, foreign, database, resources } = request as Request<'query'>;
-  return { user, foreign, database, resources, http: request.op === 'http' ? request : null };
+  return {
+    user,
+    foreign,
+    database,
+    resources,
+    http: request.op === 'http' ? request : (request as Request<'socket'>).http,
+  };
 }
 
 /** Serves `xquery:fork-join`. Helpers read the snapshot of `context`, which stays pinned while the request waits. */

@@ -21,6 +21,8 @@ export interface Incoming {
   address?: string;
   remoteAddress?: string;
   remotePort?: number;
+  /** What the log shows as its address. */
+  client?: string;
 }
 
 export interface Reply {
@@ -31,6 +33,20 @@ export interface Reply {
   /** No function is there for the path. */
   isUnmatched?: boolean;
 }
+
+/** Errors that end a request without the engine having chosen a status. */
+const STATUSES: Record<string, number> = {
+  'input:read': 400,
+  'input:size': 413,
+  'store:quota': 507,
+  'user:password': 409,
+  'xquery:timeout': 504,
+};
+
+/** The status that the engine has chosen for a request that it refused, or NaN. */
+export const chosenStatus = (code: string) => Number(/^http:status(\d+)$/.exec(code)?.[1]);
+
+export const statusOf = (code: string) => chosenStatus(code) || (STATUSES[code] ?? 500);
 
 /** The text may quote a request, so no browser must take it for a page. */
 export function plainReply(status: number, text: string): Reply {

@@ -1,6 +1,6 @@
 // What the page, the owner and the evaluators ask of each other.
 
-import type { Service } from '../generated/protocol.js';
+import type { Http, Service } from '../generated/protocol.js';
 import type { ErrorDetails } from './error.js';
 import type { Message, Request } from './requests.js';
 import type { Bytes } from './wire.js';
@@ -120,6 +120,8 @@ export interface Caller {
   began: number;
   /** Without one it is the administrator's. */
   user?: string;
+  /** The log shows its status, and the user whom the application names. */
+  isHttp?: boolean;
   /** Of the client, for a request that came over the network. */
   address?: string;
   options?: SessionOptions;
@@ -134,6 +136,13 @@ export interface SocketOrder {
   path: string;
   user?: string;
   headers: Record<string, string>;
+  /** It is a connection from the network. */
+  remote?: RemoteEnd;
+}
+
+export interface RemoteEnd extends Pick<Http, 'address' | 'remoteAddress' | 'remotePort' | 'client'> {
+  /** Seconds for each call of a handler. */
+  timeout?: number;
 }
 
 /** What the page tells the services. */

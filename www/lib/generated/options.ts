@@ -279,6 +279,8 @@ export interface HandleSettings {
   "base"?: string | URL;
   /** The URL of a module that opens the store. If no tab has it open, a page is served that loads it and tries again. */
   "script"?: string | URL;
+  /** Adds a script to each page that RESTXQ makes. It loads `script`, which must export the `store`, and connects a `WebSocket` below `ws/` to that store. The default is `false`. */
+  "inject"?: boolean;
   /** Answers a request that no function matches. The default looks in the caches, and then asks the network. */
   "fallback"?: (request: Request) => Promise<Response>;
   /** Milliseconds that a request waits for a tab. The default is `5000`. */
@@ -287,9 +289,9 @@ export interface HandleSettings {
   "timeout"?: number;
 }
 /** @internal */
-export const HANDLE_SETTINGS = ["base", "script", "fallback", "wait", "timeout"];
+export const HANDLE_SETTINGS = ["base", "script", "inject", "fallback", "wait", "timeout"];
 /** @internal */
-export const HANDLE_DEFAULTS = { "wait": 5000, "timeout": 60000 } as const;
+export const HANDLE_DEFAULTS = { "inject": false, "wait": 5000, "timeout": 60000 } as const;
 
 export interface ServiceOptions {
   /** Seconds after which a job, a handler, a query or a command fails with `xquery:timeout`. 0 means never. Unlike in BaseX it holds for `admin` too. The default is `0`. */

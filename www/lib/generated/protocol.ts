@@ -152,9 +152,13 @@ headers: Array<[string, string]>, body: Bytes,
  */
 address: string, remoteAddress: string, remotePort: number,
 /**
- * If there is one, it must be that of the context's user.
+ * What [`Login`] gave for the password of the context's user. It is empty if that was wrong.
  */
-password?: string | null,
+proof?: string | null,
+/**
+ * The client's address and port for the log, if it came over a network.
+ */
+client?: string | null,
 /**
  * There are no credentials, and REST needs some.
  */
@@ -214,7 +218,14 @@ export type JobOutput = "nothing" | "parcel" | "messages";
 
 export type JobResult = { parcel: Bytes, };
 
-export type Login = { password: string, };
+/**
+ * Checks the Basic credentials of an [`Http`] request before that is sent.
+ */
+export type Login = { password: string,
+/**
+ * That of the request.
+ */
+path: string, };
 
 /**
  * A plain object, in the order of its members. Those that are null are left out.
@@ -341,9 +352,17 @@ export type Socket = { event: SocketEventKind, path: string,
  */
 socket: string, headers?: Members<string> | null,
 /**
- * What the socket sent, or the text of an error.
+ * The request that opened the socket, which the `request:` and `session:` functions see.
  */
-message?: Chunk | null, };
+http?: Http | null,
+/**
+ * What the socket sent, the text of an error, or the reason for closing.
+ */
+message?: Chunk | null,
+/**
+ * The code with which it closes.
+ */
+code?: number | null, };
 
 export type SocketEventKind = "connect" | "message" | "error" | "close";
 
@@ -418,7 +437,7 @@ database?: string | null,
  */
 options?: Members<OptionText> | null, resources?: Members<Given> | null, };
 
-export type Service = "pages:read" | "pages:list" | "pages:stage" | "pages:finish" | "items" | "content" | "fetch" | "fork" | "trace" | "message" | "sleep" | "mount:list" | "mount:read" | "jobs:eval" | "jobs:result" | "jobs:stop" | "jobs:current" | "jobs:details" | "jobs:finished" | "jobs:wait" | "jobs:services" | "jobs:export-services" | "jobs:stage-services" | "jobs:restart-services" | "ws:send" | "ws:close" | "ws:set" | "ws:ids" | "ws:path" | "ws:get" | "log:write" | "log:delete" | "log:days" | "log:read";
+export type Service = "pages:read" | "pages:list" | "pages:stage" | "pages:finish" | "items" | "content" | "fetch" | "fork" | "trace" | "message" | "sleep" | "mount:list" | "mount:read" | "jobs:eval" | "jobs:result" | "jobs:stop" | "jobs:current" | "jobs:details" | "jobs:finished" | "jobs:wait" | "jobs:peek" | "jobs:services" | "jobs:export-services" | "jobs:stage-services" | "jobs:restart-services" | "ws:send" | "ws:close" | "ws:set" | "ws:ids" | "ws:path" | "ws:get" | "log:write" | "log:request" | "log:delete" | "log:days" | "log:read" | "cache:read" | "cache:change" | "http:get" | "http:send" | "crypto:aes";
 
 export const enum Waiting { RunAgain, Suspend, Block }
 

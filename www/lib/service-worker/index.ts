@@ -4,6 +4,7 @@ import { unlessAborted } from '../common/async.js';
 import { type Incoming, RECLAIM, type Reply, plainReply, responseOf, tabPrefix } from '../common/http.js';
 import { warnOfUnknown } from '../common/options.js';
 import { HANDLE_DEFAULTS, HANDLE_SETTINGS, type HandleSettings } from '../generated/options.js';
+import { PAGE_SCRIPT, pageScript, withPageScript } from './inject.js';
 import { forward, liveTab, tabsOf } from './tabs.js';
 
 export interface HandleOptions extends HandleSettings {
@@ -31,22 +32,22 @@ const UNKNOWN = [404, 405, 501];
 export function handle(event: RequestEvent, options: HandleOptions): boolean {
   if (typeof options?.store !== 'string') throw new TypeError('`handle` needs the name of a store.');
   warnOfUnknown('handle', options, ['store', ...HANDLE_SETTINGS]);
+  if (options.inject && !options.script) throw new TypeError('`inject` needs the option `script`.');
   const base = new URL(options.base ?? '', registration.scope).href.replace(/\/$/, '');
   const { request } = event;
   const below = request.url.startsWith(base) ? request.url.slice(base.length) : undefined;
   if (below === undefined || !/^($|[/?#])/.test(below)) return false;
+  const basePath = new URL(base).pathname.replace(/\/$/, '');
+  if (options.inject && below === PAGE_SCRIPT) {
+    event.respondWith(Promise.resolve(pageScript(new URL(options.script ?? '', registration.scope).href, basePath)));
+    return true;
+  }
 
   const { timeout = HANDLE_DEFAULTS.timeout } = options;
   const signal = AbortSignal.timeout(timeout);
   const failed = (error: unknown) =>
     signal.aborted ? plainReply(504, `The request took longer than ${timeout} ms.`) : plainReply(500, String(error));
-  const response = answer(
-    request,
-    new URL(base).pathname.replace(/\/$/, ''),
-    /^\/rest($|[/?#])/.test(below),
-    options,
-    signal,
-  );
+  const response = answer(request, basePath, /^\/rest($|[/?#])/.test(below), options, signal);
   event.respondWith(unlessAborted(response, signal).catch((error) => responseOf(failed(error), request.method)));
   return true;
 }
@@ -83,7 +84,10 @@ async function answer(request: Request, base: string, isRest: boolean, options: 
     tab ??= await liveTab(store, wait);
     if (!tab) break;
     const reply = await forward(tab, incoming, signal);
-    if (reply) return (reply.isUnmatched && (await elsewhere())) || responseOf(located(reply, request), request.method);
+    if (reply) {
+      const page = options.inject && request.mode === 'navigate' && !isRest ? withPageScript(reply, base) : reply;
+      return (reply.isUnmatched && (await elsewhere())) || responseOf(located(page, request), request.method);
+    }
     if (!isSafe) {
       return responseOf(
         plainReply(502, 'The tab closed during the request, which may or may not have taken effect.'),

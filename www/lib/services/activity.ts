@@ -22,6 +22,12 @@ export class Activity {
   job?: { serial: string; run: number; id: Promise<string> };
   /** What it sends while it holds the write lock waits here, if this is set. */
   held?: (() => void)[];
+  /** The application's name for the user, which the log shows. */
+  shownAs?: string | null;
+  /** Of an HTTP request that has its answer. */
+  status?: number;
+  /** Its first entry in the log waits until the engine has said who the user is. */
+  isUnannounced?: boolean;
   readonly ended = new AbortController();
 
   constructor(caller: Caller, address: string) {

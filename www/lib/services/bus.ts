@@ -6,7 +6,7 @@ import { detailsOf } from '../common/error.js';
 import type { SocketEvent, SocketOrder } from '../common/protocol.js';
 import { type Request, chunkOf } from '../common/requests.js';
 import { ADMIN } from '../generated/options.js';
-import type { SocketEventKind } from '../generated/protocol.js';
+import type { Http, SocketEventKind } from '../generated/protocol.js';
 import type { Peers } from '../owner/peers.js';
 import type { Activity } from './activity.js';
 import type { Context } from './context.js';
@@ -25,10 +25,12 @@ export interface Delivery {
   closes?: boolean;
 }
 
-const enum Close {
+export const enum Close {
   Normal = 1000,
   GoingAway = 1001,
   Abnormal = 1006,
+  /** Only for a connection from the network. */
+  NoHandlers = 1008,
   TooBig = 1009,
   HandlerFailed = 1011,
 }
@@ -60,12 +62,38 @@ interface Local {
   closed?: Promise<void>;
 }
 
+const PSEUDO_HEADERS = ['request-uri', 'query-string', 'is-secure', 'http-version', 'protocol-version'];
+
 /** What `%ws:header-param` finds: those of a handshake for the socket's URL. */
 function withDefaults(headers: Record<string, string>): Record<string, string> {
   const { host, search, protocol } = new URL(headers['request-uri'] ?? '');
   const versions = { 'http-version': 'HTTP/1.1', 'protocol-version': '13', 'sec-websocket-version': '13' };
   const query = search && { 'query-string': search.slice(1) };
   return { ...versions, host, 'is-secure': String(protocol === 'wss:'), ...query, ...headers };
+}
+
+/** The request that opened a socket, or would have on a network. */
+function handshakeOf({ headers, remote, freshId = '' }: SocketRecord): Http {
+  const url = new URL((headers['request-uri'] ?? '').replace(/^ws/, 'http'));
+  const { address = '127.0.0.1', remoteAddress = address, remotePort = 0 } = remote ?? {};
+  return {
+    method: 'GET',
+    url: url.href,
+    scheme: url.protocol.slice(0, -1),
+    hostname: url.hostname,
+    port: Number(url.port || (url.protocol === 'https:' ? 443 : 80)),
+    base: '',
+    path: url.pathname,
+    query: url.search.slice(1) || null,
+    headers: Object.entries(headers).filter(([name, value]) => value !== undefined && !PSEUDO_HEADERS.includes(name)),
+    body: new Uint8Array(),
+    address,
+    remoteAddress,
+    remotePort,
+    anonymous: false,
+    localSession: !remote,
+    freshId,
+  };
 }
 
 export class Bus {
@@ -85,13 +113,15 @@ export class Bus {
     return this.#sockets.size + this.#orphans.size === 0;
   }
 
-  connect({ handle, path, user = ADMIN, headers }: SocketOrder): void {
+  connect({ handle, path, user = ADMIN, headers, remote }: SocketOrder): void {
     const { member } = this.#context.ledger;
     const record = {
       id: this.#idOf(handle),
       path,
       user,
       headers: withDefaults(headers),
+      remote,
+      freshId: crypto.randomUUID().replaceAll('-', ''),
       member,
       attributes: new Map(),
     };
@@ -189,10 +219,15 @@ export class Bus {
     let closing: Closing;
     try {
       await this.#context.ledger.propose('addSocket', record);
-      this.#log(record, 'REQUEST', `[WS-OPEN] ${record.path}`);
-      await this.#handle(socket, 'connect');
-      this.#context.tell([[handle, 'open'], ...(socket.early ?? [])]);
-      socket.early = undefined;
+      this.#log(record, 'REQUEST', `[WS-OPEN] ${record.path} ${record.remote?.client ?? ''}`);
+      const handled = await this.#handle(socket, 'connect');
+      // On such a path, a stranger would hear what is sent to all sockets without passing any connect handler.
+      if (record.remote && !handled?.hasHandlers) {
+        socket.closing = { code: Close.NoHandlers, reason: 'No function handles this path.' };
+      } else {
+        this.#context.tell([[handle, 'open'], ...(socket.early ?? [])]);
+        socket.early = undefined;
+      }
       while (socket.inbox.length > 0 || !socket.closing) {
         if (socket.inbox.length > 0) await this.#pass(socket);
         else await new Promise<void>((wake) => (socket.wake = wake));
@@ -216,14 +251,15 @@ export class Bus {
     });
     const isRelayed = handled?.hasHandlers === false;
     const taken = inbox.splice(0, isRelayed ? known : 1);
-    if (isRelayed) this.send({ messages: taken.map(([message]) => message), path: record.path, except: record.id });
+    if (isRelayed && !record.remote)
+      this.send({ messages: taken.map(([message]) => message), path: record.path, except: record.id });
     this.#context.tell([[socket.handle, 'sent', taken.reduce((sum, [, size]) => sum + size, 0)]]);
   }
 
   async #finish(socket: Local, { code, reason, error }: Closing): Promise<void> {
     const { record } = socket;
     if (error) await this.#handle(socket, 'error', error).catch(ignore);
-    await this.#handle(socket, 'close').catch(ignore);
+    await this.#handle(socket, 'close', reason, code).catch(ignore);
     // What this member could not finish is left to the next.
     if (this.#closed) return;
     this.#log(record, 'OK', `[WS-CLOSE] ${record.path} ${code} ${reason}`);
@@ -231,17 +267,19 @@ export class Bus {
     this.#orphans.delete(record.id);
   }
 
-  async #handle(socket: Local, event: SocketEventKind, message?: Message): Promise<Handled | undefined> {
+  async #handle(socket: Local, event: SocketEventKind, message?: Message, code?: number): Promise<Handled | undefined> {
     const context = this.#context;
-    const { id, path, user, headers } = socket.record;
+    const { id, path, user, headers, remote } = socket.record;
     if (this.#closed) return undefined;
-    const activity = (socket.handler = context.begin(`WS:${id}`, user, context.options));
+    const options = remote?.timeout ? { ...context.options, timeout: String(remote.timeout) } : context.options;
+    const activity = (socket.handler = context.begin(`WS:${id}`, user, options));
     // A receiver that queries the store finds what the handler wrote.
     const held: (() => void)[] = [];
     Object.assign(activity, { socket: id, held });
     try {
       const sent = message === undefined ? null : chunkOf(message);
-      const request: Request = { op: 'socket', event, path, socket: id, headers, message: sent };
+      const http = handshakeOf(socket.record);
+      const request: Request = { op: 'socket', event, path, socket: id, headers, http, message: sent, code };
       const handled = (await context.perform(activity, request, false)) as Handled;
       held.push(() => this.send({ messages: handled.messages, to: [id] }));
       return handled;

@@ -15,6 +15,6 @@ export interface Context {
   perform(activity: Activity, request: Request, isJob: boolean): Promise<unknown>;
   halt(activity: Activity): void;
   end(activity: Activity): void;
-  log(activity: Pick<Activity, 'address' | 'user'>, type: string, message: string, ms?: number): void;
+  log(activity: Pick<Activity, 'address' | 'user' | 'shownAs'>, type: string, message: string, ms?: number): void;
   tell(events: SocketEvent[]): void;
 }

@@ -3,6 +3,7 @@
 import type { JobDetails } from '../api/jobs.js';
 import { type Timer, ignore, later } from '../common/async.js';
 import { detailsOf, explain, failure } from '../common/error.js';
+import { decode } from '../common/wire.js';
 import type { SessionOptions } from '../common/protocol.js';
 import type { Request } from '../common/requests.js';
 import { randomId } from '../owner/head.js';
@@ -128,6 +129,14 @@ export class Jobs {
 
   async finished(id: string): Promise<boolean> {
     return isFinished((await this.#context.ledger.current()).jobs.get(id));
+  }
+
+  /** Its outcome and its bindings, which stay as they are. */
+  async peek(id: string): Promise<object> {
+    const job = (await this.#context.ledger.current()).jobs.get(id);
+    const { parcel, bindings } = job?.work ?? {};
+    const isPending = !!job?.cache && !isFinished(job);
+    return { isPending, outcome: job?.outcome, parcel, pairs: bindings && decode(bindings) };
   }
 
   result(id: string): Promise<Outcome | undefined> {

@@ -2,6 +2,7 @@
 // but the state and their arguments, leave their arguments alone, and throw only before they have changed anything.
 
 import { type ErrorDetails, failure } from '../common/error.js';
+import { changeCache } from './cache.js';
 import { type Job, type Member, type Outcome, type SocketRecord, type State, bySerial, isFinished } from './state.js';
 
 /** A job that waits keeps its worker, so jobs that wait for each other need one each. */
@@ -149,6 +150,8 @@ export const operations = {
     const isBlocked = (job: Job) => job.member === member && (job.interval !== undefined || job.state === 'queued');
     return lose(state, [...state.jobs.values()].filter(isBlocked), LOST);
   },
+
+  changeCache,
 
   addSocket(state: State, record: SocketRecord): void {
     state.sockets.set(record.id, { ...record, attributes: new Map() });

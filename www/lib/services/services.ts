@@ -2,6 +2,7 @@
 
 import { type Timer, ignore, later } from '../common/async.js';
 import { failure } from '../common/error.js';
+import { chosenStatus, statusOf } from '../common/http.js';
 import type { Caller, OwnerSettings, PageApi, Report, SessionOptions, SocketEvent } from '../common/protocol.js';
 import type { Request } from '../common/requests.js';
 import type { Rpc } from '../common/rpc.js';
@@ -11,16 +12,26 @@ import type { Peers } from '../owner/peers.js';
 import { Activity, isOn, numberOption } from './activity.js';
 import type { Annex } from './annex.js';
 import { Bus, type Delivery } from './bus.js';
+import { type CacheChange, type CacheQuestion, readCache } from './cache.js';
 import type { Context } from './context.js';
 import { Jobs, type Order } from './jobs.js';
 import { type Keeper, Ledger } from './ledger.js';
 import { type Entry, Log } from './log.js';
+import { type HttpOrder, aes, sendHttp } from './outside.js';
 import { type Member, type Tables, isFinished } from './state.js';
 import { Remains, ServiceRecords, type ServiceSets } from './stored.js';
 
 const SAVE_MS = 200;
 
-type Table = Record<Service & `${'jobs' | 'ws' | 'log'}:${string}`, (argument: never, activity: Activity) => unknown>;
+type Family = 'jobs' | 'ws' | 'log' | 'cache' | 'http' | 'crypto';
+type Table = Record<Service & `${Family}:${string}`, (argument: never, activity: Activity) => unknown>;
+
+/** The status and the body of an error. A request that its client gave up has neither. */
+function httpOutcome(status: number | undefined, error: string | undefined) {
+  if (!error) return status && { type: String(status), message: '' };
+  const [start, code] = /^\[([a-z]+:[\w-]+|[A-Z]{4}\d{4})\] /.exec(error) ?? [];
+  return code && { type: String(statusOf(code)), message: chosenStatus(code) ? error.slice(start?.length) : error };
+}
 
 export class Services implements Context, Keeper {
   readonly ledger: Ledger;
@@ -68,13 +79,25 @@ export class Services implements Context, Keeper {
       this.#send({ messages: [], to: [id], closes: true }, activity);
     },
     'ws:set': (args: [string, string, Uint8Array | null]) => this.ledger.propose('setAttribute', ...args),
-    'log:write': (entry: Partial<Entry>, { address, user, caller }) =>
-      this.#write({ time: Date.now(), address, user, type: 'INFO', message: '', ...entry }, caller.options),
+    'log:write': (entry: Partial<Entry>, { address, user, shownAs, caller }) => {
+      const usual = { time: Date.now(), address, user: shownAs ?? user, type: 'INFO', message: '' };
+      this.#write({ ...usual, ...entry }, caller.options);
+    },
+    'log:request': ({ user, status }: { user?: string | null; status?: number }, activity) => {
+      Object.assign(activity, status ? { status } : { shownAs: user });
+      this.#announce(activity);
+    },
+    'cache:change': (change: CacheChange) => this.ledger.propose('changeCache', ...change),
+    'cache:read': async (question: CacheQuestion) => readCache(await this.ledger.current(), question),
+    'http:get': (order: HttpOrder, { ended }) => sendHttp(order, ended.signal),
+    'http:send': (order: HttpOrder, { ended }) => sendHttp(order, ended.signal),
+    'crypto:aes': aes,
     'log:delete': (day: string) => this.#log.delete(day),
     'jobs:current': (_, activity) => this.#jobs.attach(activity),
     'jobs:details': (id: string | null, activity) => this.#listed(activity).then(() => this.#jobs.details(id)),
     'jobs:finished': (id: string) => this.#jobs.finished(id),
     'jobs:wait': (id: string, activity) => this.#listed(activity).then(() => this.#jobs.wait(id, activity)),
+    'jobs:peek': (id: string) => this.#jobs.peek(id),
     'jobs:services': () => this.#jobs.services(),
     'jobs:export-services': () => this.#records.export(),
     'ws:ids': () => this.#bus.ids(),
@@ -159,8 +182,8 @@ export class Services implements Context, Keeper {
     activity.ended.abort();
   }
 
-  log({ address, user }: Pick<Activity, 'address' | 'user'>, type: string, message: string, ms?: number): void {
-    this.#write({ time: Date.now(), address, user, type, message, ms }, this.options);
+  log({ address, user, shownAs }: Parameters<Context['log']>[0], type: string, message: string, ms?: number): void {
+    this.#write({ time: Date.now(), address, user: shownAs ?? user, type, message, ms }, this.options);
   }
 
   tell(events: SocketEvent[]): void {
@@ -255,20 +278,39 @@ export class Services implements Context, Keeper {
   }
 
   #trace({ ticket, user = ADMIN, options, address: client }: Caller, time: number, message: string): void {
-    const address = this.#activities.get(ticket)?.address ?? client ?? this.#pageAddress;
-    if (isOn(options, 'logtrace')) this.#write({ time, address, user, type: 'TRACE', message }, options);
+    const { address = client ?? this.#pageAddress, shownAs } = this.#activities.get(ticket) ?? {};
+    if (isOn(options, 'logtrace'))
+      this.#write({ time, address, user: shownAs ?? user, type: 'TRACE', message }, options);
     else if (ticket < 0) console.info(message);
   }
 
-  #began({ text, began, user = ADMIN, options, address = this.#pageAddress }: Caller): void {
-    this.#write({ time: began, address, user, type: 'REQUEST', message: text }, options);
+  #began(caller: Caller): void {
+    if (caller.isHttp) this.#activityOf(caller).isUnannounced = true;
+    else this.#writeRequest(caller);
+  }
+
+  #announce(activity: Activity): void {
+    if (activity.isUnannounced) this.#writeRequest(activity.caller, activity.shownAs);
+    activity.isUnannounced = false;
+  }
+
+  #writeRequest({ text, began, user = ADMIN, options, address }: Caller, shownAs?: string | null): void {
+    const sender = { address: address ?? this.#pageAddress, user: shownAs ?? user };
+    this.#write({ time: began, ...sender, type: 'REQUEST', message: text }, options);
   }
 
   #ended(caller: Caller, time: number, ms: number, error?: string): void {
-    const { ticket, user = ADMIN, options, isLogged, address = this.#pageAddress } = caller;
+    const { ticket, user = ADMIN, options, isLogged, isHttp, address } = caller;
     const activity = this.#activities.get(ticket);
-    if (activity) this.end(activity);
-    const outcome = { type: error ? 'ERROR' : 'OK', message: error ?? '', ms };
-    if (isLogged) this.#write({ time, address, user, ...outcome }, options);
+    if (activity) {
+      this.#announce(activity);
+      this.end(activity);
+    }
+    const sender = { address: address ?? this.#pageAddress, user: activity?.shownAs ?? user };
+    const outcome = (isHttp && httpOutcome(activity?.status, error)) || {
+      type: error ? 'ERROR' : 'OK',
+      message: error ?? '',
+    };
+    if (isLogged) this.#write({ time, ...sender, ...outcome, ms }, options);
   }
 }

@@ -1,7 +1,8 @@
 // What all tabs of a store agree on. Each holds a copy, and changes it only through the operations of `ledger.ts`.
 
 import type { ErrorDetails } from '../common/error.js';
-import type { SessionOptions } from '../common/protocol.js';
+import type { RemoteEnd, SessionOptions } from '../common/protocol.js';
+import type { Cache } from './cache.js';
 
 /** An open store: a tab, in most cases. */
 export type Member = string;
@@ -66,6 +67,9 @@ export interface SocketRecord {
   path: string;
   user: string;
   headers: Record<string, string>;
+  remote?: RemoteEnd;
+  /** The id of a session that one of its handlers begins. */
+  freshId?: string;
   member: Member;
   /** Its tab is gone, and `member` is to run its close handler. */
   isOrphan?: boolean;
@@ -78,6 +82,7 @@ export interface Tables {
   jobs: Map<string, Job>;
   sockets: Map<string, SocketRecord>;
   lastJob: number;
+  cache?: Cache;
 }
 
 export interface State extends Tables {
@@ -100,6 +105,7 @@ export function merge(state: Tables, other: Tables): void {
   add(state.members, other.members);
   add(state.jobs, other.jobs);
   add(state.sockets, other.sockets);
+  state.cache ??= other.cache;
   state.lastJob = Math.max(state.lastJob, other.lastJob);
 }
 

@@ -179,6 +179,8 @@ export class Remains {
       })),
       sockets: [...sockets.values()].map((socket) => ({
         ...socket,
+        // No password is stored.
+        headers: Object.fromEntries(Object.entries(socket.headers).filter(([name]) => name !== 'authorization')),
         attributes: [...socket.attributes].map(([name, value]) => [name, [...value]]),
       })),
     };
