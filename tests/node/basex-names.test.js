@@ -11,11 +11,17 @@ const PAGE = path.join(root, 'docs/basex.md');
 const START = '<!-- Generated. Run: UPDATE_DOCS=1 node --test tests/node/basex-names.test.js -->\n';
 const END = '<!-- End of what is absent. -->';
 
-const LINES = readFileSync(path.join(root, 'tests/basex/names.txt'), 'utf8').trim().split('\n');
-const namesOf = (kind) => LINES.filter((line) => line.startsWith(`${kind} `)).map((line) => line.split(' ').slice(1));
+/** Gives the words of the lines of one kind. */
+function namesIn(file) {
+  const lines = readFileSync(path.join(root, 'tests/basex', file), 'utf8')
+    .trim()
+    .split('\n');
+  return (kind) => lines.filter((line) => line.startsWith(`${kind} `)).map((line) => line.split(' ').slice(1));
+}
+
 const list = (names) => names.map((name) => `\`${name}\``).join(', ') || 'None';
 
-async function functionsOf(store) {
+async function functionsOf(store, namesOf) {
   const missing = `(tokenize($all) ! xs:integer(.))[empty(function-lookup(QName($uri, $name), .))]`;
   const functions = [];
   for (const [name, uri, ...all] of namesOf('function')) {
@@ -26,7 +32,7 @@ async function functionsOf(store) {
 }
 
 /** `HELP` prints the syntax that each command declares. */
-async function absentCommands(store) {
+async function absentCommands(store, namesOf) {
   const ALIASES = { DATABASE: 'DB', QUIT: 'EXIT' };
   const absent = [];
   for (const words of namesOf('command')) {
@@ -37,20 +43,20 @@ async function absentCommands(store) {
   return absent;
 }
 
-async function absentOptions(store) {
+async function absentOptions(store, namesOf) {
   const absent = [];
   for (const [name] of namesOf('option')) await store.execute(`GET ${name}`).catch(() => absent.push(name));
   return absent;
 }
 
-async function table(store) {
-  const functions = await functionsOf(store);
+async function table(store, namesOf) {
+  const functions = await functionsOf(store, namesOf);
   const membersOf = (module) => functions.filter((each) => each.module === module);
   const modules = [...new Set(functions.map(({ module }) => module))];
   const absentModules = modules.filter((module) => membersOf(module).every(({ isAbsent }) => isAbsent));
   const others = functions.filter(({ module }) => !absentModules.includes(module));
   const partial = others.filter(({ isAbsent, arities }) => !isAbsent && arities.length > 0);
-  const [commands, options] = [await absentCommands(store), await absentOptions(store)];
+  const [commands, options] = [await absentCommands(store, namesOf), await absentOptions(store, namesOf)];
   const count = (absent, kind) => `${absent.length} of its ${namesOf(kind).length} ${kind}s`;
   const absent = functions.filter(({ isAbsent }) => isAbsent);
   return `
@@ -63,13 +69,13 @@ BaseX ${namesOf('version')} has these, and Xylarium does not: ${count(absent, 'f
 | With this number of arguments only | ${list(partial.flatMap(({ name, arities }) => arities.map((arity) => `${name}#${arity}`)))} |
 | Commands | ${list(commands)} |
 | Options | ${list(options)} |
-
 `;
 }
 
 test('the list of what is absent from BaseX is current', async () => {
   const store = await open('names', { storage: 'memory' });
-  const generated = await table(store).finally(() => store.close());
+  const tables = ['names.txt', 'names-12.txt'].map((file) => table(store, namesIn(file)));
+  const generated = `${(await Promise.all(tables).finally(() => store.close())).join('')}\n`;
   const page = readFileSync(PAGE, 'utf8');
   const current = page.slice(0, page.indexOf(START)) + START + generated + page.slice(page.indexOf(END));
   if (process.env.UPDATE_DOCS) writeFileSync(PAGE, current);

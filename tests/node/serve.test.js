@@ -1,8 +1,7 @@
 // `xylarium serve`, through real curl.
 
 import assert from 'node:assert/strict';
-import { spawn, spawnSync } from 'node:child_process';
-import { once } from 'node:events';
+import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
@@ -10,23 +9,14 @@ import { checkConditions } from '../support/conditions.js';
 import { sleep, until } from '../support/expect.js';
 import { basic, faultsOf } from '../support/http.js';
 import { root, scratch } from '../support/paths.js';
+import { startServer } from '../support/served.js';
 
 const CLI = path.join(root, 'dist/cli.js');
 const ADMIN = { authorization: basic('admin:s3cret') };
 
 async function serve(t, flags = [], password = 's3cret') {
-  const args = [CLI, 'serve', '--port', '0', '--webapp', path.join(root, 'tests/http/webapp'), ...flags];
-  const child = spawn(process.execPath, args, {
-    env: { ...process.env, XYLARIUM_PASSWORD: password },
-    stdio: ['ignore', 'pipe', 'inherit'],
-  });
-  const exited = once(child, 'exit');
-  t.after(async () => {
-    child.kill('SIGTERM');
-    assert.deepEqual(await exited, [0, null]);
-  });
-  const [line] = await Promise.race([once(child.stdout, 'data'), exited]);
-  const [, origin] = /^Listening on (http:\/\/127\.0\.0\.1:\d+)\//.exec(line);
+  const { origin, stop } = await startServer(path.join(root, 'tests/http/webapp'), flags, password);
+  t.after(async () => assert.deepEqual(await stop(), [0, null]));
   const jar = path.join(scratch(), 'cookies');
   return ({ method = 'GET', target, headers = {}, body }) => curl(origin + target, method, headers, body, jar);
 }
@@ -128,7 +118,7 @@ test('--timeout stops a request, and the log has the address of its client', asy
   assert.equal(query(`db:create('d'), update:output(prof:sleep(3600000))`).status, 504);
   assert.equal(send({ target: '/rest/guess', headers: { authorization: basic('ada:wrong') } }).status, 401);
   const entries = `admin:logs() ! admin:logs(.)[@user = 'ada'] ! (@type || ' ' || @address)`;
-  assert.match(await query(`db:list(), ${entries}`).text(), /^REQUEST (127\.0\.0\.1:\d+)\nERROR \1$/);
+  assert.match(await query(`db:list(), ${entries}`).text(), /^REQUEST (127\.0\.0\.1:\d+)\n401 \1$/);
 });
 
 test('failed logins are throttled, whether or not the next password is right', async (t) => {

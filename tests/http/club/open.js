@@ -1,0 +1,3 @@
+import { open } from './xylarium/index.js';
+
+export const store = await open('club');
