@@ -179,8 +179,16 @@ fn strip_namespaces(call: &Call<'_>) -> Result<Sequence> {
     without_namespaces(node, prefixes).map(Sequence::from)
 }
 
+/// The children of an element such as `http:body`, without the prefix that they have inherited from it.
+pub fn wrapped(wrapper: &Node) -> Result<Vec<Node>> {
+    match wrapper.name()?.map(|name| name.prefix()).filter(|prefix| !prefix.is_empty()) {
+        Some(prefix) => wrapper.children()?.iter().map(|child| without_namespaces(child, vec![prefix])).collect(),
+        None => wrapper.children(),
+    }
+}
+
 /// A copy without the namespaces of these prefixes, or without any if there are none.
-pub fn without_namespaces(node: &Node, prefixes: Vec<Symbol>) -> Result<Node> {
+fn without_namespaces(node: &Node, prefixes: Vec<Symbol>) -> Result<Node> {
     let mut stripper = Stripper { prefixes, out: Builder::new(), defaults: Vec::new(), attributes: Vec::new() };
     if !node.is(NodeKind::Element) && !node.is(NodeKind::Document) {
         let name = node.name()?.map(|name| stripper.rename(name));

@@ -102,4 +102,4 @@ declare %rest:error('r:typed') %rest:error-param('code', '{$code}') %rest:error-
 function r:typed($code as xs:string, $value as xs:string, $module as xs:string, $more as xs:string) {
   string-join(($code, $value, $module, $more), ' ')
 };
-declare %rest:error('r:typed') %rest:produces('application/json') %output:method('json') function r:as-json() { [ 'failed' ] };
+declare %rest:error('r:typed') %rest:produces('application/json') %output:method('json') function r:failed() { [ 'failed' ] };

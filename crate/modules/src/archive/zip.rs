@@ -16,6 +16,7 @@ use xdm::{Atomic, AtomicType, QName, Result, SharedSort, bail, error};
 use super::packing::{Member, Packing};
 use super::{map_entries, rewrite};
 use crate::bytes::{Codes, base64, decode_as};
+use crate::util::wrapped;
 
 pub const FUNCTIONS: &[Builtin] = &[
     builtin(
@@ -167,7 +168,7 @@ fn content(call: &Call<'_>, entry: &Node) -> Result<Vec<u8>> {
             let method = if elements(entry)?.is_empty() { Method::Text } else { Method::Xml };
             let mut params = SerializationParams { method, ..SerializationParams::default() };
             engine::element::set_parameters(&mut params, entry, &["name", "src", "compressed"])?;
-            return serialize::sequence_to_bytes(&entry.children()?.into_iter().collect(), call.run(), &params);
+            return serialize::sequence_to_bytes(&wrapped(entry)?.into_iter().collect(), call.run(), &params);
         }
     };
     Ok(Atomic::from(entry.string_value()?).cast(binary, None)?.as_bytes().map(|it| it.to_vec()).unwrap_or_default())

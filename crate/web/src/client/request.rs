@@ -4,7 +4,7 @@ use engine::Env;
 use engine::element::{attribute, elements, local_name, set_parameters};
 use formats::options::flag;
 use formats::{Method, SerializationParams};
-use modules::util::without_namespaces;
+use modules::util::wrapped;
 use query::library::Call;
 use query::{Item, Reference, Sequence, serialize};
 use tree::Node;
@@ -141,13 +141,7 @@ fn content(call: &Call<'_>, body: &Node, given: Sequence) -> Result<Vec<u8>> {
     let is_content = |child: &Node| {
         !has_elements || !child.is(NodeKind::Text) || child.string_value().is_ok_and(|it| !chars::trim(&it).is_empty())
     };
-    // The children have inherited the prefix of the request.
-    let bare = |child: Node| {
-        let has_prefix = body.name()?.map(|name| name.prefix()).filter(|prefix| !prefix.is_empty());
-        has_prefix.map_or(Ok(child.clone()), |prefix| without_namespaces(&child, vec![prefix]))
-    };
-    let children = || body.children()?.into_iter().filter(is_content).map(bare).collect::<Result<Sequence>>();
-    let items = if given.is_empty() { children()? } else { given };
+    let items = if given.is_empty() { wrapped(body)?.into_iter().filter(is_content).collect() } else { given };
     let binary = |item: Item| match (&*attribute(body, "method")?, item.as_atomic().and_then(Atomic::as_bytes)) {
         (_, Some(bytes)) => Ok(Some(bytes.to_vec())),
         (method @ ("base64" | "hex"), _) => {
