@@ -62,13 +62,13 @@ interface Login {
 }
 
 /** Gives nothing for credentials that are the application's to check. */
-async function logIn(connection: Connection, given: Incoming['credentials'], path: string, { login }: Guards) {
+async function logIn(connection: Connection, given: Incoming['credentials'], target: string, { login }: Guards) {
   if (!given) return undefined;
   const { user, password } = given;
   let found: Login | undefined = { user };
   const check = async () => {
     if (password === undefined) return true;
-    const standing = await connection.read(single<Login | null>({ op: 'login', user, password, path }));
+    const standing = await connection.read(single<Login | null>({ op: 'login', user, password, target }));
     found = standing ? { ...standing, user } : undefined;
     return found && !!found.proof;
   };

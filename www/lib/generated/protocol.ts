@@ -223,9 +223,9 @@ export type JobResult = { parcel: Bytes, };
  */
 export type Login = { password: string,
 /**
- * That of the request.
+ * The path of the request.
  */
-path: string, };
+target: string, };
 
 /**
  * A plain object, in the order of its members. Those that are null are left out.

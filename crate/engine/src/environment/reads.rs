@@ -80,7 +80,7 @@ impl Reads {
             Subject::Store => String::new(),
             Subject::Names => Touched::DATABASES.to_owned(),
             Subject::Database(name) => Touched::database(name),
-            Subject::File(_) => Touched::FILES.to_owned(),
+            Subject::File(_) | Subject::Folder(_) => Touched::FILES.to_owned(),
         };
         self.0.iter().map(part).collect()
     }

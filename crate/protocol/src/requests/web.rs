@@ -44,8 +44,8 @@ pub struct Http {
 #[cfg_attr(test, derive(ts_rs::TS))]
 pub struct Login {
     pub password: String,
-    /// That of the request.
-    pub path: String,
+    /// The path of the request.
+    pub target: String,
 }
 
 /// Commits what an [`Http`] request of a user without `write` has postponed.

@@ -41,7 +41,7 @@ fn send(store: &Store, line: &str, mut fields: Fields<'_>) -> (u64, Vec<(String,
     for part in parts {
         match (part.strip_prefix("as ").and_then(|it| it.split_once(':')), part.split_once(": ")) {
             (Some((user, password)), _) => {
-                let login = [("op", "login"), ("user", user), ("password", password), ("path", path)];
+                let login = [("op", "login"), ("user", user), ("password", password), ("target", path)];
                 let standing = store.request(login.map(|(name, text)| (name, text.into())).into()).unwrap();
                 if !standing.is_null() {
                     fields.extend([("user", user.into()), ("proof", standing.field("proof").clone())]);

@@ -15,7 +15,7 @@ pub fn login(server: &Server, env: &Env, given: &Login) -> Result<Value> {
     let (users, name) = (Users::load(env)?, env.user_name());
     let user = users.find(&name);
     // RESTXQ acts as `admin` for a request without credentials, so handing these on gives a client nothing more.
-    let is_restxq = form::decode_path(&given.path).is_ok_and(|path| below_rest(&path).is_none());
+    let is_restxq = form::decode_path(&given.target).is_ok_and(|path| below_rest(&path).is_none());
     if is_restxq
         && (user.is_none() || name == ADMIN)
         && webapp::modules(server, env)?.iter().any(|module| module.reads_credentials)
