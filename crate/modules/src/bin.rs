@@ -144,7 +144,7 @@ fn optional<'a>(call: &Call<'a>, index: usize) -> Option<&'a [u8]> {
 }
 
 /// An empty first argument gives an empty result.
-pub(crate) fn given(call: &Call<'_>, work: impl FnOnce(&[u8]) -> Result<Sequence>) -> Result<Sequence> {
+fn given(call: &Call<'_>, work: impl FnOnce(&[u8]) -> Result<Sequence>) -> Result<Sequence> {
     optional(call, 0).map_or(Ok(Sequence::Empty), work)
 }
 
@@ -233,7 +233,7 @@ fn bitwise(call: &Call<'_>, combine: fn(u8, u8) -> u8) -> Result<Sequence> {
     base64(a.iter().zip(b).map(|(a, b)| combine(*a, *b)).collect::<Vec<_>>())
 }
 
-pub(crate) fn shift(bytes: &[u8], by: i64) -> Vec<u8> {
+fn shift(bytes: &[u8], by: i64) -> Vec<u8> {
     let byte = |index: i64| usize::try_from(index).ok().and_then(|index| bytes.get(index)).copied().unwrap_or(0);
     let sources = (0..bytes.len() as i64).map(|index| index + by.div_euclid(8));
     sources

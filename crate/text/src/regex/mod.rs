@@ -6,6 +6,7 @@
 
 mod class;
 mod compile;
+mod java;
 mod matcher;
 mod parse;
 mod replace;
@@ -70,8 +71,12 @@ impl Regex {
 
     pub fn in_version(pattern: &str, flag_letters: &str, version: Version) -> Result<Regex> {
         let mut flags = Flags { extended: version.adds(), strict: version.is_four(), ..Flags::default() };
-        for letter in flag_letters.chars() {
+        let is_java = Version::HAS_FOUR && flag_letters.contains(['j', '!']) && !flag_letters.contains('q');
+        let rewritten = if is_java { Some(java::rewrite(pattern)?) } else { None };
+        let (source, inline) = rewritten.as_ref().map_or((pattern, ""), |(source, inline)| (source, inline));
+        for letter in flag_letters.chars().chain(inline.chars()) {
             *match letter {
+                'j' | '!' if Version::HAS_FOUR => &mut flags.extended,
                 's' => &mut flags.dot_all,
                 'm' => &mut flags.multiline,
                 'i' => &mut flags.ignore_case,
@@ -83,7 +88,7 @@ impl Regex {
                 }
             } = true;
         }
-        let mut regex = compile::compile(pattern, flags, parse::parse(pattern, flags)?);
+        let mut regex = compile::compile(pattern, flags, parse::parse(source, flags)?);
         regex.matches_empty = !flags.extended && regex.is_match("", &|| Ok(()))?;
         Ok(regex)
     }
