@@ -59,6 +59,8 @@ const MODULE_OPTIONS: &str = "xquery-version as xs:decimal, location-hints as xs
     vendor-options as map(xs:QName, item()*), trusted as xs:boolean";
 
 fn load_module(call: &Call<'_>) -> Result<Sequence> {
+    // Unlike an import, it lists what the module declares.
+    call.environment().check_reveals_modules()?;
     let namespace = xdm::chars::collapse(call.text(0));
     let options = Options::read_if(call.scope.version.is_four(), call, 1, MODULE_OPTIONS)?;
     if namespace.is_empty() {
