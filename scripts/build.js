@@ -46,13 +46,22 @@ function takeWasm(checkout) {
   }
 }
 
+/** Members that only the page's script knows. None is in a message, or used by the kit or by sync. */
+const PAGE_ONLY =
+  /^(answersHttp|beginWait|deadline|evaluator|idleTimer|isEnded|isKnown|isListed|isRolledBack|onFailure|parked|sends|setBusy|setIdle|standAside|startEvaluator|startOwner|startsTask|tenants|thread|wantsLock|watcher)$/;
+
 /**
  * Terser takes another 3% off the script that blocks the page's start.
  * @param {string} file
  */
 async function tighten(file) {
   const { minify } = await import('terser');
-  const { code } = await minify(readFileSync(file, 'utf8'), { module: true, ecma: 2020, compress: { passes: 2 } });
+  const { code } = await minify(readFileSync(file, 'utf8'), {
+    module: true,
+    ecma: 2020,
+    compress: { passes: 2 },
+    mangle: { properties: { regex: PAGE_ONLY } },
+  });
   writeFileSync(file, code ?? fail(`Terser gave nothing for ${file}.`));
 }
 
