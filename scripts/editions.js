@@ -40,7 +40,7 @@ export const EDITIONS = {
     entry: 'full',
     wasm: 'xylarium-full.wasm',
     features: 'full',
-    profile: 'release',
+    profile: 'full',
     limit: 1_850_000,
     scriptLimit: 22_000,
   },

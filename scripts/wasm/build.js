@@ -13,14 +13,18 @@ import { fitToGlue } from './glue.js';
 
 const UNSTABLE = { RUSTC_BOOTSTRAP: '1' };
 
+/** LLVM's 325 inlines most of what Rust's library marks `#[inline]`, even where a crate is optimized for size. */
+const LESS_INLINING = '-Cllvm-args=-inlinehint-threshold=75';
+
 /**
- * Leaves files and lines out of panic messages, since they cost 3% of the download and name the builder's folders.
+ * The compiler's flags for a release. It leaves files and lines out of panic messages, since they cost 3% of the download and name the builder's folders.
  * The flag is unstable, so it is used only where rustc knows it.
  * @param {string[]} toolchain
  */
-function withoutPanicLocations(toolchain) {
+function releaseFlags(toolchain) {
   const known = output('rustc', [...toolchain, '-Z', 'help'], UNSTABLE)?.includes('location-detail');
-  return known ? ['--config', `target.${WASM_TARGET}.rustflags=["-Zlocation-detail=none"]`] : [];
+  const flags = [LESS_INLINING, ...(known ? ['-Zlocation-detail=none'] : [])];
+  return ['--config', `target.${WASM_TARGET}.rustflags=${JSON.stringify(flags)}`];
 }
 
 /** @param {Edition} edition */
@@ -49,7 +53,7 @@ function compile(edition, quick) {
   const features = ['--no-default-features', '--features', edition.features];
   const build = ['build', '-p', 'xylarium-wasm', '--target', WASM_TARGET, '--profile', profile, ...features];
   if (quick) run('cargo', [...toolchain, ...build]);
-  else run('cargo', [...toolchain, ...build, ...withoutPanicLocations(toolchain)], UNSTABLE);
+  else run('cargo', [...toolchain, ...build, ...releaseFlags(toolchain)], UNSTABLE);
   return path.join(process.env.CARGO_TARGET_DIR ?? 'target', WASM_TARGET, profile, 'xylarium.wasm');
 }
 

@@ -4,9 +4,9 @@ const SHINGLE_BYTES = 6;
 /** Less than gzip's window, since the next function needs room in it too. */
 const WINDOW_BYTES = 28_000;
 /** A run of bytes that more functions than this share is always near, and tells nothing. */
-const COMMON = 150;
+const COMMON = 60;
 /** Keeps tiny functions, which match fully by chance, from leading the order. */
-const SIZE_BIAS = 30;
+const SIZE_BIAS = 100;
 
 /** @param {Buffer} body */
 function shinglesOf(body) {

@@ -14,3 +14,5 @@ mod memory;
 mod message;
 #[cfg(not(test))]
 mod platform;
+#[cfg(not(test))]
+mod trigonometry;

@@ -23,6 +23,7 @@ const NOT_FOUND: &str = "it is not in the file area";
 
 /// What an `xi:include` element stands for. After "not yet" it has changed nothing but caches.
 pub(super) fn resolve(element: &Recording, content: &mut Content, context: &mut Context<'_>) -> Result<Recording> {
+    xdm::require_edition!(Standard, "resolve XInclude");
     let warnings = context.warnings.len();
     let mut includer = Includer {
         context,
