@@ -256,7 +256,8 @@ describe('the API cases', WITH_LITE, () => {
     );
   // A response or a closed socket carries the refusal where these cases do not look for it.
   const usesWeb = (title) => title in bus || /store\.(fetch|connect)\(/.test(cases[title]);
-  const titles = Object.keys(cases).filter((title) => !usesWeb(title));
+  // Lite reports a well-known entity as not declared, as its page says.
+  const titles = Object.keys(cases).filter((title) => !usesWeb(title) && !title.startsWith('well-known entities'));
   let passed = 0;
 
   for (const title of titles) {

@@ -24,8 +24,15 @@ function diagnosticOf(text: Text, fault: Fault): Diagnostic {
   return { ...rangeOf(text, fault), severity: 'error', message: fault.message, source: fault.code };
 }
 
+const marked = new WeakMap<Text, Diagnostic[]>();
+
+/** What the last run of this text has marked. A check that ends after that run must not take it away. */
+export const marksOfRun = (text: Text): Diagnostic[] => marked.get(text) ?? [];
+
 export function markFault(view: EditorView, fault: Fault | undefined): void {
-  view.dispatch(setDiagnostics(view.state, fault?.line ? [diagnosticOf(view.state.doc, fault)] : []));
+  const { doc } = view.state;
+  marked.set(doc, fault?.line ? [diagnosticOf(doc, fault)] : []);
+  view.dispatch(setDiagnostics(view.state, marksOfRun(doc)));
 }
 
 export function goToFault(view: EditorView, fault: Fault): void {
@@ -41,7 +48,7 @@ export function staticErrors(store: Store, baseUri = 'file:///'): Extension {
     try {
       const options = { bindings: { text, baseUri }, timeout: TIMEOUT };
       await store.query(`prof:void(xquery:parse($text, map { 'pass': true(), 'base-uri': $baseUri }))`, options);
-      return [];
+      return marksOfRun(doc);
     } catch (error) {
       const fault = faultOf(error);
       if (!fault.line) return [];

@@ -6,7 +6,7 @@ import type { Extension } from '@codemirror/state';
 import type { EditorView } from '@codemirror/view';
 import type { Store } from 'xylarium/full';
 import { describe, faultOf } from '../ui/format.js';
-import { PAUSE, TIMEOUT, rangeOf } from './errors.js';
+import { PAUSE, TIMEOUT, marksOfRun, rangeOf } from './errors.js';
 
 const PROLOG = /^(?:\s|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^[>]*(?:\[.*?\]\s*)?>)*/s;
 const ROOT = /^<[^>]*["']http:\/\/www\.w3\.org\/1999\/XSL\/Transform["']/;
@@ -20,7 +20,7 @@ export function xslt(store: Store, baseUri: () => string | undefined): Extension
     const options = { template: 'Q{urn:xylarium:workbench}none', baseUri: baseUri(), timeout: TIMEOUT };
     const error: unknown = await store.transform(doc.toString(), options).catch((error: unknown) => error);
     const fault = faultOf(error);
-    if (!fault.line || fault.code?.startsWith('XTDE')) return [];
+    if (!fault.line || fault.code?.startsWith('XTDE')) return marksOfRun(doc);
     const isElsewhere = Boolean(fault.module ?? fault.path);
     const message = isElsewhere ? describe(error) : fault.message;
     return [{ ...rangeOf(doc, isElsewhere ? { message } : fault), severity: 'error', message, source: fault.code }];
